@@ -1,0 +1,112 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.disk.LocalDisk;
+import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.WriterOptions;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Predicate;
+
+/**
+ * A folder of archived topics. Holds nothing open, and may be shared between threads. Reading takes no lock and writes
+ * nothing, so it works on a read-only mount and beside a writer in another process.
+ */
+public final class Archive {
+    private final ArchiveFolder folder;
+
+    Archive(ArchiveFolder folder) {
+        this.folder = folder;
+    }
+
+    /**
+     * Opens an archive that exists.
+     *
+     * @throws NoArchiveException if the folder is not one
+     */
+    public static Archive open(Path path) throws IOException {
+        return new Archive(ArchiveFolder.open(new LocalDisk(), path.toAbsolutePath()));
+    }
+
+    /** Opens an archive, creating it and the folders that lead to it if need be. */
+    public static Archive openOrCreate(Path path) throws IOException {
+        return new Archive(ArchiveFolder.openOrCreate(new LocalDisk(), path.toAbsolutePath()));
+    }
+
+    public Path path() {
+        return folder.path();
+    }
+
+    /** Random, and fixed when the archive is created. */
+    public UUID id() {
+        return folder.id();
+    }
+
+    /** The names of the archived topics, in order. */
+    public List<String> topicNames() throws IOException {
+        return TopicFolder.list(folder).stream()
+                .map(TopicFolder::topic)
+                .distinct()
+                .toList();
+    }
+
+    /** Every generation of every topic, in order of name and generation. */
+    public List<ArchivedTopic> topics() throws IOException {
+        return topics(name -> true);
+    }
+
+    /** Every generation of the topics whose names pass the test. Damage to the others is no obstacle. */
+    public List<ArchivedTopic> topics(Predicate<String> selected) throws IOException {
+        List<ArchivedTopic> topics = new ArrayList<>();
+        for (TopicFolder topic : TopicFolder.list(folder)) {
+            if (selected.test(topic.topic())) {
+                ArchivedTopic.read(topic).ifPresent(topics::add);
+            }
+        }
+        return topics;
+    }
+
+    /** The latest generation of a topic. */
+    public Optional<ArchivedTopic> topic(String name) throws IOException {
+        List<ArchivedTopic> generations = topics(name::equals);
+        return generations.stream().reduce((earlier, later) -> later);
+    }
+
+    /**
+     * The latest generation of this topic, created if there is none and widened if it has fewer partitions.
+     *
+     * @throws ArchiveException if that generation has another topic id
+     */
+    public ArchivedTopic ensureTopic(TopicMetadata wanted) throws IOException {
+        try (Closeable lock = folder.lock("topics/" + wanted.name())) {
+            ArchivedTopic latest = topic(wanted.name()).orElse(null);
+            if (latest == null) {
+                return ArchivedTopic.create(new TopicFolder(folder, wanted.name(), 1), wanted);
+            }
+            if (!Objects.equals(latest.metadata().topicId(), wanted.topicId())) {
+                throw new ArchiveException(
+                        ("The topic %s has the id %s, but the archive's files for that name are of the id %s:"
+                                        + " it was deleted and created again, or this is another cluster. The files are left as they are."
+                                        + " Archive the new topic into another folder.")
+                                .formatted(
+                                        wanted.name(),
+                                        wanted.topicId(),
+                                        latest.metadata().topicId()));
+            }
+            return latest.update(wanted);
+        }
+    }
+
+    /** A writer for any number of this archive's partitions. It has threads of its own until closed. */
+    public ArchiveWriter writer(WriterOptions options) {
+        return new ArchiveWriter(options, new WritePipeline(options));
+    }
+}

@@ -1,0 +1,49 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.ReadMode;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/** One partition of one generation of a topic. Holds nothing open. */
+public final class ArchivedPartition {
+    private final ArchivedTopic topic;
+    private final PartitionFolder folder;
+
+    ArchivedPartition(ArchivedTopic topic, PartitionFolder folder) {
+        this.topic = topic;
+        this.folder = folder;
+    }
+
+    public ArchivedTopic topic() {
+        return topic;
+    }
+
+    public int number() {
+        return folder.number();
+    }
+
+    public Path path() {
+        return folder.path();
+    }
+
+    /** What is committed now. Reads each segment's header, and no records. */
+    public PartitionSnapshot snapshot() throws IOException {
+        return snapshot(ReadMode.PREAD);
+    }
+
+    public PartitionSnapshot snapshot(ReadMode mode) throws IOException {
+        return new PartitionSnapshot(Chain.load(folder), mode);
+    }
+
+    /** Such as {@code orders/partition-0}. */
+    @Override
+    public String toString() {
+        return folder.name();
+    }
+
+    PartitionFolder folder() {
+        return folder;
+    }
+}

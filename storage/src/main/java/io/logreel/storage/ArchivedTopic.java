@@ -1,0 +1,107 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.internal.partition.PartitionStart;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.TopicMetadata;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.stream.IntStream;
+
+/** One generation of a topic, with its metadata as it was when this was read. */
+public final class ArchivedTopic {
+    private final TopicFolder folder;
+    private final TopicMetadata metadata;
+
+    private ArchivedTopic(TopicFolder folder, TopicMetadata metadata) {
+        this.folder = folder;
+        this.metadata = metadata;
+    }
+
+    /** Empty if the topic's creation has not finished. */
+    static Optional<ArchivedTopic> read(TopicFolder folder) throws IOException {
+        Optional<TopicMetadata> metadata = folder.readMetadata();
+        if (metadata.isEmpty() && PartitionFolder.anyHasSegments(folder)) {
+            // Read again, since its creator may have finished and begun to write in the meantime.
+            metadata = Optional.of(folder.readMetadata()
+                    .orElseThrow(() -> new DamageException(folder.metadataFile(), "it is missing", OffsetRange.ALL)));
+        }
+        return metadata.map(found -> new ArchivedTopic(folder, found));
+    }
+
+    /** The caller holds the topic's lock. */
+    static ArchivedTopic create(TopicFolder folder, TopicMetadata metadata) throws IOException {
+        Disk disk = folder.archive().disk();
+        disk.createDirectory(folder.archive().topics());
+        disk.syncDirectory(folder.archive().path());
+        disk.createDirectory(folder.path());
+        disk.syncDirectory(folder.archive().topics());
+        return write(folder, 0, metadata);
+    }
+
+    /** The caller holds the topic's lock. */
+    ArchivedTopic update(TopicMetadata wanted) throws IOException {
+        TopicMetadata updated = wanted.withPartitionCount(Math.max(wanted.partitionCount(), metadata.partitionCount()));
+        if (!updated.equals(metadata)) {
+            return write(folder, metadata.partitionCount(), updated);
+        }
+        // Whoever wrote the metadata may have been killed before syncing its name.
+        folder.archive().disk().syncDirectory(folder.path());
+        return this;
+    }
+
+    public String name() {
+        return metadata.name();
+    }
+
+    /** 1 for the first life of this name, 2 for the next, and so on. */
+    public int generation() {
+        return folder.generation();
+    }
+
+    public TopicMetadata metadata() {
+        return metadata;
+    }
+
+    public ArchivedPartition partition(int number) {
+        if (number < 0 || number >= metadata.partitionCount()) {
+            throw new IllegalArgumentException("The topic %s has the partitions 0 to %d, and no partition %d"
+                    .formatted(this, metadata.partitionCount() - 1, number));
+        }
+        return new ArchivedPartition(this, new PartitionFolder(folder, number));
+    }
+
+    public List<ArchivedPartition> partitions() {
+        return IntStream.range(0, metadata.partitionCount())
+                .mapToObj(this::partition)
+                .toList();
+    }
+
+    /** The name of its folder: {@code orders}, or {@code orders~2} for the second generation. */
+    @Override
+    public String toString() {
+        return folder.name();
+    }
+
+    /** Partitions exist before the metadata counts them, so one that is missing later is damage. */
+    private static ArchivedTopic write(TopicFolder folder, int existingPartitions, TopicMetadata metadata)
+            throws IOException {
+        Disk disk = folder.archive().disk();
+        for (int number = existingPartitions; number < metadata.partitionCount(); number++) {
+            PartitionFolder partition = new PartitionFolder(folder, number);
+            disk.createDirectory(partition.path());
+            // Segments here mean that the metadata was put back from an older copy. They must stay as they are.
+            if (partition.listSegments().isEmpty()) {
+                PartitionStart.write(partition, OptionalLong.empty());
+            }
+        }
+        disk.syncDirectory(folder.path());
+        folder.writeMetadata(metadata);
+        return new ArchivedTopic(folder, metadata);
+    }
+}

@@ -1,0 +1,234 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.BinarySearch;
+import io.logreel.storage.internal.changeset.BatchHeader;
+import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.ChainReader;
+import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.segment.Location;
+import io.logreel.storage.internal.segment.LogReader;
+import io.logreel.storage.internal.segment.Segment;
+import io.logreel.storage.internal.segment.SegmentFile;
+import io.logreel.storage.internal.segment.SegmentIndex;
+import io.logreel.storage.model.ChangesetInfo;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.ReadMode;
+import io.logreel.storage.model.RecordSummary;
+import io.logreel.storage.model.SegmentInfo;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a partition had committed at one moment: its counts, and the way into its records. Holds nothing open. For one
+ * thread at a time.
+ *
+ * <p>A segment that is lost or whose header is damaged shows in {@link #damage}. Whatever depends on it throws a {@link
+ * DamageException}; the offsets before and after it can still be read.
+ */
+public final class PartitionSnapshot {
+    private final Chain chain;
+    private final ReadMode mode;
+
+    /** By link, up to the first broken one or one past the last: the records and the changesets before it. */
+    private final long[] recordsBefore;
+
+    private final long[] changesetsBefore;
+    private @Nullable SegmentIndex lastUsed;
+
+    PartitionSnapshot(Chain chain, ReadMode mode) {
+        this.chain = chain;
+        this.mode = mode;
+        List<Segment> sound = chain.soundSegments();
+        int counted = (int)
+                chain.links().stream().takeWhile(Link.Sound.class::isInstance).count();
+        recordsBefore = new long[counted + 1];
+        changesetsBefore = new long[counted + 1];
+        for (int i = 0; i < counted; i++) {
+            recordsBefore[i + 1] =
+                    recordsBefore[i] + sound.get(i).header().records().count();
+            changesetsBefore[i + 1] =
+                    changesetsBefore[i] + sound.get(i).header().changesets();
+        }
+    }
+
+    /** From the first segment's base offset to the offset at which archiving resumes. */
+    public OffsetRange offsets() {
+        return chain.links().isEmpty()
+                ? new OffsetRange(0, 0)
+                : new OffsetRange(
+                        chain.links().get(0).offsets().from(),
+                        chain.last().offsets().to());
+    }
+
+    /** The segments that are there, in order. */
+    public List<SegmentInfo> segments() {
+        return chain.soundSegments().stream().map(Segment::info).toList();
+    }
+
+    /** Of the segments that are there. */
+    public RecordSummary records() {
+        return chain.soundSegments().stream()
+                .map(segment -> segment.header().records())
+                .reduce(RecordSummary.EMPTY, RecordSummary::plus);
+    }
+
+    /** What the headers alone show to be wrong. */
+    public List<DamageException> damage() {
+        return chain.breaks().stream().map(Link.Broken::damage).toList();
+    }
+
+    public long recordCount() throws DamageException {
+        return before(recordsBefore, chain.links().size());
+    }
+
+    public long changesetCount() throws DamageException {
+        return before(changesetsBefore, chain.links().size());
+    }
+
+    /** The records in the changesets from {@code from}, inclusive, to {@code to}, exclusive. Reads only sidecars. */
+    public long countInChangesets(long from, long to) throws IOException {
+        Objects.checkFromToIndex(from, to, Long.MAX_VALUE);
+        return firstOrdinalOf(to) - firstOrdinalOf(from);
+    }
+
+    /** How many records have an offset below this one. That is also the ordinal of the first at or after it. */
+    public long countBefore(long offset) throws IOException {
+        if (offset <= offsets().from() || chain.links().isEmpty()) {
+            return 0;
+        }
+        int link = chain.indexOf(offset - 1);
+        long before = before(recordsBefore, link);
+        SegmentIndex index = index(link);
+        if (offset > index.segment().header().records().lastOffset()) {
+            return before + index.segment().header().records().count();
+        }
+        try (RecordCursor cursor = cursor(link, index.nearOffset(offset), OffsetRange.startingAt(offset))) {
+            cursor.next();
+            return before + index.recordsBefore(cursor.changesetInSegment()) + cursor.recordInChangeset();
+        }
+    }
+
+    public ChangesetInfo changeset(long number) throws IOException {
+        Objects.checkIndex(number, Long.MAX_VALUE);
+        return changesets(number, number + 1).get(0);
+    }
+
+    /** The changesets from {@code from}, inclusive, to {@code to}, exclusive. Checks each, and inflates none. */
+    public List<ChangesetInfo> changesets(long from, long to) throws IOException {
+        Objects.checkFromToIndex(from, to, Long.MAX_VALUE);
+        List<ChangesetInfo> found = new ArrayList<>();
+        while (from + found.size() < to) {
+            int link = linkOf(changesetsBefore, from + found.size(), "changeset");
+            SegmentIndex index = index(link);
+            int first = (int) (from + found.size() - changesetsBefore[link]);
+            try (LogReader log = new LogReader(index.segment(), mode)) {
+                log.seek(index.nearChangeset(first));
+                while (from + found.size() < to && log.next()) {
+                    if (log.number() >= first) {
+                        BatchHeader header = log.changeset();
+                        found.add(new ChangesetInfo(
+                                from + found.size(),
+                                recordsBefore[link] + index.recordsBefore(log.number()),
+                                header.recordCount(),
+                                header.offsets(),
+                                header.maxTimestamp(),
+                                index.segment().path(SegmentFile.LOG),
+                                log.position(),
+                                header.size(),
+                                header.compression()));
+                    }
+                }
+            }
+        }
+        return found;
+    }
+
+    /** All records. */
+    public RecordCursor read() {
+        return read(OffsetRange.ALL);
+    }
+
+    /** The records with offsets in the range. */
+    public RecordCursor read(OffsetRange range) {
+        return new RecordCursor(new ChainReader(chain, chain.indexOf(range.from()), mode), range);
+    }
+
+    /** From the first record with a timestamp at or after this. Records after it may well be older. */
+    public RecordCursor readFromTime(long timestamp) throws IOException {
+        for (int link = 0; link < chain.links().size(); link++) {
+            RecordSummary records = chain.links().get(link).segment().header().records();
+            if (records.count() > 0 && records.maxTimestamp() >= timestamp) {
+                return cursor(link, index(link).nearTime(timestamp), OffsetRange.ALL)
+                        .skipToTime(timestamp);
+            }
+        }
+        return readFromEnd();
+    }
+
+    /** From the record that has this many before it. */
+    public RecordCursor readFromOrdinal(long ordinal) throws IOException {
+        if (ordinal >= recordsBefore[recordsBefore.length - 1] && ordinal >= recordCount()) {
+            return readFromEnd();
+        }
+        int link = linkOf(recordsBefore, ordinal, "record");
+        SegmentIndex index = index(link);
+        long inSegment = ordinal - recordsBefore[link];
+        int changeset = index.changesetOf(inSegment);
+        long inChangeset = inSegment - index.recordsBefore(changeset);
+        return cursor(link, index.nearChangeset(changeset), OffsetRange.ALL).skipTo(changeset, inChangeset);
+    }
+
+    /** From the first record of this changeset. */
+    public RecordCursor readFromChangeset(long number) throws IOException {
+        return readFromOrdinal(firstOrdinalOf(number));
+    }
+
+    private RecordCursor readFromEnd() {
+        return read(OffsetRange.startingAt(offsets().to()));
+    }
+
+    private RecordCursor cursor(int link, Location location, OffsetRange range) throws IOException {
+        ChainReader reader = new ChainReader(chain, link, mode);
+        reader.seek(location);
+        return new RecordCursor(reader, range);
+    }
+
+    private long firstOrdinalOf(long changeset) throws IOException {
+        if (changeset == changesetsBefore[changesetsBefore.length - 1]) {
+            return recordsBefore[recordsBefore.length - 1];
+        }
+        int link = linkOf(changesetsBefore, changeset, "changeset");
+        return recordsBefore[link] + index(link).recordsBefore((int) (changeset - changesetsBefore[link]));
+    }
+
+    /** The link that holds the record or changeset of this number. */
+    private int linkOf(long[] counts, long number, String what) throws DamageException {
+        int counted = counts.length - 1;
+        if (number < 0 || number >= counts[counted]) {
+            throw new IndexOutOfBoundsException("%s has %d %ss, and no %s %d"
+                    .formatted(
+                            chain.folder().name(), before(counts, chain.links().size()), what, what, number));
+        }
+        return BinarySearch.last(counted, link -> counts[link] <= number);
+    }
+
+    private long before(long[] counts, int link) throws DamageException {
+        if (link >= counts.length) {
+            throw chain.breaks().get(0).damage();
+        }
+        return counts[link];
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    private SegmentIndex index(int link) throws DamageException {
+        Segment segment = chain.links().get(link).segment();
+        if (lastUsed == null || lastUsed.segment() != segment) {
+            lastUsed = new SegmentIndex(segment);
+        }
+        return lastUsed;
+    }
+}

@@ -1,0 +1,196 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.changeset.Changeset;
+import io.logreel.storage.internal.changeset.ChangesetBuilder;
+import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The one writer of a partition, which holds its lock until closed. Get one from {@link ArchiveWriter#open}. */
+public final class PartitionWriter implements Closeable {
+    private interface Job {
+        void run() throws IOException;
+    }
+
+    private final ArchiveWriter owner;
+    private final ArchivedPartition partition;
+    private final Closeable fileLock;
+    private final CommitGuard guard;
+    private volatile @Nullable Throwable failure;
+
+    // Guarded by the owner's lock.
+    private final ChangesetBuilder builder;
+    private CompletableFuture<Void> lastJob = CompletableFuture.completedFuture(null);
+    private long endOffset;
+    private boolean closed;
+
+    // Used only by jobs, which run one after another.
+    private final ChainWriter chain;
+    private boolean holdsDescriptor;
+
+    PartitionWriter(ArchiveWriter owner, ArchivedPartition partition, Closeable fileLock, CommitGuard guard)
+            throws IOException {
+        this.owner = owner;
+        this.partition = partition;
+        this.fileLock = fileLock;
+        this.guard = guard;
+        this.builder = new ChangesetBuilder(owner.options());
+        this.chain = ChainWriter.open(partition.folder(), owner.options());
+        this.endOffset = chain.committedEnd();
+    }
+
+    public ArchivedPartition partition() {
+        return partition;
+    }
+
+    /** The lowest offset that the next record may have; 0 in a partition that was never written. */
+    public long endOffset() {
+        synchronized (owner.lock) {
+            return endOffset;
+        }
+    }
+
+    /** Every record below this offset is durable. Stays true after a failure. */
+    public long committedEndOffset() {
+        return chain.committedEnd();
+    }
+
+    /**
+     * Adds a record, which is durable and visible from the next commit. Waits while the writer's buffer is full.
+     *
+     * @throws IllegalArgumentException if its offset is below {@link #endOffset} or it is past the size limit
+     */
+    public void append(ArchivedRecord record) throws IOException {
+        int size = ChangesetBuilder.checkedSize(record);
+        synchronized (owner.lock) {
+            checkOpen();
+            checkHealthy();
+            if (record.offset() < endOffset) {
+                throw new IllegalArgumentException("Offsets must rise: %s takes offsets from %d on, not %d"
+                        .formatted(partition, endOffset, record.offset()));
+            }
+            if (!builder.hasRoomFor(record, size)) {
+                flush(System.nanoTime());
+            }
+            int capacity = builder.capacity();
+            builder.add(record, size);
+            endOffset = record.offset() + 1;
+            owner.gathered(builder.capacity() - capacity);
+        }
+    }
+
+    /** Makes this partition's records durable and visible, and waits for that. */
+    public void commit() throws IOException {
+        CompletableFuture<Void> done;
+        synchronized (owner.lock) {
+            checkOpen();
+            done = startCommit(System.nanoTime());
+        }
+        done.join();
+        checkHealthy();
+    }
+
+    /** Commits, and releases the lock even if that fails. */
+    @Override
+    public void close() throws IOException {
+        CompletableFuture<Void> done;
+        synchronized (owner.lock) {
+            if (closed) {
+                return;
+            }
+            done = startCommit(System.nanoTime());
+            closed = true;
+        }
+        done.join();
+        owner.closed(this);
+        try (fileLock;
+                chain) {
+            returnDescriptor();
+            checkHealthy();
+        }
+    }
+
+    void checkHealthy() throws IOException {
+        Throwable cause = failure;
+        if (cause != null) {
+            throw new ArchiveException(
+                    "Writing %s has stopped: %s. What it had committed, up to offset %d, is safe."
+                            .formatted(
+                                    partition,
+                                    cause instanceof IOException
+                                            ? String.valueOf(cause.getMessage()).replaceFirst("\\.$", "")
+                                            : cause,
+                                    committedEndOffset()),
+                    cause);
+        }
+    }
+
+    int gatheringBytes() {
+        return builder.capacity();
+    }
+
+    /** Hands the changeset under way to the pipeline. */
+    void flush(long nowNanos) {
+        if (builder.isEmpty()) {
+            return;
+        }
+        int bytes = builder.capacity();
+        Changeset changeset = builder.finish();
+        WritePipeline pipeline = owner.pipeline();
+        owner.gathered(-bytes);
+        pipeline.enqueue(bytes);
+        submit(() -> {
+            pipeline.compressInto(chain, changeset, () -> guard.beforeCommit(nowNanos));
+            holdsDescriptor = holdsDescriptor || pipeline.descriptors().tryAcquire();
+            if (!holdsDescriptor) {
+                chain.releaseDescriptor();
+            }
+        });
+        lastJob = lastJob.thenRun(() -> pipeline.dequeue(bytes));
+    }
+
+    /** The result completes normally even if the commit fails. */
+    CompletableFuture<Void> startCommit(long nowNanos) {
+        if (!closed) {
+            flush(nowNanos);
+            submit(() -> {
+                chain.commit(() -> guard.beforeCommit(nowNanos));
+                returnDescriptor();
+            });
+        }
+        return lastJob;
+    }
+
+    /** After a failed sync Linux may call lost pages clean, so no job runs once one has failed. */
+    private void submit(Job job) {
+        lastJob = lastJob.thenRunAsync(
+                () -> {
+                    try {
+                        if (failure == null) {
+                            job.run();
+                        }
+                    } catch (IOException | RuntimeException | Error e) {
+                        failure = e;
+                        owner.failed(this);
+                    }
+                },
+                owner.pipeline().executor());
+    }
+
+    private void returnDescriptor() {
+        if (holdsDescriptor) {
+            holdsDescriptor = false;
+            owner.pipeline().descriptors().release();
+        }
+    }
+
+    private void checkOpen() {
+        if (closed) {
+            throw new IllegalStateException("The writer of " + partition + " is closed");
+        }
+    }
+}

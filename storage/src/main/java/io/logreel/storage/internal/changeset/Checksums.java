@@ -1,0 +1,18 @@
+package io.logreel.storage.internal.changeset;
+
+import java.util.zip.CRC32C;
+
+/** CRC32C, which all of the archive's files use. */
+public final class Checksums {
+    private Checksums() {}
+
+    public static int of(byte[] bytes) {
+        return of(bytes, 0, bytes.length);
+    }
+
+    public static int of(byte[] bytes, int start, int length) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes, start, length);
+        return (int) crc.getValue();
+    }
+}

@@ -1,0 +1,78 @@
+package io.logreel.storage.internal.disk;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.model.ReadMode;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+
+/**
+ * All that storage asks of a file system. A missing file or directory is a {@link NoSuchFileException}. A change to a
+ * directory's entries is durable only after {@link #syncDirectory}.
+ */
+public interface Disk {
+    String TEMPORARY_SUFFIX = ".tmp";
+
+    ReadableFile openToRead(Path file, ReadMode mode) throws IOException;
+
+    /** Opens a file that must exist. */
+    WritableFile openToWrite(Path file) throws IOException;
+
+    /** Creates a file, or empties it. */
+    WritableFile create(Path file) throws IOException;
+
+    /** Atomically, and over any file at {@code to}. */
+    void rename(Path from, Path to) throws IOException;
+
+    /** Does nothing if there is no such file. */
+    void delete(Path file) throws IOException;
+
+    /** Does nothing if it exists. The parent must exist. */
+    void createDirectory(Path directory) throws IOException;
+
+    void syncDirectory(Path directory) throws IOException;
+
+    boolean isDirectory(Path path) throws IOException;
+
+    List<String> list(Path directory) throws IOException;
+
+    /** Empty if there is no such file. */
+    OptionalLong size(Path file) throws IOException;
+
+    /** Locks one numbered slot of a lock file against this and other processes; empty if it is taken. */
+    Optional<Closeable> tryLock(Path file, long slot) throws IOException;
+
+    /** The file's first bytes, {@code limit} at the most. */
+    default byte[] readUpTo(Path file, int limit) throws IOException {
+        try (ReadableFile in = openToRead(file, ReadMode.PREAD)) {
+            return readUpTo(in, limit);
+        }
+    }
+
+    static byte[] readUpTo(ReadableFile in, int limit) throws IOException {
+        byte[] bytes = new byte[(int) Math.min(in.size(), limit)];
+        int length = in.read(0, bytes, 0, bytes.length);
+        return length == bytes.length ? bytes : Arrays.copyOf(bytes, length);
+    }
+
+    /** Writes a whole file and makes its contents durable. */
+    default void write(Path file, byte[] bytes) throws IOException {
+        try (WritableFile out = create(file)) {
+            out.write(0, bytes, 0, bytes.length);
+            out.sync();
+        }
+    }
+
+    /** Durably replaces a file: a reader, or a power cut, finds the old contents or the new. */
+    default void replace(Path file, byte[] bytes) throws IOException {
+        Path temporary = file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX);
+        write(temporary, bytes);
+        rename(temporary, file);
+        syncDirectory(requireNonNull(file.getParent()));
+    }
+}

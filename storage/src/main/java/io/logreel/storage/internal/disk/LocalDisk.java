@@ -1,0 +1,117 @@
+package io.logreel.storage.internal.disk;
+
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.READ;
+import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
+import static java.nio.file.StandardOpenOption.WRITE;
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.model.ReadMode;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The real file system. What it creates is for the owner and the group alone, less whatever the umask takes. */
+public final class LocalDisk implements Disk {
+    static final FileAttribute<?> FILE_MODE = mode("rw-rw----");
+    private static final FileAttribute<?> DIRECTORY_MODE = mode("rwxrwx---");
+
+    @Override
+    public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
+        FileChannel channel = Attempt.to("open", file, () -> FileChannel.open(file, READ));
+        return mode == ReadMode.MMAP ? MappedFile.of(file, channel) : new ChannelFile(file, channel);
+    }
+
+    @Override
+    public WritableFile openToWrite(Path file) throws IOException {
+        return new ChannelFile(file, Attempt.to("open", file, () -> FileChannel.open(file, WRITE)));
+    }
+
+    @Override
+    public WritableFile create(Path file) throws IOException {
+        Set<StandardOpenOption> options = Set.of(CREATE, TRUNCATE_EXISTING, WRITE);
+        return new ChannelFile(file, Attempt.to("create", file, () -> FileChannel.open(file, options, FILE_MODE)));
+    }
+
+    @Override
+    public void rename(Path from, Path to) throws IOException {
+        Attempt.to("rename", from, () -> Files.move(from, to, StandardCopyOption.ATOMIC_MOVE));
+    }
+
+    @Override
+    public void delete(Path file) throws IOException {
+        Attempt.to("delete", file, () -> Files.deleteIfExists(file));
+    }
+
+    @Override
+    public void createDirectory(Path directory) throws IOException {
+        Attempt.to("create the folder", directory, () -> {
+            try {
+                return Files.createDirectory(directory, DIRECTORY_MODE);
+            } catch (FileAlreadyExistsException e) {
+                if (Files.isDirectory(directory)) {
+                    return directory;
+                }
+                throw new IOException("a file of that name is in the way", e);
+            }
+        });
+    }
+
+    @Override
+    public void syncDirectory(Path directory) throws IOException {
+        Attempt.to("sync", directory, () -> {
+            try (FileChannel channel = FileChannel.open(directory, READ)) {
+                channel.force(true);
+                return directory;
+            }
+        });
+    }
+
+    @Override
+    public boolean isDirectory(Path path) {
+        return Files.isDirectory(path);
+    }
+
+    @Override
+    public List<String> list(Path directory) throws IOException {
+        return Attempt.to("list", directory, () -> {
+            try (Stream<Path> entries = Files.list(directory)) {
+                return entries.map(entry -> entry.getFileName().toString()).toList();
+            } catch (UncheckedIOException e) {
+                throw requireNonNull(e.getCause());
+            }
+        });
+    }
+
+    @Override
+    public OptionalLong size(Path file) throws IOException {
+        try {
+            return OptionalLong.of(Attempt.to("look at", file, () -> Files.size(file)));
+        } catch (NoSuchFileException e) {
+            return OptionalLong.empty();
+        }
+    }
+
+    @Override
+    public Optional<Closeable> tryLock(Path file, long slot) throws IOException {
+        return Attempt.to("lock", file, () -> LockFile.tryLock(file, slot));
+    }
+
+    private static FileAttribute<?> mode(String permissions) {
+        return PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions));
+    }
+}

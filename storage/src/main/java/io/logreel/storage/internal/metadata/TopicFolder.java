@@ -1,0 +1,90 @@
+package io.logreel.storage.internal.metadata;
+
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.TopicMetadata;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** One generation of a topic, with its {@code topic.json}: {@code topics/orders}, then {@code topics/orders~2}. */
+public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
+    private static final String METADATA = "topic.json";
+    private static final Pattern NAME = Pattern.compile("([a-zA-Z0-9._-]{1,249})(?:~([2-9]|[1-9][0-9]{1,4}))?");
+
+    public TopicFolder {
+        TopicMetadata.checkName(topic);
+    }
+
+    /** In order of name and generation. Includes folders whose creation was interrupted. */
+    public static List<TopicFolder> list(ArchiveFolder archive) throws IOException {
+        List<String> names;
+        try {
+            names = archive.disk().list(archive.topics());
+        } catch (NoSuchFileException neverUsed) {
+            return List.of();
+        }
+        List<TopicFolder> folders = new ArrayList<>();
+        for (String name : names) {
+            Matcher parts = NAME.matcher(name);
+            if (parts.matches()) {
+                folders.add(new TopicFolder(
+                        archive, parts.group(1), parts.group(2) == null ? 1 : Integer.parseInt(parts.group(2))));
+            }
+        }
+        folders.sort(Comparator.comparing(TopicFolder::topic).thenComparingInt(TopicFolder::generation));
+        return folders;
+    }
+
+    public String name() {
+        return generation == 1 ? topic : topic + "~" + generation;
+    }
+
+    public Path path() {
+        return archive.topics().resolve(name());
+    }
+
+    public Path metadataFile() {
+        return path().resolve(METADATA);
+    }
+
+    /** Empty if the file does not exist. */
+    public Optional<TopicMetadata> readMetadata() throws IOException {
+        Optional<JsonFile> found =
+                archive.disk().isDirectory(path()) ? JsonFile.read(archive.disk(), metadataFile()) : Optional.empty();
+        if (found.isEmpty()) {
+            return Optional.empty();
+        }
+        JsonFile json = found.get();
+        if (!json.text("name").equals(topic)) {
+            throw json.damage("it describes the topic " + Printable.quote(json.text("name"))
+                    + " (was the folder renamed, or does this file system ignore letter case?)");
+        }
+        try {
+            return Optional.of(new TopicMetadata(
+                    topic,
+                    json.textOrNull("topicId"),
+                    json.textOrNull("clusterId"),
+                    Math.toIntExact(json.number("partitionCount"))));
+        } catch (IllegalArgumentException | ArithmeticException e) {
+            throw json.damage("it holds an impossible value");
+        }
+    }
+
+    public void writeMetadata(TopicMetadata metadata) throws IOException {
+        Map<String, @Nullable Object> fields = new LinkedHashMap<>();
+        fields.put("name", metadata.name());
+        fields.put("topicId", metadata.topicId());
+        fields.put("clusterId", metadata.clusterId());
+        fields.put("partitionCount", metadata.partitionCount());
+        JsonFile.write(archive.disk(), metadataFile(), fields);
+    }
+}

@@ -1,0 +1,151 @@
+package io.logreel.storage.internal.partition;
+
+import io.logreel.storage.internal.BinarySearch;
+import io.logreel.storage.internal.changeset.MalformedException;
+import io.logreel.storage.internal.segment.HeaderFile;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.Segment;
+import io.logreel.storage.internal.segment.SegmentFile;
+import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.internal.segment.SegmentState;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.OffsetRange;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.OptionalLong;
+import java.util.Set;
+
+/**
+ * A partition's segments at one moment. {@link PartitionStart} names the first, and each sealed header names the next.
+ * Files that the chain does not lead to are leftovers of interrupted work.
+ */
+public record Chain(PartitionFolder folder, List<Link> links) {
+    private static final int MAX_LOADS = 20;
+
+    /** Reads the headers. A writer at work can make the chain look broken for a moment, so breaks must show twice. */
+    public static Chain load(PartitionFolder folder) throws IOException {
+        List<Link.Broken> before = List.of();
+        for (int attempt = 1; ; attempt++) {
+            Chain chain = loadOnce(folder);
+            List<Link.Broken> breaks = chain.breaks();
+            if (breaks.isEmpty() || breaks.equals(before) || attempt == MAX_LOADS) {
+                return chain;
+            }
+            before = breaks;
+        }
+    }
+
+    /** This chain with all that was committed since. Reads only its end, unless more than that has changed. */
+    public Chain refreshed() throws IOException {
+        if (links.isEmpty() || !(last() instanceof Link.Sound last)) {
+            return load(folder);
+        }
+        List<Link> longer = new ArrayList<>(links.subList(0, links.size() - 1));
+        try {
+            SegmentHeader header = HeaderFile.read(folder, last.offsets().from());
+            if (header.revision() != last.segment().header().revision()) {
+                return load(folder);
+            }
+            longer.add(new Link.Sound(new Segment(folder, header)));
+            while (!header.state().isLast()) {
+                header = HeaderFile.read(folder, header.endOffset());
+                longer.add(new Link.Sound(new Segment(folder, header)));
+            }
+        } catch (MalformedException e) {
+            return load(folder);
+        }
+        return new Chain(folder, longer);
+    }
+
+    public Link last() {
+        return links.get(links.size() - 1);
+    }
+
+    public List<Link.Broken> breaks() {
+        return links.stream()
+                .filter(Link.Broken.class::isInstance)
+                .map(Link.Broken.class::cast)
+                .toList();
+    }
+
+    /** The segments that are there. */
+    public List<Segment> soundSegments() {
+        return links.stream()
+                .filter(Link.Sound.class::isInstance)
+                .map(link -> ((Link.Sound) link).segment())
+                .toList();
+    }
+
+    /** The place of the last link that begins at or before this offset; 0 if there is none. */
+    public int indexOf(long offset) {
+        return BinarySearch.last(links.size(), link -> links.get(link).offsets().from() <= offset);
+    }
+
+    private static Chain loadOnce(PartitionFolder folder) throws IOException {
+        NavigableMap<Long, List<String>> files;
+        OptionalLong start;
+        try {
+            files = folder.listSegments();
+            start = PartitionStart.read(folder);
+        } catch (NoSuchFileException e) {
+            return new Chain(folder, List.of(new Link.Broken(folder.path(), "the folder is missing", OffsetRange.ALL)));
+        } catch (DamageException e) {
+            return new Chain(folder, List.of(new Link.Broken(e.file(), e.problem(), OffsetRange.ALL)));
+        }
+        if (start.isEmpty()) {
+            return new Chain(
+                    folder,
+                    hasRecords(folder, files.keySet())
+                            ? List.of(new Link.Broken(
+                                    PartitionStart.file(folder),
+                                    "it is older than the segments beside it",
+                                    OffsetRange.ALL))
+                            : List.of());
+        }
+        List<Link> links = new ArrayList<>();
+        Link link;
+        long base = start.getAsLong();
+        do {
+            link = linkAt(folder, base, files);
+            links.add(link);
+            base = link.offsets().to();
+        } while (link instanceof Link.Sound sound
+                ? !sound.segment().header().state().isLast()
+                : base != Long.MAX_VALUE);
+        return new Chain(folder, links);
+    }
+
+    private static Link linkAt(PartitionFolder folder, long base, NavigableMap<Long, List<String>> files)
+            throws IOException {
+        Path file = folder.file(base, SegmentFile.HEADER);
+        Long later = files.higherKey(base);
+        OffsetRange untilNext = new OffsetRange(base, later == null ? Long.MAX_VALUE : later);
+        try {
+            SegmentHeader header = HeaderFile.read(folder, base);
+            // Believing such a header would have the writer delete committed segments as leftovers.
+            if (header.state() == SegmentState.ACTIVE
+                    && hasRecords(folder, files.tailMap(base, false).keySet())) {
+                return new Link.Broken(file, "it is older than the segments after it", untilNext);
+            }
+            return new Link.Sound(new Segment(folder, header));
+        } catch (MalformedException e) {
+            Path log = folder.file(base, SegmentFile.LOG);
+            return folder.disk().size(log).isEmpty() && folder.disk().size(file).isEmpty()
+                    ? new Link.Broken(log, "the segment is missing", untilNext)
+                    : new Link.Broken(file, e.problem(), untilNext);
+        }
+    }
+
+    private static boolean hasRecords(PartitionFolder folder, Set<Long> bases) throws IOException {
+        for (long base : bases) {
+            if (folder.disk().size(folder.file(base, SegmentFile.LOG)).orElse(0) > 0) {
+                return true;
+            }
+        }
+        return false;
+    }
+}

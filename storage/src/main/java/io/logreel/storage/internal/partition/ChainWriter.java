@@ -1,0 +1,119 @@
+package io.logreel.storage.internal.partition;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.internal.changeset.StoredChangeset;
+import io.logreel.storage.internal.segment.HeaderFile;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.Segment;
+import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.internal.segment.SegmentWriter;
+import io.logreel.storage.model.WriterOptions;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Appends changesets at the end of a partition's chain, and commits and rolls. The caller holds the partition's lock,
+ * calls from one thread at a time, and only closes it once a call has failed.
+ */
+public final class ChainWriter implements Closeable {
+    /** Runs before anything new is published, and stops that by throwing. */
+    public interface Gate {
+        void pass() throws IOException;
+    }
+
+    private final PartitionFolder folder;
+    private final WriterOptions options;
+    private @Nullable SegmentWriter active;
+    private volatile long committedEnd;
+
+    private ChainWriter(PartitionFolder folder, WriterOptions options) {
+        this.folder = folder;
+        this.options = options;
+    }
+
+    /** Recovers the end of the chain. Damage further back does not stop new records from being kept. */
+    public static ChainWriter open(PartitionFolder folder, WriterOptions options) throws IOException {
+        ChainWriter writer = new ChainWriter(folder, options);
+        Chain chain = Chain.load(folder);
+        long lastBase = -1;
+        if (!chain.links().isEmpty()) {
+            Segment last = chain.last().segment();
+            writer.active = SegmentWriter.resume(last);
+            writer.committedEnd = last.header().endOffset();
+            lastBase = last.header().baseOffset();
+        }
+        for (List<String> leftovers :
+                folder.listSegments().tailMap(lastBase, false).values()) {
+            for (String name : leftovers) {
+                folder.disk().delete(folder.path().resolve(name));
+            }
+        }
+        // A killed writer may have renamed a header and not synced it. What is reported as committed must be durable.
+        folder.disk().syncDirectory(folder.path());
+        return writer;
+    }
+
+    /** The offset after the last durable record. Any thread may ask. */
+    public long committedEnd() {
+        return committedEnd;
+    }
+
+    public void append(StoredChangeset changeset, Gate gate) throws IOException {
+        if (active == null || !active.hasRoomFor(changeset, options.segmentBytes())) {
+            roll(changeset.header().baseOffset(), gate);
+        }
+        requireNonNull(active).append(changeset, options.clock().millis());
+    }
+
+    /** Commits what was appended, and rolls if the active segment is old enough. */
+    public void commit(Gate gate) throws IOException {
+        if (active == null || active.header().isEmpty()) {
+            return;
+        }
+        if (options.clock().millis() - active.header().startedAt()
+                >= options.segmentAge().toMillis()) {
+            roll(active.header().endOffset(), gate);
+        } else if (active.header().endOffset() > committedEnd) {
+            SegmentHeader header = active.sync();
+            gate.pass();
+            HeaderFile.publish(folder, header);
+            committedEnd = header.endOffset();
+        }
+    }
+
+    /** Gives up the one descriptor that is held between commits. */
+    public void releaseDescriptor() throws IOException {
+        if (active != null) {
+            active.syncLog();
+        }
+    }
+
+    /** Does not commit. */
+    @Override
+    public void close() throws IOException {
+        if (active != null) {
+            active.close();
+        }
+    }
+
+    /** The new segment is durable before anything points to it, or a crash would look like a lost segment. */
+    private void roll(long nextBase, Gate gate) throws IOException {
+        SegmentHeader sealed = active == null ? null : active.seal(nextBase);
+        SegmentWriter next = SegmentWriter.create(folder, nextBase);
+        HeaderFile.publish(folder, next.header());
+        if (nextBase > committedEnd) {
+            gate.pass();
+        }
+        if (sealed == null) {
+            PartitionStart.write(folder, OptionalLong.of(nextBase));
+        } else {
+            HeaderFile.publish(folder, sealed);
+        }
+        active = next;
+        committedEnd = nextBase;
+    }
+}

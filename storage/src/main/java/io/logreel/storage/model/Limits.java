@@ -1,0 +1,20 @@
+package io.logreel.storage.model;
+
+/** The bounds of the format. Writers refuse what exceeds them; readers check them before they allocate. */
+public final class Limits {
+    /** The most that {@link ArchivedRecord#size()} may be. */
+    public static final int MAX_RECORD_BYTES = 64 << 20;
+
+    /** The most that a changeset may take, stored or inflated: the largest record, plus framing. */
+    public static final int MAX_CHANGESET_BYTES = 65 << 20;
+
+    /** Kafka addresses a log with 32 bits. */
+    public static final int MAX_SEGMENT_BYTES = Integer.MAX_VALUE;
+
+    /** Keeps a segment's sidecar within 16 MiB. */
+    public static final int MAX_CHANGESETS_PER_SEGMENT = 1 << 20;
+
+    public static final int MAX_PARTITIONS = 1_000_000;
+
+    private Limits() {}
+}

@@ -1,0 +1,12 @@
+package io.logreel.storage.model;
+
+import io.logreel.storage.internal.Printable;
+import java.nio.file.Path;
+
+/** A file was written by a newer release. It is left as it is. */
+public final class NewerFormatException extends ArchiveException {
+    public NewerFormatException(Path file, long found, int supported) {
+        super("%s has format version %d, and this release of Logreel reads version %d. Use a newer release."
+                .formatted(Printable.escape(file.toString()), found, supported));
+    }
+}

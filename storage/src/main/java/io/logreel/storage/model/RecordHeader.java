@@ -1,0 +1,33 @@
+package io.logreel.storage.model;
+
+import io.logreel.storage.internal.Printable;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** One header of a record. The array is not copied. A null value differs from an empty one. */
+@SuppressWarnings("ArrayRecordComponent")
+public record RecordHeader(String key, byte @Nullable [] value) {
+    public RecordHeader {
+        for (int i = 0; i < key.length(); i += Character.charCount(key.codePointAt(i))) {
+            // UTF-8 would turn half a surrogate pair into a question mark.
+            if (Character.getType(key.codePointAt(i)) == Character.SURROGATE) {
+                throw new IllegalArgumentException("A header's name must be valid Unicode");
+            }
+        }
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof RecordHeader that && key.equals(that.key) && Arrays.equals(value, that.value);
+    }
+
+    @Override
+    public int hashCode() {
+        return 31 * key.hashCode() + Arrays.hashCode(value);
+    }
+
+    @Override
+    public String toString() {
+        return Printable.quote(key) + "=" + ArchivedRecord.describe(value);
+    }
+}

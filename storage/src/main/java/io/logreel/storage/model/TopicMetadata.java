@@ -1,0 +1,43 @@
+package io.logreel.storage.model;
+
+import io.logreel.storage.internal.Printable;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is kept of a topic besides its records.
+ *
+ * @param topicId Kafka's id of the topic; null if the records did not come from a cluster
+ * @param clusterId the id of the cluster that held it; likewise
+ */
+public record TopicMetadata(
+        String name, @Nullable String topicId, @Nullable String clusterId, int partitionCount) {
+    private static final Pattern LEGAL_NAME = Pattern.compile("(?!\\.\\.?$)[a-zA-Z0-9._-]{1,249}");
+
+    public TopicMetadata {
+        checkName(name);
+        if (partitionCount < 1 || partitionCount > Limits.MAX_PARTITIONS) {
+            throw new IllegalArgumentException(
+                    "A topic has from 1 to " + Limits.MAX_PARTITIONS + " partitions, not " + partitionCount);
+        }
+    }
+
+    /** A topic that belongs to no cluster. */
+    public static TopicMetadata of(String name, int partitionCount) {
+        return new TopicMetadata(name, null, null, partitionCount);
+    }
+
+    public TopicMetadata withPartitionCount(int count) {
+        return new TopicMetadata(name, topicId, clusterId, count);
+    }
+
+    /** Applies Kafka's rule for names, which also keeps a name from leading outside the archive. */
+    public static String checkName(String name) {
+        if (!LEGAL_NAME.matcher(name).matches()) {
+            throw new IllegalArgumentException(
+                    Printable.quote(name)
+                            + " is not a topic name. Use 1 to 249 of the characters a-z, A-Z, 0-9, '.', '_' and '-', but not '.' or '..' alone.");
+        }
+        return name;
+    }
+}
