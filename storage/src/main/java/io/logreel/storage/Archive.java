@@ -3,7 +3,6 @@ package io.logreel.storage;
 import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
-import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
@@ -81,27 +80,30 @@ public final class Archive {
     }
 
     /**
-     * The latest generation of this topic, created if there is none and widened if it has fewer partitions.
-     *
-     * @throws ArchiveException if that generation has another topic id
+     * The latest generation with this topic id, brought up to date: widened if it has fewer partitions, and given the
+     * settings if they are known. If there is none, this starts the name's next generation.
      */
     public ArchivedTopic ensureTopic(TopicMetadata wanted) throws IOException {
+        return ensureTopic(wanted, 0);
+    }
+
+    /**
+     * Like {@link #ensureTopic(TopicMetadata)}, but passes over the generations up to this one: for a topic that has
+     * kept its id and lost its history.
+     */
+    public ArchivedTopic ensureTopic(TopicMetadata wanted, int afterGeneration) throws IOException {
         try (Closeable lock = folder.lock("topics/" + wanted.name())) {
-            ArchivedTopic latest = topic(wanted.name()).orElse(null);
-            if (latest == null) {
-                return ArchivedTopic.create(new TopicFolder(folder, wanted.name(), 1), wanted);
+            ArchivedTopic match = null;
+            int latest = 0;
+            for (ArchivedTopic topic : topics(wanted.name()::equals)) {
+                latest = topic.generation();
+                if (latest > afterGeneration && Objects.equals(topic.metadata().topicId(), wanted.topicId())) {
+                    match = topic;
+                }
             }
-            if (!Objects.equals(latest.metadata().topicId(), wanted.topicId())) {
-                throw new ArchiveException(
-                        ("The topic %s has the id %s, but the archive's files for that name are of the id %s:"
-                                        + " it was deleted and created again, or this is another cluster. The files are left as they are."
-                                        + " Archive the new topic into another folder.")
-                                .formatted(
-                                        wanted.name(),
-                                        wanted.topicId(),
-                                        latest.metadata().topicId()));
-            }
-            return latest.update(wanted);
+            return match != null
+                    ? match.update(wanted)
+                    : ArchivedTopic.create(new TopicFolder(folder, wanted.name(), latest + 1), wanted);
         }
     }
 

@@ -1,10 +1,13 @@
 package io.logreel.storage;
 
 import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.ReadMode;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 
 /** One partition of one generation of a topic. Holds nothing open. */
 public final class ArchivedPartition {
@@ -35,6 +38,16 @@ public final class ArchivedPartition {
 
     public PartitionSnapshot snapshot(ReadMode mode) throws IOException {
         return new PartitionSnapshot(Chain.load(folder), mode);
+    }
+
+    /** The offsets that are known to be lost, in order. */
+    public List<Gap> gaps() throws IOException {
+        return PartitionState.read(folder).gaps();
+    }
+
+    /** Durably notes a loss. Do this before committing anything beyond it. */
+    public void recordGap(Gap gap) throws IOException {
+        PartitionState.change(folder, state -> state.with(gap));
     }
 
     /** Such as {@code orders/partition-0}. */

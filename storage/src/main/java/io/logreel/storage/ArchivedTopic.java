@@ -2,7 +2,7 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.TopicFolder;
-import io.logreel.storage.internal.partition.PartitionStart;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
@@ -10,7 +10,6 @@ import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.stream.IntStream;
 
 /** One generation of a topic, with its metadata as it was when this was read. */
@@ -46,7 +45,8 @@ public final class ArchivedTopic {
 
     /** The caller holds the topic's lock. */
     ArchivedTopic update(TopicMetadata wanted) throws IOException {
-        TopicMetadata updated = wanted.withPartitionCount(Math.max(wanted.partitionCount(), metadata.partitionCount()));
+        TopicMetadata updated = wanted.withPartitionCount(Math.max(wanted.partitionCount(), metadata.partitionCount()))
+                .withSettings(wanted.settings() != null ? wanted.settings() : metadata.settings());
         if (!updated.equals(metadata)) {
             return write(folder, metadata.partitionCount(), updated);
         }
@@ -66,6 +66,11 @@ public final class ArchivedTopic {
 
     public TopicMetadata metadata() {
         return metadata;
+    }
+
+    /** The generation after this one, if there is one by now. */
+    public Optional<ArchivedTopic> successor() throws IOException {
+        return read(folder.next());
     }
 
     public ArchivedPartition partition(int number) {
@@ -97,7 +102,7 @@ public final class ArchivedTopic {
             disk.createDirectory(partition.path());
             // Segments here mean that the metadata was put back from an older copy. They must stay as they are.
             if (partition.listSegments().isEmpty()) {
-                PartitionStart.write(partition, OptionalLong.empty());
+                PartitionState.NEW.write(partition);
             }
         }
         disk.syncDirectory(folder.path());

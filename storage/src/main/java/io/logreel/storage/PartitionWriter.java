@@ -26,6 +26,7 @@ public final class PartitionWriter implements Closeable {
     private final ChangesetBuilder builder;
     private CompletableFuture<Void> lastJob = CompletableFuture.completedFuture(null);
     private long endOffset;
+    private boolean begun;
     private boolean closed;
 
     // Used only by jobs, which run one after another.
@@ -41,6 +42,7 @@ public final class PartitionWriter implements Closeable {
         this.builder = new ChangesetBuilder(owner.options());
         this.chain = ChainWriter.open(partition.folder(), owner.options());
         this.endOffset = chain.committedEnd();
+        this.begun = chain.hasBegun();
     }
 
     public ArchivedPartition partition() {
@@ -51,6 +53,13 @@ public final class PartitionWriter implements Closeable {
     public long endOffset() {
         synchronized (owner.lock) {
             return endOffset;
+        }
+    }
+
+    /** False until the partition has been given a record, or an offset to skip to. */
+    public boolean hasBegun() {
+        synchronized (owner.lock) {
+            return begun;
         }
     }
 
@@ -67,19 +76,27 @@ public final class PartitionWriter implements Closeable {
     public void append(ArchivedRecord record) throws IOException {
         int size = ChangesetBuilder.checkedSize(record);
         synchronized (owner.lock) {
-            checkOpen();
-            checkHealthy();
-            if (record.offset() < endOffset) {
-                throw new IllegalArgumentException("Offsets must rise: %s takes offsets from %d on, not %d"
-                        .formatted(partition, endOffset, record.offset()));
-            }
+            checkAccepts(record.offset());
             if (!builder.hasRoomFor(record, size)) {
                 flush(System.nanoTime());
             }
             int capacity = builder.capacity();
             builder.add(record, size);
             endOffset = record.offset() + 1;
+            begun = true;
             owner.gathered(builder.capacity() - capacity);
+        }
+    }
+
+    /** Notes that no record will come below this offset. It becomes the end offset, durably from the next commit. */
+    public void skipTo(long offset) throws IOException {
+        synchronized (owner.lock) {
+            checkAccepts(offset);
+            long now = System.nanoTime();
+            flush(now);
+            submit(() -> chain.skipTo(offset, () -> guard.beforeCommit(now)));
+            endOffset = offset;
+            begun = true;
         }
     }
 
@@ -185,6 +202,15 @@ public final class PartitionWriter implements Closeable {
         if (holdsDescriptor) {
             holdsDescriptor = false;
             owner.pipeline().descriptors().release();
+        }
+    }
+
+    private void checkAccepts(long offset) throws IOException {
+        checkOpen();
+        checkHealthy();
+        if (offset < endOffset) {
+            throw new IllegalArgumentException(
+                    "Offsets must rise: %s takes offsets from %d on, not %d".formatted(partition, endOffset, offset));
         }
     }
 

@@ -5,9 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.NewerFormatException;
 import io.logreel.storage.model.NoArchiveException;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
@@ -148,11 +151,31 @@ class ArchiveTest {
     }
 
     @Test
-    void anotherTopicIdIsNotMixedIn() throws IOException {
+    void anotherTopicIdStartsTheNextGeneration() throws IOException {
         Archive archive = Archive.openOrCreate(folder);
-        archive.ensureTopic(new TopicMetadata("orders", "id-1", "cluster", 1));
-        assertThatThrownBy(() -> archive.ensureTopic(new TopicMetadata("orders", "id-2", "cluster", 1)))
-                .hasMessageContainingAll("id-1", "id-2");
+        TopicMetadata old = new TopicMetadata(
+                "orders", "id-1", "cluster", 3, new TopicSettings(2, Map.of("cleanup.policy", "compact")));
+        TopicMetadata recreated = new TopicMetadata("orders", "id-2", "cluster", 1, null);
+        ArchivedTopic first = archive.ensureTopic(old);
+
+        assertThat(archive.ensureTopic(recreated)).hasToString("orders~2");
+        assertThat(archive.ensureTopic(old.withSettings(null)).metadata()).isEqualTo(old);
+        assertThat(first.successor().orElseThrow().metadata()).isEqualTo(recreated);
+        assertThat(archive.ensureTopic(recreated, 2)).hasToString("orders~3");
+        assertThat(archive.ensureTopic(recreated, 2)).hasToString("orders~3");
+        assertThat(archive.topics()).extracting(ArchivedTopic::metadata).containsExactly(old, recreated, recreated);
+    }
+
+    @Test
+    void gapsThatTouchBecomeOne() throws IOException {
+        ArchivedPartition partition = Records.partitionIn(folder);
+        for (OffsetRange lost : List.of(
+                new OffsetRange(50, 60), new OffsetRange(10, 20), new OffsetRange(10, 25), new OffsetRange(25, 30))) {
+            partition.recordGap(new Gap(lost, Gap.Cause.DELETED));
+        }
+        assertThat(partition.gaps())
+                .extracting(Gap::offsets)
+                .containsExactly(new OffsetRange(10, 30), new OffsetRange(50, 60));
     }
 
     @Test

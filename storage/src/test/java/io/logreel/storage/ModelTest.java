@@ -56,6 +56,7 @@ class ModelTest {
                     for (int commit = 0; commit < 4; commit++) {
                         appendSome(random, appender);
                         writer.commit();
+                        assertThat(partition.snapshot().offsets().to()).isEqualTo(appender.endOffset());
                         follower.refresh();
                         followed.addAll(Records.drain(follower));
                         assertThat(followed).isEqualTo(model);
@@ -79,6 +80,9 @@ class ModelTest {
             ArchivedRecord record = Records.random(random, appender.endOffset() + hole, type);
             appender.append(record);
             model.add(record);
+        }
+        if (random.nextInt(4) == 0) {
+            appender.skipTo(appender.endOffset() + random.nextInt(3));
         }
     }
 

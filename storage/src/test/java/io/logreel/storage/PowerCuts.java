@@ -93,7 +93,7 @@ final class PowerCuts implements SimulatedDisk.Listener {
                 .walk(frames -> frames.filter(
                                 frame -> !frame.getClassName()
                                         .matches(
-                                                ".*\\.(PowerCuts|SimulatedDisk.*|.*Test.*|Disk|JsonFile|HeaderFile|PartitionStart)"))
+                                                ".*\\.(PowerCuts|SimulatedDisk.*|.*Test.*|Disk|JsonFile|HeaderFile|PartitionState)"))
                         .map(frame -> frame.getFileName() + ":" + frame.getLineNumber())
                         .findFirst()
                         .orElseThrow());

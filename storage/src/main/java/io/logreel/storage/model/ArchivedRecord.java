@@ -26,7 +26,14 @@ public record ArchivedRecord(
     /** The most that Kafka's format spends on the two lengths of a header. */
     private static final int HEADER_FRAMING_BYTES = 10;
 
-    public ArchivedRecord {
+    // Spelled out, as javac 17 drops the annotations from a compact constructor.
+    public ArchivedRecord(
+            long offset,
+            long timestamp,
+            TimestampType timestampType,
+            byte @Nullable [] key,
+            byte @Nullable [] value,
+            List<RecordHeader> headers) {
         if (offset < 0 || offset == Long.MAX_VALUE) {
             throw new IllegalArgumentException(
                     "An offset must be from 0 to " + (Long.MAX_VALUE - 1) + ", not " + offset);
@@ -34,7 +41,12 @@ public record ArchivedRecord(
         if (timestamp < NO_TIMESTAMP) {
             throw new IllegalArgumentException("A timestamp must not be negative, but is " + timestamp);
         }
-        headers = List.copyOf(headers);
+        this.offset = offset;
+        this.timestamp = timestamp;
+        this.timestampType = timestampType;
+        this.key = key;
+        this.value = value;
+        this.headers = List.copyOf(headers);
     }
 
     /** A record without headers, stamped by its producer. */

@@ -17,7 +17,11 @@ public record OffsetRange(long from, long to) {
     }
 
     public boolean overlaps(OffsetRange other) {
-        return Math.max(from, other.from) < Math.min(to, other.to);
+        return !intersect(other).isEmpty();
+    }
+
+    public OffsetRange intersect(OffsetRange other) {
+        return new OffsetRange(Math.max(from, other.from), Math.min(to, other.to));
     }
 
     /** In words, with both ends inclusive. */

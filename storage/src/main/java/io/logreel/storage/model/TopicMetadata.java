@@ -9,9 +9,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param topicId Kafka's id of the topic; null if the records did not come from a cluster
  * @param clusterId the id of the cluster that held it; likewise
+ * @param settings null while they are not known
  */
 public record TopicMetadata(
-        String name, @Nullable String topicId, @Nullable String clusterId, int partitionCount) {
+        String name,
+        @Nullable String topicId,
+        @Nullable String clusterId,
+        int partitionCount,
+        @Nullable TopicSettings settings) {
     private static final Pattern LEGAL_NAME = Pattern.compile("(?!\\.\\.?$)[a-zA-Z0-9._-]{1,249}");
 
     public TopicMetadata {
@@ -24,11 +29,15 @@ public record TopicMetadata(
 
     /** A topic that belongs to no cluster. */
     public static TopicMetadata of(String name, int partitionCount) {
-        return new TopicMetadata(name, null, null, partitionCount);
+        return new TopicMetadata(name, null, null, partitionCount, null);
     }
 
     public TopicMetadata withPartitionCount(int count) {
-        return new TopicMetadata(name, topicId, clusterId, count);
+        return new TopicMetadata(name, topicId, clusterId, count, settings);
+    }
+
+    public TopicMetadata withSettings(@Nullable TopicSettings newSettings) {
+        return new TopicMetadata(name, topicId, clusterId, partitionCount, newSettings);
     }
 
     /** Applies Kafka's rule for names, which also keeps a name from leading outside the archive. */

@@ -28,6 +28,7 @@ import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -113,6 +114,16 @@ public final class JsonFile {
 
     public long number(String name) throws DamageException {
         return field(name, Long.class);
+    }
+
+    /** The object in this field, as if it were a file's. */
+    @SuppressWarnings("unchecked")
+    public JsonFile object(String name) throws DamageException {
+        return new JsonFile(path, field(name, Map.class));
+    }
+
+    public Set<String> names() {
+        return fields.keySet();
     }
 
     public DamageException damage(String problem) {

@@ -1,12 +1,15 @@
 package io.logreel.storage.internal.metadata;
 
 import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,6 +47,10 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         return folders;
     }
 
+    public TopicFolder next() {
+        return new TopicFolder(archive, topic, generation + 1);
+    }
+
     public String name() {
         return generation == 1 ? topic : topic + "~" + generation;
     }
@@ -73,7 +80,8 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
                     topic,
                     json.textOrNull("topicId"),
                     json.textOrNull("clusterId"),
-                    Math.toIntExact(json.number("partitionCount"))));
+                    Math.toIntExact(json.number("partitionCount")),
+                    json.has("configs") ? readSettings(json) : null));
         } catch (IllegalArgumentException | ArithmeticException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -85,6 +93,19 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         fields.put("topicId", metadata.topicId());
         fields.put("clusterId", metadata.clusterId());
         fields.put("partitionCount", metadata.partitionCount());
+        if (metadata.settings() != null) {
+            fields.put("replicationFactor", metadata.settings().replicationFactor());
+            fields.put("configs", metadata.settings().configs());
+        }
         JsonFile.write(archive.disk(), metadataFile(), fields);
+    }
+
+    private static TopicSettings readSettings(JsonFile json) throws DamageException {
+        Map<String, String> configs = new HashMap<>();
+        JsonFile listed = json.object("configs");
+        for (String key : listed.names()) {
+            configs.put(key, listed.text(key));
+        }
+        return new TopicSettings(Math.toIntExact(json.number("replicationFactor")), configs);
     }
 }

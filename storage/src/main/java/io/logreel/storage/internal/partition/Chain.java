@@ -20,7 +20,7 @@ import java.util.OptionalLong;
 import java.util.Set;
 
 /**
- * A partition's segments at one moment. {@link PartitionStart} names the first, and each sealed header names the next.
+ * A partition's segments at one moment. {@link PartitionState} names the first, and each sealed header names the next.
  * Files that the chain does not lead to are leftovers of interrupted work.
  */
 public record Chain(PartitionFolder folder, List<Link> links) {
@@ -90,7 +90,7 @@ public record Chain(PartitionFolder folder, List<Link> links) {
         OptionalLong start;
         try {
             files = folder.listSegments();
-            start = PartitionStart.read(folder);
+            start = PartitionState.read(folder).start();
         } catch (NoSuchFileException e) {
             return new Chain(folder, List.of(new Link.Broken(folder.path(), "the folder is missing", OffsetRange.ALL)));
         } catch (DamageException e) {
@@ -101,7 +101,7 @@ public record Chain(PartitionFolder folder, List<Link> links) {
                     folder,
                     hasRecords(folder, files.keySet())
                             ? List.of(new Link.Broken(
-                                    PartitionStart.file(folder),
+                                    PartitionState.file(folder),
                                     "it is older than the segments beside it",
                                     OffsetRange.ALL))
                             : List.of());

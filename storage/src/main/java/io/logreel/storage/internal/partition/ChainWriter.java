@@ -12,7 +12,6 @@ import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.List;
-import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,13 +68,28 @@ public final class ChainWriter implements Closeable {
         requireNonNull(active).append(changeset, options.clock().millis());
     }
 
+    /** Moves the end offset on without a record. In a new partition, this is where the first segment begins. */
+    public void skipTo(long offset, Gate gate) throws IOException {
+        if (active == null) {
+            roll(offset, gate);
+        } else {
+            active.skipTo(offset);
+        }
+    }
+
+    /** Whether the partition had a segment when this was opened, or has got one since. */
+    public boolean hasBegun() {
+        return active != null;
+    }
+
     /** Commits what was appended, and rolls if the active segment is old enough. */
     public void commit(Gate gate) throws IOException {
-        if (active == null || active.header().isEmpty()) {
+        if (active == null) {
             return;
         }
-        if (options.clock().millis() - active.header().startedAt()
-                >= options.segmentAge().toMillis()) {
+        if (!active.header().isEmpty()
+                && options.clock().millis() - active.header().startedAt()
+                        >= options.segmentAge().toMillis()) {
             roll(active.header().endOffset(), gate);
         } else if (active.header().endOffset() > committedEnd) {
             SegmentHeader header = active.sync();
@@ -109,7 +123,7 @@ public final class ChainWriter implements Closeable {
             gate.pass();
         }
         if (sealed == null) {
-            PartitionStart.write(folder, OptionalLong.of(nextBase));
+            PartitionState.change(folder, state -> state.startingAt(nextBase));
         } else {
             HeaderFile.publish(folder, sealed);
         }

@@ -107,6 +107,10 @@ public final class SegmentWriter implements Closeable {
         header = header.plus(changeset.header(), changeset.records(), changeset.timestampType(), now);
     }
 
+    public void skipTo(long offset) {
+        header = header.with(header.state(), offset);
+    }
+
     /** Gives up the descriptor. The sync comes first, since a later descriptor might not hear of a failed write. */
     public void syncLog() throws IOException {
         if (log != null) {
