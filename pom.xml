@@ -19,6 +19,10 @@
 
   <modules>
     <module>storage</module>
+    <module>connector</module>
+    <module>examples/kafka</module>
+    <module>examples</module>
+    <module>integration-tests</module>
   </modules>
 
   <properties>
@@ -30,8 +34,6 @@
     <kafka.runtime.version>4.4.0</kafka.runtime.version>
     <jackson.version>2.21.7</jackson.version>
     <slf4j.version>1.7.36</slf4j.version>
-    <!-- A folder with earthquakes.jsonl. Tests that need it are skipped while this is empty. -->
-    <logreel.samples/>
   </properties>
 
   <dependencyManagement>
@@ -82,10 +84,43 @@
         <plugin>
           <artifactId>maven-clean-plugin</artifactId>
           <version>3.5.0</version>
+          <executions>
+            <!-- A jar left over from another version would end up on the class path. -->
+            <execution>
+              <id>empty-lib</id>
+              <phase>prepare-package</phase>
+              <goals>
+                <goal>clean</goal>
+              </goals>
+              <configuration>
+                <excludeDefaultDirectories>true</excludeDefaultDirectories>
+                <filesets>
+                  <fileset>
+                    <directory>${project.build.directory}/lib</directory>
+                  </fileset>
+                </filesets>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-dependency-plugin</artifactId>
           <version>3.8.1</version>
+          <executions>
+            <!-- Modules that are run from the checkout name this plugin, and find their jars in target/lib. -->
+            <execution>
+              <id>fill-lib</id>
+              <phase>package</phase>
+              <goals>
+                <goal>copy-dependencies</goal>
+              </goals>
+              <configuration>
+                <includeScope>runtime</includeScope>
+                <outputDirectory>${project.build.directory}/lib</outputDirectory>
+                <silent>true</silent>
+              </configuration>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -112,7 +147,6 @@
           <configuration>
             <systemPropertyVariables>
               <logreel.home>${maven.multiModuleProjectDirectory}</logreel.home>
-              <logreel.samples>${logreel.samples}</logreel.samples>
               <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
             </systemPropertyVariables>
           </configuration>
@@ -139,7 +173,7 @@
                 <arg>-Xlint:all,-processing,-serial,-try,-classfile,-path,-options</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.logreel -Xep:MissingSummary:OFF</arg>
+                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.logreel -Xep:MissingSummary:OFF -Xep:AnnotateFormatMethod:OFF</arg>
               </compilerArgs>
               <annotationProcessorPaths>
                 <path>

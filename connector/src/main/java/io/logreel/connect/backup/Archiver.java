@@ -1,0 +1,253 @@
+package io.logreel.connect.backup;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.cluster.ClusterException;
+import io.logreel.connect.cluster.HoleProbe;
+import io.logreel.connect.cluster.LiveTopic;
+import io.logreel.connect.cluster.Watermarks;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.WriterOptions;
+import java.io.Closeable;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Archives what a consumer delivers, exactly once. The archive alone decides where each partition resumes. For one
+ * thread, which must call {@link #maintain} after each poll, with records or without.
+ */
+public final class Archiver implements Closeable {
+    /** The consumer, as far as an archiver steers it. */
+    public interface Feed {
+        void pause(TopicPartition partition);
+
+        /** Seeks and resumes, before the next poll. */
+        void resumeAt(TopicPartition partition, long offset);
+    }
+
+    /** Whether what is delivered is just what a reader of committed records finds in Kafka. */
+    public enum Input {
+        EXACT,
+        ALTERED
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(Archiver.class);
+    private static final Duration RETRY_INTERVAL = Duration.ofMillis(500);
+    private static final Duration FIRST_ANSWER_PATIENCE = Duration.ofSeconds(30);
+
+    /**
+     * A partition that is assigned and cannot be written yet.
+     *
+     * @param afterGeneration the last generation that it cannot continue
+     */
+    private record Waiting(long sinceNanos, int afterGeneration, String reason) {}
+
+    private final Archive archive;
+    private final Feed feed;
+    private final ArchiveWriter writers;
+    private final ClusterWatch watch;
+    private final Lookout lookout;
+    private final @Nullable Redeliveries redeliveries;
+    private final Map<TopicPartition, PartitionArchiver> active = new ConcurrentHashMap<>();
+    private final Map<TopicPartition, Waiting> waiting = new LinkedHashMap<>();
+    private final Set<String> topicsEverSeen = new HashSet<>();
+    private long nextRetryNanos = System.nanoTime();
+
+    public Archiver(Archive archive, WriterOptions options, Cluster cluster, Feed feed, Input input) {
+        this.archive = archive;
+        this.feed = feed;
+        this.writers = archive.writer(options);
+        this.watch = new ClusterWatch(cluster);
+        this.lookout = new Lookout(watch, active, input == Input.EXACT ? new HoleProbe(cluster) : null);
+        this.redeliveries = input == Input.EXACT ? new Redeliveries() : null;
+    }
+
+    public void assign(Collection<TopicPartition> partitions) throws IOException {
+        revoke(partitions);
+        watch.watched().addAll(partitions);
+        long now = System.nanoTime();
+        for (TopicPartition partition : partitions) {
+            feed.pause(partition);
+            waiting.put(partition, new Waiting(now, 0, ""));
+        }
+        openWaiting(watch.since(now));
+    }
+
+    /** Commits the partitions and lets them go. That is safe even if they are another's by now: the lock was ours. */
+    public void revoke(Collection<TopicPartition> partitions) throws IOException {
+        try {
+            if (partitions.stream().anyMatch(active::containsKey)) {
+                commit();
+            }
+        } finally {
+            for (TopicPartition partition : partitions) {
+                waiting.remove(partition);
+                try (PartitionArchiver closing = active.remove(partition)) {
+                    watch.watched().remove(partition);
+                }
+            }
+        }
+    }
+
+    /** Takes one partition's records from a poll. Those of a waiting partition come again once it can be written. */
+    public void accept(TopicPartition partition, Iterable<ArchivedRecord> records) throws IOException {
+        PartitionArchiver archiver = active.get(partition);
+        if (archiver != null) {
+            long now = System.nanoTime();
+            for (ArchivedRecord record : records) {
+                archiver.accept(record, now, redeliveries);
+            }
+        }
+    }
+
+    /** Throws any failure to write, moves on to new generations, and tries the waiting partitions again. */
+    public void maintain() throws IOException {
+        if (redeliveries != null) {
+            redeliveries.close();
+        }
+        for (Lookout.Hole hole = lookout.pollHole(); hole != null; hole = lookout.pollHole()) {
+            ArchivedPartition archived = hole.archiver().archived();
+            if (hole.archiver()
+                    .equals(active.get(new TopicPartition(archived.topic().name(), archived.number())))) {
+                hole.archiver().passHole(hole.offsets());
+            }
+        }
+        if (System.nanoTime() - nextRetryNanos >= 0) {
+            for (TopicPartition partition : List.copyOf(active.keySet())) {
+                leaveIfBroken(partition);
+            }
+            openWaiting(watch.latest());
+            nextRetryNanos = System.nanoTime() + RETRY_INTERVAL.toNanos();
+        }
+        try {
+            writers.checkHealthy();
+        } catch (IOException e) {
+            PartitionArchiver.rethrowUnlessReplaced(e);
+        }
+    }
+
+    /** Makes all that was accepted durable. */
+    public void commit() throws IOException {
+        try {
+            writers.commit();
+        } catch (IOException e) {
+            PartitionArchiver.rethrowUnlessReplaced(e);
+        }
+    }
+
+    /** The offset below which all of the partition's records are on disk; empty if it is not being written. */
+    public OptionalLong durableOffset(TopicPartition partition) {
+        PartitionArchiver archiver = active.get(partition);
+        return archiver == null || archiver.broken().isPresent()
+                ? OptionalLong.empty()
+                : OptionalLong.of(archiver.durableEndOffset());
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (lookout;
+                writers;
+                Redeliveries closing = redeliveries) {
+            revoke(List.copyOf(active.keySet()));
+        }
+    }
+
+    private void leaveIfBroken(TopicPartition partition) throws IOException {
+        PartitionArchiver archiver = requireNonNull(active.get(partition));
+        PartitionArchiver.Break broken = archiver.broken().orElse(null);
+        if (broken == null) {
+            return;
+        }
+        feed.pause(partition);
+        active.remove(partition);
+        archiver.close();
+        ArchivedTopic topic = archiver.archived().topic();
+        boolean rewound = broken == PartitionArchiver.Break.REWOUND;
+        LOG.warn(
+                "{} {}. Its files stay as they are, and the topic is archived anew as the next generation.",
+                archiver.archived(),
+                rewound
+                        ? "holds records that Kafka has since lost or replaced, as after an unclean leader election"
+                        : "is of a topic that has begun a new life");
+        waiting.put(partition, new Waiting(System.nanoTime(), rewound ? topic.generation() : 0, ""));
+    }
+
+    private void openWaiting(Optional<ClusterView> view) throws IOException {
+        Map<String, ArchivedTopic> generations = new HashMap<>();
+        for (Map.Entry<TopicPartition, Waiting> entry : new LinkedHashMap<>(waiting).entrySet()) {
+            TopicPartition partition = entry.getKey();
+            Waiting wait = entry.getValue();
+            ClusterView fresh =
+                    view.filter(seen -> seen.isNewerThan(wait.sinceNanos())).orElse(null);
+            LiveTopic topic = fresh == null ? null : fresh.topics().get(partition.topic());
+            Watermarks kafka = fresh == null ? null : fresh.watermarks().get(partition);
+            if (topic == null) {
+                keepWaiting(
+                        partition,
+                        wait,
+                        watch.failure()
+                                .orElse(
+                                        fresh == null
+                                                ? ""
+                                                : "The cluster at kafka.bootstrap.servers has no such topic. It must be the worker's own cluster."));
+                continue;
+            }
+            topicsEverSeen.add(topic.name());
+            if (kafka == null) {
+                keepWaiting(partition, wait, "It has no leader.");
+                continue;
+            }
+            ArchivedTopic generation = generations.get(topic.name());
+            if (generation == null || generation.generation() <= wait.afterGeneration()) {
+                generation = archive.ensureTopic(topic.toMetadata(), wait.afterGeneration());
+                generations.put(topic.name(), generation);
+            }
+            open(partition, wait, generation.partition(partition.partition()), kafka);
+        }
+    }
+
+    private void open(TopicPartition partition, Waiting wait, ArchivedPartition archived, Watermarks kafka)
+            throws IOException {
+        PartitionArchiver archiver =
+                PartitionArchiver.tryOpen(partition, archived, writers, watch).orElse(null);
+        if (archiver == null) {
+            keepWaiting(partition, wait, "Another writer holds its lock.");
+            return;
+        }
+        waiting.remove(partition);
+        active.put(partition, archiver);
+        long offset = archiver.resumeOffset(kafka);
+        feed.resumeAt(partition, offset);
+        LOG.debug("Archiving {} into {} from offset {}", partition, archived, offset);
+    }
+
+    private void keepWaiting(TopicPartition partition, Waiting wait, String reason) throws ClusterException {
+        if (!topicsEverSeen.contains(partition.topic())
+                && System.nanoTime() - wait.sinceNanos() > FIRST_ANSWER_PATIENCE.toNanos()) {
+            throw new ClusterException("Cannot archive " + partition + " without knowing its topic id. " + reason);
+        }
+        if (wait.reason().isEmpty() && !reason.isEmpty()) {
+            LOG.warn("{} waits, while the other partitions carry on. {}", partition, reason);
+        }
+        waiting.put(partition, new Waiting(wait.sinceNanos(), wait.afterGeneration(), reason));
+    }
+}

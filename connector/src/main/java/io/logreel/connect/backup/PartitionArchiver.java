@@ -1,0 +1,221 @@
+package io.logreel.connect.backup;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.cluster.LiveTopic;
+import io.logreel.connect.cluster.Watermarks;
+import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
+import java.io.Closeable;
+import java.io.IOException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Archives one partition into one generation, for as long as Kafka's partition continues what that generation has. */
+final class PartitionArchiver implements Closeable {
+    private static final Logger LOG = LoggerFactory.getLogger(PartitionArchiver.class);
+
+    /** Why records can no longer be added to this generation. */
+    enum Break {
+        /** The name now belongs to another topic, or another task has begun a later generation. */
+        REPLACED,
+        /** The topic is the same, but has lost records that were archived, as after an unclean leader election. */
+        REWOUND
+    }
+
+    private final TopicPartition source;
+    private final ArchivedPartition archived;
+    private final ClusterWatch watch;
+    private final Jumps jumps = new Jumps();
+    private @Nullable PartitionWriter writer;
+    private volatile @Nullable Break broken;
+    private volatile long endOffset;
+    private volatile long lastChangeNanos = System.nanoTime();
+    private long expectedOffset;
+
+    private PartitionArchiver(TopicPartition source, ArchivedPartition archived, ClusterWatch watch) {
+        this.source = source;
+        this.archived = archived;
+        this.watch = watch;
+    }
+
+    /** Empty if another writer holds the partition. */
+    static Optional<PartitionArchiver> tryOpen(
+            TopicPartition source, ArchivedPartition archived, ArchiveWriter writers, ClusterWatch watch)
+            throws IOException {
+        PartitionArchiver archiver = new PartitionArchiver(source, archived, watch);
+        archiver.writer = writers.tryOpen(archived, archiver::beforeCommit).orElse(null);
+        return archiver.writer == null ? Optional.empty() : Optional.of(archiver);
+    }
+
+    /**
+     * Where to consume from. That is the last archived record if Kafka still has it: finding it unchanged shows that
+     * the partition has not lost its end and grown another while nobody watched.
+     */
+    long resumeOffset(Watermarks kafka) throws IOException {
+        endOffset = writer().endOffset();
+        if (!writer().hasBegun()) {
+            skipTo(kafka.start());
+        } else if (kafka.start() > endOffset) {
+            recordGap(new OffsetRange(endOffset, kafka.start()));
+            skipTo(kafka.start());
+        }
+        lastChangeNanos = System.nanoTime();
+        if (kafka.end() < endOffset) {
+            checkNow();
+        }
+        long last = archived.snapshot().records().lastOffset();
+        expectedOffset = last >= kafka.start() ? last : endOffset;
+        return expectedOffset;
+    }
+
+    /** Archives the record unless it is archived already. {@code redeliveries} is null if contents may differ. */
+    void accept(ArchivedRecord record, long nowNanos, @Nullable Redeliveries redeliveries) throws IOException {
+        if (record.offset() < expectedOffset) {
+            checkNow();
+        }
+        expectedOffset = record.offset() + 1;
+        try {
+            if (broken != null) {
+                return;
+            }
+            if (record.offset() >= endOffset) {
+                if (record.offset() > endOffset) {
+                    jumps.add(new OffsetRange(endOffset, record.offset()), nowNanos);
+                }
+                lastChangeNanos = nowNanos;
+                endOffset = record.offset() + 1;
+                writer().append(record);
+            } else if (redeliveries != null && !redeliveries.agreesWithArchive(writer(), record)) {
+                checkNow();
+                broken = Objects.requireNonNullElse(broken, Break.REWOUND);
+            }
+        } catch (IOException e) {
+            rethrowUnlessReplaced(e);
+        }
+    }
+
+    /** Moves past offsets that are known to hold no record, if they lie at the end. */
+    void passHole(OffsetRange hole) throws IOException {
+        if (hole.from() <= endOffset && hole.to() > endOffset && broken == null) {
+            skipTo(hole.to());
+        }
+    }
+
+    /** Notices a break from what the cluster says. Any thread may call this. */
+    void check(ClusterView view) {
+        LiveTopic topic = view.topics().get(source.topic());
+        Watermarks kafka = view.watermarks().get(source);
+        // Read in this order, the end is one that Kafka had reached before it was asked.
+        long archivedEnd = endOffset;
+        boolean settled = view.isNewerThan(lastChangeNanos);
+        if (topic != null && !topic.id().equals(archived.topic().metadata().topicId())) {
+            broken = Break.REPLACED;
+        } else if (kafka != null && settled && kafka.end() < archivedEnd && broken == null) {
+            broken = Break.REWOUND;
+        }
+    }
+
+    void supersede() {
+        broken = Break.REPLACED;
+    }
+
+    Optional<Break> broken() {
+        return Optional.ofNullable(broken);
+    }
+
+    ArchivedPartition archived() {
+        return archived;
+    }
+
+    long endOffset() {
+        return endOffset;
+    }
+
+    long durableEndOffset() {
+        return writer().committedEndOffset();
+    }
+
+    boolean isIdleSince(long nanos) {
+        return lastChangeNanos - nanos < 0;
+    }
+
+    @Override
+    public void close() throws IOException {
+        try {
+            writer().close();
+        } catch (IOException e) {
+            rethrowUnlessReplaced(e);
+            LOG.warn(
+                    "{} were not committed to {}: the topic was re-created before they could be shown to be the old one's.",
+                    new OffsetRange(durableEndOffset(), endOffset),
+                    archived);
+        }
+    }
+
+    /**
+     * A consumer runs on into a re-created topic without a sign, so only an answer from after the records arrived shows
+     * whose they are. If the cluster gives none they are committed anyway: it may be gone, and these the only copy.
+     */
+    private void beforeCommit(long appendedByNanos) throws IOException {
+        ClusterView view = watch.sinceUnlessDown(appendedByNanos).orElse(null);
+        if (view == null) {
+            return;
+        }
+        LiveTopic topic = view.topics().get(source.topic());
+        if (topic != null && !topic.id().equals(archived.topic().metadata().topicId())) {
+            broken = Break.REPLACED;
+            throw new ReplacedException();
+        }
+        Watermarks kafka = view.watermarks().get(source);
+        for (OffsetRange lost : kafka == null ? List.<OffsetRange>of() : jumps.settle(view, kafka.start())) {
+            recordGap(lost);
+        }
+    }
+
+    private void checkNow() {
+        watch.sinceUnlessDown(System.nanoTime()).ifPresent(this::check);
+    }
+
+    private void skipTo(long offset) throws IOException {
+        try {
+            lastChangeNanos = System.nanoTime();
+            endOffset = offset;
+            writer().skipTo(offset);
+        } catch (IOException e) {
+            rethrowUnlessReplaced(e);
+        }
+    }
+
+    private void recordGap(OffsetRange lost) throws IOException {
+        Gap gap = new Gap(lost, Gap.Cause.DELETED);
+        archived.recordGap(gap);
+        LOG.warn("Gap in {} at {}. Keep records in Kafka for longer, or archive them sooner.", archived, gap);
+    }
+
+    private PartitionWriter writer() {
+        return requireNonNull(writer);
+    }
+
+    static void rethrowUnlessReplaced(IOException failure) throws IOException {
+        if (!(failure.getCause() instanceof ReplacedException)) {
+            throw failure;
+        }
+    }
+
+    /** Ends a partition's writer on purpose, to drop what it has not committed. */
+    private static final class ReplacedException extends IOException {
+        ReplacedException() {
+            super("the topic was re-created");
+        }
+    }
+}

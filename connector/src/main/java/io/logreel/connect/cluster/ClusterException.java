@@ -1,0 +1,14 @@
+package io.logreel.connect.cluster;
+
+import java.io.IOException;
+
+/** The cluster did not answer, refused, or is not fit for what was asked. The message is written for the operator. */
+public final class ClusterException extends IOException {
+    public ClusterException(String message) {
+        super(message);
+    }
+
+    ClusterException(String message, Throwable cause) {
+        super(message, cause);
+    }
+}

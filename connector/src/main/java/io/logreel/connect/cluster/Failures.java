@@ -1,0 +1,66 @@
+package io.logreel.connect.cluster;
+
+import io.logreel.storage.internal.Printable;
+import java.nio.file.NoSuchFileException;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.apache.kafka.common.errors.AuthenticationException;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.TimeoutException;
+
+/** Words for a Kafka client's failures, without the secrets that its own messages can quote. */
+final class Failures {
+    private static final Pattern SECRET_KEY =
+            Pattern.compile(".*(password|secret|token|jaas|\\.key$|credential|user\\.info).*");
+
+    private Failures() {}
+
+    static ClusterException explain(Map<String, String> properties, String action, Throwable failure) {
+        Throwable root = failure;
+        while (root.getCause() != null && !(root instanceof org.apache.kafka.common.errors.ApiException)) {
+            root = root.getCause();
+        }
+        String said = root instanceof NoSuchFileException
+                ? "there is no file " + root.getMessage()
+                : Objects.requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
+        // The JAAS parser quotes whichever word it stumbles on, and that may be any piece of a password.
+        String reason = isFromJaasParser(root)
+                ? "sasl.jaas.config is not valid. It needs a login module, 'required', quoted values and a final semicolon"
+                : withoutSecrets(said, properties);
+        String message = "Cannot %s (cluster at %s): %s.%s"
+                .formatted(
+                        action,
+                        Printable.escape(properties.getOrDefault("bootstrap.servers", "")),
+                        Printable.escape(reason).replaceFirst("\\.$", ""),
+                        advice(root));
+        return reason.equals(said) ? new ClusterException(message, failure) : new ClusterException(message);
+    }
+
+    private static String advice(Throwable failure) {
+        if (failure instanceof TimeoutException) {
+            return " Check the address, that the brokers are up, and that security.protocol matches their listener.";
+        }
+        if (failure instanceof AuthenticationException) {
+            return " Check the client's TLS and SASL settings.";
+        }
+        return failure instanceof AuthorizationException ? " The client's user lacks an ACL for this." : "";
+    }
+
+    private static boolean isFromJaasParser(Throwable failure) {
+        return Stream.of(failure.getStackTrace())
+                .anyMatch(frame -> frame.getClassName().endsWith(".JaasConfig"));
+    }
+
+    private static String withoutSecrets(String message, Map<String, String> properties) {
+        String clean = message;
+        for (Map.Entry<String, String> property : properties.entrySet()) {
+            if (SECRET_KEY.matcher(property.getKey()).matches()
+                    && !property.getValue().isBlank()) {
+                clean = clean.replace(property.getValue().strip(), "[hidden]");
+            }
+        }
+        return clean;
+    }
+}

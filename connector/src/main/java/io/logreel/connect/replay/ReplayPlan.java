@@ -1,0 +1,53 @@
+package io.logreel.connect.replay;
+
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/**
+ * What is to be replayed and where to, as the archive stands now.
+ *
+ * @param skipped the internal topics that the selection's regex matched
+ */
+public record ReplayPlan(List<TargetPlan> targets, List<String> skipped) {
+    public static ReplayPlan of(Archive archive, Selection selection, Bounds bounds, TargetName targetName)
+            throws IOException {
+        Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
+        Set<String> skipped = new LinkedHashSet<>();
+        for (ArchivedTopic topic : selection.find(archive)) {
+            String target = targetName.of(topic.name());
+            boolean internal = InternalTopics.isInternal(topic);
+            if (internal && selection.topics().isEmpty()) {
+                skipped.add(topic.name());
+            } else if (InternalTopics.isInternalName(target) || (internal && target.equals(topic.name()))) {
+                throw new SelectionException(
+                        "%s is one of Kafka's or Connect's internal topics, which Logreel never writes. Choose another target topic."
+                                .formatted(target));
+            } else {
+                byTarget.computeIfAbsent(target, any -> new ArrayList<>()).add(topic);
+            }
+        }
+        List<TargetPlan> targets = new ArrayList<>();
+        for (Map.Entry<String, List<ArchivedTopic>> target : byTarget.entrySet()) {
+            List<PartitionPlan> partitions = new ArrayList<>();
+            for (ArchivedTopic topic : target.getValue()) {
+                for (ArchivedPartition partition : selection.partitionsOf(topic)) {
+                    partitions.add(PartitionPlan.of(partition, bounds));
+                }
+            }
+            targets.add(new TargetPlan(target.getKey(), target.getValue(), partitions));
+        }
+        return new ReplayPlan(targets, List.copyOf(skipped));
+    }
+
+    public List<PartitionPlan> partitions() {
+        return targets.stream().flatMap(target -> target.partitions().stream()).toList();
+    }
+}

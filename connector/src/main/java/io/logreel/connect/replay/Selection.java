@@ -1,0 +1,63 @@
+package io.logreel.connect.replay;
+
+import io.logreel.connect.config.Spelling;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.internal.Printable;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/**
+ * Which topics and partitions of an archive are meant.
+ *
+ * @param topics the names that must be there; if empty, {@code regex} chooses
+ * @param partitions empty for all
+ */
+public record Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) {
+    public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
+
+    /** In order of name and generation. Empty if the regex matches nothing. */
+    public List<ArchivedTopic> find(Archive archive) throws IOException {
+        Set<String> named = Set.copyOf(topics);
+        Map<String, List<ArchivedTopic>> byName =
+                archive.topics(name -> named.isEmpty() ? regex.matcher(name).matches() : named.contains(name)).stream()
+                        .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()));
+        for (String name : topics) {
+            if (!byName.containsKey(name)) {
+                throw new SelectionException("The archive has no topic " + Printable.quote(name)
+                        + Spelling.nearest(name, archive.topicNames())
+                                .map(near -> "; did you mean '" + near + "'?")
+                                .orElse(", nor any other."));
+            }
+        }
+        List<ArchivedTopic> found = byName.values().stream()
+                .flatMap(all -> generations.pick(all).stream())
+                .toList();
+        int widest = found.stream()
+                .mapToInt(topic -> topic.metadata().partitionCount())
+                .max()
+                .orElse(Integer.MAX_VALUE);
+        for (int partition : partitions) {
+            if (partition >= widest) {
+                throw new SelectionException("There is no partition %d in %s: the highest is %d."
+                        .formatted(partition, found.size() == 1 ? found.get(0) : "any of these topics", widest - 1));
+            }
+        }
+        return found;
+    }
+
+    public List<ArchivedPartition> partitionsOf(ArchivedTopic topic) {
+        return partitions.isEmpty()
+                ? topic.partitions()
+                : partitions.stream()
+                        .filter(number -> number < topic.metadata().partitionCount())
+                        .map(topic::partition)
+                        .toList();
+    }
+}

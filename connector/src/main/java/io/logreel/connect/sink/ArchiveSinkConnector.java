@@ -1,0 +1,67 @@
+package io.logreel.connect.sink;
+
+import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.config.Setting;
+import io.logreel.storage.Archive;
+import java.io.IOException;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.config.Config;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.connect.connector.Task;
+import org.apache.kafka.connect.errors.ConnectException;
+import org.apache.kafka.connect.sink.SinkConnector;
+
+/** Archives topics into a folder. */
+public final class ArchiveSinkConnector extends SinkConnector {
+    private Map<String, String> taskConfig = Map.of();
+
+    @Override
+    public String version() {
+        return CommonSettings.version();
+    }
+
+    @Override
+    public ConfigDef config() {
+        return Setting.define(SinkSettings.ALL);
+    }
+
+    @Override
+    public Config validate(Map<String, String> config) {
+        return SinkSettings.review(config).toConfig();
+    }
+
+    @Override
+    public void start(Map<String, String> config) {
+        SinkSettings.review(config).throwIfRefused();
+        try {
+            taskConfig =
+                    CommonSettings.taskConfig(config, Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config)));
+        } catch (IOException e) {
+            throw new ConnectException(e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public Class<? extends Task> taskClass() {
+        return ArchiveSinkTask.class;
+    }
+
+    @Override
+    public List<Map<String, String>> taskConfigs(int maxTasks) {
+        return Collections.nCopies(maxTasks, taskConfig);
+    }
+
+    /** The seek at each assignment would undo the change without a word. */
+    @Override
+    public boolean alterOffsets(Map<String, String> config, Map<TopicPartition, Long> offsets) {
+        throw new ConnectException(
+                "The archive decides where this connector resumes, so changing its offsets would have no effect."
+                        + " To archive records again, use 'logreel truncate' or another archive.dir.");
+    }
+
+    @Override
+    public void stop() {}
+}

@@ -1,0 +1,161 @@
+package io.logreel.connect.sink;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.backup.Archiver;
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.config.CommonSettings;
+import io.logreel.storage.Archive;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.errors.ConnectException;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.apache.kafka.connect.sink.SinkTask;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Connect's side of an {@link Archiver}. Connect makes every call on one thread. */
+public final class ArchiveSinkTask extends SinkTask {
+    private static final Logger LOG = LoggerFactory.getLogger(ArchiveSinkTask.class);
+
+    /** Connect would leave an idle task alone for a minute. It forgets this after each poll. */
+    private static final long POLL_TIMEOUT_MS = 250;
+
+    /** A commit waits for one answer, so a cluster that hangs must be given up on soon. */
+    private static final Duration ADMIN_TIMEOUT = Duration.ofSeconds(5);
+
+    private SinkRecords records = new SinkRecords(true);
+    private @Nullable Cluster cluster;
+    private @Nullable Archiver archiver;
+
+    @Override
+    public String version() {
+        return CommonSettings.version();
+    }
+
+    @Override
+    public void start(Map<String, String> config) {
+        boolean exact = CommonSettings.EXACT_COPY.get(config);
+        records = new SinkRecords(exact);
+        try {
+            Archive archive = CommonSettings.openArchive(config);
+            cluster = Cluster.connect(CommonSettings.clientProperties(config), ADMIN_TIMEOUT);
+            archiver = new Archiver(
+                    archive,
+                    SinkSettings.writerOptions(config),
+                    cluster,
+                    new ContextFeed(),
+                    exact ? Archiver.Input.EXACT : Archiver.Input.ALTERED);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+        context.timeout(POLL_TIMEOUT_MS);
+    }
+
+    @Override
+    public void open(Collection<TopicPartition> partitions) {
+        try {
+            archiver().assign(partitions);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    @Override
+    public void put(Collection<SinkRecord> batch) {
+        context.timeout(POLL_TIMEOUT_MS);
+        try {
+            // A poll's records come partition by partition.
+            TopicPartition partition = null;
+            List<ArchivedRecord> run = new ArrayList<>();
+            for (SinkRecord record : batch) {
+                if (partition == null
+                        || partition.partition() != record.originalKafkaPartition()
+                        || !partition.topic().equals(record.originalTopic())) {
+                    accept(partition, run);
+                    partition = new TopicPartition(record.originalTopic(), record.originalKafkaPartition());
+                }
+                run.add(records.toArchived(record));
+            }
+            accept(partition, run);
+            archiver().maintain();
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    /** Connect's own numbers can be ahead of what was accepted, so only their keys are used. */
+    @Override
+    public Map<TopicPartition, OffsetAndMetadata> preCommit(Map<TopicPartition, OffsetAndMetadata> consumed) {
+        try {
+            archiver().commit();
+        } catch (IOException e) {
+            // Connect would swallow it and rewind. The archiver keeps it, and the next put fails the task.
+            LOG.debug("The commit failed", e);
+        }
+        Map<TopicPartition, OffsetAndMetadata> durable = new HashMap<>();
+        consumed.forEach((partition, position) -> archiver()
+                .durableOffset(partition)
+                // The archive can be ahead of the consumer, and Connect drops an offset that is.
+                .ifPresent(
+                        offset -> durable.put(partition, new OffsetAndMetadata(Math.min(offset, position.offset())))));
+        return durable;
+    }
+
+    @Override
+    public void close(Collection<TopicPartition> partitions) {
+        try {
+            archiver().revoke(partitions);
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    @Override
+    public void stop() {
+        try (Cluster last = cluster;
+                Archiver first = archiver) {
+            cluster = null;
+            archiver = null;
+        } catch (IOException e) {
+            throw failure(e);
+        }
+    }
+
+    private void accept(@Nullable TopicPartition partition, List<ArchivedRecord> run) throws IOException {
+        if (partition != null) {
+            archiver().accept(partition, run);
+            run.clear();
+        }
+    }
+
+    private Archiver archiver() {
+        return requireNonNull(archiver, "The task is not running");
+    }
+
+    private static ConnectException failure(IOException cause) {
+        return new ConnectException(cause.getMessage(), cause);
+    }
+
+    private final class ContextFeed implements Archiver.Feed {
+        @Override
+        public void pause(TopicPartition partition) {
+            context.pause(partition);
+        }
+
+        @Override
+        public void resumeAt(TopicPartition partition, long offset) {
+            context.offset(partition, offset);
+            context.resume(partition);
+        }
+    }
+}

@@ -1,0 +1,81 @@
+package io.logreel.connect.sink;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.config.Review;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordHeader;
+import io.logreel.storage.model.TimestampType;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.Values;
+import org.apache.kafka.connect.errors.DataException;
+import org.apache.kafka.connect.header.Header;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.jspecify.annotations.Nullable;
+
+/** Turns Connect's records into the archive's. */
+final class SinkRecords {
+    private final boolean exact;
+
+    SinkRecords(boolean exact) {
+        this.exact = exact;
+    }
+
+    ArchivedRecord toArchived(SinkRecord record) {
+        List<RecordHeader> headers = List.of();
+        if (!record.headers().isEmpty()) {
+            headers = new ArrayList<>(record.headers().size());
+            for (Header header : record.headers()) {
+                headers.add(new RecordHeader(header.key(), headerBytes(record, header)));
+            }
+        }
+        TimestampType type = switch (record.timestampType()) {
+            case CREATE_TIME -> TimestampType.CREATE_TIME;
+            case LOG_APPEND_TIME -> TimestampType.LOG_APPEND_TIME;
+            case NO_TIMESTAMP_TYPE -> TimestampType.NONE;
+        };
+        return new ArchivedRecord(
+                record.originalKafkaOffset(),
+                record.timestamp() == null ? ArchivedRecord.NO_TIMESTAMP : record.timestamp(),
+                type,
+                bytes(record, "key", record.keySchema(), record.key()),
+                bytes(record, "value", record.valueSchema(), record.value()),
+                headers);
+    }
+
+    /** Transforms add headers as text or numbers. */
+    private byte @Nullable [] headerBytes(SinkRecord record, Header header) {
+        Object value = header.value();
+        boolean isText = !exact && value != null && !(value instanceof byte[] || value instanceof ByteBuffer);
+        return isText
+                ? Values.convertToString(header.schema(), value).getBytes(UTF_8)
+                : bytes(record, "header", header.schema(), value);
+    }
+
+    /** ByteArrayConverter hands out this very schema object. An equal one means that something has decoded the bytes. */
+    @SuppressWarnings("ReferenceEquality")
+    private byte @Nullable [] bytes(SinkRecord record, String part, @Nullable Schema schema, @Nullable Object value) {
+        if (schema == Schema.OPTIONAL_BYTES_SCHEMA || !exact) {
+            if (value == null || value instanceof byte[]) {
+                return (byte[]) value;
+            }
+            if (value instanceof ByteBuffer buffer) {
+                byte[] copy = new byte[buffer.remaining()];
+                buffer.duplicate().get(copy);
+                return copy;
+            }
+        }
+        throw new DataException(
+                "The %s of %s-%d at offset %d did not arrive as plain bytes. Add %s, and remove any transform that decodes it."
+                        .formatted(
+                                part,
+                                record.originalTopic(),
+                                record.originalKafkaPartition(),
+                                record.originalKafkaOffset(),
+                                Review.line(part + ".converter", CommonSettings.BYTE_ARRAY_CONVERTER)));
+    }
+}

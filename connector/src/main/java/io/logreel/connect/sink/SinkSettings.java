@@ -1,0 +1,170 @@
+package io.logreel.connect.sink;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.config.Parse;
+import io.logreel.connect.config.Review;
+import io.logreel.connect.config.Setting;
+import io.logreel.storage.Archive;
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.NoArchiveException;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** The sink's settings, and what it refuses to run with. */
+public final class SinkSettings {
+    private static final WriterOptions DEFAULTS = WriterOptions.DEFAULTS;
+    private static final String ISOLATION = "consumer.override.isolation.level";
+    private static final String OFFSET_RESET = "consumer.override.auto.offset.reset";
+    private static final String READ_COMMITTED = "read_committed";
+
+    static final Setting<Compression> COMPRESSION = Setting.withDefault(
+            "compression",
+            "zstd",
+            text -> Parse.choice(text, Compression.class),
+            "`zstd`, `lz4` or `none`. It can be changed at any time.");
+    static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
+            "changeset.bytes",
+            "256KiB",
+            text -> DEFAULTS.withChangesetBytes(Parse.size(text)).changesetBytes(),
+            "How much of a partition is compressed and checksummed as a unit, before compression. At most 64MiB.");
+    static final Setting<Integer> SEGMENT_BYTES = Setting.withDefault(
+            "segment.bytes",
+            "256MiB",
+            text -> DEFAULTS.withSegmentBytes(Parse.size(text)).segmentBytes(),
+            "The size on disk that a segment rolls to stay within. Less than 2GiB.");
+    static final Setting<Duration> SEGMENT_MS = Setting.withDefault(
+            "segment.ms",
+            "1d",
+            text -> DEFAULTS.withSegmentAge(Parse.duration(text)).segmentAge(),
+            "How long after its first record was archived a segment rolls.");
+    static final Setting<Duration> COMMIT_INTERVAL = Setting.withDefault(
+            "commit.interval.ms",
+            "1s",
+            text -> DEFAULTS.withCommitInterval(Parse.duration(text))
+                    .commitInterval()
+                    .orElseThrow(),
+            "The time from the end of one commit to the start of the next.");
+    static final Setting<Long> BUFFER_BYTES = Setting.withDefault(
+            "buffer.bytes",
+            "64MiB",
+            text -> DEFAULTS.withBufferBytes(Parse.size(text)).bufferBytes(),
+            "The memory for records on their way to disk, for all of a task's partitions together.");
+    static final Setting<String> WORKER_ISOLATION = Setting.optional(
+            "worker.consumer.isolation.level",
+            Parse::word,
+            "For workers that forbid overrides: declares the `consumer.isolation.level` in the worker's own properties.");
+
+    public static final List<Setting<?>> ALL = List.of(
+            CommonSettings.ARCHIVE_DIR,
+            CommonSettings.BOOTSTRAP_SERVERS,
+            CommonSettings.ARCHIVE_ID,
+            CommonSettings.EXACT_COPY,
+            COMPRESSION,
+            CHANGESET_BYTES,
+            SEGMENT_BYTES,
+            SEGMENT_MS,
+            COMMIT_INTERVAL,
+            BUFFER_BYTES,
+            WORKER_ISOLATION);
+
+    private SinkSettings() {}
+
+    static WriterOptions writerOptions(Map<String, String> config) {
+        return DEFAULTS.withCompression(COMPRESSION.get(config))
+                .withChangesetBytes(CHANGESET_BYTES.get(config))
+                .withSegmentBytes(SEGMENT_BYTES.get(config))
+                .withSegmentAge(SEGMENT_MS.get(config))
+                .withCommitInterval(COMMIT_INTERVAL.get(config))
+                .withBufferBytes(BUFFER_BYTES.get(config));
+    }
+
+    static Review review(Map<String, String> config) {
+        Review review = new Review(ALL, config);
+        CommonSettings.review(review);
+        reviewIsolation(review);
+        if (!review.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
+            review.refuse(
+                    OFFSET_RESET,
+                    "Any " + OFFSET_RESET
+                            + " but earliest skips records or fails the task when Kafka deletes old ones. Set "
+                            + Review.line(OFFSET_RESET, "earliest") + ".");
+        }
+        review.value(CommonSettings.ARCHIVE_DIR).ifPresent(folder -> {
+            try {
+                checkUsable(folder, review.value(CommonSettings.ARCHIVE_ID).isPresent() ? config : Map.of());
+            } catch (IOException e) {
+                review.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
+            }
+        });
+        return review;
+    }
+
+    private static void reviewIsolation(Review review) {
+        String key = review.word(ISOLATION).isEmpty()
+                        && review.value(WORKER_ISOLATION).isPresent()
+                ? WORKER_ISOLATION.key()
+                : ISOLATION;
+        String level = review.word(key).orElse("");
+        if (level.isEmpty()) {
+            review.refuse(
+                    key,
+                    "Connect reads aborted transactions unless told otherwise, and a restore would make them real. Add "
+                            + Review.line(ISOLATION, READ_COMMITTED)
+                            + ". If the worker forbids overrides, put consumer.isolation.level=read_committed in its properties and add "
+                            + Review.line(WORKER_ISOLATION.key(), READ_COMMITTED) + ".");
+        } else if (level.equals("read_uncommitted")) {
+            if (review.value(CommonSettings.EXACT_COPY).orElse(true)) {
+                review.refuse(
+                        key,
+                        "read_uncommitted archives aborted transactions, and a restore would make them real. Set "
+                                + Review.line(key, READ_COMMITTED) + ", " + CommonSettings.orGiveUpExactness());
+            }
+        } else if (!level.equals(READ_COMMITTED)) {
+            review.refuse(
+                    key,
+                    Printable.quote(level) + " is no isolation level. Set " + Review.line(key, READ_COMMITTED) + ".");
+        }
+    }
+
+    /** Leaves nothing behind: validating must not create an archive. */
+    private static void checkUsable(Path folder, Map<String, String> pinned) throws IOException {
+        Path existing = folder;
+        while (!Files.exists(existing, LinkOption.NOFOLLOW_LINKS)) {
+            existing = requireNonNull(existing.getParent());
+        }
+        String name = Printable.escape(existing.toString());
+        if (!Files.isDirectory(existing)) {
+            throw new ArchiveException(name + " is not a folder.");
+        }
+        try {
+            Files.delete(Files.createTempFile(existing, ".logreel-", ".tmp"));
+        } catch (FileSystemException e) {
+            String reason = e instanceof AccessDeniedException
+                    ? "Permission denied"
+                    : Objects.requireNonNullElse(e.getReason(), "it takes no files");
+            throw new ArchiveException("The worker's user cannot write in " + name + ": " + reason + ".", e);
+        }
+        if (!pinned.isEmpty()) {
+            CommonSettings.openArchive(pinned);
+            return;
+        }
+        try {
+            Archive.open(folder);
+        } catch (NoArchiveException toBeCreated) {
+            // The connector creates it when it starts.
+        }
+    }
+}

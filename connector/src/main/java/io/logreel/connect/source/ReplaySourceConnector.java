@@ -1,0 +1,98 @@
+package io.logreel.connect.source;
+
+import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.config.Setting;
+import io.logreel.connect.replay.ReplayPlan;
+import io.logreel.connect.replay.Selection;
+import io.logreel.storage.Archive;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.apache.kafka.common.config.Config;
+import org.apache.kafka.common.config.ConfigDef;
+import org.apache.kafka.connect.connector.Task;
+import org.apache.kafka.connect.errors.ConnectException;
+import org.apache.kafka.connect.source.ConnectorTransactionBoundaries;
+import org.apache.kafka.connect.source.ExactlyOnceSupport;
+import org.apache.kafka.connect.source.SourceConnector;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Replays an archive into topics. It never writes into the archive. */
+public final class ReplaySourceConnector extends SourceConnector {
+    private static final Logger LOG = LoggerFactory.getLogger(ReplaySourceConnector.class);
+
+    private Map<String, String> taskConfig = Map.of();
+    private final SortedMap<String, Integer> widths = new TreeMap<>();
+
+    @Override
+    public String version() {
+        return CommonSettings.version();
+    }
+
+    @Override
+    public ConfigDef config() {
+        return Setting.define(SourceSettings.ALL);
+    }
+
+    @Override
+    public Config validate(Map<String, String> config) {
+        return SourceSettings.review(config).toConfig();
+    }
+
+    @Override
+    public void start(Map<String, String> config) {
+        SourceSettings.review(config).throwIfRefused();
+        try {
+            Archive archive = CommonSettings.openArchive(config);
+            ReplayPlan plan = SourceSettings.plan(archive, config);
+            if (!plan.skipped().isEmpty()) {
+                LOG.warn(
+                        "Not replaying {}: they are Kafka's or Connect's own. To get a copy, name one in topics and give another target.topic.",
+                        plan.skipped());
+            }
+            taskConfig = CommonSettings.taskConfig(config, archive);
+            widths.clear();
+            Selection selection = SourceSettings.selection(config);
+            plan.targets().stream()
+                    .flatMap(target -> target.topics().stream())
+                    .forEach(topic -> widths.merge(
+                            topic.name(), selection.partitionsOf(topic).size(), Math::max));
+        } catch (IOException e) {
+            throw new ConnectException(e.getMessage(), e);
+        }
+    }
+
+    @Override
+    public Class<? extends Task> taskClass() {
+        return ReplaySourceTask.class;
+    }
+
+    @Override
+    public List<Map<String, String>> taskConfigs(int maxTasks) {
+        int partitions = widths.values().stream().mapToInt(Integer::intValue).sum();
+        return Assignment.deal(taskConfig, widths, Math.max(1, Math.min(maxTasks, partitions)));
+    }
+
+    @Override
+    public ExactlyOnceSupport exactlyOnceSupport(Map<String, String> config) {
+        return ExactlyOnceSupport.SUPPORTED;
+    }
+
+    @Override
+    public ConnectorTransactionBoundaries canDefineTransactionBoundaries(Map<String, String> config) {
+        return ConnectorTransactionBoundaries.SUPPORTED;
+    }
+
+    @Override
+    public boolean alterOffsets(Map<String, String> config, Map<Map<String, ?>, Map<String, ?>> offsets) {
+        offsets.values().stream().filter(Objects::nonNull).forEach(Bookmark::lastOffset);
+        return true;
+    }
+
+    @Override
+    public void stop() {}
+}

@@ -1,0 +1,43 @@
+package io.logreel.connect;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.logreel.connect.sink.ArchiveSinkConnector;
+import io.logreel.connect.source.ReplaySourceConnector;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.apache.kafka.common.config.ConfigDef;
+import org.junit.jupiter.api.Test;
+
+/** Keeps the tables in {@code docs/configuration.md} true. Rewrite them with {@code -Dlogreel.regenerate}. */
+class ConfigurationReferenceTest {
+    @Test
+    void theReferenceIsUpToDate() throws IOException {
+        Path file = Path.of(System.getProperty("logreel.home"), "docs", "configuration.md");
+        String current = Files.readString(file);
+        String expected = withTable(
+                withTable(current, "sink", new ArchiveSinkConnector().config()),
+                "source",
+                new ReplaySourceConnector().config());
+        if (Boolean.getBoolean("logreel.regenerate")) {
+            Files.writeString(file, expected);
+        }
+        assertThat(Files.readString(file))
+                .as("stale: run mvn test -Dlogreel.regenerate")
+                .isEqualTo(expected);
+    }
+
+    private static String withTable(String page, String name, ConfigDef definition) {
+        StringBuilder table = new StringBuilder("| Key | Default | Meaning |\n|---|---|---|\n");
+        for (ConfigDef.ConfigKey key : definition.configKeys().values()) {
+            String fallback =
+                    !key.hasDefault() ? "required" : key.defaultValue == null ? "" : "`" + key.defaultValue + "`";
+            table.append("| `%s` | %s | %s |\n".formatted(key.name, fallback, key.documentation));
+        }
+        String start = "<!-- generated: " + name + " -->\n";
+        assertThat(page).contains(start);
+        int from = page.indexOf(start) + start.length();
+        return page.substring(0, from) + table + page.substring(page.indexOf("<!-- end -->", from));
+    }
+}

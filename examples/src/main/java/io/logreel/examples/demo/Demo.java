@@ -1,0 +1,127 @@
+package io.logreel.examples.demo;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.ChildProcess;
+import io.logreel.examples.local.ConnectorFile;
+import io.logreel.examples.local.Ports;
+import io.logreel.examples.local.SampleEvents;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.apache.kafka.common.KafkaException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+/** The demo's command line, and its cleaning up. */
+@Command(
+        name = "demo",
+        description = "Archives a topic, deletes it, replays it and compares, on a real broker and Connect worker.")
+public final class Demo implements Callable<Integer> {
+    private static final int MADE_UP_EVENTS = 20_000;
+
+    @Option(
+            names = "--input",
+            paramLabel = "FILE",
+            description = "A text file with one event a line. Without it, events are made up.")
+    private @Nullable Path input;
+
+    @Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
+    private boolean keepRunning;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            description = "Show this help.")
+    @SuppressWarnings("UnusedVariable")
+    private boolean help;
+
+    private volatile boolean exiting;
+
+    public static void main(String[] args) {
+        System.exit(new CommandLine(new Demo()).setExpandAtFiles(false).execute(args));
+    }
+
+    @Override
+    public Integer call() throws InterruptedException {
+        List<byte[]> events;
+        try {
+            events = input == null ? SampleEvents.madeUp(MADE_UP_EVENTS) : SampleEvents.read(input);
+        } catch (IOException | IllegalArgumentException e) {
+            System.err.println("Cannot use --input. " + e.getMessage());
+            return CommandLine.ExitCode.USAGE;
+        }
+        try {
+            run(Files.createTempDirectory("logreel-demo-"), events);
+            return CommandLine.ExitCode.OK;
+        } catch (IOException | KafkaException e) {
+            if (!exiting) {
+                System.err.println("The demo failed. " + e.getMessage());
+            }
+            return CommandLine.ExitCode.SOFTWARE;
+        }
+    }
+
+    static void say(String format, Object... values) {
+        System.out.println(String.format(Locale.ROOT, format, values));
+    }
+
+    private void run(Path folder, List<byte[]> events) throws IOException, InterruptedException {
+        Path archive = folder.resolve("archive");
+        Path cluster = folder.resolve("cluster");
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
+        say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
+        try (Stage stage = new Stage(cluster)) {
+            String source = RoundTrip.run(stage, archive, events);
+            long raw = events.stream().mapToLong(event -> event.length).sum();
+            long stored = sizeOf(archive);
+            say(
+                    "Archive: %,d bytes for %,d bytes of events (%.1fx smaller), in %s",
+                    stored, raw, (double) raw / stored, archive);
+            if (keepRunning) {
+                suggest(stage, archive, source);
+                Thread.currentThread().join();
+            }
+        }
+    }
+
+    private static void suggest(Stage stage, Path archive, String source) throws IOException {
+        String url = stage.rest().url();
+        ConnectorFile again = ConnectorFile.shipped("replay-source.json", archive, stage.bootstrapServers(), "events")
+                .named("replay-again")
+                .with("target.topic", "copy.{topic}");
+        Path file = archive.resolveSibling("replay-again.json");
+        new ObjectMapper().writerWithDefaultPrettyPrinter().writeValue(file.toFile(), again);
+        say("%nThe broker is at %s. Try these, and press Ctrl-C when you are done:", stage.bootstrapServers());
+        say("  curl -s %s/connector-plugins", url);
+        say("  curl -s %s/connectors/%s/status", url, source);
+        say("  curl -s %s/connectors/%s/offsets", url, source);
+        say("  curl -s -H 'Content-Type: application/json' --data '@%s' %s/connectors", file, url);
+    }
+
+    /** The archive stays, to be looked at. */
+    private void cleanUp(Path cluster) {
+        exiting = true;
+        ChildProcess.killAll();
+        try {
+            Checkout.deleteTree(cluster);
+        } catch (IOException | UncheckedIOException e) {
+            System.err.println("Could not remove " + cluster + ": " + e.getMessage());
+        }
+    }
+
+    private static long sizeOf(Path folder) throws IOException {
+        try (Stream<Path> files = Files.walk(folder)) {
+            return files.filter(Files::isRegularFile)
+                    .mapToLong(file -> file.toFile().length())
+                    .sum();
+        }
+    }
+}

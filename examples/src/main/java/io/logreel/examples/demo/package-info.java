@@ -1,0 +1,5 @@
+/** What {@code examples/demo} runs. */
+@NullMarked
+package io.logreel.examples.demo;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,130 @@
+package io.logreel.examples.local;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.common.Uuid;
+
+/** A single KRaft broker with its files in one folder. */
+public final class LocalBroker implements Broker {
+    /** What a cluster of one needs, and what makes it quick to answer. */
+    public static final Map<String, String> SINGLE_NODE = Map.of(
+            "offsets.topic.replication.factor", "1",
+            "offsets.topic.num.partitions", "1",
+            "transaction.state.log.replication.factor", "1",
+            "transaction.state.log.min.isr", "1",
+            "transaction.state.log.num.partitions", "1",
+            "group.initial.rebalance.delay.ms", "0",
+            "group.min.session.timeout.ms", "1000",
+            "log.cleaner.dedupe.buffer.size", "8388608",
+            "auto.create.topics.enable", "false");
+
+    private final Path folder;
+    private final Jvm jvm;
+    private final String address;
+    private final Path properties;
+    private ChildProcess process;
+
+    private LocalBroker(Path folder, Jvm jvm, String address, Path properties) throws IOException {
+        this.folder = folder;
+        this.jvm = jvm;
+        this.address = address;
+        this.properties = properties;
+        this.process = launch();
+    }
+
+    public static LocalBroker start(Path folder) throws IOException {
+        return start(folder, Jvm.quick(), Map.of());
+    }
+
+    /** In {@code settings}, a value of {@code listeners} is added to the usual ones. */
+    public static LocalBroker start(Path folder, Jvm jvm, Map<String, String> settings) throws IOException {
+        String address = Ports.HOST + ":" + Ports.free();
+        String controller = Ports.HOST + ":" + Ports.free();
+        String listeners =
+                "PLAINTEXT://" + address + (settings.containsKey("listeners") ? "," + settings.get("listeners") : "");
+        Map<String, String> all = new HashMap<>(SINGLE_NODE);
+        all.putAll(settings);
+        all.putAll(Map.of(
+                "process.roles",
+                "broker,controller",
+                "node.id",
+                "1",
+                "controller.quorum.voters",
+                "1@" + controller,
+                "controller.listener.names",
+                "CONTROLLER",
+                "listener.security.protocol.map",
+                "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL",
+                "listeners",
+                listeners + ",CONTROLLER://" + controller,
+                "advertised.listeners",
+                listeners,
+                "log.dirs",
+                folder.resolve("data").toString()));
+        Path properties = Jvm.writeProperties(folder.resolve("server.properties"), all);
+        jvm.start(
+                        folder,
+                        "kafka.tools.StorageTool",
+                        "format",
+                        "--cluster-id=" + Uuid.randomUuid(),
+                        "--config",
+                        properties.toString())
+                .awaitSuccess();
+        return new LocalBroker(folder, jvm, address, properties);
+    }
+
+    @Override
+    public String bootstrapServers() {
+        return address;
+    }
+
+    /** Where its partition folders are. */
+    public Path dataFolder() {
+        return folder.resolve("data");
+    }
+
+    public ChildProcess process() {
+        return process;
+    }
+
+    /** Starts it again on the same files and ports, killing it first if it is running. */
+    public void restart() throws IOException {
+        process.close();
+        process = launch();
+    }
+
+    @Override
+    public void close() {
+        process.close();
+    }
+
+    private ChildProcess launch() throws IOException {
+        ChildProcess child = jvm.start(folder, "kafka.Kafka", properties.toString());
+        try (Admin admin = Admin.create(Map.of(
+                "bootstrap.servers",
+                address,
+                "reconnect.backoff.max.ms",
+                "100",
+                "default.api.timeout.ms",
+                "1000",
+                "request.timeout.ms",
+                "1000"))) {
+            Wait.until("the broker to start", () -> {
+                child.checkAlive();
+                return admin.describeCluster()
+                        .nodes()
+                        .toCompletionStage()
+                        .handle((nodes, failure) -> failure == null && !nodes.isEmpty())
+                        .toCompletableFuture()
+                        .join();
+            });
+            return child;
+        } catch (IOException e) {
+            child.close();
+            throw e;
+        }
+    }
+}

@@ -1,0 +1,28 @@
+package io.logreel.examples.local;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+
+/** Waits for another process to get somewhere. */
+public final class Wait {
+    private static final Duration PATIENCE = Duration.ofMinutes(3);
+    private static final Duration PAUSE = Duration.ofMillis(50);
+
+    /** Throws to give up early. */
+    public interface Condition {
+        boolean holds() throws IOException;
+    }
+
+    private Wait() {}
+
+    public static void until(String what, Condition condition) throws IOException {
+        long start = System.nanoTime();
+        while (!condition.holds()) {
+            if (System.nanoTime() - start > PATIENCE.toNanos()) {
+                throw new IOException("Gave up waiting for " + what + " after " + PATIENCE.toMinutes() + " minutes.");
+            }
+            LockSupport.parkNanos(PAUSE.toNanos());
+        }
+    }
+}

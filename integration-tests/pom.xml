@@ -1,0 +1,70 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>io.logreel</groupId>
+    <artifactId>logreel</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>logreel-integration-tests</artifactId>
+  <description>The built packages on real brokers and workers.</description>
+
+  <properties>
+    <logreel.broker>local</logreel.broker>
+  </properties>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-examples</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers-kafka</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-jar-plugin</artifactId>
+        <configuration>
+          <skipIfEmpty>true</skipIfEmpty>
+        </configuration>
+      </plugin>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <logreel.home>${maven.multiModuleProjectDirectory}</logreel.home>
+            <logreel.broker>${logreel.broker}</logreel.broker>
+            <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+
+  <profiles>
+    <profile>
+      <id>docker</id>
+      <properties>
+        <logreel.broker>container</logreel.broker>
+      </properties>
+    </profile>
+  </profiles>
+</project>

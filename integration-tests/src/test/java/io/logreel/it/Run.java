@@ -1,0 +1,42 @@
+package io.logreel.it;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/** A command that has run to its end. */
+record Run(int status, String out, String err) {
+    static Run of(ProcessBuilder builder) throws IOException {
+        Path out = Files.createTempFile("logreel-out", "");
+        Path err = Files.createTempFile("logreel-err", "");
+        Process process =
+                builder.redirectOutput(out.toFile()).redirectError(err.toFile()).start();
+        try {
+            process.getOutputStream().close();
+            int status = process.onExit().orTimeout(4, TimeUnit.MINUTES).join().exitValue();
+            return new Run(
+                    status, new String(Files.readAllBytes(out), UTF_8), new String(Files.readAllBytes(err), UTF_8));
+        } finally {
+            process.destroyForcibly();
+            Files.delete(out);
+            Files.delete(err);
+        }
+    }
+
+    static Run of(Object... command) throws IOException {
+        return of(new ProcessBuilder(Stream.of(command).map(String::valueOf).toList()));
+    }
+
+    /** Asserts the status, and gives all that was printed. */
+    String expect(int expected) {
+        assertThat(status)
+                .as("the status of a command that printed:%n%s%n%s", out, err)
+                .isEqualTo(expected);
+        return out + err;
+    }
+}
