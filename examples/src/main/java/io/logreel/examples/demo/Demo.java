@@ -13,7 +13,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
-import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -81,7 +80,7 @@ public final class Demo implements Callable<Integer> {
         try (Stage stage = new Stage(cluster)) {
             String source = RoundTrip.run(stage, archive, events);
             long raw = events.stream().mapToLong(event -> event.length).sum();
-            long stored = sizeOf(archive);
+            long stored = Checkout.sizeOf(archive);
             say(
                     "Archive: %,d bytes for %,d bytes of events (%.1fx smaller), in %s",
                     stored, raw, (double) raw / stored, archive);
@@ -114,14 +113,6 @@ public final class Demo implements Callable<Integer> {
             Checkout.deleteTree(cluster);
         } catch (IOException | UncheckedIOException e) {
             System.err.println("Could not remove " + cluster + ": " + e.getMessage());
-        }
-    }
-
-    private static long sizeOf(Path folder) throws IOException {
-        try (Stream<Path> files = Files.walk(folder)) {
-            return files.filter(Files::isRegularFile)
-                    .mapToLong(file -> file.toFile().length())
-                    .sum();
         }
     }
 }

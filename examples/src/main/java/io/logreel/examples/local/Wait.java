@@ -17,12 +17,16 @@ public final class Wait {
     private Wait() {}
 
     public static void until(String what, Condition condition) throws IOException {
+        until(what, PAUSE, condition);
+    }
+
+    public static void until(String what, Duration pause, Condition condition) throws IOException {
         long start = System.nanoTime();
         while (!condition.holds()) {
             if (System.nanoTime() - start > PATIENCE.toNanos()) {
                 throw new IOException("Gave up waiting for " + what + " after " + PATIENCE.toMinutes() + " minutes.");
             }
-            LockSupport.parkNanos(PAUSE.toNanos());
+            LockSupport.parkNanos(pause.toNanos());
         }
     }
 }

@@ -14,7 +14,7 @@ public final class Limits {
     /** Keeps a segment's sidecar within 16 MiB. */
     public static final int MAX_CHANGESETS_PER_SEGMENT = 1 << 20;
 
-    public static final int MAX_PARTITIONS = 1_000_000;
+    public static final int MAX_PARTITIONS = 100_000;
 
     private Limits() {}
 }

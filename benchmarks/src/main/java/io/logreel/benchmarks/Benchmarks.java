@@ -1,0 +1,82 @@
+package io.logreel.benchmarks;
+
+import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.SampleEvents;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The benchmarks' command line. */
+@Command(
+        name = "benchmarks/run",
+        showDefaultValues = true,
+        description = "Measures Logreel beside baselines, and prints a table. Needs about 25 GB of temporary space.")
+public final class Benchmarks implements Callable<Integer> {
+    enum Suite {
+        SINK,
+        SOURCE
+    }
+
+    @Parameters(paramLabel = "SUITE", description = "Any of: ${COMPLETION-CANDIDATES}.")
+    private List<Suite> suites = new ArrayList<>(List.of(Suite.values()));
+
+    @Option(
+            names = "--input",
+            paramLabel = "FILE",
+            description = "Sample events, one a line. Without it, events are made up.")
+    private @Nullable Path input;
+
+    @Option(names = "--records", description = "How many records a round moves.")
+    private int records = 3_000_000;
+
+    @Option(names = "--rounds", description = "How many rounds count, after one to warm up.")
+    private int rounds = 3;
+
+    @Option(
+            names = {"-h", "--help"},
+            usageHelp = true,
+            description = "Show this help.")
+    @SuppressWarnings("UnusedVariable")
+    private boolean help;
+
+    public static void main(String[] args) {
+        System.exit(new CommandLine(new Benchmarks())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .execute(args));
+    }
+
+    @Override
+    public Integer call() throws IOException {
+        Workload workload =
+                Workload.of(input == null ? SampleEvents.madeUp(20_000) : SampleEvents.read(input), records, 8);
+        Table table = new Table(rounds);
+        Path folder = Files.createTempDirectory("logreel-benchmarks-");
+        try {
+            for (Suite suite : suites) {
+                run(suite, table, folder.resolve(suite.name()), workload);
+                Checkout.deleteTree(folder.resolve(suite.name()));
+            }
+        } finally {
+            table.print();
+            Checkout.deleteTree(folder);
+        }
+        return CommandLine.ExitCode.OK;
+    }
+
+    private static void run(Suite suite, Table table, Path folder, Workload workload) throws IOException {
+        try (Rig rig = new Rig(folder)) {
+            switch (suite) {
+                case SINK -> SinkBenchmark.run(table, rig, workload);
+                case SOURCE -> SourceBenchmark.run(table, rig, workload);
+            }
+        }
+    }
+}

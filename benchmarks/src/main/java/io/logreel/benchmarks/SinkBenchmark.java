@@ -1,0 +1,120 @@
+package io.logreel.benchmarks;
+
+import io.logreel.benchmarks.baseline.DroppingSink;
+import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.ConnectorFile;
+import io.logreel.examples.local.LocalWorker;
+import io.logreel.examples.local.Wait;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+
+/** The sink against one that drops every record, from the first record to the last one's being durable. */
+final class SinkBenchmark {
+    private final Rig rig;
+    private final LocalWorker worker;
+    private final Workload workload;
+    private final String topic;
+    private long storedBytes;
+
+    SinkBenchmark(Rig rig, LocalWorker worker, Workload workload) throws IOException {
+        this.rig = rig;
+        this.worker = worker;
+        this.workload = workload;
+        this.topic = rig.freshName();
+        workload.produce(rig.kafka(), topic);
+        Rig.settle();
+    }
+
+    static void run(Table table, Rig rig, Workload events) throws IOException {
+        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false)) {
+            SinkBenchmark large = new SinkBenchmark(rig, worker, events);
+            table.compare(
+                    "Sink, zstd, sample events",
+                    "A sink that drops every record",
+                    events.records(),
+                    "records/s",
+                    large::archive,
+                    large::drop);
+            table.note("Its archive, smaller than keys and values by", large.compression(), "times");
+            rig.kafka().deleteTopic(large.topic);
+
+            SinkBenchmark small = new SinkBenchmark(rig, worker, events.small());
+            table.compare(
+                    "Sink, zstd, 100-byte records",
+                    "The same",
+                    events.records(),
+                    "records/s",
+                    small::archive,
+                    small::drop);
+            rig.kafka().deleteTopic(small.topic);
+        }
+    }
+
+    String topic() {
+        return topic;
+    }
+
+    double compression() {
+        return (double) workload.bytes() / storedBytes;
+    }
+
+    double archive() throws IOException {
+        Path folder = rig.freshFolder();
+        // A shorter interval than the default, or the wait for the last commit would swamp a run of a few seconds.
+        ConnectorFile sink = connector(folder).with("commit.interval.ms", 100);
+        worker.rest().create(sink);
+        Wait.until(
+                "the topic's folder",
+                Duration.ofMillis(5),
+                () -> Archive.openOrCreate(folder).topic(topic).isPresent());
+        List<ArchivedPartition> partitions =
+                Archive.open(folder).topic(topic).orElseThrow().partitions();
+        double seconds = Table.between(() -> anyWritten(partitions), () -> count(partitions) == workload.records());
+        worker.rest().delete(sink.name());
+        storedBytes = Checkout.sizeOf(folder);
+        Checkout.deleteTree(folder);
+        Rig.settle();
+        return seconds;
+    }
+
+    private double drop() throws IOException {
+        Path signals = rig.freshFolder();
+        ConnectorFile sink = connector(signals)
+                .with("connector.class", DroppingSink.class.getName())
+                .with("signals", signals)
+                .with("records", workload.records());
+        worker.rest().create(sink);
+        double seconds = Table.between(
+                () -> Files.exists(signals.resolve("first")), () -> Files.exists(signals.resolve("last")));
+        worker.rest().delete(sink.name());
+        return seconds;
+    }
+
+    private ConnectorFile connector(Path folder) throws IOException {
+        return ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
+                .named(rig.freshName());
+    }
+
+    private static boolean anyWritten(List<ArchivedPartition> partitions) {
+        return partitions.stream()
+                .anyMatch(partition -> partition
+                                .path()
+                                .resolve("00000000000000000000.log")
+                                .toFile()
+                                .length()
+                        > 0);
+    }
+
+    static long count(List<ArchivedPartition> partitions) throws IOException {
+        long count = 0;
+        for (ArchivedPartition partition : partitions) {
+            count += partition.snapshot().recordCount();
+        }
+        return count;
+    }
+}

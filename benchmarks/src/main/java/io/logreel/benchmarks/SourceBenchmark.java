@@ -1,0 +1,67 @@
+package io.logreel.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.logreel.benchmarks.baseline.MemorySource;
+import io.logreel.examples.local.ConnectorFile;
+import io.logreel.examples.local.LocalWorker;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.apache.kafka.common.TopicPartition;
+
+/** The source against one that serves from memory, from the first records in the topic to the last. */
+final class SourceBenchmark {
+    private SourceBenchmark() {}
+
+    static void run(Table table, Rig rig, Workload workload) throws IOException {
+        Path archive = rig.freshFolder();
+        workload.archive(archive, "events", WriterOptions.DEFAULTS);
+        Path events = Files.write(
+                rig.freshFolder().resolve("events"),
+                workload.sample().stream()
+                        .flatMap(event -> Stream.of(event.key(), event.value()))
+                        .map(bytes -> new String(bytes, UTF_8))
+                        .toList());
+        for (boolean exactlyOnce : List.of(false, true)) {
+            ConnectorFile ours = ConnectorFile.shipped(
+                    exactlyOnce ? "replay-source-exactly-once.json" : "replay-source.json",
+                    archive,
+                    rig.servers(),
+                    "events");
+            ConnectorFile memory = ours.with("connector.class", MemorySource.class.getName())
+                    .with("events", events)
+                    .with("records", workload.records())
+                    .with("width", workload.partitions())
+                    .with("transaction.boundary", "interval")
+                    .with("transaction.boundary.interval.ms", 200);
+            try (LocalWorker worker = rig.worker(Rig.jvm("1g"), exactlyOnce)) {
+                table.compare(
+                        exactlyOnce ? "Source, exactly once" : "Source, at least once",
+                        exactlyOnce ? "The same, with 200 ms transactions" : "A source that serves from memory",
+                        workload.records(),
+                        "records/s",
+                        () -> replay(rig, worker, ours, workload),
+                        () -> replay(rig, worker, memory, workload));
+            }
+        }
+    }
+
+    static double replay(Rig rig, LocalWorker worker, ConnectorFile connector, Workload workload) throws IOException {
+        String topic = rig.freshName();
+        rig.kafka().createTopic(topic, workload.partitions(), Map.of());
+        List<TopicPartition> partitions = rig.kafka().partitions(topic);
+        worker.rest().create(connector.named(topic).with("target.topic", topic));
+        double seconds = Table.between(
+                () -> rig.kafka().endOffsets(topic).values().stream().anyMatch(end -> end > 0),
+                () -> rig.committed(partitions) >= workload.records());
+        worker.rest().delete(topic);
+        rig.kafka().deleteTopic(topic);
+        Rig.settle();
+        return seconds;
+    }
+}

@@ -1,0 +1,5 @@
+/** What {@code benchmarks/run} runs. Each figure is a ratio to a baseline that ran beside it. */
+@NullMarked
+package io.logreel.benchmarks;
+
+import org.jspecify.annotations.NullMarked;
