@@ -37,8 +37,8 @@ public final class Benchmarks implements Callable<Integer> {
     @Option(names = "--records", description = "How many records a round moves.")
     private int records = 3_000_000;
 
-    @Option(names = "--rounds", description = "How many rounds count, after one to warm up.")
-    private int rounds = 3;
+    @Option(names = "--rounds", description = "How many rounds count, after two to warm up.")
+    private int rounds = 5;
 
     @Option(
             names = {"-h", "--help"},

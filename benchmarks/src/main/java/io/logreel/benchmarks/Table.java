@@ -20,6 +20,8 @@ final class Table {
         void run() throws IOException;
     }
 
+    private static final int WARM_UPS = 2;
+
     private final int rounds;
     private final List<String> rows = new ArrayList<>();
 
@@ -39,12 +41,12 @@ final class Table {
         return time(() -> Wait.until("the work to end", Duration.ofMillis(15), done));
     }
 
-    /** Takes turns, so that drift hits both alike. The first round only warms up; the medians of the rest count. */
+    /** Takes turns, so that drift hits both alike. The first two rounds only warm up; the medians of the rest count. */
     void compare(String work, String against, double amount, String unit, Timed ours, Timed baseline)
             throws IOException {
-        double[] mine = new double[rounds + 1];
-        double[] theirs = new double[rounds + 1];
-        for (int round = 0; round <= rounds; round++) {
+        double[] mine = new double[rounds + WARM_UPS];
+        double[] theirs = new double[rounds + WARM_UPS];
+        for (int round = 0; round < mine.length; round++) {
             theirs[round] = amount / baseline.seconds();
             mine[round] = amount / ours.seconds();
             System.err.printf(
@@ -87,7 +89,7 @@ final class Table {
     }
 
     private static double median(double[] withWarmUp) {
-        double[] sorted = Arrays.stream(withWarmUp).skip(1).sorted().toArray();
+        double[] sorted = Arrays.stream(withWarmUp).skip(WARM_UPS).sorted().toArray();
         return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
     }
 }

@@ -92,23 +92,49 @@ public final class Archive {
      * kept its id and lost its history.
      */
     public ArchivedTopic ensureTopic(TopicMetadata wanted, int afterGeneration) throws IOException {
+        return ensureTopic(wanted, afterGeneration, TopicFolder.list(folder));
+    }
+
+    /** Like {@link #ensureTopic(TopicMetadata)} for each, but lists the archive only once. */
+    public List<ArchivedTopic> ensureTopics(List<TopicMetadata> wanted) throws IOException {
+        List<TopicFolder> listed = TopicFolder.list(folder);
+        List<ArchivedTopic> topics = new ArrayList<>();
+        for (TopicMetadata topic : wanted) {
+            topics.add(ensureTopic(topic, 0, listed));
+        }
+        return topics;
+    }
+
+    /** A writer for any number of this archive's partitions. It has threads of its own until closed. */
+    public ArchiveWriter writer(WriterOptions options) {
+        return new ArchiveWriter(options, new WritePipeline(options));
+    }
+
+    /** The listing may be stale, so it only tells how far to look at the least: old generations can have been removed. */
+    private ArchivedTopic ensureTopic(TopicMetadata wanted, int afterGeneration, List<TopicFolder> listed)
+            throws IOException {
+        int highestListed = listed.stream()
+                .filter(topic -> topic.topic().equals(wanted.name()))
+                .mapToInt(TopicFolder::generation)
+                .max()
+                .orElse(0);
         try (Closeable lock = folder.lock("topics/" + wanted.name())) {
             ArchivedTopic match = null;
             int latest = 0;
-            for (ArchivedTopic topic : topics(wanted.name()::equals)) {
-                latest = topic.generation();
-                if (latest > afterGeneration && Objects.equals(topic.metadata().topicId(), wanted.topicId())) {
-                    match = topic;
+            for (int generation = 1; generation <= Math.max(highestListed, latest + 1); generation++) {
+                ArchivedTopic topic = ArchivedTopic.read(new TopicFolder(folder, wanted.name(), generation))
+                        .orElse(null);
+                if (topic != null) {
+                    latest = generation;
+                    if (latest > afterGeneration
+                            && Objects.equals(topic.metadata().topicId(), wanted.topicId())) {
+                        match = topic;
+                    }
                 }
             }
             return match != null
                     ? match.update(wanted)
                     : ArchivedTopic.create(new TopicFolder(folder, wanted.name(), latest + 1), wanted);
         }
-    }
-
-    /** A writer for any number of this archive's partitions. It has threads of its own until closed. */
-    public ArchiveWriter writer(WriterOptions options) {
-        return new ArchiveWriter(options, new WritePipeline(options));
     }
 }

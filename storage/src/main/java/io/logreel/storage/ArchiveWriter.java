@@ -4,6 +4,7 @@ import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -41,7 +42,7 @@ public final class ArchiveWriter implements Closeable {
         this.pipeline = pipeline;
         options.commitInterval()
                 .ifPresent(interval -> timer.scheduleWithFixedDelay(
-                        this::commitQuietly, interval.toMillis(), interval.toMillis(), TimeUnit.MILLISECONDS));
+                        () -> startCommit().join(), interval.toMillis(), interval.toMillis(), TimeUnit.MILLISECONDS));
     }
 
     /**
@@ -79,8 +80,21 @@ public final class ArchiveWriter implements Closeable {
 
     /** Makes all that was appended to any partition durable and visible, and waits for that. */
     public void commit() throws IOException {
-        commitQuietly();
+        startCommit().join();
         checkHealthy();
+    }
+
+    /** Like {@link #commit()}, but waits no longer than this. The commit goes on either way. */
+    public void commit(Duration patience) throws IOException {
+        startCommit()
+                .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+        checkHealthy();
+    }
+
+    /** Whether an append would go ahead without waiting for the disk. */
+    public boolean hasRoom() throws IOException {
+        return pipeline.awaitRoom(0);
     }
 
     /** Throws the failure, if any, that has ended one of the open partitions. */
@@ -99,7 +113,7 @@ public final class ArchiveWriter implements Closeable {
             open = List.copyOf(partitions);
         }
         timer.shutdown();
-        commitQuietly();
+        startCommit().join();
         IOException first = null;
         for (PartitionWriter partition : open) {
             try {
@@ -147,12 +161,12 @@ public final class ArchiveWriter implements Closeable {
     }
 
     /** Failures stay with their partitions, where the next call finds them. */
-    private void commitQuietly() {
+    private CompletableFuture<Void> startCommit() {
         List<CompletableFuture<Void>> commits = new ArrayList<>();
         synchronized (lock) {
             long now = System.nanoTime();
             partitions.forEach(partition -> commits.add(partition.startCommit(now)));
         }
-        commits.forEach(CompletableFuture::join);
+        return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
     }
 }

@@ -7,7 +7,10 @@ import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The one writer of a partition, which holds its lock until closed. Get one from {@link ArchiveWriter#open}. */
@@ -39,7 +42,7 @@ public final class PartitionWriter implements Closeable {
         this.partition = partition;
         this.fileLock = fileLock;
         this.guard = guard;
-        this.builder = new ChangesetBuilder(owner.options());
+        this.builder = new ChangesetBuilder(owner.pipeline().buffers());
         this.chain = ChainWriter.open(partition.folder(), owner.options());
         this.endOffset = chain.committedEnd();
         this.begun = chain.hasBegun();
@@ -74,18 +77,23 @@ public final class PartitionWriter implements Closeable {
      * @throws IllegalArgumentException if its offset is below {@link #endOffset} or it is past the size limit
      */
     public void append(ArchivedRecord record) throws IOException {
-        int size = ChangesetBuilder.checkedSize(record);
+        owner.pipeline().awaitRoom(Long.MAX_VALUE);
         synchronized (owner.lock) {
-            checkAccepts(record.offset());
-            if (!builder.hasRoomFor(record, size)) {
-                flush(System.nanoTime());
-            }
-            int capacity = builder.capacity();
-            builder.add(record, size);
-            endOffset = record.offset() + 1;
-            begun = true;
-            owner.gathered(builder.capacity() - capacity);
+            add(record);
         }
+    }
+
+    /** Adds records as {@link #append} does, but faster. Adds none, and returns false, if the buffer stays full this long. */
+    public boolean offer(List<ArchivedRecord> records, Duration patience) throws IOException {
+        if (!owner.pipeline().awaitRoom(TimeUnit.NANOSECONDS.convert(patience))) {
+            return false;
+        }
+        synchronized (owner.lock) {
+            for (ArchivedRecord record : records) {
+                add(record);
+            }
+        }
+        return true;
     }
 
     /** Notes that no record will come below this offset. It becomes the end offset, durably from the next commit. */
@@ -159,7 +167,7 @@ public final class PartitionWriter implements Closeable {
         Changeset changeset = builder.finish();
         WritePipeline pipeline = owner.pipeline();
         owner.gathered(-bytes);
-        pipeline.enqueue(bytes);
+        pipeline.queued(bytes);
         submit(() -> {
             pipeline.compressInto(chain, changeset, () -> guard.beforeCommit(nowNanos));
             holdsDescriptor = holdsDescriptor || pipeline.descriptors().tryAcquire();
@@ -167,7 +175,7 @@ public final class PartitionWriter implements Closeable {
                 chain.releaseDescriptor();
             }
         });
-        lastJob = lastJob.thenRun(() -> pipeline.dequeue(bytes));
+        lastJob = lastJob.thenRun(() -> pipeline.queued(-bytes));
     }
 
     /** The result completes normally even if the commit fails. */
@@ -180,6 +188,21 @@ public final class PartitionWriter implements Closeable {
             });
         }
         return lastJob;
+    }
+
+    private void add(ArchivedRecord record) throws IOException {
+        int size = ChangesetBuilder.checkedSize(record);
+        checkAccepts(record.offset());
+        if (!builder.hasRoomFor(record, size)) {
+            flush(System.nanoTime());
+        }
+        int capacity = builder.capacity();
+        builder.add(record, size);
+        endOffset = record.offset() + 1;
+        begun = true;
+        if (builder.capacity() > capacity) {
+            owner.gathered(builder.capacity() - capacity);
+        }
     }
 
     /** After a failed sync Linux may call lost pages clean, so no job runs once one has failed. */

@@ -12,13 +12,15 @@ import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +56,11 @@ public final class Archiver implements Closeable {
     private static final Duration RETRY_INTERVAL = Duration.ofMillis(500);
     private static final Duration FIRST_ANSWER_PATIENCE = Duration.ofSeconds(30);
 
+    /** How long a call may wait for the disk. A consumer that does not get back to polling is put out of its group. */
+    private static final Duration DISK_PATIENCE = Duration.ofSeconds(3);
+
+    private static final int TOPICS_AT_ONCE = 100;
+
     /**
      * A partition that is assigned and cannot be written yet.
      *
@@ -70,6 +77,7 @@ public final class Archiver implements Closeable {
     private final Map<TopicPartition, PartitionArchiver> active = new ConcurrentHashMap<>();
     private final Map<TopicPartition, Waiting> waiting = new LinkedHashMap<>();
     private final Set<String> topicsEverSeen = new HashSet<>();
+    private final Set<TopicPartition> heldBack = new HashSet<>();
     private long nextRetryNanos = System.nanoTime();
 
     public Archiver(Archive archive, WriterOptions options, Cluster cluster, Feed feed, Input input) {
@@ -101,6 +109,7 @@ public final class Archiver implements Closeable {
         } finally {
             for (TopicPartition partition : partitions) {
                 waiting.remove(partition);
+                heldBack.remove(partition);
                 try (PartitionArchiver closing = active.remove(partition)) {
                     watch.watched().remove(partition);
                 }
@@ -108,14 +117,15 @@ public final class Archiver implements Closeable {
         }
     }
 
-    /** Takes one partition's records from a poll. Those of a waiting partition come again once it can be written. */
-    public void accept(TopicPartition partition, Iterable<ArchivedRecord> records) throws IOException {
+    /** Takes one partition's records from a poll. Those that cannot be written now come again when they can. */
+    public void accept(TopicPartition partition, List<ArchivedRecord> records) throws IOException {
         PartitionArchiver archiver = active.get(partition);
-        if (archiver != null) {
-            long now = System.nanoTime();
-            for (ArchivedRecord record : records) {
-                archiver.accept(record, now, redeliveries);
-            }
+        if (archiver != null
+                && !heldBack.contains(partition)
+                && !archiver.accept(records, heldBack.isEmpty() ? DISK_PATIENCE : Duration.ZERO, redeliveries)) {
+            LOG.debug("Holding back {} until the disk has caught up", partition);
+            feed.pause(partition);
+            heldBack.add(partition);
         }
     }
 
@@ -123,6 +133,11 @@ public final class Archiver implements Closeable {
     public void maintain() throws IOException {
         if (redeliveries != null) {
             redeliveries.close();
+        }
+        if (writers.hasRoom()) {
+            heldBack.forEach(partition -> feed.resumeAt(
+                    partition, requireNonNull(active.get(partition)).expectedOffset()));
+            heldBack.clear();
         }
         for (Lookout.Hole hole = lookout.pollHole(); hole != null; hole = lookout.pollHole()) {
             ArchivedPartition archived = hole.archiver().archived();
@@ -154,6 +169,15 @@ public final class Archiver implements Closeable {
         }
     }
 
+    /** Like {@link #commit}, but does not wait long for a slow disk. */
+    public void commitBriefly() throws IOException {
+        try {
+            writers.commit(DISK_PATIENCE);
+        } catch (IOException e) {
+            PartitionArchiver.rethrowUnlessReplaced(e);
+        }
+    }
+
     /** The offset below which all of the partition's records are on disk; empty if it is not being written. */
     public OptionalLong durableOffset(TopicPartition partition) {
         PartitionArchiver archiver = active.get(partition);
@@ -179,6 +203,7 @@ public final class Archiver implements Closeable {
         }
         feed.pause(partition);
         active.remove(partition);
+        heldBack.remove(partition);
         archiver.close();
         ArchivedTopic topic = archiver.archived().topic();
         boolean rewound = broken == PartitionArchiver.Break.REWOUND;
@@ -191,42 +216,71 @@ public final class Archiver implements Closeable {
         waiting.put(partition, new Waiting(System.nanoTime(), rewound ? topic.generation() : 0, ""));
     }
 
+    /** Opens what it can in a few seconds, and leaves the rest for the next call. */
     private void openWaiting(Optional<ClusterView> view) throws IOException {
-        Map<String, ArchivedTopic> generations = new HashMap<>();
-        for (Map.Entry<TopicPartition, Waiting> entry : new LinkedHashMap<>(waiting).entrySet()) {
-            TopicPartition partition = entry.getKey();
-            Waiting wait = entry.getValue();
-            ClusterView fresh =
-                    view.filter(seen -> seen.isNewerThan(wait.sinceNanos())).orElse(null);
-            LiveTopic topic = fresh == null ? null : fresh.topics().get(partition.topic());
-            Watermarks kafka = fresh == null ? null : fresh.watermarks().get(partition);
-            if (topic == null) {
-                keepWaiting(
-                        partition,
-                        wait,
-                        watch.failure()
-                                .orElse(
-                                        fresh == null
-                                                ? ""
-                                                : "The cluster at kafka.bootstrap.servers has no such topic. It must be the worker's own cluster."));
-                continue;
+        Map<LiveTopic, List<TopicPartition>> ready = new LinkedHashMap<>();
+        for (TopicPartition partition : List.copyOf(waiting.keySet())) {
+            liveTopic(partition, view)
+                    .ifPresent(topic -> ready.computeIfAbsent(topic, any -> new ArrayList<>())
+                            .add(partition));
+        }
+        List<TopicMetadata> topics =
+                ready.keySet().stream().map(LiveTopic::toMetadata).toList();
+        Iterator<List<TopicPartition>> partitions = ready.values().iterator();
+        long start = System.nanoTime();
+        for (int from = 0; from < topics.size(); from += TOPICS_AT_ONCE) {
+            for (ArchivedTopic generation :
+                    archive.ensureTopics(topics.subList(from, Math.min(topics.size(), from + TOPICS_AT_ONCE)))) {
+                // Creating the topics may itself have taken the time, and something must get done.
+                long opening = System.nanoTime();
+                for (TopicPartition partition : partitions.next()) {
+                    open(
+                            partition,
+                            generation,
+                            requireNonNull(view.orElseThrow().watermarks().get(partition)));
+                    if (System.nanoTime() - opening > DISK_PATIENCE.toNanos()) {
+                        return;
+                    }
+                }
             }
-            topicsEverSeen.add(topic.name());
-            if (kafka == null) {
-                keepWaiting(partition, wait, "It has no leader.");
-                continue;
+            if (System.nanoTime() - start > DISK_PATIENCE.toNanos()) {
+                return;
             }
-            ArchivedTopic generation = generations.get(topic.name());
-            if (generation == null || generation.generation() <= wait.afterGeneration()) {
-                generation = archive.ensureTopic(topic.toMetadata(), wait.afterGeneration());
-                generations.put(topic.name(), generation);
-            }
-            open(partition, wait, generation.partition(partition.partition()), kafka);
         }
     }
 
-    private void open(TopicPartition partition, Waiting wait, ArchivedPartition archived, Watermarks kafka)
-            throws IOException {
+    /** Empty unless the cluster has told, since the partition began to wait, all that opening it takes. */
+    private Optional<LiveTopic> liveTopic(TopicPartition partition, Optional<ClusterView> view)
+            throws ClusterException {
+        Waiting wait = requireNonNull(waiting.get(partition));
+        ClusterView fresh =
+                view.filter(seen -> seen.isNewerThan(wait.sinceNanos())).orElse(null);
+        LiveTopic topic = fresh == null ? null : fresh.topics().get(partition.topic());
+        if (fresh == null || topic == null) {
+            keepWaiting(
+                    partition,
+                    wait,
+                    watch.failure()
+                            .orElse(
+                                    fresh == null
+                                            ? ""
+                                            : "The cluster at kafka.bootstrap.servers has no such topic. It must be the worker's own cluster."));
+            return Optional.empty();
+        }
+        topicsEverSeen.add(topic.name());
+        if (!fresh.watermarks().containsKey(partition)) {
+            keepWaiting(partition, wait, "It has no leader.");
+            return Optional.empty();
+        }
+        return Optional.of(topic);
+    }
+
+    private void open(TopicPartition partition, ArchivedTopic latest, Watermarks kafka) throws IOException {
+        Waiting wait = requireNonNull(waiting.get(partition));
+        ArchivedTopic generation = latest.generation() > wait.afterGeneration()
+                ? latest
+                : archive.ensureTopic(latest.metadata(), wait.afterGeneration());
+        ArchivedPartition archived = generation.partition(partition.partition());
         PartitionArchiver archiver =
                 PartitionArchiver.tryOpen(partition, archived, writers, watch).orElse(null);
         if (archiver == null) {

@@ -13,7 +13,7 @@ import java.util.function.Predicate;
  */
 final class Jumps {
     /** A compacted topic can jump at every record. A deletion is rarely among the smallest. */
-    private static final int KEPT = 256;
+    private static final int KEPT = 32;
 
     private record Jump(OffsetRange skipped, long seenAtNanos) {
         long size() {

@@ -12,6 +12,7 @@ import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -78,30 +79,38 @@ final class PartitionArchiver implements Closeable {
         return expectedOffset;
     }
 
-    /** Archives the record unless it is archived already. {@code redeliveries} is null if contents may differ. */
-    void accept(ArchivedRecord record, long nowNanos, @Nullable Redeliveries redeliveries) throws IOException {
-        if (record.offset() < expectedOffset) {
-            checkNow();
-        }
-        expectedOffset = record.offset() + 1;
+    /**
+     * Archives those of the records that are not archived already.
+     *
+     * @param redeliveries null if contents may differ
+     * @return false if the disk had no room for them in time; they must then come again from {@link #expectedOffset}
+     */
+    boolean accept(List<ArchivedRecord> records, Duration patience, @Nullable Redeliveries redeliveries)
+            throws IOException {
         try {
-            if (broken != null) {
-                return;
-            }
-            if (record.offset() >= endOffset) {
-                if (record.offset() > endOffset) {
-                    jumps.add(new OffsetRange(endOffset, record.offset()), nowNanos);
+            for (int from = 0; from < records.size() && broken == null; ) {
+                if (records.get(from).offset() < endOffset) {
+                    compare(records.get(from++), redeliveries);
+                    continue;
                 }
-                lastChangeNanos = nowNanos;
-                endOffset = record.offset() + 1;
-                writer().append(record);
-            } else if (redeliveries != null && !redeliveries.agreesWithArchive(writer(), record)) {
-                checkNow();
-                broken = Objects.requireNonNullElse(broken, Break.REWOUND);
+                int to = from + 1;
+                while (to < records.size()
+                        && records.get(to).offset() > records.get(to - 1).offset()) {
+                    to++;
+                }
+                if (!append(records.subList(from, to), patience)) {
+                    return false;
+                }
+                from = to;
             }
         } catch (IOException e) {
             rethrowUnlessReplaced(e);
         }
+        return true;
+    }
+
+    long expectedOffset() {
+        return expectedOffset;
     }
 
     /** Moves past offsets that are known to hold no record, if they lie at the end. */
@@ -179,6 +188,36 @@ final class PartitionArchiver implements Closeable {
         Watermarks kafka = view.watermarks().get(source);
         for (OffsetRange lost : kafka == null ? List.<OffsetRange>of() : jumps.settle(view, kafka.start())) {
             recordGap(lost);
+        }
+    }
+
+    /** Jumps are noted first, since a commit can take the records as soon as they are appended. */
+    private boolean append(List<ArchivedRecord> rising, Duration patience) throws IOException {
+        long now = System.nanoTime();
+        long end = endOffset;
+        for (ArchivedRecord record : rising) {
+            if (record.offset() > end) {
+                jumps.add(new OffsetRange(end, record.offset()), now);
+            }
+            end = record.offset() + 1;
+        }
+        if (!writer().offer(rising, patience)) {
+            return false;
+        }
+        lastChangeNanos = now;
+        endOffset = end;
+        expectedOffset = end;
+        return true;
+    }
+
+    private void compare(ArchivedRecord record, @Nullable Redeliveries redeliveries) throws IOException {
+        if (record.offset() < expectedOffset) {
+            checkNow();
+        }
+        expectedOffset = record.offset() + 1;
+        if (broken == null && redeliveries != null && !redeliveries.agreesWithArchive(writer(), record)) {
+            checkNow();
+            broken = Objects.requireNonNullElse(broken, Break.REWOUND);
         }
     }
 

@@ -97,7 +97,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public Map<TopicPartition, OffsetAndMetadata> preCommit(Map<TopicPartition, OffsetAndMetadata> consumed) {
         try {
-            archiver().commit();
+            archiver().commitBriefly();
         } catch (IOException e) {
             // Connect would swallow it and rewind. The archiver keeps it, and the next put fails the task.
             LOG.debug("The commit failed", e);

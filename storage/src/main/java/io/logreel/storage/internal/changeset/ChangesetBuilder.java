@@ -7,8 +7,6 @@ import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordHeader;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TimestampType;
-import io.logreel.storage.model.WriterOptions;
-import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +25,7 @@ public final class ChangesetBuilder {
 
     private static final byte[] NO_BUFFER = {};
 
+    private final BufferPool buffers;
     private final int targetBytes;
     private byte[] buffer = NO_BUFFER;
     private int end = BatchHeader.BYTES;
@@ -43,8 +42,9 @@ public final class ChangesetBuilder {
     private boolean anyKeyless;
     private TimestampType timestampType = TimestampType.CREATE_TIME;
 
-    public ChangesetBuilder(WriterOptions options) {
-        this.targetBytes = Math.min(options.changesetBytes(), options.segmentBytes());
+    public ChangesetBuilder(BufferPool buffers) {
+        this.buffers = buffers;
+        this.targetBytes = buffers.fullBytes();
     }
 
     /** The record's size, if it is within the limit. */
@@ -127,7 +127,9 @@ public final class ChangesetBuilder {
     private void reserve(int bytes) {
         if (end + bytes > buffer.length) {
             int guess = buffer.length == 0 ? previousEnd + previousEnd / 8 : buffer.length * 2;
-            buffer = Arrays.copyOf(buffer, Math.max(end + bytes, Math.min(guess, targetBytes)));
+            byte[] larger = buffers.take(Math.max(end + bytes, Math.min(guess, targetBytes)));
+            System.arraycopy(buffer, 0, larger, 0, Math.min(end, buffer.length));
+            buffer = larger;
         }
     }
 

@@ -50,6 +50,8 @@ public final class ChangesetCompressor implements AutoCloseable {
     private ZstdCompressCtx zstd() {
         if (zstd == null) {
             zstd = new ZstdCompressCtx().setLevel(ZSTD_LEVEL).setContentSize(true);
+            // On the sample events, longer matches from a smaller table are a tenth faster and no larger.
+            zstd.setMinMatch(7).setHashLog(13);
         }
         return zstd;
     }

@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Changesets whose checksums are right and whose claims are not. */
 class ChangesetLimitsTest {
     private static StoredChangeset stored(Compression compression, int valueBytes) {
-        ChangesetBuilder builder = new ChangesetBuilder(WriterOptions.DEFAULTS);
+        ChangesetBuilder builder = new ChangesetBuilder(new BufferPool(WriterOptions.DEFAULTS));
         builder.add(ArchivedRecord.of(0, 0, null, new byte[valueBytes]), valueBytes);
         try (ChangesetCompressor compressor = new ChangesetCompressor(compression)) {
             return compressor.compress(builder.finish());
