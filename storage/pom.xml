@@ -28,6 +28,18 @@
       <version>${jackson.version}</version>
     </dependency>
 
+    <dependency>
+      <groupId>net.java.dev.jna</groupId>
+      <artifactId>jna</artifactId>
+      <version>5.19.1</version>
+    </dependency>
+    <!-- Only for reading a broker's own logs. -->
+    <dependency>
+      <groupId>org.xerial.snappy</groupId>
+      <artifactId>snappy-java</artifactId>
+      <version>${snappy.version}</version>
+      <optional>true</optional>
+    </dependency>
     <!-- Kafka's own reader is the oracle for the log format. -->
     <dependency>
       <groupId>org.apache.kafka</groupId>
@@ -42,4 +54,15 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -118,7 +118,7 @@ public final class Archive {
                 .mapToInt(TopicFolder::generation)
                 .max()
                 .orElse(0);
-        try (Closeable lock = folder.lock("topics/" + wanted.name())) {
+        try (Closeable lock = new TopicFolder(folder, wanted.name(), 1).lock()) {
             ArchivedTopic match = null;
             int latest = 0;
             for (int generation = 1; generation <= Math.max(highestListed, latest + 1); generation++) {

@@ -42,7 +42,7 @@ public final class ArchivedPartition {
 
     /** The offsets that are known to be lost, in order. */
     public List<Gap> gaps() throws IOException {
-        return PartitionState.read(folder).gaps();
+        return PartitionState.gapsOf(folder);
     }
 
     /** Durably notes a loss. Do this before committing anything beyond it. */

@@ -4,8 +4,6 @@ import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
-import io.logreel.storage.model.DamageException;
-import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.List;
@@ -24,13 +22,7 @@ public final class ArchivedTopic {
 
     /** Empty if the topic's creation has not finished. */
     static Optional<ArchivedTopic> read(TopicFolder folder) throws IOException {
-        Optional<TopicMetadata> metadata = folder.readMetadata();
-        if (metadata.isEmpty() && PartitionFolder.anyHasSegments(folder)) {
-            // Read again, since its creator may have finished and begun to write in the meantime.
-            metadata = Optional.of(folder.readMetadata()
-                    .orElseThrow(() -> new DamageException(folder.metadataFile(), "it is missing", OffsetRange.ALL)));
-        }
-        return metadata.map(found -> new ArchivedTopic(folder, found));
+        return PartitionFolder.metadataOf(folder).map(found -> new ArchivedTopic(folder, found));
     }
 
     /** The caller holds the topic's lock. */

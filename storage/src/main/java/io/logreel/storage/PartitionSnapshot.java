@@ -16,6 +16,7 @@ import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
+import io.logreel.storage.model.TimeSpan;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -55,13 +56,14 @@ public final class PartitionSnapshot {
         }
     }
 
+    /** What is committed now. Reads only the headers at the end, so it may not show that older segments were purged. */
+    public PartitionSnapshot refreshed() throws IOException {
+        return new PartitionSnapshot(chain.refreshed(), mode);
+    }
+
     /** From the first segment's base offset to the offset at which archiving resumes. */
     public OffsetRange offsets() {
-        return chain.links().isEmpty()
-                ? new OffsetRange(0, 0)
-                : new OffsetRange(
-                        chain.links().get(0).offsets().from(),
-                        chain.last().offsets().to());
+        return chain.offsets();
     }
 
     /** The segments that are there, in order. */
@@ -71,9 +73,7 @@ public final class PartitionSnapshot {
 
     /** Of the segments that are there. */
     public RecordSummary records() {
-        return chain.soundSegments().stream()
-                .map(segment -> segment.header().records())
-                .reduce(RecordSummary.EMPTY, RecordSummary::plus);
+        return chain.records();
     }
 
     /** What the headers alone show to be wrong. */
@@ -106,8 +106,8 @@ public final class PartitionSnapshot {
         if (offset > index.segment().header().records().lastOffset()) {
             return before + index.segment().header().records().count();
         }
-        try (RecordCursor cursor = cursor(link, index.nearOffset(offset), OffsetRange.startingAt(offset))) {
-            cursor.next();
+        try (RecordCursor cursor =
+                cursor(link, index.nearOffset(offset), OffsetRange.ALL).skipToOffset(offset)) {
             return before + index.recordsBefore(cursor.changesetInSegment()) + cursor.recordInChangeset();
         }
     }
@@ -145,6 +145,11 @@ public final class PartitionSnapshot {
             }
         }
         return found;
+    }
+
+    /** When the records of one of the {@link #segments} are from, as far as its time index tells. */
+    public List<TimeSpan> timeSpans(SegmentInfo segment) throws IOException {
+        return index(chain.indexOf(segment.offsets().from())).timeSpans();
     }
 
     /** All records. */

@@ -2,6 +2,7 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.changeset.Changeset;
 import io.logreel.storage.internal.changeset.ChangesetBuilder;
+import io.logreel.storage.internal.maintenance.Expiry;
 import io.logreel.storage.internal.partition.ChainWriter;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.ArchivedRecord;
@@ -34,6 +35,7 @@ public final class PartitionWriter implements Closeable {
 
     // Used only by jobs, which run one after another.
     private final ChainWriter chain;
+    private final Expiry expiry;
     private boolean holdsDescriptor;
 
     PartitionWriter(ArchiveWriter owner, ArchivedPartition partition, Closeable fileLock, CommitGuard guard)
@@ -44,6 +46,7 @@ public final class PartitionWriter implements Closeable {
         this.guard = guard;
         this.builder = new ChangesetBuilder(owner.pipeline().buffers());
         this.chain = ChainWriter.open(partition.folder(), owner.options());
+        this.expiry = new Expiry(partition.folder(), owner.options());
         this.endOffset = chain.committedEnd();
         this.begun = chain.hasBegun();
     }
@@ -185,6 +188,7 @@ public final class PartitionWriter implements Closeable {
             submit(() -> {
                 chain.commit(() -> guard.beforeCommit(nowNanos));
                 returnDescriptor();
+                expiry.run(chain.activeBase());
             });
         }
         return lastJob;

@@ -1,5 +1,7 @@
 package io.logreel.storage;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.internal.changeset.ChangesetInflater;
 import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.changeset.RecordDecoder;
@@ -32,6 +34,9 @@ public final class RecordCursor implements Closeable {
     private long nextOffset;
     private int recordInChangeset;
 
+    /** Where the decoder's records came from. A refresh may have moved on from there. */
+    private @Nullable LogReader log;
+
     /** Whether a seek has left the decoder on the record that comes next. */
     private boolean peeked;
 
@@ -49,6 +54,7 @@ public final class RecordCursor implements Closeable {
      *
      * @return false at the end of the range, or of what is committed
      * @throws DamageException instead of passing over anything that cannot be read
+     * @throws ChangedException if records that were still to come have been purged or truncated
      */
     public boolean next() throws IOException {
         if (failure != null) {
@@ -57,7 +63,11 @@ public final class RecordCursor implements Closeable {
         try {
             while (nextOffset < endOffset) {
                 if (peeked || nextInChangeset()) {
-                    peeked = false;
+                    // After maintenance, a changeset can reach past what the snapshot had.
+                    peeked = decoder.offset() >= changesets.endOffset();
+                    if (peeked) {
+                        break;
+                    }
                     if (decoder.offset() >= nextOffset) {
                         nextOffset = decoder.offset() + 1;
                         return decoder.offset() < endOffset;
@@ -89,7 +99,7 @@ public final class RecordCursor implements Closeable {
     }
 
     public TimestampType timestampType() {
-        return changesets.current().segment().header().timestampType();
+        return requireNonNull(log).segment().header().timestampType();
     }
 
     /** A read-only view that is good until the cursor moves. */
@@ -107,7 +117,7 @@ public final class RecordCursor implements Closeable {
         try {
             return decoder.toRecord(timestampType());
         } catch (MalformedException e) {
-            throw changesets.current().damage(e);
+            throw requireNonNull(log).damage(e);
         }
     }
 
@@ -128,19 +138,23 @@ public final class RecordCursor implements Closeable {
     }
 
     RecordCursor skipToTime(long timestamp) throws IOException {
-        return skipUntil(log -> log.changeset().maxTimestamp() >= timestamp, () -> decoder.timestamp() >= timestamp);
+        return skipUntil(each -> each.changeset().maxTimestamp() >= timestamp, () -> decoder.timestamp() >= timestamp);
+    }
+
+    RecordCursor skipToOffset(long offset) throws IOException {
+        return skipUntil(each -> each.changeset().lastOffset() >= offset, () -> decoder.offset() >= offset);
     }
 
     RecordCursor skipTo(int changeset, long record) throws IOException {
-        return skipUntil(log -> log.number() >= changeset, () -> recordInChangeset >= record);
+        return skipUntil(each -> each.number() >= changeset, () -> recordInChangeset >= record);
     }
 
     /** Within the current segment, whose header says that there is such a record. */
     private RecordCursor skipUntil(Predicate<LogReader> inChangeset, BooleanSupplier atRecord) throws IOException {
-        LogReader log = changesets.current();
+        LogReader searched = changesets.current();
         try {
-            while (log.next()) {
-                if (inChangeset.test(log)) {
+            while (searched.next()) {
+                if (inChangeset.test(searched)) {
                     inflate();
                     while (nextInChangeset()) {
                         if (atRecord.getAsBoolean()) {
@@ -152,9 +166,9 @@ public final class RecordCursor implements Closeable {
                 }
             }
             throw new DamageException(
-                    log.segment().path(SegmentFile.LOG),
+                    searched.segment().path(SegmentFile.LOG),
                     "it lacks a record that its header promises",
-                    log.segment().header().offsets());
+                    searched.segment().header().offsets());
         } catch (IOException e) {
             close();
             throw e;
@@ -162,7 +176,8 @@ public final class RecordCursor implements Closeable {
     }
 
     private void inflate() throws DamageException {
-        changesets.current().inflate(inflater, decoder);
+        log = changesets.current();
+        log.inflate(inflater, decoder);
         recordInChangeset = -1;
     }
 
@@ -171,7 +186,7 @@ public final class RecordCursor implements Closeable {
             recordInChangeset++;
             return decoder.next();
         } catch (MalformedException e) {
-            throw changesets.current().damage(e);
+            throw requireNonNull(log).damage(e);
         }
     }
 }

@@ -11,7 +11,9 @@ import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.RecordHeader;
+import io.logreel.storage.model.Scope;
 import io.logreel.storage.model.TimestampType;
+import io.logreel.storage.model.Verification;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -46,12 +48,27 @@ final class KafkaOracle {
                         .as("%s", segment.path(kind))
                         .isPresent();
                 if (!segment.header().state().isLast()) {
-                    assertThat(partition.folder().disk().size(segment.path(kind)))
-                            .hasValue(segment.header().extent(kind).length());
+                    try (ReadableFile file = segment.open(kind, ReadMode.PREAD)) {
+                        assertThat(file.size())
+                                .isEqualTo(segment.header().extent(kind).length());
+                    }
                 }
             }
         }
         assertThat(seenByKafka).isEqualTo(expected);
+    }
+
+    /** The same, and that a full verification finds nothing. */
+    static void assertSound(ArchivedPartition partition, List<ArchivedRecord> expected) throws IOException {
+        assertHolds(partition, expected);
+        assertThat(new Integrity(
+                                partition.folder().disk(),
+                                partition.folder().topic().archive().path(),
+                                Scope.ALL,
+                                bytes -> {})
+                        .verify(Verification.Depth.RECORDS)
+                        .findings())
+                .isEmpty();
     }
 
     private static List<ArchivedRecord> read(byte[] log, long baseOffset, TimestampType type) {

@@ -20,11 +20,12 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** A disk in memory that knows what is synced, and can be copied as a power cut would leave it. For one thread. */
+/** A disk in memory that knows what is synced, and can be copied as a power cut would leave it. For one writing thread. */
 final class SimulatedDisk implements Disk {
     /** What becomes of a change that was not synced. */
     enum Fate {
@@ -67,7 +68,7 @@ final class SimulatedDisk implements Disk {
     private final Folder root;
     private final Set<Long> locks = new HashSet<>();
     private Listener listener = (call, path) -> true;
-    private int openFiles;
+    private final AtomicInteger openFiles = new AtomicInteger();
 
     SimulatedDisk() {
         this(new Folder());
@@ -82,7 +83,7 @@ final class SimulatedDisk implements Disk {
     }
 
     int openFilesAndLocks() {
-        return openFiles + locks.size();
+        return openFiles.get() + locks.size();
     }
 
     /** Each unsynced block and length meets a fate from {@code blocks}; each entry is kept if {@code entries} says. */
@@ -175,6 +176,14 @@ final class SimulatedDisk implements Disk {
         listener.before(Call.LOCK, file);
         return locks.add(slot) ? Optional.of(() -> locks.remove(slot)) : Optional.empty();
     }
+
+    @Override
+    public void preallocate(Path file, long bytes) throws IOException {
+        throw new IOException("Operation not supported");
+    }
+
+    @Override
+    public void releaseUnused(Path file) {}
 
     private Node lookUp(Path path) {
         Node node = root;
@@ -271,7 +280,7 @@ final class SimulatedDisk implements Disk {
         Handle(Path path, Content content) {
             this.path = path;
             this.content = content;
-            openFiles++;
+            openFiles.incrementAndGet();
         }
 
         @Override
@@ -322,8 +331,19 @@ final class SimulatedDisk implements Disk {
 
         @Override
         public void close() {
-            openFiles -= closed ? 0 : 1;
+            openFiles.addAndGet(closed ? 0 : -1);
             closed = true;
         }
+    }
+
+    /** Every file by path, as a reader would find it now. */
+    Map<Path, byte[]> files(Path folder) {
+        Map<Path, byte[]> files = new TreeMap<>();
+        ((Folder) lookUp(folder))
+                .entries.forEach((name, node) -> files.putAll(
+                        node instanceof Content content
+                                ? Map.of(folder.resolve(name), content.bytes)
+                                : files(folder.resolve(name))));
+        return files;
     }
 }

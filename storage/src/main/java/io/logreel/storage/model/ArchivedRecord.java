@@ -23,9 +23,6 @@ public record ArchivedRecord(
 
     public static final long NO_TIMESTAMP = -1;
 
-    /** The most that Kafka's format spends on the two lengths of a header. */
-    private static final int HEADER_FRAMING_BYTES = 10;
-
     // Spelled out, as javac 17 drops the annotations from a compact constructor.
     public ArchivedRecord(
             long offset,
@@ -54,12 +51,17 @@ public record ArchivedRecord(
         return new ArchivedRecord(offset, timestamp, TimestampType.CREATE_TIME, key, value, List.of());
     }
 
+    /** The same record at another offset. */
+    public ArchivedRecord at(long newOffset) {
+        return new ArchivedRecord(newOffset, timestamp, timestampType, key, value, headers);
+    }
+
     /** The bytes of key and value, plus each header's name and value and ten bytes of framing. */
     public long size() {
         long size = length(key) + length(value);
         for (int i = 0; i < headers.size(); i++) {
             RecordHeader header = headers.get(i);
-            size += HEADER_FRAMING_BYTES + header.key().getBytes(UTF_8).length + length(header.value());
+            size += Limits.HEADER_FRAMING_BYTES + header.key().getBytes(UTF_8).length + length(header.value());
         }
         return size;
     }

@@ -5,6 +5,9 @@ public final class Limits {
     /** The most that {@link ArchivedRecord#size()} may be. */
     public static final int MAX_RECORD_BYTES = 64 << 20;
 
+    /** What each header adds to a record's size: the most that Kafka's format spends on its two lengths. */
+    public static final int HEADER_FRAMING_BYTES = 10;
+
     /** The most that a changeset may take, stored or inflated: the largest record, plus framing. */
     public static final int MAX_CHANGESET_BYTES = 65 << 20;
 

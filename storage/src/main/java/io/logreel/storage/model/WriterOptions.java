@@ -17,6 +17,10 @@ public final class WriterOptions {
     private @Nullable Duration commitInterval = Duration.ofSeconds(1);
     private long bufferBytes = 64 << 20;
     private InstantSource clock = InstantSource.system();
+    private boolean preallocate;
+    private @Nullable Duration retentionAge;
+    private long retentionBytes = Long.MAX_VALUE;
+    private Consumer<String> warnings = warning -> {};
 
     private WriterOptions() {}
 
@@ -89,6 +93,43 @@ public final class WriterOptions {
         return with(copy -> copy.clock = value);
     }
 
+    /** Whether a segment's blocks are reserved at its first append. Only Linux can; elsewhere there is a warning. */
+    public boolean preallocate() {
+        return preallocate;
+    }
+
+    public WriterOptions withPreallocate(boolean value) {
+        return with(copy -> copy.preallocate = value);
+    }
+
+    /** A sealed segment is purged once its newest record is this old; empty if none ever is. */
+    public Optional<Duration> retentionAge() {
+        return Optional.ofNullable(retentionAge);
+    }
+
+    public WriterOptions withRetentionAge(Duration value) {
+        within("retention in milliseconds", value.toMillis(), Long.MAX_VALUE);
+        return with(copy -> copy.retentionAge = value);
+    }
+
+    /** At each roll, sealed segments are purged until the partition takes no more than this. */
+    public long retentionBytes() {
+        return retentionBytes;
+    }
+
+    public WriterOptions withRetentionBytes(long value) {
+        return with(copy -> copy.retentionBytes = within("retention in bytes", value, Long.MAX_VALUE));
+    }
+
+    /** Hears, on any thread, of trouble that does not stop the writer. */
+    public Consumer<String> warnings() {
+        return warnings;
+    }
+
+    public WriterOptions withWarnings(Consumer<String> value) {
+        return with(copy -> copy.warnings = value);
+    }
+
     private WriterOptions with(Consumer<WriterOptions> change) {
         WriterOptions copy = new WriterOptions();
         copy.compression = compression;
@@ -98,6 +139,10 @@ public final class WriterOptions {
         copy.commitInterval = commitInterval;
         copy.bufferBytes = bufferBytes;
         copy.clock = clock;
+        copy.preallocate = preallocate;
+        copy.retentionAge = retentionAge;
+        copy.retentionBytes = retentionBytes;
+        copy.warnings = warnings;
         change.accept(copy);
         return copy;
     }

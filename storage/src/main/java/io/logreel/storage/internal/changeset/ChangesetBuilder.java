@@ -31,15 +31,9 @@ public final class ChangesetBuilder {
     private int end = BatchHeader.BYTES;
     private int previousEnd;
 
-    private int count;
+    private RecordTally tally = new RecordTally();
     private long baseOffset;
-    private long lastOffset;
     private long baseTimestamp;
-    private long minTimestamp;
-    private long maxTimestamp;
-    private int largest;
-    private boolean anyUntimed;
-    private boolean anyKeyless;
     private TimestampType timestampType = TimestampType.CREATE_TIME;
 
     public ChangesetBuilder(BufferPool buffers) {
@@ -58,7 +52,7 @@ public final class ChangesetBuilder {
     }
 
     public boolean isEmpty() {
-        return count == 0;
+        return tally.isEmpty();
     }
 
     /** The memory held for the changeset under way. */
@@ -68,47 +62,29 @@ public final class ChangesetBuilder {
 
     /** Whether the record belongs in the changeset under way. An empty one takes any. */
     public boolean hasRoomFor(ArchivedRecord record, int size) {
-        return count == 0
+        return tally.isEmpty()
                 || (end + size + FRAMING_BYTES <= targetBytes
                         && record.offset() - baseOffset <= Integer.MAX_VALUE
                         && record.timestampType() == timestampType);
     }
 
     public void add(ArchivedRecord record, int size) {
-        if (count == 0) {
+        if (tally.isEmpty()) {
             begin(record);
         }
         reserve(size + FRAMING_BYTES);
         encode(record);
-        count++;
-        lastOffset = record.offset();
-        if (record.timestamp() == ArchivedRecord.NO_TIMESTAMP) {
-            anyUntimed = true;
-        } else {
-            minTimestamp = Math.min(minTimestamp, record.timestamp());
-            maxTimestamp = Math.max(maxTimestamp, record.timestamp());
-        }
-        largest = Math.max(largest, size);
-        anyKeyless |= record.key() == null;
+        tally.add(record.offset(), record.timestamp(), size, record.key() == null);
     }
 
     /** Gives up the changeset under way, with its buffer. */
     public Changeset finish() {
-        RecordSummary records = new RecordSummary(
-                count,
-                baseOffset,
-                lastOffset,
-                Math.min(minTimestamp, maxTimestamp),
-                maxTimestamp,
-                end - BatchHeader.BYTES,
-                largest,
-                anyUntimed,
-                anyKeyless);
+        RecordSummary records = tally.summary(end - BatchHeader.BYTES);
         Changeset changeset = new Changeset(buffer, records, baseTimestamp, timestampType);
         buffer = NO_BUFFER;
         previousEnd = end;
         end = BatchHeader.BYTES;
-        count = 0;
+        tally = new RecordTally();
         return changeset;
     }
 
@@ -116,11 +92,6 @@ public final class ChangesetBuilder {
         baseOffset = first.offset();
         baseTimestamp = first.timestamp();
         timestampType = first.timestampType();
-        minTimestamp = Long.MAX_VALUE;
-        maxTimestamp = ArchivedRecord.NO_TIMESTAMP;
-        largest = 0;
-        anyUntimed = false;
-        anyKeyless = false;
     }
 
     /** A busy partition gets a full buffer at once, and a quiet one stays small. */

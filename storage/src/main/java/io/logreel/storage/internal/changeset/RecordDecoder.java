@@ -3,7 +3,9 @@ package io.logreel.storage.internal.changeset;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordHeader;
+import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TimestampType;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -31,6 +33,7 @@ public final class RecordDecoder {
     private int valueLength;
     private int headersStart;
     private int headerCount;
+    private int headerBytes;
 
     public void reset(BatchHeader header, byte[] records, int start, int length) {
         if (records != bytes) {
@@ -63,9 +66,13 @@ public final class RecordDecoder {
         valueStart = skip(valueLength);
         headerCount = readLength(0);
         headersStart = position;
+        headerBytes = 0;
         for (int i = 0; i < headerCount; i++) {
-            skip(readLength(0));
-            skip(readLength(-1));
+            int nameLength = readLength(0);
+            skip(nameLength);
+            int contentLength = readLength(-1);
+            skip(contentLength);
+            headerBytes += Limits.HEADER_FRAMING_BYTES + nameLength + Math.max(contentLength, 0);
         }
         remaining--;
         if (position != recordEnd || (remaining == 0 && position != end)) {
@@ -91,6 +98,17 @@ public final class RecordDecoder {
 
     public @Nullable ByteBuffer value() {
         return view(valueView, valueStart, valueLength);
+    }
+
+    /** Goes through all of the batch's records. */
+    public RecordSummary summarize() throws MalformedException {
+        int length = end - position;
+        RecordTally tally = new RecordTally();
+        while (next()) {
+            tally.add(
+                    offset, timestamp, Math.max(keyLength, 0) + Math.max(valueLength, 0) + headerBytes, keyLength < 0);
+        }
+        return tally.summary(length);
     }
 
     /** A copy of the current record. */

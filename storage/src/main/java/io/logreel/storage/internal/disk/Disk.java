@@ -47,6 +47,12 @@ public interface Disk {
     /** Locks one numbered slot of a lock file against this and other processes; empty if it is taken. */
     Optional<Closeable> tryLock(Path file, long slot) throws IOException;
 
+    /** Sets blocks aside for a file to grow into, without changing its length. */
+    void preallocate(Path file, long bytes) throws IOException;
+
+    /** Gives back the blocks that lie past a file's end. */
+    void releaseUnused(Path file) throws IOException;
+
     /** The file's first bytes, {@code limit} at the most. */
     default byte[] readUpTo(Path file, int limit) throws IOException {
         try (ReadableFile in = openToRead(file, ReadMode.PREAD)) {

@@ -13,6 +13,7 @@ import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -20,6 +21,8 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
@@ -29,6 +32,7 @@ import java.util.stream.Stream;
 public final class LocalDisk implements Disk {
     static final FileAttribute<?> FILE_MODE = mode("rw-rw----");
     private static final FileAttribute<?> DIRECTORY_MODE = mode("rwxrwx---");
+    private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));
 
     @Override
     public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
@@ -44,7 +48,11 @@ public final class LocalDisk implements Disk {
     @Override
     public WritableFile create(Path file) throws IOException {
         Set<StandardOpenOption> options = Set.of(CREATE, TRUNCATE_EXISTING, WRITE);
-        return new ChannelFile(file, Attempt.to("create", file, () -> FileChannel.open(file, options, FILE_MODE)));
+        return new ChannelFile(file, Attempt.to("create", file, () -> {
+            FileChannel channel = FileChannel.open(file, options, FILE_MODE);
+            handOver(file);
+            return channel;
+        }));
     }
 
     @Override
@@ -61,7 +69,8 @@ public final class LocalDisk implements Disk {
     public void createDirectory(Path directory) throws IOException {
         Attempt.to("create the folder", directory, () -> {
             try {
-                return Files.createDirectory(directory, DIRECTORY_MODE);
+                handOver(Files.createDirectory(directory, DIRECTORY_MODE));
+                return directory;
             } catch (FileAlreadyExistsException e) {
                 if (Files.isDirectory(directory)) {
                     return directory;
@@ -109,6 +118,34 @@ public final class LocalDisk implements Disk {
     @Override
     public Optional<Closeable> tryLock(Path file, long slot) throws IOException {
         return Attempt.to("lock", file, () -> LockFile.tryLock(file, slot));
+    }
+
+    @Override
+    public void preallocate(Path file, long bytes) throws IOException {
+        Preallocation.reserve(file, bytes);
+    }
+
+    @Override
+    public void releaseUnused(Path file) throws IOException {
+        Attempt.to("truncate", file, () -> {
+            Preallocation.release(file);
+            return file;
+        });
+    }
+
+    /** What root creates in another user's archive goes to that user, or the sink could no longer open it. */
+    static void handOver(Path created) {
+        try {
+            if (IS_ROOT) {
+                Map<String, Object> parent = Files.readAttributes(requireNonNull(created.getParent()), "unix:uid,gid");
+                if (!Objects.equals(parent.get("uid"), 0)) {
+                    Files.setAttribute(created, "unix:uid", parent.get("uid"), LinkOption.NOFOLLOW_LINKS);
+                    Files.setAttribute(created, "unix:gid", parent.get("gid"), LinkOption.NOFOLLOW_LINKS);
+                }
+            }
+        } catch (IOException | UnsupportedOperationException e) {
+            // A file system that does not let root do this has its own idea of owners.
+        }
     }
 
     private static FileAttribute<?> mode(String permissions) {

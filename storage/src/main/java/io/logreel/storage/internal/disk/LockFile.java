@@ -48,7 +48,7 @@ final class LockFile {
 
     private static LockFile open(Path file) throws IOException {
         try {
-            Files.createFile(file, LocalDisk.FILE_MODE);
+            LocalDisk.handOver(Files.createFile(file, LocalDisk.FILE_MODE));
         } catch (FileAlreadyExistsException usual) {
             // An exclusive create that fails has opened nothing, so it has dropped no lock.
         }

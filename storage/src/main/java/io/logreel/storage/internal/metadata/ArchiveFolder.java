@@ -3,6 +3,7 @@ package io.logreel.storage.internal.metadata;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.storage.internal.Printable;
+import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.DamageException;
@@ -12,8 +13,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
@@ -75,13 +74,7 @@ public record ArchiveFolder(Disk disk, Path path, UUID id) {
 
     /** The first 62 bits of the name's SHA-256. */
     public static long fingerprint(String name) {
-        try {
-            return ByteBuffer.wrap(MessageDigest.getInstance("SHA-256").digest(name.getBytes(UTF_8)))
-                            .getLong()
-                    >>> 2;
-        } catch (NoSuchAlgorithmException e) {
-            throw new IllegalStateException("Every JVM has SHA-256", e);
-        }
+        return ByteBuffer.wrap(Checksums.sha256().digest(name.getBytes(UTF_8))).getLong() >>> 2;
     }
 
     private static Optional<ArchiveFolder> find(Disk disk, Path path) throws IOException {

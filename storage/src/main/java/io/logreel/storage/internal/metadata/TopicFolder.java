@@ -4,6 +4,7 @@ import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -98,6 +99,11 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
             fields.put("configs", metadata.settings().configs());
         }
         JsonFile.write(archive.disk(), metadataFile(), fields);
+    }
+
+    /** For changing the metadata of any generation of this name. */
+    public Closeable lock() throws IOException {
+        return archive.lock("topics/" + topic);
     }
 
     private static TopicSettings readSettings(JsonFile json) throws DamageException {

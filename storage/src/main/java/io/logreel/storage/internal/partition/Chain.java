@@ -10,6 +10,7 @@ import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.internal.segment.SegmentState;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RecordSummary;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -39,6 +40,11 @@ public record Chain(PartitionFolder folder, List<Link> links) {
         }
     }
 
+    /** A stretch of a chain. */
+    public static Chain of(PartitionFolder folder, List<Segment> segments) {
+        return new Chain(folder, segments.stream().<Link>map(Link.Sound::new).toList());
+    }
+
     /** This chain with all that was committed since. Reads only its end, unless more than that has changed. */
     public Chain refreshed() throws IOException {
         if (links.isEmpty() || !(last() instanceof Link.Sound last)) {
@@ -63,6 +69,27 @@ public record Chain(PartitionFolder folder, List<Link> links) {
 
     public Link last() {
         return links.get(links.size() - 1);
+    }
+
+    /** From the first segment's base offset to the offset at which archiving resumes. */
+    public OffsetRange offsets() {
+        return links.isEmpty()
+                ? new OffsetRange(0, 0)
+                : new OffsetRange(
+                        links.get(0).offsets().from(), last().offsets().to());
+    }
+
+    /** Of the segments that are there. */
+    public RecordSummary records() {
+        return soundSegments().stream()
+                .map(segment -> segment.header().records())
+                .reduce(RecordSummary.EMPTY, RecordSummary::plus);
+    }
+
+    public long storedBytes() {
+        return soundSegments().stream()
+                .mapToLong(segment -> segment.info().storedBytes())
+                .sum();
     }
 
     public List<Link.Broken> breaks() {

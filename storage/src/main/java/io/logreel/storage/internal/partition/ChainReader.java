@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.storage.internal.segment.Location;
 import io.logreel.storage.internal.segment.LogReader;
 import io.logreel.storage.internal.segment.SegmentIndex;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
@@ -14,9 +15,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Steps through a partition's changesets from segment to segment, with one log open at a time. For one thread. */
 public final class ChainReader implements Closeable {
+    private static final int MAX_RELOADS = 20;
+
     private final ReadMode mode;
     private Chain chain;
     private int link;
+    private long endOffset;
     private @Nullable LogReader log;
 
     /** Starts in the given link; at its beginning unless {@link #seek} says otherwise. */
@@ -24,6 +28,7 @@ public final class ChainReader implements Closeable {
         this.chain = chain;
         this.link = link;
         this.mode = mode;
+        this.endOffset = chain.offsets().to();
     }
 
     public void seek(Location location) throws IOException {
@@ -37,6 +42,24 @@ public final class ChainReader implements Closeable {
 
     /** Moves to the next changeset with an offset in the range. Never touches a segment beyond it. */
     public boolean next(OffsetRange wanted) throws IOException {
+        for (int reloads = 0; ; reloads++) {
+            try {
+                return advance(wanted);
+            } catch (ChangedException e) {
+                if (reloads == MAX_RELOADS) {
+                    throw e;
+                }
+                moveTo(Chain.load(chain.folder()), wanted.from(), Math.min(wanted.to(), endOffset));
+            }
+        }
+    }
+
+    /** Where the records end that were committed at the last refresh. */
+    public long endOffset() {
+        return endOffset;
+    }
+
+    private boolean advance(OffsetRange wanted) throws IOException {
         while (link < chain.links().size() && chain.links().get(link).offsets().from() < wanted.to()) {
             if (log == null && wanted.from() > chain.links().get(link).offsets().from()) {
                 seek(new SegmentIndex(chain.links().get(link).segment()).nearOffset(wanted.from()));
@@ -57,13 +80,20 @@ public final class ChainReader implements Closeable {
 
     /** Takes in what was committed since. {@code nextOffset} is where reading has got to. */
     public void refresh(long nextOffset) throws IOException {
-        chain = chain.refreshed();
-        if (log == null) {
-            link = chain.indexOf(nextOffset);
+        Chain later = chain.refreshed();
+        int same = log == null ? 0 : later.indexOf(log.segment().header().baseOffset());
+        if (log != null
+                && !later.links().isEmpty()
+                && later.links().get(same) instanceof Link.Sound sound
+                && sound.segment().header().revision() == log.segment().header().revision()
+                && later.offsets().to() >= endOffset) {
+            log.extendTo(sound.segment());
+            chain = later;
+            link = same;
         } else {
-            link = chain.indexOf(log.segment().header().baseOffset());
-            log.extendTo(chain.links().get(link).segment());
+            moveTo(later, nextOffset, Math.min(nextOffset, endOffset));
         }
+        endOffset = chain.offsets().to();
     }
 
     @Override
@@ -71,6 +101,23 @@ public final class ChainReader implements Closeable {
         try (LogReader closing = log) {
             log = null;
         }
+    }
+
+    /** Goes on in a chain that maintenance may have changed, unless the offsets from {@code from} to {@code to} are gone. */
+    private void moveTo(Chain later, long from, long to) throws IOException {
+        OffsetRange purged = new OffsetRange(
+                Math.max(from, chain.offsets().from()), later.offsets().from());
+        if (!chain.links().isEmpty() && !purged.isEmpty()) {
+            throw new ChangedException("%s of %s were purged before they could be read."
+                    .formatted(purged, chain.folder().name()));
+        }
+        if (later.offsets().to() < to) {
+            throw new ChangedException("%s was truncated to offset %d while it was being read."
+                    .formatted(chain.folder().name(), later.offsets().to()));
+        }
+        close();
+        chain = later;
+        link = later.indexOf(from);
     }
 
     private LogReader log() throws DamageException {

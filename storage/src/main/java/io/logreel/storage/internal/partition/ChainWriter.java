@@ -7,11 +7,11 @@ import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.internal.segment.SegmentState;
 import io.logreel.storage.internal.segment.SegmentWriter;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +28,7 @@ public final class ChainWriter implements Closeable {
     private final WriterOptions options;
     private @Nullable SegmentWriter active;
     private volatile long committedEnd;
+    private boolean preallocated;
 
     private ChainWriter(PartitionFolder folder, WriterOptions options) {
         this.folder = folder;
@@ -38,21 +39,23 @@ public final class ChainWriter implements Closeable {
     public static ChainWriter open(PartitionFolder folder, WriterOptions options) throws IOException {
         ChainWriter writer = new ChainWriter(folder, options);
         Chain chain = Chain.load(folder);
-        long lastBase = -1;
-        if (!chain.links().isEmpty()) {
-            Segment last = chain.last().segment();
+        Segment last = chain.links().isEmpty() ? null : chain.last().segment();
+        boolean cut = last != null && last.header().state() == SegmentState.CUT;
+        if (cut) {
+            // The files may be cut only once the header that allows it is durable.
+            folder.disk().syncDirectory(folder.path());
+        }
+        if (last != null) {
             writer.active = SegmentWriter.resume(last);
             writer.committedEnd = last.header().endOffset();
-            lastBase = last.header().baseOffset();
         }
-        for (List<String> leftovers :
-                folder.listSegments().tailMap(lastBase, false).values()) {
-            for (String name : leftovers) {
-                folder.disk().delete(folder.path().resolve(name));
-            }
-        }
+        Leftovers.clearAfter(folder, last == null ? -1 : last.header().baseOffset());
         // A killed writer may have renamed a header and not synced it. What is reported as committed must be durable.
         folder.disk().syncDirectory(folder.path());
+        if (cut) {
+            PartitionState.change(folder, state -> state.endingAt(writer.committedEnd));
+            HeaderFile.publish(folder, requireNonNull(writer.active).header());
+        }
         return writer;
     }
 
@@ -63,7 +66,17 @@ public final class ChainWriter implements Closeable {
 
     public void append(StoredChangeset changeset, Gate gate) throws IOException {
         if (active == null || !active.hasRoomFor(changeset, options.segmentBytes())) {
-            roll(changeset.header().baseOffset(), gate);
+            long next = active == null || active.header().isEmpty()
+                    ? -1
+                    : active.header().records().lastOffset() + 1;
+            rollTo(
+                    next >= 0 && changeset.header().lastOffset() - next <= Integer.MAX_VALUE
+                            ? next
+                            : changeset.header().baseOffset(),
+                    gate);
+        }
+        if (options.preallocate() && !preallocated) {
+            preallocate(requireNonNull(active));
         }
         requireNonNull(active).append(changeset, options.clock().millis());
     }
@@ -71,7 +84,7 @@ public final class ChainWriter implements Closeable {
     /** Moves the end offset on without a record. In a new partition, this is where the first segment begins. */
     public void skipTo(long offset, Gate gate) throws IOException {
         if (active == null) {
-            roll(offset, gate);
+            rollTo(offset, gate);
         } else {
             active.skipTo(offset);
         }
@@ -90,13 +103,28 @@ public final class ChainWriter implements Closeable {
         if (!active.header().isEmpty()
                 && options.clock().millis() - active.header().startedAt()
                         >= options.segmentAge().toMillis()) {
-            roll(active.header().endOffset(), gate);
+            roll(gate);
         } else if (active.header().endOffset() > committedEnd) {
             SegmentHeader header = active.sync();
             gate.pass();
             HeaderFile.publish(folder, header);
             committedEnd = header.endOffset();
         }
+    }
+
+    /**
+     * Commits, and seals the active segment unless it is empty. Any hole that follows its last record goes to the next one,
+     * so that a repair can tell from the names alone that nothing is missing between them.
+     */
+    public void roll(Gate gate) throws IOException {
+        if (active != null && !active.header().isEmpty()) {
+            rollTo(active.header().records().lastOffset() + 1, gate);
+        }
+    }
+
+    /** The active segment's base offset, or -1. */
+    public long activeBase() {
+        return active == null ? -1 : active.header().baseOffset();
     }
 
     /** Gives up the one descriptor that is held between commits. */
@@ -115,11 +143,13 @@ public final class ChainWriter implements Closeable {
     }
 
     /** The new segment is durable before anything points to it, or a crash would look like a lost segment. */
-    private void roll(long nextBase, Gate gate) throws IOException {
+    private void rollTo(long nextBase, Gate gate) throws IOException {
+        long end = Math.max(nextBase, active == null ? 0 : active.header().endOffset());
         SegmentHeader sealed = active == null ? null : active.seal(nextBase);
         SegmentWriter next = SegmentWriter.create(folder, nextBase);
+        next.skipTo(end);
         HeaderFile.publish(folder, next.header());
-        if (nextBase > committedEnd) {
+        if (end > committedEnd) {
             gate.pass();
         }
         if (sealed == null) {
@@ -128,6 +158,17 @@ public final class ChainWriter implements Closeable {
             HeaderFile.publish(folder, sealed);
         }
         active = next;
-        committedEnd = nextBase;
+        committedEnd = end;
+        preallocated = false;
+    }
+
+    private void preallocate(SegmentWriter segment) {
+        preallocated = true;
+        try {
+            segment.preallocate(options.segmentBytes());
+        } catch (IOException e) {
+            options.warnings()
+                    .accept("Segments are not preallocated: " + e.getMessage() + ". Writing goes on without that.");
+        }
     }
 }

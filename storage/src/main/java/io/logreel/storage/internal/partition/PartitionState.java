@@ -53,6 +53,19 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
         }
     }
 
+    /** A gap without an end stands for a lost tail, which archiving takes up again. It counts until that has happened. */
+    public static List<Gap> gapsOf(PartitionFolder folder) throws IOException {
+        List<Gap> gaps = new ArrayList<>(read(folder).gaps());
+        OffsetRange last = gaps.isEmpty() ? null : gaps.get(gaps.size() - 1).offsets();
+        if (last != null && last.to() == Long.MAX_VALUE) {
+            OffsetRange archived = Chain.load(folder).offsets();
+            if (archived.to() > last.from()) {
+                gaps.remove(gaps.size() - 1);
+            }
+        }
+        return gaps;
+    }
+
     /** The writer and maintenance both change this file, so each change is made under a lock of its own. */
     public static void change(PartitionFolder folder, UnaryOperator<PartitionState> change) throws IOException {
         try (Closeable lock = folder.topic().archive().lock(folder.name() + "/partition.json")) {
@@ -73,14 +86,24 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
     }
 
     public PartitionState startingAt(long offset) {
-        return new PartitionState(OptionalLong.of(offset), gapsWithin(OffsetRange.startingAt(offset)));
+        // A lost partition that begins anew further on has lost what lies before for good.
+        List<Gap> kept =
+                start.isEmpty() ? gapsWithin(new OffsetRange(0, offset)) : gapsWithin(OffsetRange.startingAt(offset));
+        return new PartitionState(OptionalLong.of(offset), kept);
     }
 
-    /** Gaps that overlap become one, as do neighbours of one cause. */
+    public PartitionState endingAt(long offset) {
+        return new PartitionState(start, gapsWithin(new OffsetRange(0, offset)));
+    }
+
+    /** Gaps that overlap become one, as do neighbours of one cause. One without an end gives way to a later one. */
     public PartitionState with(Gap gap) {
         List<Gap> all = new ArrayList<>();
         OffsetRange joined = gap.offsets();
         for (Gap other : gaps) {
+            if (other.offsets().to() == Long.MAX_VALUE && other.offsets().from() <= joined.from()) {
+                continue;
+            }
             OffsetRange range = other.offsets();
             if (range.overlaps(joined)
                     || (other.cause() == gap.cause() && (range.to() == joined.from() || range.from() == joined.to()))) {

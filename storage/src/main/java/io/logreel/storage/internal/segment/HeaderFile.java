@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 
 /**
@@ -37,9 +38,13 @@ import java.util.UUID;
  * Flag 1: some record has no timestamp. Flag 2: some record has no key.
  */
 public final class HeaderFile {
+    /** How the problem of a sound header from somewhere else begins. */
+    public static final String FOREIGN = "it belongs to another ";
+
     private static final int MAGIC = 0x4c525348;
     private static final int VERSION = 1;
     private static final int BYTES = 165;
+    private static final int ARCHIVE_ID_POSITION = 9;
     private static final int MAX_BYTES_OF_ANY_VERSION = 4096;
     private static final int UNTIMED = 1;
     private static final int KEYLESS = 2;
@@ -54,6 +59,23 @@ public final class HeaderFile {
         folder.disk().replace(folder.file(header.baseOffset(), SegmentFile.HEADER), encode(folder, header));
     }
 
+    /** Like {@link #publish}, for a segment whose files are new beside an older one's. Their names must be durable first. */
+    public static void publishOverStaged(PartitionFolder folder, SegmentHeader header) throws IOException {
+        folder.disk().syncDirectory(folder.path());
+        publish(folder, header);
+    }
+
+    /** Empty if the header is damaged. */
+    public static Optional<UUID> archiveIdIn(PartitionFolder folder, long baseOffset) throws IOException {
+        try {
+            ByteBuffer in = checked(folder.disk(), folder.file(baseOffset, SegmentFile.HEADER))
+                    .position(ARCHIVE_ID_POSITION);
+            return Optional.of(new UUID(in.getLong(), in.getLong()));
+        } catch (MalformedException e) {
+            return Optional.empty();
+        }
+    }
+
     /** The header of the segment with this base offset. */
     public static SegmentHeader read(PartitionFolder folder, long baseOffset) throws IOException, MalformedException {
         Path file = folder.file(baseOffset, SegmentFile.HEADER);
@@ -62,12 +84,12 @@ public final class HeaderFile {
         int type = Byte.toUnsignedInt(in.get());
         int flags = in.get();
         if (!new UUID(in.getLong(), in.getLong()).equals(folder.archiveId())) {
-            throw new MalformedException("it belongs to another archive");
+            throw new MalformedException(FOREIGN + "archive");
         }
         long fingerprint = in.getLong();
         long revision = in.getLong();
         if (fingerprint != folder.fingerprint() || in.getLong() != baseOffset) {
-            throw new MalformedException("it belongs to another topic, partition or segment");
+            throw new MalformedException(FOREIGN + "topic, partition or segment");
         }
         long endOffset = in.getLong();
         long startedAt = in.getLong();

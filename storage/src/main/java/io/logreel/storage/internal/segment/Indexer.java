@@ -1,5 +1,7 @@
 package io.logreel.storage.internal.segment;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.internal.changeset.BatchHeader;
 import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.model.ReadMode;
@@ -8,6 +10,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * Makes the entries of the derived files from a log's changesets, for the writer and for whoever must do without them.
@@ -41,21 +44,33 @@ public final class Indexer {
         maxTimestamp = header.records().maxTimestamp();
     }
 
+    /** Starts at the beginning, and keeps what {@link #files} needs. */
+    static Indexer ofWholeLog(long baseOffset) {
+        Indexer indexer = new Indexer(SegmentHeader.empty(baseOffset));
+        Stream.of(SegmentFile.values()).forEach(kind -> indexer.pending.put(kind, new ByteArrayOutputStream()));
+        return indexer;
+    }
+
     /** All derived files, from the headers of the log's changesets. The log's checksum vouches for those. */
     public static Map<SegmentFile, byte[]> rebuild(Segment segment) throws IOException {
-        SegmentHeader header = segment.header();
-        Indexer indexer = new Indexer(SegmentHeader.empty(header.baseOffset()));
-        ByteBuffer dense =
-                ByteBuffer.allocate(length(SegmentFile.DENSE_INDEX, header.changesets(), SegmentState.SEALED));
-        dense.putInt(DENSE_MAGIC).putInt(DENSE_VERSION).putInt(header.changesets());
+        Indexer indexer = ofWholeLog(segment.header().baseOffset());
         try (LogReader log = new LogReader(segment, ReadMode.PREAD)) {
             while (log.nextHeader()) {
                 indexer.add(log.changeset(), log.position());
-                dense.putLong(log.position());
             }
         }
+        return indexer.files();
+    }
+
+    Map<SegmentFile, byte[]> files() {
         Map<SegmentFile, byte[]> files = new EnumMap<>(SegmentFile.class);
-        SegmentFile.APPENDED.forEach(kind -> files.put(kind, indexer.take(kind)));
+        SegmentFile.DERIVED.forEach(
+                kind -> files.put(kind, requireNonNull(pending.get(kind)).toByteArray()));
+        ByteBuffer dense = ByteBuffer.allocate(length(SegmentFile.DENSE_INDEX, changesets, SegmentState.SEALED));
+        dense.putInt(DENSE_MAGIC)
+                .putInt(DENSE_VERSION)
+                .putInt(changesets)
+                .put(requireNonNull(files.get(SegmentFile.DENSE_INDEX)));
         files.put(
                 SegmentFile.DENSE_INDEX,
                 dense.putInt(Checksums.of(dense.array(), 0, dense.position())).array());
@@ -80,6 +95,11 @@ public final class Indexer {
         if (changesets % STRIDE == 0) {
             put(SegmentFile.OFFSET_INDEX, changeset.baseOffset(), position);
             put(SegmentFile.TIME_INDEX, maxTimestamp, position);
+        }
+        ByteArrayOutputStream positions = pending.get(SegmentFile.DENSE_INDEX);
+        if (positions != null) {
+            positions.writeBytes(
+                    ByteBuffer.allocate(Long.BYTES).putLong(position).array());
         }
         changesets++;
         records += changeset.recordCount();

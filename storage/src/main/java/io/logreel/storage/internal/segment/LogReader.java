@@ -7,6 +7,7 @@ import io.logreel.storage.internal.changeset.ChangesetInflater;
 import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.changeset.RecordDecoder;
 import io.logreel.storage.internal.disk.ReadableFile;
+import io.logreel.storage.internal.disk.WritableFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
@@ -17,11 +18,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Steps through the committed changesets of one log, and hands out none that fails a check. For one thread. */
 public final class LogReader implements Closeable {
+    public static final String FOREIGN = "its changesets are not the ones that its header committed";
+
     private static final int MIN_READ_BYTES = 32 << 10;
 
     private final ReadMode mode;
     private Segment segment;
     private @Nullable ReadableFile file;
+    private boolean knownCurrent;
 
     /** A stretch of the log, so that small changesets share a read and a large one brings the next header along. */
     private byte[] window = {};
@@ -58,12 +62,17 @@ public final class LogReader implements Closeable {
 
     /** Moves to the next changeset, reading and checking all of it. */
     public boolean next() throws IOException {
-        return advance(true);
+        boolean found = step(true);
+        if (found && !knownCurrent) {
+            segment.checkCurrent();
+            knownCurrent = true;
+        }
+        return found;
     }
 
     /** Moves on by headers alone. What they say is proven only once a walk from the start has reached the end. */
     public boolean nextHeader() throws IOException {
-        return advance(false);
+        return step(false);
     }
 
     public BatchHeader changeset() {
@@ -88,6 +97,11 @@ public final class LogReader implements Closeable {
         }
     }
 
+    /** Writes the changeset that {@link #next} found to the same position in another file. */
+    public void copyTo(WritableFile copy) throws IOException {
+        copy.write(position, window, position - windowPosition, changeset().size());
+    }
+
     /** For a fault in the current changeset's records. */
     public DamageException damage(MalformedException fault) {
         return damage(position, fault, changeset().offsets());
@@ -100,14 +114,21 @@ public final class LogReader implements Closeable {
         }
     }
 
+    /** What looks like damage may be a file that maintenance has replaced. */
+    private boolean step(boolean whole) throws IOException {
+        try {
+            return advance(whole);
+        } catch (DamageException e) {
+            segment.checkCurrent();
+            throw e;
+        }
+    }
+
     private boolean advance(boolean whole) throws IOException {
         SegmentHeader header = segment.header();
         if (next.position() >= header.log().length()) {
             if (walked != null && (!walked.equals(header.log()) || next.changeset() != header.changesets())) {
-                throw new DamageException(
-                        segment.path(SegmentFile.LOG),
-                        "its changesets are not the ones that its header committed",
-                        header.offsets());
+                throw new DamageException(segment.path(SegmentFile.LOG), FOREIGN, header.offsets());
             }
             return false;
         }

@@ -3,6 +3,9 @@ package io.logreel.storage.internal.segment;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.TopicMetadata;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -18,7 +21,7 @@ import java.util.regex.Pattern;
 /** Where a partition's files are, and the identity that ties them to this place. */
 public final class PartitionFolder {
     private static final int DIGITS = 20;
-    private static final Pattern SEGMENT_FILE = Pattern.compile("0[0-9]{19}\\..*");
+
     private static final Pattern NAME = Pattern.compile("partition-(0|[1-9][0-9]{0,5})");
 
     private final TopicFolder topic;
@@ -46,7 +49,18 @@ public final class PartitionFolder {
                         .toList();
     }
 
-    public static boolean anyHasSegments(TopicFolder topic) throws IOException {
+    /** Empty if the topic's creation has not finished. */
+    public static Optional<TopicMetadata> metadataOf(TopicFolder topic) throws IOException {
+        Optional<TopicMetadata> metadata = topic.readMetadata();
+        if (metadata.isPresent() || !anyHasSegments(topic)) {
+            return metadata;
+        }
+        // Read again, since its creator may have finished and begun to write in the meantime.
+        return Optional.of(topic.readMetadata()
+                .orElseThrow(() -> new DamageException(topic.metadataFile(), "it is missing", OffsetRange.ALL)));
+    }
+
+    private static boolean anyHasSegments(TopicFolder topic) throws IOException {
         for (PartitionFolder partition : list(topic)) {
             if (!partition.listSegments().isEmpty()) {
                 return true;
@@ -80,11 +94,12 @@ public final class PartitionFolder {
         return path.resolve(kind.nameFor(baseOffset));
     }
 
-    /** The names of all files that begin with a base offset, by that offset. */
+    /** The names of all segments' files, by base offset. */
     public NavigableMap<Long, List<String>> listSegments() throws IOException {
         NavigableMap<Long, List<String>> segments = new TreeMap<>();
         for (String name : disk().list(path)) {
-            long base = SEGMENT_FILE.matcher(name).matches() ? Long.parseUnsignedLong(name, 0, DIGITS, 10) : -1;
+            long base =
+                    SegmentFile.isOurs(name) && name.startsWith("0") ? Long.parseUnsignedLong(name, 0, DIGITS, 10) : -1;
             if (base >= 0) {
                 segments.computeIfAbsent(base, any -> new ArrayList<>()).add(name);
             }
@@ -94,6 +109,14 @@ public final class PartitionFolder {
 
     public Optional<Closeable> tryLockForWriting() throws IOException {
         return topic.archive().tryLock(name());
+    }
+
+    public Optional<Closeable> tryLockForMaintenance() throws IOException {
+        return topic.archive().tryLock(name() + "/maintenance");
+    }
+
+    public Closeable lockForMaintenance() throws IOException {
+        return topic.archive().lock(name() + "/maintenance");
     }
 
     UUID archiveId() {

@@ -1,12 +1,16 @@
 package io.logreel.storage.internal.segment;
 
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.ReadableFile;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.Optional;
 
 /** A segment as one version of its header describes it. Holds nothing open. */
@@ -15,8 +19,36 @@ public record Segment(PartitionFolder folder, SegmentHeader header) {
         return folder.file(header.baseOffset(), kind);
     }
 
+    /** Where a rewrite puts the file until this header is published, and where it may still be for a moment after. */
+    public Path stagedPath(SegmentFile kind) {
+        return path(kind)
+                .resolveSibling(
+                        kind.nameFor(header.baseOffset()) + "." + HexFormat.of().toHexDigits(header.revision()));
+    }
+
     public ReadableFile open(SegmentFile kind, ReadMode mode) throws IOException {
-        return folder.disk().openToRead(path(kind), header.state().isLast() ? ReadMode.PREAD : mode);
+        ReadMode safe = header.state().isLast() ? ReadMode.PREAD : mode;
+        try {
+            return folder.disk().openToRead(stagedPath(kind), safe);
+        } catch (NoSuchFileException usual) {
+            return folder.disk().openToRead(path(kind), safe);
+        }
+    }
+
+    /** Whether the header on disk is still of this revision. If so, any file that was opened before is too. */
+    public boolean isCurrent() throws IOException {
+        try {
+            return HeaderFile.read(folder, header.baseOffset()).revision() == header.revision();
+        } catch (MalformedException e) {
+            return false;
+        }
+    }
+
+    void checkCurrent() throws IOException {
+        if (!isCurrent()) {
+            throw new ChangedException("%s was rewritten or removed while it was being read. Try again."
+                    .formatted(Printable.escape(path(SegmentFile.LOG).toString())));
+        }
     }
 
     /** The committed part of a derived file, unless it is missing, short or wrong. */

@@ -4,9 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.BinarySearch;
 import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.RecordSummary;
+import io.logreel.storage.model.TimeSpan;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongPredicate;
@@ -61,6 +65,26 @@ public final class SegmentIndex {
     /** At most seven changesets before the first one with a timestamp at or after this. */
     public Location nearTime(long timestamp) throws IOException {
         return sparse(lastWhere(SegmentFile.TIME_INDEX, highest -> highest < timestamp));
+    }
+
+    /** The records of each stride, between the highest timestamps before it and after it. */
+    public List<TimeSpan> timeSpans() throws IOException {
+        ByteBuffer index = load(SegmentFile.TIME_INDEX);
+        RecordSummary records = segment.header().records();
+        int changesets = segment.header().changesets();
+        List<TimeSpan> spans = new ArrayList<>();
+        long from = records.minTimestamp();
+        for (int first = 0; first < changesets; first += Indexer.STRIDE) {
+            int end = Math.min(first + Indexer.STRIDE, changesets);
+            long to = Math.max(
+                    from,
+                    end == changesets
+                            ? records.maxTimestamp()
+                            : index.getLong(end / Indexer.STRIDE * Indexer.ENTRY_BYTES));
+            spans.add(new TimeSpan(from, to, recordsBefore(end) - recordsBefore(first)));
+            from = to;
+        }
+        return spans;
     }
 
     private Location sparse(int entry) throws IOException {

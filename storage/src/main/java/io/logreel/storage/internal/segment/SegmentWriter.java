@@ -24,11 +24,13 @@ import org.jspecify.annotations.Nullable;
 public final class SegmentWriter implements Closeable {
     private final PartitionFolder folder;
     private final Indexer indexer;
+    private final boolean staged;
     private final Map<SegmentFile, CRC32C> checksums = new EnumMap<>(SegmentFile.class);
     private SegmentHeader header;
     private @Nullable WritableFile log;
 
-    private SegmentWriter(PartitionFolder folder, SegmentHeader header) {
+    private SegmentWriter(PartitionFolder folder, SegmentHeader header, boolean staged) {
+        this.staged = staged;
         this.folder = folder;
         this.header = header;
         this.indexer = new Indexer(header);
@@ -36,7 +38,16 @@ public final class SegmentWriter implements Closeable {
 
     /** Makes the empty files of a new segment, all but the header. */
     public static SegmentWriter create(PartitionFolder folder, long baseOffset) throws IOException {
-        SegmentWriter writer = new SegmentWriter(folder, SegmentHeader.empty(baseOffset));
+        return create(folder, baseOffset, false);
+    }
+
+    /** Like {@link #create}, under names that leave the present segment of this base offset alone. */
+    public static SegmentWriter stage(PartitionFolder folder, long baseOffset) throws IOException {
+        return create(folder, baseOffset, true);
+    }
+
+    private static SegmentWriter create(PartitionFolder folder, long baseOffset, boolean staged) throws IOException {
+        SegmentWriter writer = new SegmentWriter(folder, SegmentHeader.empty(baseOffset), staged);
         folder.disk().create(writer.path(SegmentFile.LOG)).close();
         for (SegmentFile kind : SegmentFile.APPENDED) {
             folder.disk().create(writer.path(kind)).close();
@@ -47,7 +58,8 @@ public final class SegmentWriter implements Closeable {
     /** Takes up an active segment: drops what lies past the committed lengths, and rebuilds lost derived files. */
     public static SegmentWriter resume(Segment segment) throws IOException {
         SegmentHeader header = segment.header();
-        SegmentWriter writer = new SegmentWriter(segment.folder(), header);
+        SegmentWriter writer =
+                new SegmentWriter(segment.folder(), header.with(SegmentState.ACTIVE, header.endOffset()), false);
         OptionalLong logSize = segment.folder().disk().size(writer.path(SegmentFile.LOG));
         if (logSize.orElse(0) < header.log().length()) {
             try (LogReader log = new LogReader(segment, ReadMode.PREAD)) {
@@ -107,6 +119,10 @@ public final class SegmentWriter implements Closeable {
         header = header.plus(changeset.header(), changeset.records(), changeset.timestampType(), now);
     }
 
+    public void preallocate(long bytes) throws IOException {
+        folder.disk().preallocate(path(SegmentFile.LOG), bytes);
+    }
+
     public void skipTo(long offset) {
         header = header.with(header.state(), offset);
     }
@@ -142,6 +158,7 @@ public final class SegmentWriter implements Closeable {
     public SegmentHeader seal(long endOffset) throws IOException {
         byte[] dense =
                 requireNonNull(Indexer.rebuild(new Segment(folder, sync())).get(SegmentFile.DENSE_INDEX));
+        folder.disk().releaseUnused(path(SegmentFile.LOG));
         folder.disk().write(path(SegmentFile.DENSE_INDEX), dense);
         return header.with(SegmentFile.DENSE_INDEX, Extent.of(dense)).with(SegmentState.SEALED, endOffset);
     }
@@ -181,6 +198,6 @@ public final class SegmentWriter implements Closeable {
     }
 
     private Path path(SegmentFile kind) {
-        return folder.file(header.baseOffset(), kind);
+        return staged ? new Segment(folder, header).stagedPath(kind) : folder.file(header.baseOffset(), kind);
     }
 }

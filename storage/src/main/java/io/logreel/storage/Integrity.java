@@ -1,0 +1,61 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.disk.LocalDisk;
+import io.logreel.storage.internal.maintenance.ArchiveCheck;
+import io.logreel.storage.internal.maintenance.MetadataRepair;
+import io.logreel.storage.internal.maintenance.SegmentRepair;
+import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.RepairStep;
+import io.logreel.storage.model.Scope;
+import io.logreel.storage.model.Verification;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+
+/** Proves an archive sound, and mends one that is not. Works where the archive is too damaged to be opened. */
+public final class Integrity {
+    private final Disk disk;
+    private final Path path;
+    private final Scope scope;
+    private final LongConsumer progress;
+
+    /** @param progress is told each amount of stored bytes that has been checked, on any thread */
+    public Integrity(Path archive, Scope scope, LongConsumer progress) {
+        this(new LocalDisk(), archive.toAbsolutePath(), scope, progress);
+    }
+
+    Integrity(Disk disk, Path path, Scope scope, LongConsumer progress) {
+        this.disk = disk;
+        this.path = path;
+        this.scope = scope;
+        this.progress = progress;
+    }
+
+    /** Uses all cores, writes nothing, and can run beside writers and maintenance. */
+    public Verification verify(Verification.Depth depth) throws IOException {
+        return new ArchiveCheck(scope, depth, progress).run(disk, path);
+    }
+
+    /** Rebuilds whatever can be rebuilt without loss, in either mode. The mode is for the steps that give something up. */
+    public void repair(Mode mode, Consumer<RepairStep> steps) throws IOException {
+        MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
+        for (TopicFolder topic : TopicFolder.list(metadata.archive(path))) {
+            int width = scope.includes(topic.topic(), topic.generation()) ? metadata.topic(topic) : 0;
+            for (int number = 0; number < width; number++) {
+                if (scope.includesPartition(number)) {
+                    PartitionFolder partition = new PartitionFolder(topic, number);
+                    try (Closeable lock = partition.lockForMaintenance()) {
+                        if (metadata.partition(partition)) {
+                            new SegmentRepair(partition, mode, steps).run(progress);
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,76 @@
+package io.logreel.storage;
+
+import io.logreel.storage.internal.maintenance.Compaction;
+import io.logreel.storage.internal.maintenance.LatestPerKey;
+import io.logreel.storage.internal.maintenance.Purge;
+import io.logreel.storage.internal.maintenance.Removal;
+import io.logreel.storage.internal.maintenance.Truncation;
+import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.Leftovers;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.Outcome;
+import io.logreel.storage.model.Retention;
+import io.logreel.storage.model.WriterOptions;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+
+/**
+ * Removes records from partitions, and tidies them. It works on sealed segments beside a running writer, and on the
+ * active one when no writer holds it. After a power cut each segment is as it was or as it should become; running the
+ * same work again finishes it.
+ */
+public final class Maintenance {
+    private interface Work {
+        Outcome on(Chain chain) throws IOException;
+    }
+
+    private final Mode mode;
+    private final LongConsumer progress;
+
+    /** @param progress is told each amount of stored bytes that has been gone through */
+    public Maintenance(Mode mode, LongConsumer progress) {
+        this.mode = mode;
+        this.progress = progress;
+    }
+
+    /** Drops whole segments from the start, and never the active one. */
+    public Outcome purge(ArchivedPartition partition, Retention retention) throws IOException {
+        return run(partition, chain -> Purge.run(chain, retention, mode));
+    }
+
+    /** Drops every record at or after the offset, which is then where archiving resumes. */
+    public Outcome truncate(ArchivedPartition partition, long offset) throws IOException {
+        return run(partition, chain -> Truncation.run(chain.folder(), offset, mode));
+    }
+
+    /** Rewrites segments that are small, have small changesets, or have another codec. Keeps every record. */
+    public Outcome compact(ArchivedPartition partition, WriterOptions options) throws IOException {
+        return mode == Mode.PLAN ? Outcome.NOTHING : run(partition, chain -> Compaction.run(chain, options, progress));
+    }
+
+    /** Keeps each key's last record, even if that is a tombstone, and every record without a key. */
+    public Outcome keepLatestPerKey(ArchivedPartition partition) throws IOException {
+        return run(partition, chain -> LatestPerKey.run(chain, LatestPerKey.SLOTS, mode, progress));
+    }
+
+    /** Removes the records whose keys pass the test, and the logs that repairs have set aside. */
+    public Outcome erase(ArchivedPartition partition, Predicate<ByteBuffer> keys) throws IOException {
+        return run(partition, chain -> Removal.erase(chain.folder(), keys, mode, progress));
+    }
+
+    private Outcome run(ArchivedPartition partition, Work work) throws IOException {
+        PartitionFolder folder = partition.folder();
+        if (mode == Mode.PLAN) {
+            return work.on(Chain.load(folder));
+        }
+        try (Closeable lock = folder.lockForMaintenance()) {
+            Chain chain = Chain.load(folder);
+            Leftovers.clearSealed(chain);
+            return work.on(chain);
+        }
+    }
+}

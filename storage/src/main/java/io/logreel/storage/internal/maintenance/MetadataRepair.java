@@ -1,0 +1,162 @@
+package io.logreel.storage.internal.maintenance;
+
+import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.segment.HeaderFile;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RepairStep;
+import io.logreel.storage.model.TopicMetadata;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.TreeMap;
+import java.util.UUID;
+import java.util.function.Consumer;
+
+/** Writes damaged JSON files anew from what the folders show. That is never all that they held, so it waits to be told. */
+public final class MetadataRepair {
+    private interface Fix {
+        void run() throws IOException;
+    }
+
+    private final Disk disk;
+    private final Mode mode;
+    private final Consumer<RepairStep> steps;
+
+    public MetadataRepair(Disk disk, Mode mode, Consumer<RepairStep> steps) {
+        this.disk = disk;
+        this.mode = mode;
+        this.steps = steps;
+    }
+
+    /** The archive under the id that its segments' headers give. */
+    static ArchiveFolder guessArchive(Disk disk, Path path) throws IOException {
+        ArchiveFolder unknown = new ArchiveFolder(disk, path, UUID.randomUUID());
+        for (TopicFolder topic : TopicFolder.list(unknown)) {
+            for (PartitionFolder partition : PartitionFolder.list(topic)) {
+                for (long base : partition.listSegments().keySet()) {
+                    Optional<UUID> id = HeaderFile.archiveIdIn(partition, base);
+                    if (id.isPresent()) {
+                        return new ArchiveFolder(disk, path, id.get());
+                    }
+                }
+            }
+        }
+        return unknown;
+    }
+
+    static int guessPartitionCount(TopicFolder topic) throws IOException {
+        return PartitionFolder.list(topic).stream()
+                .mapToInt(partition -> partition.number() + 1)
+                .filter(count -> count <= Limits.MAX_PARTITIONS)
+                .max()
+                .orElse(1);
+    }
+
+    static void checkCovers(PartitionFolder partition) throws IOException {
+        if (PartitionFolder.metadataOf(partition.topic())
+                        .map(TopicMetadata::partitionCount)
+                        .orElse(0)
+                <= partition.number()) {
+            throw new DamageException(
+                    partition.topic().metadataFile(),
+                    "it is older than partition " + partition.number(),
+                    OffsetRange.ALL);
+        }
+    }
+
+    public ArchiveFolder archive(Path path) throws IOException {
+        try {
+            return ArchiveFolder.open(disk, path);
+        } catch (DamageException e) {
+            ArchiveFolder archive = guessArchive(disk, path);
+            fix(e, "write it anew, with the id that the segments have", List.of(), archive::writeMetadata);
+            return archive;
+        }
+    }
+
+    /** Returns the partition count. */
+    public int topic(TopicFolder topic) throws IOException {
+        int width = guessPartitionCount(topic);
+        TopicMetadata known = null;
+        try {
+            known = PartitionFolder.metadataOf(topic).orElse(null);
+            if (known != null
+                    && known.partitionCount() < width
+                    && !new PartitionFolder(topic, width - 1).listSegments().isEmpty()) {
+                checkCovers(new PartitionFolder(topic, width - 1));
+            }
+            return known == null ? 0 : known.partitionCount();
+        } catch (DamageException e) {
+            TopicMetadata metadata =
+                    known != null ? known.withPartitionCount(width) : TopicMetadata.of(topic.topic(), width);
+            fix(
+                    e,
+                    "write it anew with " + width + " partitions"
+                            + (known != null
+                                    ? ""
+                                    : ", and without the topic's id and settings: a sink will then start a new generation"),
+                    List.of(),
+                    () -> {
+                        try (Closeable lock = topic.lock()) {
+                            topic.writeMetadata(metadata);
+                        }
+                    });
+            return width;
+        }
+    }
+
+    /** False if the partition's segments cannot be looked at yet. */
+    public boolean partition(PartitionFolder folder) throws IOException {
+        Chain chain = Chain.load(folder);
+        if (chain.links().isEmpty()
+                || !(chain.last() instanceof Link.Broken broken)
+                || !(broken.file().equals(folder.path()) || broken.file().equals(PartitionState.file(folder)))) {
+            return true;
+        }
+        boolean exists = disk.isDirectory(folder.path());
+        NavigableMap<Long, List<String>> segments = exists ? folder.listSegments() : new TreeMap<>();
+        List<OffsetRange> lost = exists ? List.of() : List.of(OffsetRange.ALL);
+        fix(
+                broken.damage(),
+                exists ? "write it anew from the segments that are there, forgetting any gaps" : "create it empty",
+                lost,
+                () -> {
+                    disk.createDirectory(folder.path());
+                    disk.syncDirectory(folder.topic().path());
+                    new PartitionState(
+                                    segments.isEmpty() ? OptionalLong.empty() : OptionalLong.of(segments.firstKey()),
+                                    lost.stream()
+                                            .map(offsets -> new Gap(offsets, Gap.Cause.DAMAGED))
+                                            .toList())
+                            .write(folder);
+                });
+        return mode == Mode.EXECUTE;
+    }
+
+    private void fix(DamageException damage, String action, List<OffsetRange> lost, Fix fix) throws IOException {
+        if (mode == Mode.EXECUTE) {
+            SetAside.copy(disk, damage.file());
+            fix.run();
+        }
+        steps.accept(new RepairStep(
+                damage.file(),
+                damage.problem(),
+                action,
+                lost,
+                mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED));
+    }
+}

@@ -1,0 +1,171 @@
+package io.logreel.storage.internal.maintenance;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.internal.disk.WritableFile;
+import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.Leftovers;
+import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.segment.HeaderFile;
+import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.Segment;
+import io.logreel.storage.internal.segment.SegmentDraft;
+import io.logreel.storage.internal.segment.SegmentFile;
+import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.internal.segment.SegmentWriter;
+import io.logreel.storage.model.Finding;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RepairStep;
+import io.logreel.storage.model.TimestampType;
+import io.logreel.storage.model.Verification;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.LongConsumer;
+
+/** Mends a partition's segments. What can be rebuilt always is; giving up records waits for {@link Mode#EXECUTE}. */
+public final class SegmentRepair {
+    private final PartitionFolder folder;
+    private final Mode mode;
+    private final Consumer<RepairStep> steps;
+
+    public SegmentRepair(PartitionFolder folder, Mode mode, Consumer<RepairStep> steps) {
+        this.folder = folder;
+        this.mode = mode;
+        this.steps = steps;
+    }
+
+    /** The caller holds the maintenance lock. */
+    public void run(LongConsumer progress) throws IOException {
+        Chain chain = Chain.load(folder);
+        Leftovers.clearSealed(chain);
+        long reached = 0;
+        for (Link link : chain.links()) {
+            if (link.offsets().from() < reached) {
+                continue;
+            }
+            List<Finding> findings = link instanceof Link.Broken broken
+                    ? List.of(Finding.of(broken.damage()))
+                    : SegmentCheck.run(link.segment(), Verification.Depth.RECORDS, progress);
+            if (!findings.isEmpty()) {
+                reached = mend(chain, link, findings);
+            }
+        }
+    }
+
+    /** Returns where the next segment begins. */
+    private long mend(Chain chain, Link link, List<Finding> findings) throws IOException {
+        boolean last = link.equals(chain.last());
+        try (Closeable lock = last ? folder.tryLockForWriting().orElse(null) : null) {
+            // A writer may have come and gone since the chain was read.
+            boolean held = last && (lock == null || !Chain.load(folder).last().equals(link));
+            Remains remains = link instanceof Link.Sound sound
+                    ? Remains.of(sound.segment())
+                    : Remains.of(folder, link.offsets().from(), guessTimestampType(chain, link));
+            boolean foreign = findings.get(0).problem().startsWith(HeaderFile.FOREIGN);
+            boolean lossless = remains.whole() && remains.lost().isEmpty() && !foreign;
+            RepairStep.Status status = held
+                    ? RepairStep.Status.HELD
+                    : lossless || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
+            if (status == RepairStep.Status.DONE) {
+                carryOut(remains);
+            }
+            if (lossless) {
+                findings.forEach(finding -> steps.accept(new RepairStep(
+                        finding.file(), finding.problem(), "rebuild it from the log", List.of(), status)));
+            } else {
+                steps.accept(new RepairStep(
+                        findings.get(0).file(),
+                        findings.get(0).problem(),
+                        describe(remains, foreign),
+                        remains.lost().stream()
+                                .filter(range -> !range.isEmpty())
+                                .toList(),
+                        status));
+            }
+            return remains.segment().header().endOffset();
+        }
+    }
+
+    private static String describe(Remains remains, boolean foreign) {
+        long kept = remains.usable() ? remains.segment().header().records().count() : 0;
+        if (foreign) {
+            return "adopt the " + kept + " records in its log as this partition's own";
+        }
+        return remains.length() == 0
+                ? "put an empty segment in its place"
+                : (remains.whole() ? "keep" : "keep a copy of the log in the folder " + SetAside.FOLDER + ", and save")
+                        + " its " + kept + " sound records";
+    }
+
+    /** The loss is on record before the evidence of it goes. */
+    private void carryOut(Remains remains) throws IOException {
+        Segment segment = remains.segment();
+        if (!remains.whole()) {
+            SetAside.copy(folder.disk(), segment.path(SegmentFile.LOG));
+        }
+        for (OffsetRange lost : remains.lost()) {
+            if (!lost.isEmpty()) {
+                PartitionState.change(folder, state -> state.with(new Gap(lost, Gap.Cause.DAMAGED)));
+            }
+        }
+        if (remains.whole()) {
+            rebuildAround(segment, remains.draft());
+        } else {
+            replaceLog(remains);
+        }
+    }
+
+    private void rebuildAround(Segment segment, SegmentDraft draft) throws IOException {
+        SegmentHeader header = segment.header();
+        Path log = segment.path(SegmentFile.LOG);
+        if (folder.disk().size(log).orElse(-1) != header.log().length()) {
+            try (WritableFile file =
+                    header.isEmpty() ? folder.disk().create(log) : folder.disk().openToWrite(log)) {
+                file.truncate(header.log().length());
+                file.sync();
+            }
+        }
+        Map<SegmentFile, byte[]> files = draft.derivedFiles();
+        for (SegmentFile kind : header.state().derivedFiles()) {
+            folder.disk().replace(segment.path(kind), requireNonNull(files.get(kind)));
+        }
+        HeaderFile.publish(folder, header);
+    }
+
+    /** Only a sealed segment can be staged, so an active one gets a successor first. */
+    private void replaceLog(Remains remains) throws IOException {
+        SegmentHeader header = remains.segment().header();
+        if (header.state().isLast()) {
+            HeaderFile.publish(
+                    folder, SegmentWriter.create(folder, header.endOffset()).header());
+            if (header.endOffset() == header.baseOffset()) {
+                return;
+            }
+        }
+        try (SegmentWriter writer = SegmentWriter.stage(folder, header.baseOffset())) {
+            remains.salvage(changeset -> writer.append(changeset, header.startedAt()));
+            SegmentHeader sealed = writer.seal(header.endOffset());
+            HeaderFile.publishOverStaged(folder, sealed);
+            Leftovers.clearWithin(Chain.of(folder, List.of(new Segment(folder, sealed))));
+        }
+    }
+
+    /** Only the header knew it. The nearest segment with records is the best witness. */
+    private static TimestampType guessTimestampType(Chain chain, Link link) {
+        return chain.soundSegments().stream()
+                .map(Segment::header)
+                .filter(header -> !header.isEmpty())
+                .min(Comparator.comparingLong(
+                        header -> Math.abs(header.baseOffset() - link.offsets().from())))
+                .map(SegmentHeader::timestampType)
+                .orElse(TimestampType.CREATE_TIME);
+    }
+}
