@@ -20,6 +20,7 @@
   <modules>
     <module>storage</module>
     <module>connector</module>
+    <module>cli</module>
     <module>examples/kafka</module>
     <module>examples</module>
     <module>integration-tests</module>
@@ -34,6 +35,7 @@
     <kafka.api.version>3.9.1</kafka.api.version>
     <kafka.runtime.version>4.4.0</kafka.runtime.version>
     <jackson.version>2.21.7</jackson.version>
+    <snappy.version>1.1.10.12</snappy.version>
     <slf4j.version>1.7.36</slf4j.version>
   </properties>
 

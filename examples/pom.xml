@@ -14,7 +14,7 @@
   <dependencies>
     <dependency>
       <groupId>io.logreel</groupId>
-      <artifactId>logreel-connector</artifactId>
+      <artifactId>logreel-cli</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

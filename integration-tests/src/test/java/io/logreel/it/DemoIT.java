@@ -38,7 +38,11 @@ class DemoIT {
             await().atMost(Duration.ofMinutes(3))
                     .until(() -> !demo.isAlive() || Files.readString(output).contains("--data"));
             assertThat(Files.readString(output))
-                    .contains("All 3 records came back exactly", "curl -s http://127.0.0.1:");
+                    .contains(
+                            "All 3 records came back exactly",
+                            "3 records in 4 partitions",
+                            "OK: 3 records",
+                            "curl -s http://127.0.0.1:");
             List<ProcessHandle> children = demo.descendants().toList();
             assertThat(children).hasSize(2);
 

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectRest;
 import io.logreel.examples.local.ConnectorFile;
@@ -103,6 +104,18 @@ abstract class Scenario {
     ConnectorFile source() throws IOException {
         return ConnectorFile.shipped("replay-source-exactly-once.json", folder, Shared.servers(), topic)
                 .named("source-" + topic);
+    }
+
+    /** The built command, on this test's archive. */
+    Run logreel(String command, Object... options) throws IOException {
+        return Run.of(commandLine(command, options));
+    }
+
+    ProcessBuilder commandLine(String command, Object... options) {
+        return new ProcessBuilder(
+                Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel"), command, folder), Stream.of(options))
+                        .map(String::valueOf)
+                        .toList());
     }
 
     /** On the shared worker. */

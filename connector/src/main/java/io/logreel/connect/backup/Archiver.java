@@ -78,12 +78,13 @@ public final class Archiver implements Closeable {
     private final Map<TopicPartition, Waiting> waiting = new LinkedHashMap<>();
     private final Set<String> topicsEverSeen = new HashSet<>();
     private final Set<TopicPartition> heldBack = new HashSet<>();
+    private final Set<String> warned = ConcurrentHashMap.newKeySet();
     private long nextRetryNanos = System.nanoTime();
 
     public Archiver(Archive archive, WriterOptions options, Cluster cluster, Feed feed, Input input) {
         this.archive = archive;
         this.feed = feed;
-        this.writers = archive.writer(options);
+        this.writers = archive.writer(options.withWarnings(this::warnOnce));
         this.watch = new ClusterWatch(cluster);
         this.lookout = new Lookout(watch, active, input == Input.EXACT ? new HoleProbe(cluster) : null);
         this.redeliveries = input == Input.EXACT ? new Redeliveries() : null;
@@ -303,5 +304,11 @@ public final class Archiver implements Closeable {
             LOG.warn("{} waits, while the other partitions carry on. {}", partition, reason);
         }
         waiting.put(partition, new Waiting(wait.sinceNanos(), wait.afterGeneration(), reason));
+    }
+
+    private void warnOnce(String warning) {
+        if (warned.add(warning)) {
+            LOG.warn("{}", warning);
+        }
     }
 }

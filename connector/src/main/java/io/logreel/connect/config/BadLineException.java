@@ -6,6 +6,6 @@ import java.io.IOException;
 public final class BadLineException extends IOException {
     /** @param problem a clause that can follow "Line 7" */
     public BadLineException(long number, String problem) {
-        super("Line " + number + " " + problem + ".");
+        super("Line " + number + " " + problem + (problem.endsWith("?") ? "" : "."));
     }
 }

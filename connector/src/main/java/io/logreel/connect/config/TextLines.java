@@ -105,10 +105,17 @@ public final class TextLines implements Closeable {
         in.close();
     }
 
-    public static boolean isUtf8(ByteBuffer bytes) {
+    public static boolean isUtf8(byte[] bytes) {
+        int ascii = 0;
+        while (ascii < bytes.length && bytes[ascii] >= 0) {
+            ascii++;
+        }
+        if (ascii == bytes.length) {
+            return true;
+        }
         CharsetDecoder decoder = UTF_8.newDecoder();
-        CharBuffer chars = CharBuffer.allocate(Math.min(bytes.remaining() + 2, 4096));
-        ByteBuffer rest = bytes.duplicate();
+        CharBuffer chars = CharBuffer.allocate(Math.min(bytes.length + 2, 4096));
+        ByteBuffer rest = ByteBuffer.wrap(bytes).position(ascii);
         CoderResult result;
         do {
             result = decoder.decode(rest, chars.clear(), true);
@@ -118,7 +125,7 @@ public final class TextLines implements Closeable {
 
     private byte[] checked(byte[] line) throws BadLineException {
         number++;
-        if (!isUtf8(ByteBuffer.wrap(line))) {
+        if (!isUtf8(line)) {
             throw new BadLineException(number, "is not valid Unicode text; save the file as UTF-8");
         }
         // On any line, since files that were joined have one at each seam.

@@ -2,6 +2,7 @@ package io.logreel.connect.replay;
 
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionSnapshot;
+import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordSummary;
@@ -29,10 +30,54 @@ public record PartitionPlan(
                 .reduce(RecordSummary.EMPTY, RecordSummary::plus);
     }
 
+    /** How many records are meant. */
+    public long count() throws IOException {
+        return countBefore(Long.MAX_VALUE);
+    }
+
+    /** How many of the records that are meant lie below this offset. The sidecar knows, unless time has a say. */
+    public long countBefore(long offset) throws IOException {
+        OffsetRange range = offsets.intersect(new OffsetRange(0, offset));
+        if (range.isEmpty()) {
+            return 0;
+        }
+        if (isCountable()) {
+            return snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+        }
+        long count = 0;
+        try (RecordCursor cursor = snapshot.read(range)) {
+            while (cursor.next()) {
+                count += bounds.includesTime(cursor.timestamp()) ? 1 : 0;
+            }
+        }
+        return count;
+    }
+
+    /** The offset of the record that has this many meant ones before it; the end if there is none. */
+    public long offsetOf(long ordinal) throws IOException {
+        boolean countable = isCountable() && !offsets.isEmpty();
+        long toSkip = countable ? 0 : ordinal;
+        try (RecordCursor cursor = countable
+                ? snapshot.readFromOrdinal(snapshot.countBefore(offsets.from()) + ordinal)
+                : snapshot.read(offsets)) {
+            while (cursor.next()) {
+                if (bounds.includesTime(cursor.timestamp()) && toSkip-- == 0) {
+                    return Math.min(cursor.offset(), offsets.to());
+                }
+            }
+        }
+        return offsets.to();
+    }
+
     /** The known losses among the offsets that were asked for. */
     public List<Gap> gaps() throws IOException {
         return partition.gaps().stream()
                 .filter(gap -> gap.offsets().overlaps(bounds.offsets()))
                 .toList();
+    }
+
+    /** Ordinals are not known beyond a lost segment. */
+    private boolean isCountable() {
+        return !bounds.hasTimeLimit() && snapshot.damage().isEmpty();
     }
 }

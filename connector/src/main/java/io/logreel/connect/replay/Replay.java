@@ -1,22 +1,33 @@
 package io.logreel.connect.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.LinkedHashMap;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
 /** Gives the feeds their turns, so that none starves, with a bounded number of files open. For one thread. */
 public final class Replay implements Closeable {
     /** Takes the records of a turn. */
     public interface Output {
-        /** @param last whether the feed has no more to give */
+        /** @param last whether the feed has no more to give, now or later */
         void accept(PartitionFeed feed, ArchivedRecord record, boolean last) throws IOException;
+    }
+
+    /** What happens at the end of what is archived. */
+    public enum AtEnd {
+        STOP,
+        FOLLOW
     }
 
     private static final int TURN_BYTES = 1 << 20;
@@ -25,56 +36,113 @@ public final class Replay implements Closeable {
     private static final int RECORD_OVERHEAD_BYTES = 200;
 
     private static final int KEPT_OPEN = 16;
+    private static final Duration REFRESH_INTERVAL = Duration.ofMillis(200);
 
     /** A lane is one partition number of one topic name: its generations must go one after another. */
-    private final Deque<Deque<PartitionFeed>> lanes = new ArrayDeque<>();
+    private final Map<TopicPartition, List<PartitionFeed>> lanes = new HashMap<>();
 
-    public Replay(List<PartitionFeed> feeds) {
-        Map<TopicPartition, Deque<PartitionFeed>> byPartition = new LinkedHashMap<>();
+    /** The lanes that may have records, in the order of their turns. */
+    private final Set<TopicPartition> busy = new LinkedHashSet<>();
+
+    private final AtEnd atEnd;
+    private final Throttle throttle;
+    private long refreshedAtNanos = System.nanoTime();
+
+    public Replay(AtEnd atEnd, Throttle throttle) {
+        this.atEnd = atEnd;
+        this.throttle = throttle;
+    }
+
+    /** In order of generation. Any pace counts from the earliest of the first feeds' next records. */
+    public void add(List<PartitionFeed> feeds) throws IOException {
         for (PartitionFeed feed : feeds) {
             ArchivedPartition partition = feed.plan().partition();
-            byPartition
-                    .computeIfAbsent(
-                            new TopicPartition(partition.topic().name(), partition.number()), any -> new ArrayDeque<>())
-                    .add(feed);
+            TopicPartition lane = new TopicPartition(partition.topic().name(), partition.number());
+            lanes.computeIfAbsent(lane, any -> new ArrayList<>()).add(feed);
+            busy.add(lane);
+            if (throttle.isPaced()) {
+                try (feed) {
+                    if (feed.hasNext()) {
+                        throttle.expect(feed.nextTimestamp());
+                    }
+                }
+            }
         }
-        lanes.addAll(byPartition.values());
     }
 
     public boolean isExhausted() {
-        return lanes.isEmpty();
+        return busy.isEmpty() && atEnd == AtEnd.STOP;
     }
 
-    /** Gives the next feed a turn. If that runs into damage, every record before it has been output. */
-    public void turn(Output output) throws IOException {
-        Deque<PartitionFeed> lane = lanes.getFirst();
-        PartitionFeed feed = lane.getFirst();
-        boolean more = feed.hasNext();
-        for (long bytes = 0; more && bytes < TURN_BYTES; ) {
-            ArchivedRecord record = feed.next();
-            bytes += record.size() + RECORD_OVERHEAD_BYTES;
-            try {
-                more = feed.hasNext();
-            } finally {
-                output.accept(feed, record, !more);
+    /**
+     * Gives a turn to the next feed that has a record due. If that runs into damage, every record before it has been
+     * output.
+     *
+     * @return how long to wait before the next call; zero if there were records
+     */
+    public Duration turn(Output output) throws IOException {
+        refreshIfDue();
+        for (int tries = busy.size(); tries > 0 && throttle.hasAllowance(); tries--) {
+            TopicPartition lane = busy.iterator().next();
+            busy.remove(lane);
+            PartitionFeed feed = firstWithRecords(requireNonNull(lanes.get(lane)));
+            if (feed != null) {
+                busy.add(lane);
+                if (give(feed, output)) {
+                    return Duration.ZERO;
+                }
             }
         }
-        lanes.removeFirst();
-        if (!more || lanes.size() >= KEPT_OPEN) {
-            feed.close();
-        }
-        if (!more) {
-            lane.removeFirst();
-        }
-        if (!lane.isEmpty()) {
-            lanes.addLast(lane);
-        }
+        return busy.isEmpty() ? REFRESH_INTERVAL.dividedBy(isExhausted() ? Long.MAX_VALUE : 4) : Throttle.TICK;
     }
 
     @Override
     public void close() throws IOException {
-        for (Deque<PartitionFeed> lane : lanes) {
-            lane.getFirst().close();
+        for (List<PartitionFeed> lane : lanes.values()) {
+            for (PartitionFeed feed : lane) {
+                feed.close();
+            }
+        }
+    }
+
+    private boolean give(PartitionFeed feed, Output output) throws IOException {
+        long bytes = 0;
+        for (boolean more = true; more && bytes < TURN_BYTES && throttle.admits(feed.nextTimestamp()); ) {
+            ArchivedRecord record = feed.next();
+            long size = record.size();
+            throttle.spend(size);
+            bytes += size + RECORD_OVERHEAD_BYTES;
+            try {
+                more = feed.hasNext();
+            } finally {
+                output.accept(feed, record, !more && atEnd == AtEnd.STOP);
+            }
+        }
+        if (busy.size() > KEPT_OPEN) {
+            feed.close();
+        }
+        return bytes > 0;
+    }
+
+    private static @Nullable PartitionFeed firstWithRecords(List<PartitionFeed> lane) throws IOException {
+        for (PartitionFeed feed : lane) {
+            if (feed.hasNext()) {
+                return feed;
+            }
+            feed.close();
+        }
+        return null;
+    }
+
+    private void refreshIfDue() throws IOException {
+        if (atEnd == AtEnd.FOLLOW && System.nanoTime() - refreshedAtNanos >= REFRESH_INTERVAL.toNanos()) {
+            for (Map.Entry<TopicPartition, List<PartitionFeed>> lane : lanes.entrySet()) {
+                for (PartitionFeed feed : lane.getValue()) {
+                    feed.refresh();
+                }
+                busy.add(lane.getKey());
+            }
+            refreshedAtNanos = System.nanoTime();
         }
     }
 }

@@ -6,9 +6,9 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.internal.Printable;
 import java.io.IOException;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -17,17 +17,16 @@ import java.util.stream.Collectors;
  * Which topics and partitions of an archive are meant.
  *
  * @param topics the names that must be there; if empty, {@code regex} chooses
- * @param partitions empty for all
+ * @param partitions in order; empty for all
  */
 public record Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) {
     public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
 
     /** In order of name and generation. Empty if the regex matches nothing. */
     public List<ArchivedTopic> find(Archive archive) throws IOException {
-        Set<String> named = Set.copyOf(topics);
-        Map<String, List<ArchivedTopic>> byName =
-                archive.topics(name -> named.isEmpty() ? regex.matcher(name).matches() : named.contains(name)).stream()
-                        .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()));
+
+        Map<String, List<ArchivedTopic>> byName = archive.topics(this::includes).stream()
+                .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()));
         for (String name : topics) {
             if (!byName.containsKey(name)) {
                 throw new SelectionException("The archive has no topic " + Printable.quote(name)
@@ -59,5 +58,19 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
                         .filter(number -> number < topic.metadata().partitionCount())
                         .map(topic::partition)
                         .toList();
+    }
+
+    public List<ArchivedPartition> partitions(Archive archive) throws IOException {
+        return find(archive).stream()
+                .flatMap(topic -> partitionsOf(topic).stream())
+                .toList();
+    }
+
+    public boolean includes(String topic) {
+        return topics.isEmpty() ? regex.matcher(topic).matches() : topics.contains(topic);
+    }
+
+    public boolean includesPartition(int number) {
+        return partitions.isEmpty() || Collections.binarySearch(partitions, number) >= 0;
     }
 }

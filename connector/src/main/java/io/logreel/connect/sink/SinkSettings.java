@@ -62,6 +62,25 @@ public final class SinkSettings {
             "64MiB",
             text -> DEFAULTS.withBufferBytes(Parse.size(text)).bufferBytes(),
             "The memory for records on their way to disk, for all of a task's partitions together.");
+    static final Setting<Boolean> PREALLOCATE = Setting.withDefault(
+            "segment.preallocate",
+            "false",
+            Parse::flag,
+            "Reserves `segment.bytes` of disk for each active segment, and gives the rest back at sealing. Linux only.");
+    static final Setting<Duration> RETENTION_MS = Setting.optional(
+            "retention.ms",
+            text -> isForEver(text)
+                    ? Duration.ofMillis(Long.MAX_VALUE)
+                    : DEFAULTS.withRetentionAge(Parse.duration(text))
+                            .retentionAge()
+                            .orElseThrow(),
+            "Purges a sealed segment once its newest record is this old. Unset or `-1` keeps it for ever.");
+    static final Setting<Long> RETENTION_BYTES = Setting.optional(
+            "retention.bytes",
+            text -> isForEver(text)
+                    ? Long.MAX_VALUE
+                    : DEFAULTS.withRetentionBytes(Parse.size(text)).retentionBytes(),
+            "At each roll, purges sealed segments until the partition takes no more than this. Unset or `-1` is no limit.");
     static final Setting<String> WORKER_ISOLATION = Setting.optional(
             "worker.consumer.isolation.level",
             Parse::word,
@@ -76,8 +95,11 @@ public final class SinkSettings {
             CHANGESET_BYTES,
             SEGMENT_BYTES,
             SEGMENT_MS,
+            PREALLOCATE,
             COMMIT_INTERVAL,
             BUFFER_BYTES,
+            RETENTION_MS,
+            RETENTION_BYTES,
             WORKER_ISOLATION);
 
     private SinkSettings() {}
@@ -88,7 +110,10 @@ public final class SinkSettings {
                 .withSegmentBytes(SEGMENT_BYTES.get(config))
                 .withSegmentAge(SEGMENT_MS.get(config))
                 .withCommitInterval(COMMIT_INTERVAL.get(config))
-                .withBufferBytes(BUFFER_BYTES.get(config));
+                .withBufferBytes(BUFFER_BYTES.get(config))
+                .withPreallocate(PREALLOCATE.get(config))
+                .withRetentionAge(RETENTION_MS.find(config).orElse(Duration.ofMillis(Long.MAX_VALUE)))
+                .withRetentionBytes(RETENTION_BYTES.find(config).orElse(Long.MAX_VALUE));
     }
 
     static Review review(Map<String, String> config) {
@@ -166,5 +191,9 @@ public final class SinkSettings {
         } catch (NoArchiveException toBeCreated) {
             // The connector creates it when it starts.
         }
+    }
+
+    private static boolean isForEver(String text) {
+        return text.equals("-1");
     }
 }

@@ -12,6 +12,7 @@ import io.logreel.connect.replay.Replay;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.Targets;
+import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
@@ -45,7 +46,7 @@ public final class ReplaySourceTask extends SourceTask {
     private final Map<PartitionFeed, Route> routes = new HashMap<>();
     private final AtomicLong acknowledged = new AtomicLong();
     private volatile boolean dropped;
-    private Replay replay = new Replay(List.of());
+    private Replay replay = new Replay(Replay.AtEnd.STOP, Throttle.none());
     private Transactions transactions = new Transactions(null);
     private @Nullable Cluster cluster;
     private @Nullable IOException failure;
@@ -68,8 +69,7 @@ public final class ReplaySourceTask extends SourceTask {
             ReplayPlan plan = SourceSettings.plan(archive, config);
             plan.targets().forEach(target -> SourceSettings.checkProducerLimits(config, target.summary()));
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
-            replay = new Replay(
-                    openFeeds(archive, plan, Targets.prepare(cluster, plan.targets()), new Assignment(config)));
+            replay.add(openFeeds(archive, plan, Targets.prepare(cluster, plan.targets()), new Assignment(config)));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }

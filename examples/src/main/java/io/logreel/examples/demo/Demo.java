@@ -84,6 +84,8 @@ public final class Demo implements Callable<Integer> {
             say(
                     "Archive: %,d bytes for %,d bytes of events (%.1fx smaller), in %s",
                     stored, raw, (double) raw / stored, archive);
+            Checkout.logreel("ls", archive.toString());
+            Checkout.logreel("verify", archive.toString());
             if (keepRunning) {
                 suggest(stage, archive, source);
                 Thread.currentThread().join();

@@ -74,4 +74,17 @@ public final class Checkout {
             }
         }
     }
+
+    /** Runs the built {@code logreel} command on this process's streams. */
+    public static void logreel(String... args) throws IOException {
+        List<String> command = Stream.concat(
+                        Stream.of(home().resolve("bin/logreel").toString()), Stream.of(args))
+                .toList();
+        System.out.println("\n$ bin/logreel " + String.join(" ", args));
+        int status =
+                new ProcessBuilder(command).inheritIO().start().onExit().join().exitValue();
+        if (status != 0) {
+            throw new IOException("logreel " + args[0] + " ended with status " + status + ".");
+        }
+    }
 }

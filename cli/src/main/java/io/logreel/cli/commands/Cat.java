@@ -1,0 +1,151 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.options.KeyOptions;
+import io.logreel.cli.options.RangeOptions;
+import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.records.JsonLinePrinter;
+import io.logreel.cli.records.KeyList;
+import io.logreel.cli.records.RecordPrinter;
+import io.logreel.cli.records.TablePrinter;
+import io.logreel.cli.records.ValuePrinter;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.connect.config.Parse;
+import io.logreel.connect.replay.Bounds;
+import io.logreel.connect.replay.Generations;
+import io.logreel.connect.replay.Newcomers;
+import io.logreel.connect.replay.PartitionFeed;
+import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.Replay;
+import io.logreel.connect.replay.Throttle;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "cat",
+        description = "Print records, partition by partition.",
+        footer = {
+            "  logreel cat /var/lib/logreel --topic orders --key customer-42",
+            "  logreel cat /var/lib/logreel --topic orders --last 10 --follow --format table"
+        })
+public final class Cat extends ArchiveCommand {
+    private enum Format {
+        JSON,
+        JSONL,
+        VALUE,
+        TABLE
+    }
+
+    @Mixin
+    private TopicOptions topics = new TopicOptions();
+
+    @Mixin
+    private RangeOptions range = new RangeOptions();
+
+    @Mixin
+    private KeyOptions keyOptions = new KeyOptions();
+
+    @Option(names = "--last", paramLabel = "N", description = "Only the last N matching records of each partition.")
+    private @Nullable Long last;
+
+    @Option(names = "--follow", description = "Go on printing records as they are archived.")
+    private boolean follow;
+
+    @Option(names = "--format", paramLabel = "FORMAT", description = "json (JSON Lines, the default), value or table.")
+    private String format = "json";
+
+    private KeyList keys = new KeyList();
+
+    @Override
+    boolean run(Terminal terminal) throws IOException, InterruptedException {
+        RecordPrinter printer = switch (Parse.choice(format, Format.class)) {
+            case JSON, JSONL -> new JsonLinePrinter(terminal);
+            case VALUE -> new ValuePrinter(terminal);
+            case TABLE -> new TablePrinter(terminal);
+        };
+        Bounds bounds = range.bounds();
+        keys = keyOptions.read(terminal);
+        Archive archive = archive();
+        List<PartitionFeed> feeds = new ArrayList<>();
+        try {
+            for (ArchivedPartition partition : topics.partitions(archive, Generations.Named.ALL)) {
+                PartitionPlan plan = PartitionPlan.of(partition, bounds);
+                try (PartitionFeed feed = new PartitionFeed(plan, last == null ? 0 : startOfLast(plan, last))) {
+                    while (feed.hasNext()) {
+                        print(printer, feed, feed.next());
+                    }
+                    if (follow) {
+                        feeds.add(feed);
+                    }
+                }
+                plan.gaps().forEach(gap -> terminal.warn("Gap in " + partition + " at " + gap + "."));
+            }
+            if (follow) {
+                follow(archive, feeds, printer);
+            }
+        } finally {
+            printer.flush();
+        }
+        return true;
+    }
+
+    private void follow(Archive archive, List<PartitionFeed> feeds, RecordPrinter printer)
+            throws IOException, InterruptedException {
+        Newcomers newcomers = new Newcomers(
+                archive,
+                topics.selection(Generations.Named.ALL),
+                feeds.stream().map(PartitionFeed::plan).toList());
+        try (Replay replay = new Replay(Replay.AtEnd.FOLLOW, Throttle.none())) {
+            replay.add(feeds);
+            while (true) {
+                for (ArchivedPartition partition : newcomers.poll()) {
+                    replay.add(List.of(new PartitionFeed(PartitionPlan.of(partition, range.bounds()), 0)));
+                }
+                Duration wait = replay.turn((feed, record, isLast) -> print(printer, feed, record));
+                printer.flush();
+                Thread.sleep(wait.toMillis());
+            }
+        }
+    }
+
+    private void print(RecordPrinter printer, PartitionFeed feed, ArchivedRecord record) throws IOException {
+        if (matches(record)) {
+            printer.print(feed.plan().partition(), record);
+        }
+    }
+
+    private boolean matches(ArchivedRecord record) {
+        return keys.isEmpty() || (record.key() != null && keys.matches(ByteBuffer.wrap(record.key())));
+    }
+
+    /** The sidecar knows, unless records have to be looked at to tell whether they count. */
+    private long startOfLast(PartitionPlan plan, long count) throws IOException {
+        if (keys.isEmpty()) {
+            return plan.offsetOf(Math.max(0, plan.count() - count));
+        }
+        long toSkip = -count;
+        try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
+            while (feed.hasNext()) {
+                toSkip += matches(feed.next()) ? 1 : 0;
+            }
+        }
+        long start = 0;
+        try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
+            while (toSkip > 0 && feed.hasNext()) {
+                ArchivedRecord record = feed.next();
+                toSkip -= matches(record) ? 1 : 0;
+                start = record.offset() + 1;
+            }
+        }
+        return start;
+    }
+}

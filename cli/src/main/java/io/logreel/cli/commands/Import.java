@@ -1,0 +1,138 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.options.TextInput;
+import io.logreel.cli.options.WritingOptions;
+import io.logreel.cli.records.Incoming;
+import io.logreel.cli.records.Intake;
+import io.logreel.cli.records.JsonLineParser;
+import io.logreel.cli.records.LineSource;
+import io.logreel.cli.terminal.Progress;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.cli.terminal.Words;
+import io.logreel.connect.config.Parse;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.TopicMetadata;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+        name = "import",
+        description = "Add records to an archive, which is created if need be.",
+        footer = {
+            "  logreel import /var/lib/logreel records.jsonl",
+            "  logreel import /var/lib/logreel events.txt --format value --topic events",
+            "  logreel import /var/lib/logreel --format kafka-log /mnt/dead-broker/data"
+        })
+public final class Import extends ArchiveCommand {
+    private enum Format {
+        JSON,
+        JSONL,
+        VALUE,
+        KAFKA_LOG
+    }
+
+    @Parameters(
+            index = "1",
+            arity = "0..1",
+            paramLabel = "FILE",
+            description =
+                    "What to read; - or nothing is standard input. For kafka-log, a broker's log folder or one partition's.")
+    private Path file = Path.of("-");
+
+    @Option(
+            names = "--format",
+            paramLabel = "FORMAT",
+            description = "json (JSON Lines as cat prints them, the default), value (bare lines) or kafka-log.")
+    private String format = "json";
+
+    @Option(
+            names = "--topic",
+            paramLabel = "NAME",
+            description = "The topic to put the records in. For kafka-log, the only one to take.")
+    private @Nullable String topic;
+
+    @Option(
+            names = "--partition",
+            paramLabel = "N",
+            description = "Likewise the partition. It is 0 for records that name none.")
+    private @Nullable Long partition;
+
+    @Option(names = "--partition-count", paramLabel = "N", description = "Give topics at least this many partitions.")
+    private Long partitionCount = 1L;
+
+    @Mixin
+    private TextInput input = new TextInput();
+
+    @Mixin
+    private WritingOptions writing = new WritingOptions();
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        Format chosen = Parse.choice(format, Format.class);
+        Intake.Placement placement = placement();
+        if (chosen == Format.KAFKA_LOG) {
+            return new BrokerImport(terminal, placement).run(file, folder(), writing.options());
+        }
+        if (chosen == Format.VALUE && topic == null) {
+            throw new IllegalArgumentException("Say which topic the records go to with --topic.");
+        }
+        try (Intake intake = new Intake(folder(), placement, writing.options())) {
+            long total = 0;
+            try {
+                // What can be read twice is checked first, so that a bad line leaves the archive as it was.
+                if (!TextInput.isStandardInput(file) && Files.isRegularFile(file)) {
+                    try (Incoming.Source source = open(chosen, terminal);
+                            Progress progress = Progress.ofRecords(terminal, "Checking", 0)) {
+                        total = intake.check(source, progress);
+                    }
+                }
+                try (Incoming.Source source = open(chosen, terminal);
+                        Progress progress = Progress.ofRecords(terminal, "Importing", total)) {
+                    intake.append(source, progress);
+                }
+            } catch (IOException e) {
+                intake.close();
+                throw new IOException(
+                        e.getMessage()
+                                + (intake.appended() == 0
+                                        ? " Nothing was imported."
+                                        : " The " + Words.count(intake.appended(), "record")
+                                                + " before that: imported. The rest: not imported."),
+                        e);
+            }
+            intake.close();
+            Archive.openOrCreate(folder());
+            terminal.say("Imported " + Words.count(intake.appended(), "record")
+                    + intake.topics().stream()
+                            .map(ArchivedTopic::toString)
+                            .collect(Collectors.joining(", ", intake.topics().isEmpty() ? "" : " into ", ".")));
+        }
+        return true;
+    }
+
+    private Intake.Placement placement() {
+        if ((partition != null && partition >= Limits.MAX_PARTITIONS) || partitionCount > Limits.MAX_PARTITIONS) {
+            throw new IllegalArgumentException(
+                    "A topic can have " + Words.number(Limits.MAX_PARTITIONS) + " partitions at the most.");
+        }
+        return new Intake.Placement(
+                topic == null ? null : TopicMetadata.checkName(Parse.trim(topic)),
+                partition == null ? null : partition.intValue(),
+                partitionCount.intValue());
+    }
+
+    private Incoming.Source open(Format chosen, Terminal terminal) throws IOException {
+        return chosen == Format.VALUE
+                ? new LineSource(input.open(file, terminal, Limits.MAX_RECORD_BYTES), Incoming::of)
+                : new LineSource(input.open(file, terminal, LineSource.MAX_LINE_BYTES), JsonLineParser::parse);
+    }
+}

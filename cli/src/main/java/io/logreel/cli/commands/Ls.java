@@ -1,0 +1,95 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.listing.JsonListing;
+import io.logreel.cli.listing.Listing;
+import io.logreel.cli.listing.TableListing;
+import io.logreel.cli.listing.Timeline;
+import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.options.Typed;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.connect.replay.Bounds;
+import io.logreel.connect.replay.Generations;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.PartitionSnapshot;
+import io.logreel.storage.model.DamageException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "ls",
+        description = "List what an archive holds, from its headers and indexes.",
+        footer = {
+            "  logreel ls /var/lib/logreel",
+            "  logreel ls /var/lib/logreel --topic orders --timeline --from-time 2026-03-01T00:00:00Z"
+        })
+public final class Ls extends ArchiveCommand {
+    @Mixin
+    private TopicOptions topics = new TopicOptions();
+
+    @Option(names = "--segments", description = "List each segment.")
+    private boolean segments;
+
+    @Option(names = "--changesets", description = "List each changeset. This reads the logs.")
+    private boolean changesets;
+
+    @Option(names = "--json", description = "Print JSON.")
+    private boolean json;
+
+    @Option(names = "--timeline", description = "Draw the number of records over time.")
+    private boolean timeline;
+
+    @Option(
+            names = "--from-time",
+            paramLabel = "TIME",
+            converter = Typed.Time.class,
+            description = "Where the timeline begins.")
+    private @Nullable Long fromTime;
+
+    @Option(
+            names = "--to-time",
+            paramLabel = "TIME",
+            converter = Typed.Time.class,
+            description = "Where the timeline ends.")
+    private @Nullable Long toTime;
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
+            throw new IllegalArgumentException(
+                    timeline
+                            ? "--timeline cannot be combined with --json, --segments or --changesets."
+                            : "--from-time and --to-time go with --timeline.");
+        }
+        Archive archive = archive();
+        List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
+        Listing.Detail detail =
+                changesets ? Listing.Detail.CHANGESETS : segments ? Listing.Detail.SEGMENTS : Listing.Detail.PARTITIONS;
+        Listing listing = timeline
+                ? new Timeline(
+                        terminal,
+                        Bounds.of(
+                                Optional.empty(),
+                                Optional.empty(),
+                                Optional.ofNullable(fromTime),
+                                Optional.ofNullable(toTime)))
+                : json ? new JsonListing(terminal, archive, detail) : new TableListing(terminal, detail);
+        List<DamageException> damage = new ArrayList<>();
+        for (ArchivedPartition partition : partitions) {
+            PartitionSnapshot snapshot = partition.snapshot();
+            damage.addAll(snapshot.damage());
+            boolean unreadable =
+                    snapshot.segments().isEmpty() && !snapshot.damage().isEmpty();
+            listing.add(partition, snapshot, unreadable ? List.of() : partition.gaps());
+        }
+        listing.finish();
+        damage.forEach(each -> terminal.warn(String.valueOf(each.getMessage())));
+        return damage.isEmpty();
+    }
+}

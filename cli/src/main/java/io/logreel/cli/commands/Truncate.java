@@ -1,0 +1,45 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.options.ExecuteOption;
+import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.connect.replay.Generations;
+import io.logreel.storage.Archive;
+import io.logreel.storage.Maintenance;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "truncate",
+        description = "Cut the tail back to an offset. A sink then archives again from there.",
+        footer = "  logreel truncate /var/lib/logreel --topic orders --partition 3 --to-offset 120000 --execute")
+public final class Truncate extends ArchiveCommand {
+    @Mixin
+    private TopicOptions topics = new TopicOptions();
+
+    @Option(
+            names = {"--to-offset", "--offset"},
+            required = true,
+            paramLabel = "N",
+            description = "The first offset to drop.")
+    private Long offset = 0L;
+
+    @Mixin
+    private ExecuteOption execute = new ExecuteOption();
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        Archive archive = archive();
+        if (!topics.namesTopics() && archive.topicNames().size() > 1) {
+            throw new IllegalArgumentException("Say which topic to truncate with --topic.");
+        }
+        Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
+        Outcomes outcomes = new Outcomes(terminal, execute.mode());
+        outcomes.run(
+                topics.partitions(archive, Generations.Named.UNSPECIFIED),
+                partition -> maintenance.truncate(partition, offset));
+        return outcomes.finish();
+    }
+}

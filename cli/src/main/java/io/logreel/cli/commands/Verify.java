@@ -1,0 +1,117 @@
+package io.logreel.cli.commands;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.terminal.Json;
+import io.logreel.cli.terminal.Progress;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.cli.terminal.Words;
+import io.logreel.storage.Integrity;
+import io.logreel.storage.model.Finding;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.Scope;
+import io.logreel.storage.model.Verification;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "verify",
+        description = "Check every checksum, every index and the chain of segments. Writes nothing.",
+        footer = {"  logreel verify /var/lib/logreel", "  logreel verify /var/lib/logreel --quick --json"})
+public final class Verify extends ArchiveCommand {
+    @Mixin
+    private TopicOptions topics = new TopicOptions();
+
+    @Option(names = "--quick", description = "Check the structure only, and read no log.")
+    private boolean quick;
+
+    @Option(names = "--json", description = "Print JSON, for monitoring.")
+    private boolean json;
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        Scope scope = topics.scope(folder());
+        Verification result;
+        try (Progress progress = Progress.ofBytes(terminal, "Verifying", quick ? 0 : logBytesIfKnown(topics))) {
+            result = new Integrity(folder(), scope, progress)
+                    .verify(quick ? Verification.Depth.STRUCTURE : Verification.Depth.RECORDS);
+        }
+        if (json) {
+            printJson(terminal, result);
+        } else {
+            print(terminal, result);
+        }
+        return result.findings().isEmpty();
+    }
+
+    private void print(Terminal terminal, Verification result) {
+        for (Finding finding : result.findings()) {
+            terminal.say("%s: %s. This affects %s. %s"
+                    .formatted(
+                            finding.file(),
+                            finding.problem(),
+                            finding.offsets().equals(OffsetRange.ALL) ? "all offsets" : finding.offsets(),
+                            nextStep(finding)));
+        }
+        result.gaps()
+                .forEach((partition, gaps) ->
+                        gaps.forEach(gap -> terminal.say("Gap in " + partition + " at " + gap + ".")));
+        String checked = "%s in %s of %s"
+                .formatted(
+                        Words.count(result.records().count(), "record"),
+                        Words.count(result.segments(), "segment"),
+                        Words.count(result.partitions(), "partition"));
+        terminal.say(
+                !result.findings().isEmpty()
+                        ? "DAMAGED: " + Words.count(result.findings().size(), "problem") + " among " + checked + "."
+                        : quick
+                                ? "OK: the structure of " + checked + " is sound. The records were not read."
+                                : "OK: " + checked + " are sound.");
+    }
+
+    private void printJson(Terminal terminal, Verification result) throws IOException {
+        try (JsonGenerator out = Json.to(terminal)) {
+            out.writeStartObject();
+            out.writeBooleanField("ok", result.findings().isEmpty());
+            out.writeBooleanField("quick", quick);
+            out.writeNumberField("partitions", result.partitions());
+            out.writeNumberField("segments", result.segments());
+            out.writeNumberField("records", result.records().count());
+            out.writeArrayFieldStart("problems");
+            for (Finding finding : result.findings()) {
+                out.writeStartObject();
+                out.writeStringField("file", finding.file().toString());
+                out.writeStringField("problem", finding.problem());
+                Json.writeOffsets(out, finding.offsets());
+                out.writeStringField("nextStep", nextStep(finding));
+                out.writeEndObject();
+            }
+            out.writeEndArray();
+            out.writeArrayFieldStart("gaps");
+            for (Map.Entry<String, List<Gap>> partition : result.gaps().entrySet()) {
+                for (Gap gap : partition.getValue()) {
+                    out.writeStartObject();
+                    out.writeStringField("partition", partition.getKey());
+                    Json.writeGap(out, gap);
+                    out.writeEndObject();
+                }
+            }
+            out.writeEndArray();
+            out.writeEndObject();
+            out.writeRaw('\n');
+        }
+    }
+
+    private static String nextStep(Finding finding) {
+        return switch (finding.remedy()) {
+            case REBUILD -> "Run 'logreel repair' to rebuild it from the log.";
+            case SALVAGE -> "Put back a good copy, or run 'logreel repair' to see what can be saved.";
+            case INVESTIGATE -> "Remove that cause, and verify again.";
+        };
+    }
+}

@@ -1,0 +1,98 @@
+package io.logreel.cli.options;
+
+import io.logreel.connect.config.Parse;
+import io.logreel.connect.replay.Generations;
+import io.logreel.connect.replay.Selection;
+import io.logreel.connect.replay.SelectionException;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.NewerFormatException;
+import io.logreel.storage.model.Scope;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Which topics and partitions a command is about. */
+public final class TopicOptions {
+    @Option(
+            names = {"--topic", "--topics"},
+            paramLabel = "NAME",
+            description = "Only this topic. Repeat it, or separate names by commas.")
+    private List<String> topics = new ArrayList<>();
+
+    @Option(names = "--topics-regex", paramLabel = "REGEX", description = "Only topics whose whole name matches.")
+    private @Nullable Pattern regex;
+
+    @Option(
+            names = {"--partition", "--partitions"},
+            paramLabel = "LIST",
+            description = "Only these partitions, such as 0,4-7.")
+    private List<String> partitions = new ArrayList<>();
+
+    @Option(
+            names = "--generation",
+            paramLabel = "N",
+            description = "Which life of a topic that was deleted and created again: 1, 2 and so on, latest or all.")
+    private @Nullable Generations generation;
+
+    public boolean namesTopics() {
+        return !topics.isEmpty() || regex != null;
+    }
+
+    /** @param fallback the generations that are meant if none is named */
+    public Selection selection(Generations fallback) {
+        List<String> names = Parse.list(String.join(",", topics));
+        if (!topics.isEmpty() && (regex != null || names.isEmpty())) {
+            throw new IllegalArgumentException(
+                    regex != null ? "Give --topic or --topics-regex, not both." : "--topic needs a name.");
+        }
+        return new Selection(
+                names,
+                Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC),
+                Objects.requireNonNullElse(generation, fallback),
+                partitions.isEmpty() ? List.of() : Parse.partitions(String.join(",", partitions)));
+    }
+
+    /** Refuses a regex that matches nothing, as that is rarely what was meant. */
+    public List<ArchivedPartition> partitions(Archive archive, Generations fallback) throws IOException {
+        List<ArchivedPartition> found = selection(fallback).partitions(archive);
+        if (found.isEmpty() && regex != null) {
+            throw new SelectionException("No topic in the archive matches " + Printable.quote(regex.pattern()) + ".");
+        }
+        return found;
+    }
+
+    /** For an archive whose metadata may be damaged. */
+    public Scope scope(Path archive) throws IOException {
+        Selection selection = selection(Generations.Named.ALL);
+        Set<String> sound = new HashSet<>();
+        try {
+            partitions(Archive.open(archive), Generations.Named.ALL)
+                    .forEach(partition -> sound.add(
+                            partition.topic().name() + "~" + partition.topic().generation()));
+        } catch (DamageException | NewerFormatException e) {
+            // Reporting that is the command's very job. Generations cannot be told apart then, so all are meant.
+        }
+        return new Scope() {
+            @Override
+            public boolean includes(String topic, int number) {
+                return selection.includes(topic)
+                        && (generation == null || sound.isEmpty() || sound.contains(topic + "~" + number));
+            }
+
+            @Override
+            public boolean includesPartition(int number) {
+                return selection.includesPartition(number);
+            }
+        };
+    }
+}

@@ -1,0 +1,83 @@
+package io.logreel.cli.options;
+
+import io.logreel.connect.config.Parse;
+import io.logreel.connect.replay.Generations;
+import io.logreel.connect.replay.TargetName;
+import io.logreel.storage.model.Compression;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import picocli.CommandLine;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads option values with the parsers that the connectors' settings use. */
+public final class Typed {
+    private Typed() {}
+
+    public static void register(CommandLine line) {
+        line.registerConverter(String.class, converter(Typed::text));
+        line.registerConverter(Path.class, converter(Typed::path));
+        line.registerConverter(Duration.class, converter(Parse::duration));
+        line.registerConverter(Pattern.class, converter(Parse::regex));
+        line.registerConverter(Generations.class, converter(Generations::parse));
+        line.registerConverter(TargetName.class, converter(TargetName::new));
+        line.registerConverter(Charset.class, converter(Typed::charset));
+        line.registerConverter(Long.class, converter(Parse::count));
+        register(line, Compression.class);
+    }
+
+    private static <E extends Enum<E>> void register(CommandLine line, Class<E> type) {
+        line.registerConverter(type, converter(text -> Parse.choice(text, type)));
+    }
+
+    private static <T> ITypeConverter<T> converter(Function<String, T> parser) {
+        return text -> {
+            try {
+                return parser.apply(text);
+            } catch (IllegalArgumentException e) {
+                throw new TypeConversionException(e.getMessage());
+            }
+        };
+    }
+
+    /** Java has put this character in place of bytes that it could not decode, so the text is not what was typed. */
+    private static String text(String text) {
+        if (text.indexOf(0xfffd) >= 0) {
+            throw Parse.expected("text in UTF-8", text);
+        }
+        return text;
+    }
+
+    /** An empty one is usually a variable that was not set, and would mean the current folder. */
+    private static Path path(String text) {
+        if (text.isEmpty()) {
+            throw Parse.expected("a path", text);
+        }
+        return Path.of(text(text));
+    }
+
+    private static Charset charset(String text) {
+        try {
+            return Charset.forName(Parse.trim(text));
+        } catch (IllegalArgumentException e) {
+            throw Parse.expected("an encoding, such as windows-1252", text);
+        }
+    }
+
+    public static final class Size implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) throws Exception {
+            return converter(Parse::size).convert(text);
+        }
+    }
+
+    public static final class Time implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) throws Exception {
+            return converter(Parse::time).convert(text);
+        }
+    }
+}

@@ -1,0 +1,28 @@
+package io.logreel.cli.records;
+
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.Closeable;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A record on its way into the archive, with whatever its source says of its place.
+ *
+ * @param content its offset counts only if {@code hasOffset}
+ */
+public record Incoming(@Nullable String topic, int partition, boolean hasOffset, ArchivedRecord content) {
+    /** Of a source that has nothing but values. */
+    public static Incoming of(byte @Nullable [] value) {
+        return new Incoming(null, 0, false, ArchivedRecord.of(0, System.currentTimeMillis(), null, value));
+    }
+
+    /** The records of a file, in order. */
+    public interface Source extends Closeable {
+        /** Null at the end. */
+        @Nullable
+        Incoming next() throws IOException;
+
+        /** An error about the record that was read last. The problem is a clause that can follow "Line 7". */
+        IOException refuse(String problem);
+    }
+}

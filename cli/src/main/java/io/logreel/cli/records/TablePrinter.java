@@ -1,0 +1,52 @@
+package io.logreel.cli.records;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.logreel.cli.terminal.Columns;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.connect.config.TextLines;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/** A row a record, with long keys and values cut short. */
+public final class TablePrinter implements RecordPrinter {
+    private final Columns table;
+
+    public TablePrinter(Terminal terminal) {
+        this.table = new Columns(terminal, "TOPIC", ">PART", ">OFFSET", "TIME", "KEY", ">HEADERS", "VALUE");
+    }
+
+    @Override
+    public void print(ArchivedPartition partition, ArchivedRecord record) throws IOException {
+        table.add(
+                partition.topic(),
+                partition.number(),
+                record.offset(),
+                record.timestamp() < 0 ? "-" : Instant.ofEpochMilli(record.timestamp()),
+                brief(record.key(), 32),
+                record.headers().size(),
+                brief(record.value(), 80));
+    }
+
+    @Override
+    public void flush() throws IOException {
+        table.flush();
+    }
+
+    private static String brief(byte @Nullable [] bytes, int width) {
+        if (bytes == null) {
+            return "(null)";
+        }
+        int length = Math.min(bytes.length, width * 4);
+        String text = TextLines.isUtf8(bytes)
+                ? new String(bytes, 0, length, UTF_8)
+                : "0x" + HexFormat.of().formatHex(bytes, 0, length);
+        return length == bytes.length && text.codePointCount(0, text.length()) <= width
+                ? text
+                : text.substring(0, text.offsetByCodePoints(0, width - 3)) + "...";
+    }
+}

@@ -1,0 +1,36 @@
+package io.logreel.cli.records;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.IOException;
+
+/** Each value and a line break. In a pipe those are the very bytes; a null value is an empty line. */
+public final class ValuePrinter implements RecordPrinter {
+    private final Terminal terminal;
+
+    public ValuePrinter(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    @Override
+    public void print(ArchivedPartition partition, ArchivedRecord record) throws IOException {
+        byte[] value = record.value();
+        if (value != null) {
+            terminal.out()
+                    .write(
+                            terminal.outIsTerminal()
+                                    ? Printable.escape(new String(value, UTF_8)).getBytes(UTF_8)
+                                    : value);
+        }
+        terminal.out().write('\n');
+    }
+
+    @Override
+    public void flush() throws IOException {
+        terminal.flush();
+    }
+}

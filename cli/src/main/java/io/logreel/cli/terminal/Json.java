@@ -1,0 +1,66 @@
+package io.logreel.cli.terminal;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonFactoryBuilder;
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.SerializableString;
+import com.fasterxml.jackson.core.StreamWriteFeature;
+import io.logreel.connect.config.Parse;
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
+import java.io.IOException;
+import java.io.OutputStream;
+import org.jspecify.annotations.Nullable;
+
+/** JSON for standard output. */
+public final class Json {
+    private static final JsonFactory FACTORY = new JsonFactoryBuilder()
+            .rootValueSeparator((String) null)
+            .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
+            .disable(StreamWriteFeature.AUTO_CLOSE_CONTENT)
+            .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
+            .enable(com.fasterxml.jackson.core.json.JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
+            .build();
+
+    private Json() {}
+
+    /** On a terminal it also escapes what JSON allows and a terminal acts on. */
+    public static JsonGenerator to(Terminal terminal) throws IOException {
+        JsonGenerator json = to(terminal.out());
+        return terminal.outIsTerminal() ? json.setCharacterEscapes(new TerminalEscapes()) : json;
+    }
+
+    public static JsonGenerator to(OutputStream out) throws IOException {
+        return FACTORY.createGenerator(out);
+    }
+
+    /** Writes {@code fromOffset} and {@code toOffset}, which is exclusive, and null if there is no end. */
+    public static void writeOffsets(JsonGenerator json, OffsetRange offsets) throws IOException {
+        json.writeNumberField("fromOffset", offsets.from());
+        json.writeObjectField("toOffset", offsets.to() == Long.MAX_VALUE ? null : offsets.to());
+    }
+
+    public static void writeGap(JsonGenerator json, Gap gap) throws IOException {
+        writeOffsets(json, gap.offsets());
+        json.writeStringField("cause", Parse.nameOf(gap.cause()));
+    }
+
+    private static final class TerminalEscapes extends com.fasterxml.jackson.core.io.CharacterEscapes {
+        private static final int DELETE = 0x7f;
+
+        @Override
+        public int[] getEscapeCodesForAscii() {
+            int[] codes = standardAsciiEscapesForJSON();
+            codes[DELETE] = ESCAPE_STANDARD;
+            return codes;
+        }
+
+        @Override
+        public @Nullable SerializableString getEscapeSequence(int c) {
+            return Printable.isUnsafe(c)
+                    ? new com.fasterxml.jackson.core.io.SerializedString(Printable.escape(Character.toString(c)))
+                    : null;
+        }
+    }
+}
