@@ -2,8 +2,10 @@ package io.logreel.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.cli.commands.BackupCommand;
 import io.logreel.cli.commands.Cat;
 import io.logreel.cli.commands.Compact;
+import io.logreel.cli.commands.Compare;
 import io.logreel.cli.commands.Completion;
 import io.logreel.cli.commands.Erase;
 import io.logreel.cli.commands.Export;
@@ -11,6 +13,8 @@ import io.logreel.cli.commands.Import;
 import io.logreel.cli.commands.Ls;
 import io.logreel.cli.commands.Purge;
 import io.logreel.cli.commands.Repair;
+import io.logreel.cli.commands.RestoreCommand;
+import io.logreel.cli.commands.RestoreGroups;
 import io.logreel.cli.commands.Truncate;
 import io.logreel.cli.commands.Verify;
 import io.logreel.cli.options.Typed;
@@ -55,6 +59,10 @@ import picocli.CommandLine.ScopeType;
             Erase.class,
             Import.class,
             Export.class,
+            BackupCommand.class,
+            RestoreCommand.class,
+            RestoreGroups.class,
+            Compare.class,
             Completion.class,
             CommandLine.HelpCommand.class
         })

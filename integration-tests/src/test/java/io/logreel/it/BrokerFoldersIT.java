@@ -84,6 +84,8 @@ class BrokerFoldersIT extends Scenario {
             LocalBroker broker, List<ConsumerRecord<byte[], byte[]>> expected, Map<TopicPartition, Long> ends)
             throws IOException {
         broker.restart();
+        // Ends the open transaction, or its marker would go into the new topic.
+        transactional("").close();
         kafka.deleteTopic(topic);
         kafka.createTopic(topic, 2, Map.of("retention.ms", "-1"));
         broker.process().stop();

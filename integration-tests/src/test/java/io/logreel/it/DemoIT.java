@@ -63,6 +63,12 @@ class DemoIT {
     }
 
     @Test
+    void aDestroyedClusterIsRebuiltWithItsGroups() throws IOException {
+        assertThat(Run.of(demo("--disaster")).expect(0))
+                .contains("All 3 topics are back exactly, and all 3 groups resume");
+    }
+
+    @Test
     void aBadInputIsNamedBeforeAnythingStarts() throws IOException {
         Path input = Files.write(scratch.resolve("latin.txt"), "fine\ngröße\n".getBytes(ISO_8859_1));
         assertThat(Run.of(demo("--input", input.toString())).expect(2))

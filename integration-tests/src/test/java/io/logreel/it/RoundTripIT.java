@@ -68,7 +68,7 @@ class RoundTripIT extends Scenario {
         roundTrip(sent, 4);
 
         assertThat(kafka.partitions(topic)).hasSize(12);
-        assertThat(configsOf(kafka, topic))
+        assertThat(kafka.configs(topic))
                 .containsEntry("retention.ms", "-1")
                 .containsEntry("message.timestamp.type", "CreateTime");
     }

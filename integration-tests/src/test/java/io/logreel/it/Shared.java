@@ -21,6 +21,7 @@ final class Shared {
     private static Broker broker;
     private static Clients clients;
     private static LocalWorker worker;
+    private static SecureBroker second;
 
     static {
         try {
@@ -51,6 +52,14 @@ final class Shared {
     static synchronized Clients kafka() throws IOException {
         servers();
         return clients;
+    }
+
+    /** Another cluster, which also has ACLs and a listener for SASL over TLS. */
+    static synchronized SecureBroker second() throws IOException {
+        if (second == null) {
+            second = new SecureBroker(FOLDER.resolve("second"));
+        }
+        return second;
     }
 
     /** With exactly-once source support, as shipped. */

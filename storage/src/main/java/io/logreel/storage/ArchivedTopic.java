@@ -1,9 +1,11 @@
 package io.logreel.storage;
 
 import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.List;
@@ -77,6 +79,23 @@ public final class ArchivedTopic {
         return IntStream.range(0, metadata.partitionCount())
                 .mapToObj(this::partition)
                 .toList();
+    }
+
+    /** The last snapshot of consumer groups' offsets from at or before this time, if one is still kept. */
+    public Optional<GroupSnapshot> groupsAt(long time) throws IOException {
+        GroupsFolder groups = new GroupsFolder(folder);
+        for (long taken : groups.times().headSet(time, true).descendingSet()) {
+            Optional<GroupSnapshot> snapshot = groups.read(taken);
+            if (snapshot.isPresent()) {
+                return snapshot;
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Durably adds a snapshot, and thins out the older ones. */
+    public void keepGroups(GroupSnapshot snapshot) throws IOException {
+        new GroupsFolder(folder).add(snapshot);
     }
 
     /** The name of its folder: {@code orders}, or {@code orders~2} for the second generation. */

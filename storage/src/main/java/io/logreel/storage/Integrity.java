@@ -5,6 +5,7 @@ import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.maintenance.ArchiveCheck;
 import io.logreel.storage.internal.maintenance.MetadataRepair;
 import io.logreel.storage.internal.maintenance.SegmentRepair;
+import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Mode;
@@ -45,7 +46,11 @@ public final class Integrity {
     public void repair(Mode mode, Consumer<RepairStep> steps) throws IOException {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
         for (TopicFolder topic : TopicFolder.list(metadata.archive(path))) {
-            int width = scope.includes(topic.topic(), topic.generation()) ? metadata.topic(topic) : 0;
+            if (!scope.includes(topic.topic(), topic.generation())) {
+                continue;
+            }
+            int width = metadata.topic(topic);
+            metadata.groups(new GroupsFolder(topic));
             for (int number = 0; number < width; number++) {
                 if (scope.includesPartition(number)) {
                     PartitionFolder partition = new PartitionFolder(topic, number);

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -150,6 +151,17 @@ public final class PartitionSnapshot {
     /** When the records of one of the {@link #segments} are from, as far as its time index tells. */
     public List<TimeSpan> timeSpans(SegmentInfo segment) throws IOException {
         return index(chain.indexOf(segment.offsets().from())).timeSpans();
+    }
+
+    /** Checks the changesets with offsets in the range, without inflating them. Tells of each one's stored bytes. */
+    public void check(OffsetRange range, LongConsumer progress) throws IOException {
+        try (ChainReader reader = new ChainReader(chain, chain.indexOf(range.from()), mode)) {
+            for (long from = range.from();
+                    from < range.to() && reader.next(new OffsetRange(from, range.to()));
+                    from = reader.current().changeset().lastOffset() + 1) {
+                progress.accept(reader.current().changeset().size());
+            }
+        }
     }
 
     /** All records. */

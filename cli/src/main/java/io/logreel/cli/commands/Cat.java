@@ -103,12 +103,14 @@ public final class Cat extends ArchiveCommand {
         Newcomers newcomers = new Newcomers(
                 archive,
                 topics.selection(Generations.Named.ALL),
-                feeds.stream().map(PartitionFeed::plan).toList());
+                feeds.stream().map(feed -> feed.plan().partition()).toList());
         try (Replay replay = new Replay(Replay.AtEnd.FOLLOW, Throttle.none())) {
-            replay.add(feeds);
+            for (PartitionFeed feed : feeds) {
+                replay.add(feed);
+            }
             while (true) {
                 for (ArchivedPartition partition : newcomers.poll()) {
-                    replay.add(List.of(new PartitionFeed(PartitionPlan.of(partition, range.bounds()), 0)));
+                    replay.add(new PartitionFeed(PartitionPlan.of(partition, range.bounds()), 0));
                 }
                 Duration wait = replay.turn((feed, record, isLast) -> print(printer, feed, record));
                 printer.flush();

@@ -17,20 +17,14 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** Which topics and partitions a command is about. */
 public final class TopicOptions {
-    @Option(
-            names = {"--topic", "--topics"},
-            paramLabel = "NAME",
-            description = "Only this topic. Repeat it, or separate names by commas.")
-    private List<String> topics = new ArrayList<>();
-
-    @Option(names = "--topics-regex", paramLabel = "REGEX", description = "Only topics whose whole name matches.")
-    private @Nullable Pattern regex;
+    @Mixin
+    private TopicNames names = new TopicNames();
 
     @Option(
             names = {"--partition", "--partitions"},
@@ -45,28 +39,23 @@ public final class TopicOptions {
     private @Nullable Generations generation;
 
     public boolean namesTopics() {
-        return !topics.isEmpty() || regex != null;
+        return names.isGiven();
     }
 
     /** @param fallback the generations that are meant if none is named */
     public Selection selection(Generations fallback) {
-        List<String> names = Parse.list(String.join(",", topics));
-        if (!topics.isEmpty() && (regex != null || names.isEmpty())) {
-            throw new IllegalArgumentException(
-                    regex != null ? "Give --topic or --topics-regex, not both." : "--topic needs a name.");
-        }
-        return new Selection(
-                names,
-                Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC),
+        return names.selection(
                 Objects.requireNonNullElse(generation, fallback),
                 partitions.isEmpty() ? List.of() : Parse.partitions(String.join(",", partitions)));
     }
 
     /** Refuses a regex that matches nothing, as that is rarely what was meant. */
     public List<ArchivedPartition> partitions(Archive archive, Generations fallback) throws IOException {
-        List<ArchivedPartition> found = selection(fallback).partitions(archive);
-        if (found.isEmpty() && regex != null) {
-            throw new SelectionException("No topic in the archive matches " + Printable.quote(regex.pattern()) + ".");
+        Selection selection = selection(fallback);
+        List<ArchivedPartition> found = selection.partitions(archive);
+        if (found.isEmpty() && names.isGiven()) {
+            throw new SelectionException("No topic in the archive matches "
+                    + Printable.quote(selection.regex().pattern()) + ".");
         }
         return found;
     }

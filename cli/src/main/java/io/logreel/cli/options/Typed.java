@@ -1,6 +1,7 @@
 package io.logreel.cli.options;
 
 import io.logreel.connect.config.Parse;
+import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.Generations;
 import io.logreel.connect.replay.TargetName;
 import io.logreel.storage.model.Compression;
@@ -27,6 +28,8 @@ public final class Typed {
         line.registerConverter(Charset.class, converter(Typed::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);
+        register(line, Delivery.Partitioning.class);
+        register(line, Delivery.Timestamps.class);
     }
 
     private static <E extends Enum<E>> void register(CommandLine line, Class<E> type) {
@@ -78,6 +81,20 @@ public final class Typed {
         @Override
         public Long convert(String text) throws Exception {
             return converter(Parse::time).convert(text);
+        }
+    }
+
+    public static final class Positive implements ITypeConverter<Double> {
+        @Override
+        public Double convert(String text) throws Exception {
+            return converter(Parse::positive).convert(text);
+        }
+    }
+
+    public static final class ByteRate implements ITypeConverter<Double> {
+        @Override
+        public Double convert(String text) throws Exception {
+            return converter(Parse::byteRate).convert(text);
         }
     }
 }

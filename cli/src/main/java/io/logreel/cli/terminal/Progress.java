@@ -12,11 +12,12 @@ public final class Progress implements LongConsumer, AutoCloseable {
 
     private final Terminal terminal;
     private final String label;
-    private final long total;
+
     private final LongFunction<String> unit;
     private final long startNanos = System.nanoTime();
     private long drawnAtNanos = startNanos;
     private long done;
+    private long total;
 
     /** @param total 0 if it is not known */
     public Progress(Terminal terminal, String label, long total, LongFunction<String> unit) {
@@ -42,6 +43,12 @@ public final class Progress implements LongConsumer, AutoCloseable {
             drawnAtNanos = now;
             terminal.status(line((now - startNanos) / 1e9));
         }
+    }
+
+    /** For work that learns its size as it goes. */
+    public synchronized void set(long newDone, long newTotal) {
+        total = newTotal;
+        accept(newDone - done);
     }
 
     @Override

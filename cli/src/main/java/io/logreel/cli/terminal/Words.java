@@ -42,9 +42,4 @@ public final class Words {
                         ? seconds / 60 + "m " + seconds % 60 + "s"
                         : seconds / 3600 + "h " + seconds / 60 % 60 + "m";
     }
-
-    /** A sentence from a clause. */
-    public static String sentence(String clause) {
-        return clause.substring(0, 1).toUpperCase(Locale.ROOT) + clause.substring(1) + ".";
-    }
 }

@@ -28,6 +28,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -78,6 +79,7 @@ public final class Archiver implements Closeable {
     private final Map<TopicPartition, Waiting> waiting = new LinkedHashMap<>();
     private final Set<String> topicsEverSeen = new HashSet<>();
     private final Set<TopicPartition> heldBack = new HashSet<>();
+    private final Tally tally = new Tally();
     private final Set<String> warned = ConcurrentHashMap.newKeySet();
     private long nextRetryNanos = System.nanoTime();
 
@@ -177,6 +179,33 @@ public final class Archiver implements Closeable {
         } catch (IOException e) {
             PartitionArchiver.rethrowUnlessReplaced(e);
         }
+    }
+
+    /** Whether the partition's records are being taken as they come. */
+    public boolean isFlowing(TopicPartition partition) {
+        return durableOffset(partition).isPresent() && !heldBack.contains(partition);
+    }
+
+    /** Whether the disk is keeping some partition waiting. */
+    public boolean isHoldingBack() {
+        return !heldBack.isEmpty();
+    }
+
+    /** The partitions that cannot be written yet, each with the reason. */
+    public Map<TopicPartition, String> waiting() {
+        return waiting.entrySet().stream()
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, entry -> entry.getValue().reason()));
+    }
+
+    /** Notes that a flowing partition has no more records below this offset. */
+    public void caughtUpTo(TopicPartition partition, long offset) throws IOException {
+        requireNonNull(active.get(partition)).caughtUpTo(offset);
+    }
+
+    /** How many records were new to the archive. */
+    public long appendedRecords() {
+        return tally.records();
     }
 
     /** The offset below which all of the partition's records are on disk; empty if it is not being written. */
@@ -282,8 +311,8 @@ public final class Archiver implements Closeable {
                 ? latest
                 : archive.ensureTopic(latest.metadata(), wait.afterGeneration());
         ArchivedPartition archived = generation.partition(partition.partition());
-        PartitionArchiver archiver =
-                PartitionArchiver.tryOpen(partition, archived, writers, watch).orElse(null);
+        PartitionArchiver archiver = PartitionArchiver.tryOpen(partition, archived, writers, watch, tally)
+                .orElse(null);
         if (archiver == null) {
             keepWaiting(partition, wait, "Another writer holds its lock.");
             return;

@@ -36,6 +36,7 @@ final class PartitionArchiver implements Closeable {
     private final TopicPartition source;
     private final ArchivedPartition archived;
     private final ClusterWatch watch;
+    private final Tally tally;
     private final Jumps jumps = new Jumps();
     private @Nullable PartitionWriter writer;
     private volatile @Nullable Break broken;
@@ -43,7 +44,8 @@ final class PartitionArchiver implements Closeable {
     private volatile long lastChangeNanos = System.nanoTime();
     private long expectedOffset;
 
-    private PartitionArchiver(TopicPartition source, ArchivedPartition archived, ClusterWatch watch) {
+    private PartitionArchiver(TopicPartition source, ArchivedPartition archived, ClusterWatch watch, Tally tally) {
+        this.tally = tally;
         this.source = source;
         this.archived = archived;
         this.watch = watch;
@@ -51,9 +53,9 @@ final class PartitionArchiver implements Closeable {
 
     /** Empty if another writer holds the partition. */
     static Optional<PartitionArchiver> tryOpen(
-            TopicPartition source, ArchivedPartition archived, ArchiveWriter writers, ClusterWatch watch)
+            TopicPartition source, ArchivedPartition archived, ArchiveWriter writers, ClusterWatch watch, Tally tally)
             throws IOException {
-        PartitionArchiver archiver = new PartitionArchiver(source, archived, watch);
+        PartitionArchiver archiver = new PartitionArchiver(source, archived, watch, tally);
         archiver.writer = writers.tryOpen(archived, archiver::beforeCommit).orElse(null);
         return archiver.writer == null ? Optional.empty() : Optional.of(archiver);
     }
@@ -117,6 +119,14 @@ final class PartitionArchiver implements Closeable {
     void passHole(OffsetRange hole) throws IOException {
         if (hole.from() <= endOffset && hole.to() > endOffset && broken == null) {
             skipTo(hole.to());
+        }
+    }
+
+    /** The consumer has passed these last offsets without a record. They are markers, unless Kafka had deleted them. */
+    void caughtUpTo(long offset) throws IOException {
+        if (offset > endOffset) {
+            jumps.add(new OffsetRange(endOffset, offset), System.nanoTime());
+            skipTo(offset);
         }
     }
 
@@ -195,7 +205,9 @@ final class PartitionArchiver implements Closeable {
     private boolean append(List<ArchivedRecord> rising, Duration patience) throws IOException {
         long now = System.nanoTime();
         long end = endOffset;
+        long bytes = 0;
         for (ArchivedRecord record : rising) {
+            bytes += record.size();
             if (record.offset() > end) {
                 jumps.add(new OffsetRange(end, record.offset()), now);
             }
@@ -207,6 +219,7 @@ final class PartitionArchiver implements Closeable {
         lastChangeNanos = now;
         endOffset = end;
         expectedOffset = end;
+        tally.add(rising.size(), bytes);
         return true;
     }
 

@@ -1,51 +1,56 @@
 package io.logreel.connect.cluster;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.locks.LockSupport;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
-import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
+import org.apache.kafka.clients.admin.ListTopicsOptions;
+import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.InvalidPartitionsException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 
 /** A Kafka cluster, through its Admin API. Every call ends within a bounded time. Safe for several threads. */
 public final class Cluster implements AutoCloseable {
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
     private static final Duration RETRY_PAUSE = Duration.ofMillis(50);
+    private static final Duration STALL = Duration.ofSeconds(45);
 
     private final Map<String, String> properties;
-    private final Duration timeout;
+
     private final Admin admin;
     private volatile @Nullable String id;
 
-    private Cluster(Map<String, String> properties, Duration timeout, Admin admin) {
+    private Cluster(Map<String, String> properties, Admin admin) {
         this.properties = properties;
-        this.timeout = timeout;
+
         this.admin = admin;
     }
 
@@ -63,7 +68,7 @@ public final class Cluster implements AutoCloseable {
             config.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, millis);
         }
         try {
-            return new Cluster(Map.copyOf(properties), timeout, Admin.create(config));
+            return new Cluster(Map.copyOf(properties), Admin.create(config));
         } catch (KafkaException e) {
             throw Failures.explain(properties, "set up a client", e);
         }
@@ -127,35 +132,94 @@ public final class Cluster implements AutoCloseable {
         return found;
     }
 
-    /** Every config of a topic that has a value, defaults included. */
-    public Map<String, String> effectiveConfigs(String topic) throws ClusterException {
-        return configs(List.of(topic), entry -> true).getOrDefault(topic, Map.of());
+    /** Of every partition of these topics. Waits for those that have no leader yet. */
+    public Map<TopicPartition, Watermarks> watermarksOfAll(Collection<LiveTopic> topics) throws ClusterException {
+        Set<TopicPartition> missing = topics.stream()
+                .flatMap(topic -> topic.partitions().stream())
+                .collect(Collectors.toCollection(HashSet::new));
+        Map<TopicPartition, Watermarks> found = new HashMap<>();
+        for (long since = System.nanoTime(); !missing.isEmpty(); ) {
+            Map<TopicPartition, Watermarks> more = watermarks(missing);
+            found.putAll(more);
+            if (missing.removeAll(more.keySet())) {
+                since = System.nanoTime();
+            } else {
+                checkNotStalled("find the leader of " + missing.iterator().next(), since);
+                LockSupport.parkNanos(RETRY_PAUSE.toNanos());
+            }
+        }
+        return found;
     }
 
-    /** Creates a topic unless somebody else just has, and waits until it can be seen. */
-    public LiveTopic create(String name, int partitions, OptionalInt replicationFactor, Map<String, String> configs)
+    public Set<String> topicNames() throws ClusterException {
+        return await(
+                "list its topics",
+                admin.listTopics(new ListTopicsOptions().listInternal(true)).names());
+    }
+
+    public TopicConfigs configs() {
+        return new TopicConfigs(this, admin);
+    }
+
+    public Groups groups() {
+        return new Groups(this, admin);
+    }
+
+    /** Creates topics unless somebody else just has, and waits until they can be written. */
+    public Map<String, LiveTopic> create(List<NewTopic> topics) throws ClusterException {
+        // One at a time, since a controller refuses a request for too many partitions.
+        for (NewTopic topic : topics) {
+            awaitUnless(
+                    TopicExistsException.class,
+                    "create the topic " + topic.name(),
+                    admin.createTopics(List.of(topic)).all());
+        }
+        return awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
+    }
+
+    /** Adds partitions unless somebody else just has, and waits until they can be written. */
+    public LiveTopic widen(String topic, int partitionCount) throws ClusterException {
+        awaitUnless(
+                InvalidPartitionsException.class,
+                "add partitions to " + topic,
+                admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(partitionCount)))
+                        .all());
+        return requireNonNull(awaitReady(Map.of(topic, partitionCount)).get(topic));
+    }
+
+    /** A producer of bytes that writes each record once and in order, whatever the properties say. */
+    public KafkaProducer<byte[], byte[]> producer(Map<String, String> tuning, long requestBytes, long bufferBytes)
             throws ClusterException {
-        Optional<Short> replicas =
-                replicationFactor.isPresent() ? Optional.of((short) replicationFactor.getAsInt()) : Optional.empty();
+        Map<String, Object> config = new HashMap<>(tuning);
+        config.putAll(properties);
+        config.keySet().removeAll(Set.of("transactional.id", "retries", "max.in.flight.requests.per.connection"));
+        config.putAll(Map.of(
+                "enable.idempotence",
+                "true",
+                "acks",
+                "all",
+                "max.request.size",
+                (int) requestBytes,
+                "buffer.memory",
+                bufferBytes));
+        if (properties.containsKey("request.timeout.ms") && !properties.containsKey("delivery.timeout.ms")) {
+            config.remove("delivery.timeout.ms");
+        }
         try {
-            await(
-                    "create the topic " + name,
-                    admin.createTopics(List.of(new NewTopic(name, Optional.of(partitions), replicas).configs(configs)))
-                            .all());
-        } catch (ClusterException e) {
-            if (!(e.getCause() instanceof TopicExistsException)) {
-                throw e;
-            }
+            return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
+        } catch (KafkaException e) {
+            throw explain("set up a producer", e);
         }
-        for (long start = System.nanoTime();
-                System.nanoTime() - start < timeout.toNanos();
-                LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
-            LiveTopic topic = describe(List.of(name)).get(name);
-            if (topic != null) {
-                return topic;
-            }
+    }
+
+    /** Kafka's clients wait for ever where a user must not. Throws if the last progress, at this time, is too long ago. */
+    public void checkNotStalled(String action, long sinceNanos) throws ClusterException {
+        if (System.nanoTime() - sinceNanos > STALL.toNanos()) {
+            throw explain(
+                    action,
+                    new org.apache.kafka.common.errors.TimeoutException(
+                            "no progress for " + STALL.toSeconds() + " seconds"));
         }
-        throw new ClusterException("The topic " + name + " was created but has not appeared. Try again.");
     }
 
     /** A consumer of bytes in no group, which neither creates topics nor jumps when its offset is gone. */
@@ -189,24 +253,17 @@ public final class Cluster implements AutoCloseable {
         admin.close(Duration.ZERO);
     }
 
-    private Map<String, Map<String, String>> configs(Collection<String> topics, Predicate<ConfigEntry> wanted)
-            throws ClusterException {
-        List<ConfigResource> resources = topics.stream()
-                .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
-                .toList();
-        Map<String, Map<String, String>> found = new HashMap<>();
-        for (Map.Entry<ConfigResource, KafkaFuture<org.apache.kafka.clients.admin.Config>> asked :
-                admin.describeConfigs(resources).values().entrySet()) {
-            String topic = asked.getKey().name();
-            awaitIfExists("read the configs of the topic " + topic, asked.getValue())
-                    .ifPresent(config -> found.put(
-                            topic,
-                            config.entries().stream()
-                                    .filter(entry ->
-                                            entry.value() != null && !entry.isSensitive() && wanted.test(entry))
-                                    .collect(Collectors.toMap(ConfigEntry::name, ConfigEntry::value))));
+    /** A first batch that is turned away by a broker that is not ready can be overtaken by the second. */
+    private Map<String, LiveTopic> awaitReady(Map<String, Integer> partitionCounts) throws ClusterException {
+        for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
+            Map<String, LiveTopic> live = describe(partitionCounts.keySet());
+            live.values().removeIf(topic -> topic.partitionCount() < partitionCounts.getOrDefault(topic.name(), 1));
+            if (live.size() == partitionCounts.size()) {
+                watermarksOfAll(live.values());
+                return live;
+            }
+            checkNotStalled("see the new partitions", since);
         }
-        return found;
     }
 
     private ListOffsetsResult listOffsets(
@@ -216,11 +273,16 @@ public final class Cluster implements AutoCloseable {
                 new ListOffsetsOptions(isolation));
     }
 
-    private <T> Optional<T> awaitIfExists(String action, KafkaFuture<T> result) throws ClusterException {
+    <T> Optional<T> awaitIfExists(String action, KafkaFuture<T> result) throws ClusterException {
+        return awaitUnless(UnknownTopicOrPartitionException.class, action, result);
+    }
+
+    <T> Optional<T> awaitUnless(Class<? extends KafkaException> harmless, String action, KafkaFuture<T> result)
+            throws ClusterException {
         try {
-            return Optional.of(await(action, result));
+            return Optional.ofNullable(await(action, result));
         } catch (ClusterException e) {
-            if (e.getCause() instanceof UnknownTopicOrPartitionException) {
+            if (harmless.isInstance(e.getCause())) {
                 return Optional.empty();
             }
             throw e;

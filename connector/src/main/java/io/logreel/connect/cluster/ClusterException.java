@@ -8,6 +8,11 @@ public final class ClusterException extends IOException {
         super(message);
     }
 
+    /** Whether the cluster gave no answer, as against a refusal. */
+    public boolean isTimeout() {
+        return getCause() instanceof org.apache.kafka.common.errors.TimeoutException;
+    }
+
     ClusterException(String message, Throwable cause) {
         super(message, cause);
     }

@@ -28,7 +28,7 @@ public final class CommonSettings {
             "The `id` in `archive.json`. If set, nothing starts on a folder with another id or none, such as a volume that is not mounted.");
     public static final Setting<String> BOOTSTRAP_SERVERS = Setting.required(
             "kafka.bootstrap.servers",
-            CommonSettings::servers,
+            Parse::servers,
             "The worker's own cluster, which Connect does not tell a plugin. Any other `kafka.*` key goes to Logreel's Kafka clients too, without the prefix.");
     public static final Setting<Boolean> EXACT_COPY = Setting.withDefault(
             "exact.copy",
@@ -131,13 +131,5 @@ public final class CommonSettings {
         } catch (IllegalArgumentException e) {
             throw Parse.expected("the id in archive.json", text);
         }
-    }
-
-    private static String servers(String text) {
-        List<String> servers = Parse.list(text);
-        if (servers.isEmpty() || !servers.stream().allMatch(server -> server.matches("\\S+:[0-9]{1,5}"))) {
-            throw Parse.expected("brokers as host:port, such as localhost:9092", text);
-        }
-        return text;
     }
 }

@@ -140,6 +140,32 @@ public final class Parse {
         return numbers.stream().boxed().toList();
     }
 
+    public static String servers(String text) {
+        List<String> servers = list(text);
+        if (servers.isEmpty() || !servers.stream().allMatch(server -> server.matches("\\S+:[0-9]{1,5}"))) {
+            throw expected("brokers as host:port, such as localhost:9092", text);
+        }
+        return String.join(",", servers);
+    }
+
+    /** A number above 0, which may have a fraction. */
+    public static double positive(String text) {
+        double number = trim(text).matches("[0-9]{1,18}(\\.[0-9]{1,9})?") ? Double.parseDouble(trim(text)) : 0;
+        if (number <= 0) {
+            throw expected("a number above 0, such as 10 or 0.5", text);
+        }
+        return number;
+    }
+
+    /** A size above 0, for each second. */
+    public static double byteRate(String text) {
+        long bytes = size(word(text).replaceFirst("/s$", ""));
+        if (bytes == 0) {
+            throw expected("a size above 0, such as 10MiB", text);
+        }
+        return (double) bytes;
+    }
+
     public static Pattern regex(String text) {
         try {
             return Pattern.compile(trim(text));

@@ -17,10 +17,10 @@ public final class Newcomers {
     private final Set<String> known = new HashSet<>();
     private long lookedAtNanos = System.nanoTime();
 
-    public Newcomers(Archive archive, Selection selection, List<PartitionPlan> known) {
+    public Newcomers(Archive archive, Selection selection, List<ArchivedPartition> known) {
         this.archive = archive;
         this.selection = selection;
-        known.forEach(plan -> this.known.add(plan.partition().toString()));
+        known.forEach(partition -> this.known.add(partition.toString()));
     }
 
     /** Those that have not been given before. Looks at the disk once a second at the most. */

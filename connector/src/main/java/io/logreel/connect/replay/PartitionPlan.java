@@ -3,6 +3,7 @@ package io.logreel.connect.replay;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.RecordCursor;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordSummary;
@@ -74,6 +75,15 @@ public record PartitionPlan(
         return partition.gaps().stream()
                 .filter(gap -> gap.offsets().overlaps(bounds.offsets()))
                 .toList();
+    }
+
+    /** Throws if the headers alone show that some of the records cannot be read. */
+    public void checkNoneMissing() throws DamageException {
+        for (DamageException damage : snapshot.damage()) {
+            if (damage.offsets().overlaps(offsets)) {
+                throw damage;
+            }
+        }
     }
 
     /** Ordinals are not known beyond a lost segment. */

@@ -38,7 +38,7 @@ public final class Replay implements Closeable {
     private static final int KEPT_OPEN = 16;
     private static final Duration REFRESH_INTERVAL = Duration.ofMillis(200);
 
-    /** A lane is one partition number of one topic name: its generations must go one after another. */
+    /** A lane's feeds go one after another, as the generations of a partition must. */
     private final Map<TopicPartition, List<PartitionFeed>> lanes = new HashMap<>();
 
     /** The lanes that may have records, in the order of their turns. */
@@ -53,18 +53,20 @@ public final class Replay implements Closeable {
         this.throttle = throttle;
     }
 
-    /** In order of generation. Any pace counts from the earliest of the first feeds' next records. */
-    public void add(List<PartitionFeed> feeds) throws IOException {
-        for (PartitionFeed feed : feeds) {
-            ArchivedPartition partition = feed.plan().partition();
-            TopicPartition lane = new TopicPartition(partition.topic().name(), partition.number());
-            lanes.computeIfAbsent(lane, any -> new ArrayList<>()).add(feed);
-            busy.add(lane);
-            if (throttle.isPaced()) {
-                try (feed) {
-                    if (feed.hasNext()) {
-                        throttle.expect(feed.nextTimestamp());
-                    }
+    /** In order of generation. Any pace counts from the earliest record that is to come at the first turn. */
+    public void add(PartitionFeed feed) throws IOException {
+        ArchivedPartition partition = feed.plan().partition();
+        add(feed, new TopicPartition(partition.topic().name(), partition.number()));
+    }
+
+    /** Behind the other feeds of a lane that the caller chooses. */
+    public void add(PartitionFeed feed, TopicPartition lane) throws IOException {
+        lanes.computeIfAbsent(lane, any -> new ArrayList<>()).add(feed);
+        busy.add(lane);
+        if (throttle.isPaced()) {
+            try (feed) {
+                if (feed.hasNext()) {
+                    throttle.expect(feed.nextTimestamp());
                 }
             }
         }
@@ -89,11 +91,15 @@ public final class Replay implements Closeable {
             if (feed != null) {
                 busy.add(lane);
                 if (give(feed, output)) {
+                    // Known now, so that the caller can end its transaction with these very records.
+                    if (firstWithRecords(requireNonNull(lanes.get(lane))) == null) {
+                        busy.remove(lane);
+                    }
                     return Duration.ZERO;
                 }
             }
         }
-        return busy.isEmpty() ? REFRESH_INTERVAL.dividedBy(isExhausted() ? Long.MAX_VALUE : 4) : Throttle.TICK;
+        return isExhausted() ? Duration.ZERO : busy.isEmpty() ? REFRESH_INTERVAL.dividedBy(4) : Throttle.TICK;
     }
 
     @Override

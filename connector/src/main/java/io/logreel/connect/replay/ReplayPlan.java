@@ -3,6 +3,7 @@ package io.logreel.connect.replay;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.internal.Printable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -17,7 +18,8 @@ import java.util.Set;
  * @param skipped the internal topics that the selection's regex matched
  */
 public record ReplayPlan(List<TargetPlan> targets, List<String> skipped) {
-    public static ReplayPlan of(Archive archive, Selection selection, Bounds bounds, TargetName targetName)
+    public static ReplayPlan of(
+            Archive archive, Selection selection, Bounds bounds, TargetName targetName, Delivery delivery)
             throws IOException {
         Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
         Set<String> skipped = new LinkedHashSet<>();
@@ -42,12 +44,24 @@ public record ReplayPlan(List<TargetPlan> targets, List<String> skipped) {
                     partitions.add(PartitionPlan.of(partition, bounds));
                 }
             }
-            targets.add(new TargetPlan(target.getKey(), target.getValue(), partitions));
+            targets.add(new TargetPlan(target.getKey(), target.getValue(), partitions, delivery));
         }
         return new ReplayPlan(targets, List.copyOf(skipped));
     }
 
     public List<PartitionPlan> partitions() {
         return targets.stream().flatMap(target -> target.partitions().stream()).toList();
+    }
+
+    /** It errs on the high side. */
+    public long estimatedRecords() {
+        return targets.stream().mapToLong(target -> target.summary().count()).sum();
+    }
+
+    public void checkNotEmpty(Archive archive) throws IOException {
+        if (targets.isEmpty()) {
+            throw new SelectionException("The selection matches no topic to replay. The archive has: "
+                    + Printable.quote(String.join(", ", archive.topicNames())) + ".");
+        }
     }
 }

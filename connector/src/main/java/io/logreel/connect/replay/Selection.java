@@ -6,6 +6,7 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.internal.Printable;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -27,13 +28,8 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
 
         Map<String, List<ArchivedTopic>> byName = archive.topics(this::includes).stream()
                 .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()));
-        for (String name : topics) {
-            if (!byName.containsKey(name)) {
-                throw new SelectionException("The archive has no topic " + Printable.quote(name)
-                        + Spelling.nearest(name, archive.topicNames())
-                                .map(near -> "; did you mean '" + near + "'?")
-                                .orElse(", nor any other."));
-            }
+        if (!byName.keySet().containsAll(topics)) {
+            checkAllAmong(archive.topicNames(), "archive");
         }
         List<ArchivedTopic> found = byName.values().stream()
                 .flatMap(all -> generations.pick(all).stream())
@@ -72,5 +68,29 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
 
     public boolean includesPartition(int number) {
         return partitions.isEmpty() || Collections.binarySearch(partitions, number) >= 0;
+    }
+
+    /** Of a cluster's topics, those that are meant. Internal ones are only if they are named. */
+    public List<String> among(Collection<String> names) {
+        checkAllAmong(names, "cluster");
+        List<String> found = names.stream()
+                .filter(name -> includes(name) && (!topics.isEmpty() || !InternalTopics.isInternalName(name)))
+                .sorted()
+                .toList();
+        if (found.isEmpty() && !regex.equals(EVERY_TOPIC)) {
+            throw new SelectionException("No topic in the cluster matches " + Printable.quote(regex.pattern()) + ".");
+        }
+        return found;
+    }
+
+    private void checkAllAmong(Collection<String> names, String where) {
+        for (String name : topics) {
+            if (!names.contains(name)) {
+                throw new SelectionException("The " + where + " has no topic " + Printable.quote(name)
+                        + Spelling.nearest(name, names)
+                                .map(near -> "; did you mean '" + near + "'?")
+                                .orElse(", nor any other."));
+            }
+        }
     }
 }

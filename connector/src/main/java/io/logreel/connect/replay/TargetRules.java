@@ -6,6 +6,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
@@ -46,13 +47,22 @@ public final class TargetRules {
                 "max.message.bytes", String.valueOf(Math.max(largest, DEFAULT_MAX_MESSAGE_BYTES)));
     }
 
+    /** Whether these are the very configs that a replay creates a topic with. The size depends on the records. */
+    public boolean areSafeConfigs(Map<String, String> overrides) {
+        Map<String, String> safe = safeConfigs();
+        return overrides.keySet().equals(safe.keySet())
+                && safe.keySet().stream()
+                        .allMatch(key ->
+                                key.equals("max.message.bytes") || Objects.equals(safe.get(key), overrides.get(key)));
+    }
+
     /** Why a topic of this width cannot take the records, if it cannot. */
     public Optional<String> widthProblem(int partitionCount) {
         int needed = plan.partitions().stream()
                 .mapToInt(partition -> partition.partition().number() + 1)
                 .max()
                 .orElse(1);
-        return partitionCount >= needed
+        return partitionCount >= needed || plan.delivery().byKey()
                 ? Optional.empty()
                 : Optional.of("It has %d partitions and needs %d: add partitions, or delete it to have it created."
                         .formatted(partitionCount, needed));
@@ -117,12 +127,14 @@ public final class TargetRules {
     }
 
     private long oldest() {
-        return plan.partitions().stream()
-                .filter(part -> part.summary().minTimestamp() >= 0)
-                .mapToLong(part ->
-                        Math.max(part.summary().minTimestamp(), part.bounds().fromTime()))
-                .min()
-                .orElse(now);
+        return records.minTimestamp() < 0
+                ? now
+                : plan.partitions().stream()
+                        .filter(part -> part.summary().minTimestamp() >= 0)
+                        .mapToLong(part -> Math.max(
+                                part.summary().minTimestamp(), part.bounds().fromTime()))
+                        .min()
+                        .orElse(now);
     }
 
     private long age() {

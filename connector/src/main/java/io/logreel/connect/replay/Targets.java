@@ -7,23 +7,35 @@ import io.logreel.storage.model.TopicSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.OptionalInt;
+import java.util.Optional;
+import org.apache.kafka.clients.admin.NewTopic;
 
 /** Gets the topics of a plan ready to be written. */
 public final class Targets {
     private Targets() {}
 
-    /** Checks all that exist, and only then creates the rest. */
-    public static Map<String, LiveTopic> prepare(Cluster cluster, List<TargetPlan> targets) throws ClusterException {
+    /** Checks all that exist, and only then creates the rest. A replay that follows adds partitions as the archive does. */
+    public static Map<String, LiveTopic> prepare(Cluster cluster, List<TargetPlan> targets, Replay.AtEnd atEnd)
+            throws ClusterException {
         long now = System.currentTimeMillis();
         Map<String, LiveTopic> live =
                 cluster.describe(targets.stream().map(TargetPlan::name).toList());
+        Map<String, Map<String, String>> configs = cluster.configs().effective(live.keySet());
         List<String> refusals = new ArrayList<>();
+        List<NewTopic> missing = new ArrayList<>();
         for (TargetPlan target : targets) {
             LiveTopic topic = live.get(target.name());
-            List<String> problems = topic == null
-                    ? List.of()
-                    : new TargetRules(target, now).problems(topic, cluster.effectiveConfigs(target.name()));
+            if (topic == null) {
+                missing.add(describeNew(cluster, target, 0));
+                continue;
+            }
+            TargetRules rules = new TargetRules(target, now);
+            if (atEnd == Replay.AtEnd.FOLLOW
+                    && rules.widthProblem(topic.partitionCount()).isPresent()) {
+                topic = cluster.widen(topic.name(), target.partitionCount());
+                live.put(topic.name(), topic);
+            }
+            List<String> problems = rules.problems(topic, configs.getOrDefault(topic.name(), Map.of()));
             if (!problems.isEmpty()) {
                 refusals.add("The topic " + target.name() + " cannot take the records as they are. "
                         + String.join(" ", problems));
@@ -32,18 +44,25 @@ public final class Targets {
         if (!refusals.isEmpty()) {
             throw new ClusterException(String.join(" ", refusals));
         }
-        for (TargetPlan target : targets) {
-            if (!live.containsKey(target.name())) {
-                live.put(
-                        target.name(),
-                        cluster.create(
-                                target.name(),
-                                target.partitionCount(),
-                                replicationFactor(cluster, target),
-                                new TargetRules(target, now).safeConfigs()));
-            }
-        }
+        live.putAll(cluster.create(missing));
         return live;
+    }
+
+    /**
+     * With the archived replication factor, as far as there are brokers for it.
+     *
+     * @param partitionCount 0 for the archived one
+     */
+    public static NewTopic describeNew(Cluster cluster, TargetPlan target, int partitionCount) throws ClusterException {
+        TopicSettings settings = target.settings().orElse(null);
+        Optional<Short> replicas = settings == null
+                ? Optional.empty()
+                : Optional.of((short) Math.min(settings.replicationFactor(), cluster.brokerCount()));
+        return new NewTopic(
+                        target.name(),
+                        Optional.of(partitionCount > 0 ? partitionCount : target.partitionCount()),
+                        replicas)
+                .configs(new TargetRules(target, 0).safeConfigs());
     }
 
     /** A producer carries on into a topic that is deleted and created again, and reports nothing. */
@@ -57,14 +76,5 @@ public final class Targets {
                         + " was deleted during the replay. Delete what is there now, if anything, and start again.");
             }
         }
-    }
-
-    /** The archived one, as far as there are brokers for it. Empty leaves it to the cluster. */
-    private static OptionalInt replicationFactor(Cluster cluster, TargetPlan target) throws ClusterException {
-        TopicSettings settings =
-                target.topics().get(target.topics().size() - 1).metadata().settings();
-        return settings == null
-                ? OptionalInt.empty()
-                : OptionalInt.of(Math.min(settings.replicationFactor(), cluster.brokerCount()));
     }
 }

@@ -1,5 +1,8 @@
 package io.logreel.connect.sink;
 
+import io.logreel.connect.backup.SnapshotSchedule;
+import io.logreel.connect.backup.Snapshots;
+import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Setting;
 import io.logreel.storage.Archive;
@@ -13,10 +16,13 @@ import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.connect.connector.Task;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.sink.SinkConnector;
+import org.jspecify.annotations.Nullable;
 
-/** Archives topics into a folder. */
+/** Archives topics into a folder. Its tasks keep the records, and it keeps the settings and group offsets itself. */
 public final class ArchiveSinkConnector extends SinkConnector {
     private Map<String, String> taskConfig = Map.of();
+    private @Nullable Cluster cluster;
+    private @Nullable SnapshotSchedule snapshots;
 
     @Override
     public String version() {
@@ -37,8 +43,12 @@ public final class ArchiveSinkConnector extends SinkConnector {
     public void start(Map<String, String> config) {
         SinkSettings.review(config).throwIfRefused();
         try {
-            taskConfig =
-                    CommonSettings.taskConfig(config, Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config)));
+            Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
+            taskConfig = CommonSettings.taskConfig(config, archive);
+            cluster = Cluster.connect(CommonSettings.clientProperties(config));
+            snapshots = new SnapshotSchedule(
+                    new Snapshots(archive, cluster, SinkSettings.topics(config), SinkSettings.groups(config)),
+                    SinkSettings.SNAPSHOT_INTERVAL.get(config));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -63,5 +73,11 @@ public final class ArchiveSinkConnector extends SinkConnector {
     }
 
     @Override
-    public void stop() {}
+    public void stop() {
+        try (Cluster last = cluster;
+                SnapshotSchedule first = snapshots) {
+            cluster = null;
+            snapshots = null;
+        }
+    }
 }

@@ -2,11 +2,11 @@ package io.logreel.connect.sink;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Review;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
-import io.logreel.storage.model.TimestampType;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,15 +33,11 @@ final class SinkRecords {
                 headers.add(new RecordHeader(header.key(), headerBytes(record, header)));
             }
         }
-        TimestampType type = switch (record.timestampType()) {
-            case CREATE_TIME -> TimestampType.CREATE_TIME;
-            case LOG_APPEND_TIME -> TimestampType.LOG_APPEND_TIME;
-            case NO_TIMESTAMP_TYPE -> TimestampType.NONE;
-        };
+
         return new ArchivedRecord(
                 record.originalKafkaOffset(),
                 record.timestamp() == null ? ArchivedRecord.NO_TIMESTAMP : record.timestamp(),
-                type,
+                TopicReader.typeOf(record.timestampType()),
                 bytes(record, "key", record.keySchema(), record.key()),
                 bytes(record, "value", record.valueSchema(), record.value()),
                 headers);

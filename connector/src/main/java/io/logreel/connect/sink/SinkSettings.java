@@ -22,6 +22,10 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import org.apache.kafka.connect.sink.SinkTask;
 
 /** The sink's settings, and what it refuses to run with. */
 public final class SinkSettings {
@@ -81,6 +85,16 @@ public final class SinkSettings {
                     ? Long.MAX_VALUE
                     : DEFAULTS.withRetentionBytes(Parse.size(text)).retentionBytes(),
             "At each roll, purges sealed segments until the partition takes no more than this. Unset or `-1` is no limit.");
+    static final Setting<Pattern> GROUPS_REGEX = Setting.withDefault(
+            "groups.regex",
+            "(?s).*",
+            Parse::regex,
+            "The consumer groups whose offsets are kept: those whose whole name matches.");
+    static final Setting<Duration> SNAPSHOT_INTERVAL = Setting.withDefault(
+            "snapshot.interval.ms",
+            "30s",
+            text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())),
+            "How often topic settings and group offsets are looked at; 100ms at the least. A restored group can read this much again.");
     static final Setting<String> WORKER_ISOLATION = Setting.optional(
             "worker.consumer.isolation.level",
             Parse::word,
@@ -100,6 +114,8 @@ public final class SinkSettings {
             BUFFER_BYTES,
             RETENTION_MS,
             RETENTION_BYTES,
+            GROUPS_REGEX,
+            SNAPSHOT_INTERVAL,
             WORKER_ISOLATION);
 
     private SinkSettings() {}
@@ -114,6 +130,19 @@ public final class SinkSettings {
                 .withPreallocate(PREALLOCATE.get(config))
                 .withRetentionAge(RETENTION_MS.find(config).orElse(Duration.ofMillis(Long.MAX_VALUE)))
                 .withRetentionBytes(RETENTION_BYTES.find(config).orElse(Long.MAX_VALUE));
+    }
+
+    /** The topics that Connect subscribes the tasks to. */
+    static Predicate<String> topics(Map<String, String> config) {
+        return Setting.text(config, SinkTask.TOPICS_REGEX_CONFIG)
+                .map(regex -> Parse.regex(regex).asMatchPredicate())
+                .orElse(Set.copyOf(Parse.list(config.getOrDefault(SinkTask.TOPICS_CONFIG, "")))::contains);
+    }
+
+    /** Without the sink's own group, whose offsets decide nothing. */
+    static Predicate<String> groups(Map<String, String> config) {
+        String own = Setting.text(config, "consumer.override.group.id").orElse("connect-" + config.get("name"));
+        return GROUPS_REGEX.get(config).asMatchPredicate().and(group -> !group.equals(own));
     }
 
     static Review review(Map<String, String> config) {

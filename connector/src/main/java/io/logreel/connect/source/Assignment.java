@@ -52,6 +52,10 @@ final class Assignment {
                 .toList();
     }
 
+    int taskCount() {
+        return count;
+    }
+
     boolean includes(ArchivedPartition partition) {
         String topic = partition.topic().name();
         long place = selected.isEmpty() ? partition.number() : Collections.binarySearch(selected, partition.number());

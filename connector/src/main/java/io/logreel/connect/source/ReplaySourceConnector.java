@@ -74,7 +74,8 @@ public final class ReplaySourceConnector extends SourceConnector {
     @Override
     public List<Map<String, String>> taskConfigs(int maxTasks) {
         int partitions = widths.values().stream().mapToInt(Integer::intValue).sum();
-        return Assignment.deal(taskConfig, widths, Math.max(1, Math.min(maxTasks, partitions)));
+        int useful = SourceSettings.PACE.find(taskConfig).isPresent() ? 1 : partitions > 0 ? partitions : maxTasks;
+        return Assignment.deal(taskConfig, widths, Math.min(maxTasks, useful));
     }
 
     @Override

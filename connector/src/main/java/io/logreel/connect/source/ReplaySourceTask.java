@@ -4,23 +4,20 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.replay.Delivery;
+import io.logreel.connect.replay.Newcomers;
 import io.logreel.connect.replay.PartitionFeed;
-import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.Targets;
+import io.logreel.connect.replay.Selection;
 import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
@@ -41,18 +38,23 @@ public final class ReplaySourceTask extends SourceTask {
     /** Connect polls without a pause, and cannot stop a task while it waits in a poll. */
     private static final Duration IDLE_WAIT = Duration.ofMillis(200);
 
-    private record Route(LiveTopic target, Bookmark bookmark) {}
+    private static final Duration FOLLOW_CHECK_INTERVAL = Duration.ofSeconds(10);
 
-    private final Map<PartitionFeed, Route> routes = new HashMap<>();
     private final AtomicLong acknowledged = new AtomicLong();
     private volatile boolean dropped;
+    private Map<String, String> config = Map.of();
     private Replay replay = new Replay(Replay.AtEnd.STOP, Throttle.none());
     private Transactions transactions = new Transactions(null);
+    private Delivery delivery = Delivery.EXACT;
+    private @Nullable Archive archive;
     private @Nullable Cluster cluster;
+    private @Nullable Routes routes;
+    private @Nullable Newcomers newcomers;
     private @Nullable IOException failure;
     private boolean exact;
-    private boolean complete;
+    private volatile boolean complete;
     private long sent;
+    private long checkedAtNanos = System.nanoTime();
 
     @Override
     public String version() {
@@ -60,16 +62,23 @@ public final class ReplaySourceTask extends SourceTask {
     }
 
     @Override
-    public void start(Map<String, String> config) {
+    public void start(Map<String, String> taskConfig) {
+        config = taskConfig;
         exact = CommonSettings.EXACT_COPY.get(config);
+        delivery = SourceSettings.delivery(config);
         transactions = new Transactions(context.transactionContext());
+        replay = new Replay(
+                SourceSettings.atEnd(config), SourceSettings.throttle(config, new Assignment(config).taskCount()));
         try {
-            Archive archive = CommonSettings.openArchive(config);
-            // Every task checks the whole plan, so that none writes while another is about to refuse.
-            ReplayPlan plan = SourceSettings.plan(archive, config);
-            plan.targets().forEach(target -> SourceSettings.checkProducerLimits(config, target.summary()));
+            archive = CommonSettings.openArchive(config);
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
-            replay.add(openFeeds(archive, plan, Targets.prepare(cluster, plan.targets()), new Assignment(config)));
+            routes = new Routes(archive, config, cluster, context.offsetStorageReader());
+            if (SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW) {
+                // Before the plan is made, so that nothing can slip in between.
+                Selection selection = SourceSettings.selection(config);
+                newcomers = new Newcomers(archive, selection, selection.partitions(archive));
+            }
+            openFeeds();
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -91,7 +100,11 @@ public final class ReplaySourceTask extends SourceTask {
                 Thread.sleep(IDLE_WAIT.toMillis());
                 return null;
             }
-            replay.turn((feed, record, last) -> records.add(toSource(feed, record, last)));
+            keepUp();
+            Duration wait = replay.turn((feed, record, last) -> records.add(toSource(feed, record, last)));
+            if (!wait.isZero()) {
+                Thread.sleep(wait.toMillis());
+            }
         } catch (IOException e) {
             // Thrown from the next poll, so that the sound records before it get through.
             failure = e;
@@ -118,50 +131,51 @@ public final class ReplaySourceTask extends SourceTask {
         }
     }
 
-    private List<PartitionFeed> openFeeds(
-            Archive archive, ReplayPlan plan, Map<String, LiveTopic> targets, Assignment assignment)
-            throws IOException {
-        Map<PartitionPlan, Route> mine = new LinkedHashMap<>();
-        for (TargetPlan target : plan.targets()) {
-            LiveTopic topic = requireNonNull(targets.get(target.name()));
-            target.partitions().stream()
-                    .filter(partition -> assignment.includes(partition.partition()))
-                    .forEach(partition ->
-                            mine.put(partition, new Route(topic, new Bookmark(archive.id(), partition, topic))));
+    private void openFeeds() throws IOException {
+        for (PartitionFeed feed : routes().open(SourceSettings.plan(requireNonNull(archive), config))) {
+            replay.add(feed);
         }
-        // In one call, since each waits for the offsets topic to be read to its end.
-        Map<Map<String, String>, Map<String, Object>> stored = context.offsetStorageReader()
-                .offsets(mine.values().stream()
-                        .map(route -> route.bookmark().key())
-                        .toList());
-        List<PartitionFeed> feeds = new ArrayList<>();
-        for (Map.Entry<PartitionPlan, Route> entry : mine.entrySet()) {
-            Bookmark bookmark = entry.getValue().bookmark();
-            PartitionFeed feed = new PartitionFeed(entry.getKey(), bookmark.resumeOffset(stored.get(bookmark.key())));
-            entry.getKey()
-                    .gaps()
-                    .forEach(gap -> LOG.warn(
-                            "Gap in {} at {}. The replay goes on without them.",
-                            entry.getKey().partition(),
-                            gap));
-            routes.put(feed, entry.getValue());
-            feeds.add(feed);
-        }
-        return feeds;
     }
 
-    private SourceRecord toSource(PartitionFeed feed, ArchivedRecord record, boolean last) {
-        Route route = requireNonNull(routes.get(feed));
+    private void keepUp() throws IOException {
+        if (newcomers == null) {
+            return;
+        }
+        if (!newcomers.poll().isEmpty()) {
+            openFeeds();
+        }
+        if (System.nanoTime() - checkedAtNanos > FOLLOW_CHECK_INTERVAL.toNanos()) {
+            routes().logNewGaps();
+            try {
+                routes().checkTargetsUnchanged();
+            } catch (ClusterException e) {
+                // The producer waits out a cluster that is down, and so must this.
+                if (!e.isTimeout()) {
+                    throw e;
+                }
+            }
+            checkedAtNanos = System.nanoTime();
+        }
+    }
+
+    private SourceRecord toSource(PartitionFeed feed, ArchivedRecord archived, boolean last) {
+        Routes.Route route = routes().of(feed);
+        ArchivedPartition from = feed.plan().partition();
+        ArchivedRecord record = delivery.prepare(from, archived);
         ConnectHeaders headers = new ConnectHeaders();
         for (RecordHeader header : record.headers()) {
             headers.add(header.key(), header.value(), Schema.OPTIONAL_BYTES_SCHEMA);
         }
         transactions.add(record.size());
+        // The producer places keys itself, and only it sees them as the converter has written them.
+        Integer partition = delivery.byKey() && record.key() != null
+                ? null
+                : delivery.partitionOf(from, null, route.target().partitionCount());
         return new SourceRecord(
                 route.bookmark().key(),
                 route.bookmark().at(record.offset(), last),
                 route.target().name(),
-                feed.plan().partition().number(),
+                partition,
                 Schema.OPTIONAL_BYTES_SCHEMA,
                 record.key(),
                 Schema.OPTIONAL_BYTES_SCHEMA,
@@ -174,13 +188,15 @@ public final class ReplaySourceTask extends SourceTask {
         if (complete || acknowledged.get() < sent) {
             return;
         }
-        Targets.checkUnchanged(
-                requireNonNull(cluster),
-                routes.values().stream().map(Route::target).distinct().toList());
+        routes().checkTargetsUnchanged();
         complete = true;
         LOG.info(
                 "Replay complete: Kafka has acknowledged all {} records of this run, from {} partitions. The task now idles.",
                 sent,
-                routes.size());
+                routes().size());
+    }
+
+    private Routes routes() {
+        return requireNonNull(routes, "The task is not running");
     }
 }

@@ -5,27 +5,23 @@ import io.logreel.connect.config.Parse;
 import io.logreel.connect.config.Review;
 import io.logreel.connect.config.Setting;
 import io.logreel.connect.replay.Bounds;
+import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.Generations;
+import io.logreel.connect.replay.Replay;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.Selection;
 import io.logreel.connect.replay.SelectionException;
 import io.logreel.connect.replay.TargetName;
-import io.logreel.connect.replay.TargetRules;
+import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
-import io.logreel.storage.internal.Printable;
-import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Pattern;
-import org.apache.kafka.connect.errors.ConnectException;
 
 /** The source's settings, and what it refuses to run with. */
 public final class SourceSettings {
-    private static final String PRODUCER = "producer.override.";
 
     static final Setting<List<String>> TOPICS = Setting.optional(
             "topics",
@@ -54,6 +50,34 @@ public final class SourceSettings {
             Setting.optional("from.time", Parse::time, "Replays only records with a timestamp at or after this.");
     static final Setting<Long> TO_TIME =
             Setting.optional("to.time", Parse::time, "Replays only records with a timestamp before this.");
+    static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
+            "partitioning",
+            "keep",
+            text -> Parse.choice(text, Delivery.Partitioning.class),
+            "`keep`, or `key`: into any number of partitions, as the producer places keys. Records without a key stay together.");
+    static final Setting<Boolean> FOLLOW = Setting.withDefault(
+            "follow",
+            "false",
+            Parse::flag,
+            "Goes on with what is archived later, new partitions and topics included. It adds partitions to the target as needed.");
+    static final Setting<Double> RATE_RECORDS = Setting.optional(
+            "rate.records", Parse::positive, "At most this many records a second, split evenly among the tasks.");
+    static final Setting<Double> RATE_BYTES =
+            Setting.optional("rate.bytes", Parse::byteRate, "The same for bytes of keys, values and headers.");
+    static final Setting<Double> PACE = Setting.optional(
+            "pace",
+            Parse::positive,
+            "Keeps the spacing of the timestamps, sped up by this factor. One task does it all, so that partitions stay in step.");
+    static final Setting<Delivery.Timestamps> TIMESTAMPS = Setting.withDefault(
+            "timestamps",
+            "keep",
+            text -> Parse.choice(text, Delivery.Timestamps.class),
+            "`keep`, or `now` for the time of the replay.");
+    static final Setting<Boolean> ORIGIN_HEADERS = Setting.withDefault(
+            "origin.headers",
+            "false",
+            Parse::flag,
+            "Adds the headers `logreel.topic`, `logreel.partition` and `logreel.offset`, as text.");
     static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
             "worker.producer.max.request.size",
             "1MiB",
@@ -76,6 +100,13 @@ public final class SourceSettings {
             TO_OFFSET,
             FROM_TIME,
             TO_TIME,
+            PARTITIONING,
+            FOLLOW,
+            RATE_RECORDS,
+            RATE_BYTES,
+            PACE,
+            TIMESTAMPS,
+            ORIGIN_HEADERS,
             WORKER_REQUEST_SIZE,
             WORKER_BUFFER_MEMORY);
 
@@ -95,39 +126,34 @@ public final class SourceSettings {
     }
 
     static ReplayPlan plan(Archive archive, Map<String, String> config) throws IOException {
-        ReplayPlan plan = ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config));
-        if (plan.targets().isEmpty()) {
-            throw new SelectionException("topics.regex matches no topic to replay. The archive has: "
-                    + Printable.quote(String.join(", ", archive.topicNames())) + ".");
+        ReplayPlan plan =
+                ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config));
+        if (atEnd(config) == Replay.AtEnd.STOP) {
+            plan.checkNotEmpty(archive);
         }
         return plan;
     }
 
-    /** The producer measures a record before it compresses it. */
-    static void checkProducerLimits(Map<String, String> config, RecordSummary records) {
-        long needed = TargetRules.requestBytes(records);
-        List<String> lines = new ArrayList<>();
-        for (Setting<Long> declared : List.of(WORKER_REQUEST_SIZE, WORKER_BUFFER_MEMORY)) {
-            String override = declared.key().replace("worker.producer.", PRODUCER);
-            if (Setting.text(config, override).map(Parse::count).orElseGet(() -> declared.get(config)) < needed) {
-                lines.add(Review.line(override, needed));
-            }
-        }
-        if (!lines.isEmpty()) {
-            throw new ConnectException(
-                    "The archive has a record of %d bytes, which the worker's producer would refuse. Add %s. If the worker's own properties allow it already, declare that with %s and %s."
-                            .formatted(
-                                    records.largest(),
-                                    String.join(" and ", lines),
-                                    WORKER_REQUEST_SIZE.key(),
-                                    WORKER_BUFFER_MEMORY.key()));
-        }
+    static Delivery delivery(Map<String, String> config) {
+        return new Delivery(PARTITIONING.get(config), TIMESTAMPS.get(config), ORIGIN_HEADERS.get(config));
+    }
+
+    static Replay.AtEnd atEnd(Map<String, String> config) {
+        return FOLLOW.get(config) ? Replay.AtEnd.FOLLOW : Replay.AtEnd.STOP;
+    }
+
+    /** One task's share. */
+    static Throttle throttle(Map<String, String> config, int tasks) {
+        return new Throttle(
+                RATE_RECORDS.find(config).orElse(Throttle.UNLIMITED) / tasks,
+                RATE_BYTES.find(config).orElse(Throttle.UNLIMITED) / tasks,
+                PACE.find(config).orElse(Throttle.UNLIMITED));
     }
 
     static Review review(Map<String, String> config) {
         Review review = new Review(ALL, config);
         CommonSettings.review(review);
-        reviewProducer(review);
+        ProducerRules.review(review);
         if (Parse.list(review.word(TOPICS.key()).orElse("")).isEmpty()
                 == review.word(TOPICS_REGEX.key()).isEmpty()) {
             review.refuse(
@@ -163,25 +189,6 @@ public final class SourceSettings {
     private static void reviewRange(Review review, Setting<Long> from, Setting<Long> to) {
         if (review.value(from).orElse(0L) > review.value(to).orElse(Long.MAX_VALUE)) {
             review.refuse(to.key(), to.key() + " is before " + from.key() + ". Swap them.");
-        }
-    }
-
-    private static void reviewProducer(Review review) {
-        String acks = PRODUCER + "acks";
-        if (!Set.of("all", "-1").contains(review.word(acks).orElse("all"))) {
-            review.refuse(
-                    acks,
-                    "With fewer acknowledgements a broker's failure loses records. Set " + Review.line(acks, "all")
-                            + ".");
-        }
-        String inFlight = PRODUCER + "max.in.flight.requests.per.connection";
-        String idempotence = PRODUCER + "enable.idempotence";
-        if (!review.word(inFlight).orElse("1").equals("1")
-                && !review.word(idempotence).orElse("").equals("true")) {
-            review.refuse(
-                    inFlight,
-                    "With several requests in flight a retry can reorder records. Add " + Review.line(idempotence, true)
-                            + ".");
         }
     }
 }

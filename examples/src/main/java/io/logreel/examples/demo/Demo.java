@@ -3,7 +3,9 @@ package io.logreel.examples.demo;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.ChildProcess;
+import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectorFile;
+import io.logreel.examples.local.LocalBroker;
 import io.logreel.examples.local.Ports;
 import io.logreel.examples.local.SampleEvents;
 import java.io.IOException;
@@ -31,6 +33,11 @@ public final class Demo implements Callable<Integer> {
             paramLabel = "FILE",
             description = "A text file with one event a line. Without it, events are made up.")
     private @Nullable Path input;
+
+    @Option(
+            names = "--disaster",
+            description = "Destroy a whole cluster instead, and rebuild it with its consumer groups.")
+    private boolean disaster;
 
     @Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
     private boolean keepRunning;
@@ -78,6 +85,10 @@ public final class Demo implements Callable<Integer> {
         Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
         say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
         try (Stage stage = new Stage(cluster)) {
+            if (disaster) {
+                recover(stage, folder, events);
+                return;
+            }
             String source = RoundTrip.run(stage, archive, events);
             long raw = events.stream().mapToLong(event -> event.length).sum();
             long stored = Checkout.sizeOf(archive);
@@ -88,6 +99,26 @@ public final class Demo implements Callable<Integer> {
             Checkout.logreel("verify", archive.toString());
             if (keepRunning) {
                 suggest(stage, archive, source);
+                Thread.currentThread().join();
+            }
+        }
+    }
+
+    private void recover(Stage stage, Path folder, List<byte[]> events) throws IOException, InterruptedException {
+        Path archive = folder.resolve("archive");
+        Disaster story = new Disaster(events);
+        story.runApplications(stage, archive);
+        say("Destroying the cluster: the archive is now the only copy");
+        stage.close();
+        Checkout.deleteTree(folder.resolve("cluster"));
+        say("Starting a new, empty cluster");
+        try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
+                Clients clients = new Clients(broker.bootstrapServers())) {
+            Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers());
+            story.check(clients);
+            say("The archive is in %s", archive);
+            if (keepRunning) {
+                say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());
                 Thread.currentThread().join();
             }
         }

@@ -41,6 +41,10 @@ final class Stage implements AutoCloseable {
     /** Posts one of the files in {@code config/}, and returns the connector's name. */
     String post(String fileName, Path archive, String topics) throws IOException {
         ConnectorFile connector = ConnectorFile.shipped(fileName, archive, bootstrapServers(), topics);
+        return post(connector);
+    }
+
+    String post(ConnectorFile connector) throws IOException {
         rest().create(connector);
         return connector.name();
     }

@@ -11,15 +11,26 @@ import org.apache.kafka.common.Uuid;
 public final class LocalBroker implements Broker {
     /** What a cluster of one needs, and what makes it quick to answer. */
     public static final Map<String, String> SINGLE_NODE = Map.of(
-            "offsets.topic.replication.factor", "1",
-            "offsets.topic.num.partitions", "1",
-            "transaction.state.log.replication.factor", "1",
-            "transaction.state.log.min.isr", "1",
-            "transaction.state.log.num.partitions", "1",
-            "group.initial.rebalance.delay.ms", "0",
-            "group.min.session.timeout.ms", "1000",
-            "log.cleaner.dedupe.buffer.size", "8388608",
-            "auto.create.topics.enable", "false");
+            "offsets.topic.replication.factor",
+            "1",
+            "offsets.topic.num.partitions",
+            "1",
+            "transaction.state.log.replication.factor",
+            "1",
+            "transaction.state.log.min.isr",
+            "1",
+            "transaction.state.log.num.partitions",
+            "1",
+            "group.initial.rebalance.delay.ms",
+            "0",
+            "group.min.session.timeout.ms",
+            "1000",
+            "log.cleaner.dedupe.buffer.size",
+            "8388608",
+            "log.cleaner.backoff.ms",
+            "500",
+            "auto.create.topics.enable",
+            "false");
 
     private final Path folder;
     private final Jvm jvm;

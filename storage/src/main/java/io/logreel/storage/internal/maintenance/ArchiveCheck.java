@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Link;
@@ -106,6 +107,10 @@ public final class ArchiveCheck {
                 () -> width.set(PartitionFolder.metadataOf(topic)
                         .map(TopicMetadata::partitionCount)
                         .orElse(0)));
+        GroupsFolder groups = new GroupsFolder(topic);
+        for (long time : groups.times()) {
+            attempt(groups.file(time), OffsetRange.ALL, () -> groups.read(time));
+        }
         for (PartitionFolder beyond : PartitionFolder.list(topic)) {
             if (beyond.number() >= width.get() && !beyond.listSegments().isEmpty()) {
                 // Read again, as a writer may have widened the topic meanwhile.

@@ -2,6 +2,7 @@ package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Link;
@@ -116,6 +117,17 @@ public final class MetadataRepair {
                         }
                     });
             return width;
+        }
+    }
+
+    /** The snapshot before a damaged one then takes its place. */
+    public void groups(GroupsFolder groups) throws IOException {
+        for (long time : groups.times()) {
+            try {
+                groups.read(time);
+            } catch (DamageException e) {
+                fix(e, "set it aside, so that the snapshot before it counts", List.of(), () -> disk.delete(e.file()));
+            }
         }
     }
 

@@ -1,0 +1,50 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.options.ClusterOptions;
+import io.logreel.cli.options.ReplayOptions;
+import io.logreel.cli.terminal.Progress;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.cli.terminal.Words;
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.replay.ReplayPlan;
+import io.logreel.connect.replay.TargetPlan;
+import io.logreel.connect.restore.Comparison;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(
+        name = "compare",
+        description = "Prove that topics hold just the archived records, or name each partition's first difference.",
+        footer = "  logreel compare /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders")
+public final class Compare extends ArchiveCommand {
+    @Mixin
+    private ClusterOptions clusterOptions = new ClusterOptions();
+
+    @Mixin
+    private ReplayOptions replay = new ReplayOptions();
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        ReplayPlan plan = replay.plan(archive(), terminal);
+        boolean equal = true;
+        AtomicLong compared = new AtomicLong();
+        try (Cluster cluster = clusterOptions.connect();
+                Progress progress = Progress.ofRecords(terminal, "Comparing", plan.estimatedRecords());
+                Comparison comparison =
+                        new Comparison(cluster, replay.append(), progress.andThen(compared::addAndGet))) {
+            for (TargetPlan target : plan.targets()) {
+                compared.set(0);
+                List<String> differences = comparison.differences(target);
+                differences.forEach(difference -> terminal.say("DIFFERENT: " + difference));
+                if (differences.isEmpty()) {
+                    terminal.say(target.name() + " equals the archive: " + Words.count(compared.get(), "record") + ".");
+                }
+                equal &= differences.isEmpty();
+            }
+        }
+        return equal;
+    }
+}

@@ -1,0 +1,191 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.options.ClusterOptions;
+import io.logreel.cli.options.GroupOptions;
+import io.logreel.cli.options.ReplayOptions;
+import io.logreel.cli.options.Typed;
+import io.logreel.cli.terminal.Columns;
+import io.logreel.cli.terminal.Progress;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.cli.terminal.Words;
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.ReplayPlan;
+import io.logreel.connect.replay.TargetPlan;
+import io.logreel.connect.replay.Throttle;
+import io.logreel.connect.restore.GroupRestore;
+import io.logreel.connect.restore.Restore;
+import io.logreel.connect.restore.TopicRestore;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.Limits;
+import java.io.IOException;
+import java.util.List;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+        name = "restore",
+        description =
+                "Bring topics back with their records, consumer groups and settings. If it is interrupted, run it again.",
+        footer = {
+            "  logreel restore /var/lib/logreel --bootstrap-server new-kafka:9092 --dry-run",
+            "  logreel restore /var/lib/logreel --bootstrap-server kafka:9092 --topic orders \\",
+            "      --to-time 2026-03-01T12:00:00Z --target-topic 'restored.{topic}'"
+        })
+public final class RestoreCommand extends ArchiveCommand {
+    @Mixin
+    private ClusterOptions clusterOptions = new ClusterOptions();
+
+    @Mixin
+    private ReplayOptions replay = new ReplayOptions();
+
+    @Mixin
+    private GroupOptions groups = new GroupOptions();
+
+    @Option(names = "--dry-run", description = "Show the plan, make every check, and write nothing.")
+    private boolean dryRun;
+
+    @Option(names = "--execute", description = "Overwrite the offsets that groups have in these topics already.")
+    private boolean overwrite;
+
+    @Option(
+            names = "--partition-count",
+            paramLabel = "N",
+            description = "The partitions of the topics that are created, with --partitioning key.")
+    private Long partitionCount = 0L;
+
+    @Option(
+            names = "--rate-records",
+            paramLabel = "N",
+            converter = Typed.Positive.class,
+            description = "At most this many records a second.")
+    private double recordRate = Throttle.UNLIMITED;
+
+    @Option(
+            names = "--rate-bytes",
+            paramLabel = "SIZE",
+            converter = Typed.ByteRate.class,
+            description = "At most this many bytes a second.")
+    private double byteRate = Throttle.UNLIMITED;
+
+    @Option(
+            names = "--pace",
+            paramLabel = "FACTOR",
+            converter = Typed.Positive.class,
+            description = "Keep the original spacing, sped up by this factor.")
+    private double pace = Throttle.UNLIMITED;
+
+    @Option(
+            names = "--no-precheck",
+            description = "Do not read the logs' checksums first. Damage then stops the restore part-way.")
+    private boolean noPrecheck;
+
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        ReplayPlan plan = replay.plan(archive(), terminal);
+        checkOptions(plan);
+        try (Cluster cluster = clusterOptions.connect()) {
+            Restore restore = new Restore(
+                    cluster,
+                    plan,
+                    new Restore.Options(
+                            replay.append(), partitionCount.intValue(), groups::includes, replay.groupsTime()));
+            if (!show(terminal, restore.topics())) {
+                terminal.warn("Nothing was written.");
+                return false;
+            }
+            precheck(terminal, plan);
+            if (dryRun) {
+                terminal.say("All checks have passed. Nothing was written.");
+                return true;
+            }
+            long remaining =
+                    restore.topics().stream().mapToLong(TopicRestore::remaining).sum();
+            try (Progress progress = Progress.ofRecords(terminal, "Restoring", remaining)) {
+                restore.write(new Throttle(recordRate, byteRate, pace), progress);
+            }
+            boolean groupsDone = GroupReports.print(
+                    terminal,
+                    GroupRestore.run(
+                            cluster,
+                            restore.groupMoves(),
+                            overwrite ? GroupRestore.Permission.OVERWRITE : GroupRestore.Permission.SET_NEW));
+            restore.applySettings();
+            terminal.say("Restored %s into %s."
+                    .formatted(
+                            Words.count(remaining, "record"),
+                            Words.count(restore.topics().size(), "topic")));
+            return groupsDone;
+        }
+    }
+
+    private void checkOptions(ReplayPlan plan) {
+        if (partitionCount > 0
+                && (!plan.targets().get(0).delivery().byKey() || partitionCount > Limits.MAX_PARTITIONS)) {
+            throw new IllegalArgumentException(
+                    "--partition-count goes with --partitioning key, and can be 100,000 at the most.");
+        }
+        if (pace != Throttle.UNLIMITED && !plan.targets().stream().allMatch(TargetPlan::keepsPartitions)) {
+            throw new IllegalArgumentException(
+                    "A paced restore must keep topics and partitions apart, or it could not be resumed. The source connector can mix them.");
+        }
+    }
+
+    private void precheck(Terminal terminal, ReplayPlan plan) throws IOException {
+        if (!noPrecheck) {
+            try (Progress progress = Progress.ofBytes(
+                    terminal,
+                    "Checking",
+                    logBytes(plan.partitions().stream()
+                            .map(PartitionPlan::partition)
+                            .toList()))) {
+                for (PartitionPlan partition : plan.partitions()) {
+                    partition.snapshot().check(partition.offsets(), progress);
+                }
+            }
+        }
+    }
+
+    /** False if the plan cannot be carried out. */
+    private static boolean show(Terminal terminal, List<TopicRestore> topics) throws IOException {
+        Columns table = new Columns(
+                terminal, "TOPIC", "FROM", ">PARTITIONS", ">REPLICAS", ">RECORDS", ">TO WRITE", ">GROUPS", "ACTION");
+        for (TopicRestore topic : topics) {
+            table.add(
+                    topic.target().name(),
+                    topic.target().topics().stream()
+                            .map(ArchivedTopic::toString)
+                            .collect(Collectors.joining(",")),
+                    topic.partitionCount(),
+                    topic.replicas() < 0 ? "default" : topic.replicas(),
+                    Words.number(topic.records()),
+                    Words.number(topic.remaining()),
+                    topic.groupCount(),
+                    !topic.problems().isEmpty()
+                            ? "refuse"
+                            : !topic.exists() ? "create" : topic.remaining() == 0 ? "nothing to write" : "continue");
+        }
+        table.flush();
+        for (TopicRestore topic : topics) {
+            String name = topic.target().name() + ": ";
+            topic.target()
+                    .settings()
+                    .filter(original -> !topic.exists() && original.replicationFactor() > topic.replicas())
+                    .ifPresent(original -> terminal.say(name + "it had " + original.replicationFactor()
+                            + " replicas, which this cluster has too few brokers for."));
+            topic.settings()
+                    .ifPresentOrElse(
+                            settings -> settings.heldBack()
+                                    .values()
+                                    .forEach(why -> terminal.say(name + "held back: " + why + ".")),
+                            () -> terminal.say(name
+                                    + (topic.exists()
+                                            ? "it keeps the configs that it has."
+                                            : "no settings were archived, so it keeps its records for ever.")));
+            topic.problems().forEach(problem -> terminal.warn(name + problem));
+        }
+        return topics.stream().allMatch(topic -> topic.problems().isEmpty());
+    }
+}

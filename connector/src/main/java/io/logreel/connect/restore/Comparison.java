@@ -1,0 +1,122 @@
+package io.logreel.connect.restore;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.cluster.ClusterException;
+import io.logreel.connect.cluster.LiveTopic;
+import io.logreel.connect.cluster.TopicReader;
+import io.logreel.connect.cluster.Watermarks;
+import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.TargetPlan;
+import io.logreel.connect.replay.TargetRules;
+import io.logreel.storage.model.OffsetRange;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
+import org.apache.kafka.common.TopicPartition;
+
+/** Reads topics beside the archive: to prove them equal, and to find where the archived records have gone. */
+public final class Comparison implements AutoCloseable {
+    private final Cluster cluster;
+    private final boolean appended;
+    private final TopicReader reader;
+    private final LongConsumer progress;
+
+    /**
+     * @param appended whether the topics had other records before the archived ones
+     * @param progress is told of the records that agree
+     */
+    public Comparison(Cluster cluster, boolean appended, LongConsumer progress) throws ClusterException {
+        this.cluster = cluster;
+        this.appended = appended;
+        this.reader = new TopicReader(cluster);
+        this.progress = progress;
+    }
+
+    /** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
+    public List<String> differences(TargetPlan target) throws IOException {
+        LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+        if (topic == null) {
+            return List.of("The topic " + target.name() + " does not exist.");
+        }
+        if (isTooNarrow(target, topic)) {
+            return List.of("The topic %s has %d partitions, and the archive has %d."
+                    .formatted(topic.name(), topic.partitionCount(), target.partitionCount()));
+        }
+        return pair(target, topic, List.of()).values().stream()
+                .flatMap(pairing -> pairing.difference().stream())
+                .toList();
+    }
+
+    /** Where the archived groups belong in a topic that was replayed in any way. */
+    public List<GroupMove> translate(TargetPlan target, long time) throws IOException {
+        return translate(target, GroupPosition.of(target, time));
+    }
+
+    List<GroupMove> translate(TargetPlan target, List<GroupPosition> positions) throws IOException {
+        if (positions.isEmpty()) {
+            return List.of();
+        }
+        LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+        if (topic == null || isTooNarrow(target, topic)) {
+            throw new ClusterException(
+                    "The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.")
+                            + " Replay it first, or give the replay's --target-topic.");
+        }
+        if (!target.keepsPartitions()) {
+            return GroupMove.toStart(positions, cluster.watermarksOfAll(List.of(topic)));
+        }
+        Map<Integer, Pairing> pairings = pair(target, topic, positions);
+        return positions.stream()
+                .map(position -> {
+                    Pairing pairing = requireNonNull(pairings.get(position.partition()));
+                    return position.to(topic.name(), pairing.offsetOf(position.ordinal()), pairing.difference());
+                })
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        reader.close();
+    }
+
+    private static boolean isTooNarrow(TargetPlan target, LiveTopic topic) {
+        return new TargetRules(target, 0).widthProblem(topic.partitionCount()).isPresent();
+    }
+
+    /** A partition that was not chosen is not looked at. One that the archive does not have at all must be empty. */
+    private Map<Integer, Pairing> pair(TargetPlan target, LiveTopic topic, List<GroupPosition> positions)
+            throws IOException {
+        Map<Integer, Set<Long>> ordinals = positions.stream()
+                .collect(Collectors.groupingBy(
+                        GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet())));
+        Map<TopicPartition, Watermarks> watermarks = cluster.watermarksOfAll(List.of(topic));
+        List<List<PartitionPlan>> lanes = target.lanes(topic.partitionCount());
+        Map<Integer, Pairing> pairings = new TreeMap<>();
+        for (int number = 0; number < lanes.size(); number++) {
+            if (!lanes.get(number).isEmpty() || number >= target.partitionCount()) {
+                TopicPartition partition = new TopicPartition(topic.name(), number);
+                try (Expected expected = new Expected(
+                        Expected.feedsAfter(lanes.get(number), 0), target.delivery(), number, lanes.size())) {
+                    Watermarks kafka = requireNonNull(watermarks.get(partition));
+                    long start = appended ? Pairing.findStart(reader, partition, kafka, expected) : kafka.start();
+                    pairings.put(
+                            number,
+                            Pairing.of(
+                                    reader,
+                                    partition,
+                                    new OffsetRange(start, kafka.stableEnd()),
+                                    expected,
+                                    ordinals.getOrDefault(number, Set.of()),
+                                    progress));
+                }
+            }
+        }
+        return pairings;
+    }
+}
