@@ -64,8 +64,12 @@ public final class BrokerLog {
                 copyLog(link.segment(), unfinished, progress);
             }
         }
-        // A broker goes on from its last segment, so this keeps it from giving out offsets that were used.
-        disk.write(unfinished.resolve(SegmentFile.LOG.nameFor(chain.offsets().to())), new byte[0]);
+        // A broker goes on from its last segment. Over a hole at the end, only a batch can lead a consumer.
+        long end = chain.offsets().to();
+        boolean endsInHole = chain.records().count() > 0 && chain.records().lastOffset() < end - 1;
+        disk.write(
+                unfinished.resolve(SegmentFile.LOG.nameFor(endsInHole ? end - 1 : end)),
+                endsInHole ? BatchHeader.emptyBatch(end - 1) : new byte[0]);
         disk.syncDirectory(unfinished);
         disk.rename(unfinished, target);
         disk.syncDirectory(requireNonNull(target.toAbsolutePath().getParent()));

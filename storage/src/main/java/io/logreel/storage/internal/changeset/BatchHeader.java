@@ -91,6 +91,14 @@ public record BatchHeader(
         return read(batch, 0);
     }
 
+    /** A batch without records, such as Kafka's cleaner leaves. It is no changeset. */
+    public static byte[] emptyBatch(long offset) {
+        ByteBuffer out = ByteBuffer.allocate(BYTES);
+        new BatchHeader(offset, BYTES, -1, MAGIC, 0, (short) 0, 0, -1, -1, -1, (short) -1, -1, 0).put(out);
+        return out.putInt(CRC_POSITION, Checksums.of(out.array(), CHECKED_FROM, BYTES - CHECKED_FROM))
+                .array();
+    }
+
     public long lastOffset() {
         return baseOffset + lastOffsetDelta;
     }
