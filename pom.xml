@@ -176,7 +176,7 @@
                 <arg>-Xlint:all,-processing,-serial,-try,-classfile,-path,-options</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.logreel -Xep:MissingSummary:OFF -Xep:AnnotateFormatMethod:OFF</arg>
+                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.logreel -Xep:MissingSummary:OFF -Xep:AnnotateFormatMethod:OFF -Xep:BadImport:OFF -Xep:JavaUtilDate:OFF</arg>
               </compilerArgs>
               <annotationProcessorPaths>
                 <path>

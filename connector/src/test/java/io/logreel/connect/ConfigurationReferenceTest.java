@@ -2,6 +2,7 @@ package io.logreel.connect;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.connect.avro.AvroConverter;
 import io.logreel.connect.sink.ArchiveSinkConnector;
 import io.logreel.connect.source.ReplaySourceConnector;
 import java.io.IOException;
@@ -10,16 +11,18 @@ import java.nio.file.Path;
 import org.apache.kafka.common.config.ConfigDef;
 import org.junit.jupiter.api.Test;
 
-/** Keeps the tables in {@code docs/configuration.md} true. Rewrite them with {@code -Dlogreel.regenerate}. */
+/** Keeps the tables of settings in the docs true. Rewrite them with {@code -Dlogreel.regenerate}. */
 class ConfigurationReferenceTest {
     @Test
     void theReferenceIsUpToDate() throws IOException {
-        Path file = Path.of(System.getProperty("logreel.home"), "docs", "configuration.md");
-        String current = Files.readString(file);
-        String expected = withTable(
-                withTable(current, "sink", new ArchiveSinkConnector().config()),
-                "source",
-                new ReplaySourceConnector().config());
+        check("configuration.md", "sink", new ArchiveSinkConnector().config());
+        check("configuration.md", "source", new ReplaySourceConnector().config());
+        check("avro.md", "converter", new AvroConverter().config());
+    }
+
+    private static void check(String page, String table, ConfigDef definition) throws IOException {
+        Path file = Path.of(System.getProperty("logreel.home"), "docs", page);
+        String expected = withTable(Files.readString(file), table, definition);
         if (Boolean.getBoolean("logreel.regenerate")) {
             Files.writeString(file, expected);
         }

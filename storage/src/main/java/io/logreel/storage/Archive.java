@@ -2,6 +2,7 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
@@ -103,6 +104,16 @@ public final class Archive {
             topics.add(ensureTopic(topic, 0, listed));
         }
         return topics;
+    }
+
+    /** The text of the Avro schema that is kept under this fingerprint. */
+    public Optional<String> schema(long fingerprint) throws IOException {
+        return new SchemasFolder(folder).read(fingerprint);
+    }
+
+    /** Durably keeps a schema, unless another has its fingerprint. Returns the one that has it. */
+    public String keepSchema(long fingerprint, String text) throws IOException {
+        return new SchemasFolder(folder).keep(fingerprint, text);
     }
 
     /** A writer for any number of this archive's partitions. It has threads of its own until closed. */

@@ -2,13 +2,17 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.stream.IntStream;
 
@@ -30,6 +34,9 @@ public final class ArchivedTopic {
     /** The caller holds the topic's lock. */
     static ArchivedTopic create(TopicFolder folder, TopicMetadata metadata) throws IOException {
         Disk disk = folder.archive().disk();
+        if (metadata.format() == RecordFormat.AVRO) {
+            new SchemasFolder(folder.archive()).writeIndex(false);
+        }
         disk.createDirectory(folder.archive().topics());
         disk.syncDirectory(folder.archive().path());
         disk.createDirectory(folder.path());
@@ -39,6 +46,7 @@ public final class ArchivedTopic {
 
     /** The caller holds the topic's lock. */
     ArchivedTopic update(TopicMetadata wanted) throws IOException {
+        checkFormat(wanted.format());
         TopicMetadata updated = wanted.withPartitionCount(Math.max(wanted.partitionCount(), metadata.partitionCount()))
                 .withSettings(wanted.settings() != null ? wanted.settings() : metadata.settings());
         if (!updated.equals(metadata)) {
@@ -60,6 +68,20 @@ public final class ArchivedTopic {
 
     public TopicMetadata metadata() {
         return metadata;
+    }
+
+    /** Throws unless the records are archived in this format. */
+    public void checkFormat(RecordFormat wanted) throws ArchiveException {
+        if (metadata.format() != wanted) {
+            throw new ArchiveException("The topic %s is archived with record.format=%s, and cannot be used as %s. %s"
+                    .formatted(
+                            this,
+                            metadata.format().name().toLowerCase(Locale.ROOT),
+                            wanted.name().toLowerCase(Locale.ROOT),
+                            wanted == RecordFormat.BYTES
+                                    ? "Its records are not the bytes that Kafka had: use a connector with record.format=avro and a converter, or another archive."
+                                    : "Set record.format=bytes, or use another archive."));
+        }
     }
 
     /** The generation after this one, if there is one by now. */

@@ -5,7 +5,9 @@ import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.maintenance.ArchiveCheck;
 import io.logreel.storage.internal.maintenance.MetadataRepair;
 import io.logreel.storage.internal.maintenance.SegmentRepair;
+import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Mode;
@@ -45,7 +47,9 @@ public final class Integrity {
     /** Rebuilds whatever can be rebuilt without loss, in either mode. The mode is for the steps that give something up. */
     public void repair(Mode mode, Consumer<RepairStep> steps) throws IOException {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
-        for (TopicFolder topic : TopicFolder.list(metadata.archive(path))) {
+        ArchiveFolder archive = metadata.archive(path);
+        metadata.schemas(new SchemasFolder(archive));
+        for (TopicFolder topic : TopicFolder.list(archive)) {
             if (!scope.includes(topic.topic(), topic.generation())) {
                 continue;
             }

@@ -1,11 +1,16 @@
 package io.logreel.cli.commands;
 
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.cli.avro.Decoding;
 import io.logreel.cli.options.KeyOptions;
 import io.logreel.cli.options.RangeOptions;
+import io.logreel.cli.options.SchemaOptions;
 import io.logreel.cli.options.TopicOptions;
 import io.logreel.cli.records.JsonLinePrinter;
 import io.logreel.cli.records.KeyList;
 import io.logreel.cli.records.RecordPrinter;
+import io.logreel.cli.records.Shown;
 import io.logreel.cli.records.TablePrinter;
 import io.logreel.cli.records.ValuePrinter;
 import io.logreel.cli.terminal.Terminal;
@@ -19,12 +24,18 @@ import io.logreel.connect.replay.Replay;
 import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -63,7 +74,16 @@ public final class Cat extends ArchiveCommand {
     @Option(names = "--format", paramLabel = "FORMAT", description = "json (JSON Lines, the default), value or table.")
     private String format = "json";
 
+    @Option(names = "--decode", paramLabel = "avro", description = "Print keys and values that are Avro as JSON.")
+    private @Nullable String decode;
+
+    @Mixin
+    private SchemaOptions schemas = new SchemaOptions();
+
+    private final Map<String, Predicate<ByteBuffer>> matchers = new HashMap<>();
     private KeyList keys = new KeyList();
+    private @Nullable Archive archive;
+    private @Nullable Decoding decoding;
 
     @Override
     boolean run(Terminal terminal) throws IOException, InterruptedException {
@@ -74,7 +94,10 @@ public final class Cat extends ArchiveCommand {
         };
         Bounds bounds = range.bounds();
         keys = keyOptions.read(terminal);
-        Archive archive = archive();
+        archive = archive();
+        decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO
+                ? new Decoding(schemas.finder(archive), terminal)
+                : null;
         List<PartitionFeed> feeds = new ArrayList<>();
         try {
             for (ArchivedPartition partition : topics.partitions(archive, Generations.Named.ALL)) {
@@ -95,7 +118,7 @@ public final class Cat extends ArchiveCommand {
         } finally {
             printer.flush();
         }
-        return true;
+        return decoding == null || !decoding.hasFailed();
     }
 
     private void follow(Archive archive, List<PartitionFeed> feeds, RecordPrinter printer)
@@ -120,13 +143,31 @@ public final class Cat extends ArchiveCommand {
     }
 
     private void print(RecordPrinter printer, PartitionFeed feed, ArchivedRecord record) throws IOException {
-        if (matches(record)) {
-            printer.print(feed.plan().partition(), record);
+        ArchivedPartition partition = feed.plan().partition();
+        if (matches(feed, record)) {
+            printer.print(
+                    decoding == null
+                            ? new Shown(partition, record, record.key(), record.value())
+                            : new Shown(
+                                    partition,
+                                    record,
+                                    shown(decoding.key(partition, record), record.key()),
+                                    shown(decoding.value(partition, record), record.value())));
         }
     }
 
-    private boolean matches(ArchivedRecord record) {
-        return keys.isEmpty() || (record.key() != null && keys.matches(ByteBuffer.wrap(record.key())));
+    private static @Nullable Object shown(Optional<Decoding.Decoded> decoded, byte @Nullable [] bytes) {
+        return decoded.isPresent() ? decoded.get().value() : bytes;
+    }
+
+    private boolean matches(PartitionFeed feed, ArchivedRecord record) {
+        ArchivedTopic topic = feed.plan().partition().topic();
+        return keys.isEmpty()
+                || (record.key() != null
+                        && matchers.computeIfAbsent(
+                                        topic.toString(),
+                                        any -> Decoding.matcher(requireNonNull(archive), topic, keys::matches))
+                                .test(ByteBuffer.wrap(record.key())));
     }
 
     /** The sidecar knows, unless records have to be looked at to tell whether they count. */
@@ -137,14 +178,14 @@ public final class Cat extends ArchiveCommand {
         long toSkip = -count;
         try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
             while (feed.hasNext()) {
-                toSkip += matches(feed.next()) ? 1 : 0;
+                toSkip += matches(feed, feed.next()) ? 1 : 0;
             }
         }
         long start = 0;
         try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
             while (toSkip > 0 && feed.hasNext()) {
                 ArchivedRecord record = feed.next();
-                toSkip -= matches(record) ? 1 : 0;
+                toSkip -= matches(feed, record) ? 1 : 0;
                 start = record.offset() + 1;
             }
         }

@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.avro.Decoding;
 import io.logreel.cli.options.ExecuteOption;
 import io.logreel.cli.options.KeyOptions;
 import io.logreel.cli.options.TopicOptions;
@@ -48,7 +49,10 @@ public final class Erase extends ArchiveCommand {
         Outcomes outcomes = new Outcomes(terminal, execute.mode());
         try (Progress progress = Progress.ofBytes(terminal, "Searching", logBytes(partitions))) {
             Maintenance maintenance = new Maintenance(execute.mode(), progress);
-            outcomes.run(partitions, partition -> maintenance.erase(partition, keys::matches));
+            outcomes.run(
+                    partitions,
+                    partition ->
+                            maintenance.erase(partition, Decoding.matcher(archive, partition.topic(), keys::matches)));
         }
         List<String> unmet = keys.unmet();
         if (!unmet.isEmpty()) {

@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.avro.ContainerSource;
 import io.logreel.cli.options.TextInput;
 import io.logreel.cli.options.WritingOptions;
 import io.logreel.cli.records.Incoming;
@@ -9,10 +10,13 @@ import io.logreel.cli.records.LineSource;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.Words;
+import io.logreel.connect.avro.ArchiveSchemas;
 import io.logreel.connect.config.Parse;
+import io.logreel.connect.config.TextLines;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -37,7 +41,8 @@ public final class Import extends ArchiveCommand {
         JSON,
         JSONL,
         VALUE,
-        KAFKA_LOG
+        KAFKA_LOG,
+        AVRO
     }
 
     @Parameters(
@@ -51,7 +56,8 @@ public final class Import extends ArchiveCommand {
     @Option(
             names = "--format",
             paramLabel = "FORMAT",
-            description = "json (JSON Lines as cat prints them, the default), value (bare lines) or kafka-log.")
+            description =
+                    "json (JSON Lines as cat prints them, the default), value (bare lines), kafka-log or avro (a container file).")
     private String format = "json";
 
     @Option(
@@ -68,6 +74,13 @@ public final class Import extends ArchiveCommand {
 
     @Option(names = "--partition-count", paramLabel = "N", description = "Give topics at least this many partitions.")
     private Long partitionCount = 1L;
+
+    @Option(
+            names = "--record-format",
+            paramLabel = "FORMAT",
+            description =
+                    "For another program's Avro file: avro (the default) to replay through a converter, or bytes to replay single objects as they are.")
+    private RecordFormat recordFormat = RecordFormat.AVRO;
 
     @Mixin
     private TextInput input = new TextInput();
@@ -90,12 +103,15 @@ public final class Import extends ArchiveCommand {
             try {
                 // What can be read twice is checked first, so that a bad line leaves the archive as it was.
                 if (!TextInput.isStandardInput(file) && Files.isRegularFile(file)) {
-                    try (Incoming.Source source = open(chosen, terminal);
+                    try (Incoming.Source source = open(chosen, terminal, ContainerSource.SchemaKeeper.NONE);
                             Progress progress = Progress.ofRecords(terminal, "Checking", 0)) {
                         total = intake.check(source, progress);
                     }
                 }
-                try (Incoming.Source source = open(chosen, terminal);
+                try (Incoming.Source source = open(
+                                chosen,
+                                terminal,
+                                schema -> new ArchiveSchemas(Archive.openOrCreate(folder())).keep(schema));
                         Progress progress = Progress.ofRecords(terminal, "Importing", total)) {
                     intake.append(source, progress);
                 }
@@ -130,7 +146,12 @@ public final class Import extends ArchiveCommand {
                 partitionCount.intValue());
     }
 
-    private Incoming.Source open(Format chosen, Terminal terminal) throws IOException {
+    private Incoming.Source open(Format chosen, Terminal terminal, ContainerSource.SchemaKeeper keeper)
+            throws IOException {
+        if (chosen == Format.AVRO) {
+            return new ContainerSource(
+                    TextInput.isStandardInput(file) ? terminal.in() : TextLines.openBytes(file), keeper, recordFormat);
+        }
         return chosen == Format.VALUE
                 ? new LineSource(input.open(file, terminal, Limits.MAX_RECORD_BYTES), Incoming::of)
                 : new LineSource(input.open(file, terminal, LineSource.MAX_LINE_BYTES), JsonLineParser::parse);

@@ -83,6 +83,7 @@ public final class JsonListing implements Listing {
         json.writeStringField("topicId", metadata.topicId());
         json.writeStringField("clusterId", metadata.clusterId());
         json.writeNumberField("partitionCount", metadata.partitionCount());
+        json.writeStringField("format", Parse.nameOf(metadata.format()));
         if (metadata.settings() != null) {
             json.writeNumberField("replicationFactor", metadata.settings().replicationFactor());
             json.writeObjectFieldStart("configs");

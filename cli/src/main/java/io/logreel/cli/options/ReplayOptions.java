@@ -7,6 +7,7 @@ import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetName;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -54,6 +55,7 @@ public final class ReplayOptions {
             terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", plan.skipped()) + ".");
         }
         plan.checkNotEmpty(archive);
+        plan.checkFormat(RecordFormat.BYTES);
         for (PartitionPlan partition : plan.partitions()) {
             partition.checkNoneMissing();
             partition.gaps().forEach(gap -> terminal.warn("Gap in " + partition.partition() + " at " + gap + "."));

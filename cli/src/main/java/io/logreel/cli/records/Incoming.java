@@ -1,6 +1,7 @@
 package io.logreel.cli.records;
 
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
 import java.io.Closeable;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -10,7 +11,22 @@ import org.jspecify.annotations.Nullable;
  *
  * @param content its offset counts only if {@code hasOffset}
  */
-public record Incoming(@Nullable String topic, int partition, boolean hasOffset, ArchivedRecord content) {
+public record Incoming(
+        @Nullable String topic,
+        int partition,
+        boolean hasOffset,
+        ArchivedRecord content,
+        RecordFormat format,
+        int partitionCount) {
+    public Incoming(@Nullable String topic, int partition, boolean hasOffset, ArchivedRecord content) {
+        this(topic, partition, hasOffset, content, RecordFormat.BYTES, 1);
+    }
+
+    /** For a topic of this format, with at least so many partitions. */
+    public Incoming as(RecordFormat newFormat, int newPartitionCount) {
+        return new Incoming(topic, partition, hasOffset, content, newFormat, newPartitionCount);
+    }
+
     /** Of a source that has nothing but values. */
     public static Incoming of(byte @Nullable [] value) {
         return new Incoming(null, 0, false, ArchivedRecord.of(0, System.currentTimeMillis(), null, value));

@@ -1,5 +1,7 @@
 package io.logreel.cli.records;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedTopic;
@@ -50,8 +52,10 @@ public final class Intake implements Closeable {
     public long check(Incoming.Source source, LongConsumer progress) throws IOException {
         Map<TopicPartition, Long> ends = new HashMap<>();
         long count = 0;
+        Incoming first = null;
         for (Incoming incoming = source.next(); incoming != null; incoming = source.next()) {
             TopicPartition place = placeOf(incoming, source);
+            first = first == null ? incoming : first;
             Long end = ends.get(place);
             ends.put(
                     place,
@@ -65,14 +69,14 @@ public final class Intake implements Closeable {
         for (TopicPartition place : ends.keySet().stream()
                 .sorted(Comparator.comparingInt(TopicPartition::partition).reversed())
                 .toList()) {
-            writerFor(place);
+            writerFor(place, requireNonNull(first));
         }
         return count;
     }
 
     public void append(Incoming.Source source, LongConsumer progress) throws IOException {
         for (Incoming incoming = source.next(); incoming != null; incoming = source.next()) {
-            PartitionWriter partition = writerFor(placeOf(incoming, source));
+            PartitionWriter partition = writerFor(placeOf(incoming, source), incoming);
             partition.append(numbered(incoming, partition.endOffset(), source));
             appended++;
             progress.accept(1);
@@ -143,14 +147,19 @@ public final class Intake implements Closeable {
         }
     }
 
-    private PartitionWriter writerFor(TopicPartition place) throws IOException {
+    /** All of a source's records agree on what their topics must be like. */
+    private PartitionWriter writerFor(TopicPartition place, Incoming any) throws IOException {
         PartitionWriter partition = writers.get(place);
         if (partition == null) {
             Archive archive = Archive.openOrCreate(folder);
             ArchivedTopic topic = topics.get(place.topic());
             if (topic == null || topic.metadata().partitionCount() <= place.partition()) {
-                topic = archive.ensureTopic(
-                        TopicMetadata.of(place.topic(), Math.max(place.partition() + 1, placement.partitionCount())));
+                topic = archive.ensureTopic(TopicMetadata.of(
+                                place.topic(),
+                                Math.max(
+                                        place.partition() + 1,
+                                        Math.max(placement.partitionCount(), any.partitionCount())))
+                        .withFormat(any.format()));
                 topics.put(place.topic(), topic);
             }
             writer = writer != null ? writer : archive.writer(options);

@@ -154,17 +154,10 @@ public final class JsonLineParser {
         return decoded;
     }
 
-    /** UTF-8 would turn half a surrogate pair into a question mark. */
     private String text(String what) throws IOException {
         require(json.currentToken() == JsonToken.VALUE_STRING, "has a " + what + " that is not a string");
         String text = json.getText();
-        for (int i = 0; i < text.length(); i++) {
-            if (Character.isSurrogate(text.charAt(i))) {
-                require(
-                        Character.isSupplementaryCodePoint(text.codePointAt(i++)),
-                        "has a " + what + " with half of a surrogate pair");
-            }
-        }
+        require(Printable.isUnicode(text), "has a " + what + " with half of a surrogate pair");
         return text;
     }
 

@@ -1,12 +1,10 @@
 package io.logreel.cli.records;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.logreel.cli.avro.NaturalJson;
 import io.logreel.cli.terminal.Json;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.TextLines;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
@@ -14,7 +12,7 @@ import io.logreel.storage.model.TimestampType;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
-/** One JSON object a line. Bytes are a string if they are UTF-8, and {@code {"base64": "..."}} if not. */
+/** One JSON object a line. */
 public final class JsonLinePrinter implements RecordPrinter {
     private final Terminal terminal;
     private final JsonGenerator json;
@@ -25,7 +23,9 @@ public final class JsonLinePrinter implements RecordPrinter {
     }
 
     @Override
-    public void print(ArchivedPartition partition, ArchivedRecord record) throws IOException {
+    public void print(Shown shown) throws IOException {
+        ArchivedPartition partition = shown.partition();
+        ArchivedRecord record = shown.record();
         json.writeStartObject();
         json.writeStringField("topic", partition.topic().name());
         json.writeNumberField("partition", partition.number());
@@ -35,8 +35,8 @@ public final class JsonLinePrinter implements RecordPrinter {
         if (record.timestampType() != TimestampType.CREATE_TIME) {
             json.writeStringField("timestampType", Parse.nameOf(record.timestampType()));
         }
-        write("key", record.key());
-        write("value", record.value());
+        write("key", shown.key());
+        write("value", shown.value());
         json.writeArrayFieldStart("headers");
         for (RecordHeader header : record.headers()) {
             json.writeStartObject();
@@ -55,18 +55,8 @@ public final class JsonLinePrinter implements RecordPrinter {
         terminal.flush();
     }
 
-    private void write(String field, byte @Nullable [] bytes) throws IOException {
+    private void write(String field, @Nullable Object value) throws IOException {
         json.writeFieldName(field);
-        if (bytes == null) {
-            json.writeNull();
-        } else if (!TextLines.isUtf8(bytes)) {
-            json.writeStartObject();
-            json.writeBinaryField("base64", bytes);
-            json.writeEndObject();
-        } else if (terminal.outIsTerminal()) {
-            json.writeString(new String(bytes, UTF_8));
-        } else {
-            json.writeUTF8String(bytes, 0, bytes.length);
-        }
+        NaturalJson.write(json, value);
     }
 }

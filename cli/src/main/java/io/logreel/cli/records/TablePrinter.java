@@ -21,15 +21,17 @@ public final class TablePrinter implements RecordPrinter {
     }
 
     @Override
-    public void print(ArchivedPartition partition, ArchivedRecord record) throws IOException {
+    public void print(Shown shown) throws IOException {
+        ArchivedPartition partition = shown.partition();
+        ArchivedRecord record = shown.record();
         table.add(
                 partition.topic(),
                 partition.number(),
                 record.offset(),
                 record.timestamp() < 0 ? "-" : Instant.ofEpochMilli(record.timestamp()),
-                brief(record.key(), 32),
+                brief(Shown.bytesOf(shown.key()), 32),
                 record.headers().size(),
-                brief(record.value(), 80));
+                brief(Shown.bytesOf(shown.value()), 80));
     }
 
     @Override

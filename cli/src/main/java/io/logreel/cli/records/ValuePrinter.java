@@ -3,9 +3,7 @@ package io.logreel.cli.records;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.internal.Printable;
-import io.logreel.storage.model.ArchivedRecord;
 import java.io.IOException;
 
 /** Each value and a line break. In a pipe those are the very bytes; a null value is an empty line. */
@@ -17,8 +15,8 @@ public final class ValuePrinter implements RecordPrinter {
     }
 
     @Override
-    public void print(ArchivedPartition partition, ArchivedRecord record) throws IOException {
-        byte[] value = record.value();
+    public void print(Shown shown) throws IOException {
+        byte[] value = Shown.bytesOf(shown.value());
         if (value != null) {
             terminal.out()
                     .write(

@@ -12,6 +12,7 @@ import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
@@ -47,10 +48,13 @@ public final class Archiver implements Closeable {
         void resumeAt(TopicPartition partition, long offset);
     }
 
-    /** Whether what is delivered is just what a reader of committed records finds in Kafka. */
-    public enum Input {
-        EXACT,
-        ALTERED
+    /**
+     * What is delivered.
+     *
+     * @param complete whether that is just the records that a reader of committed ones finds in Kafka
+     */
+    public record Input(RecordFormat format, boolean complete) {
+        public static final Input EXACT = new Input(RecordFormat.BYTES, true);
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(Archiver.class);
@@ -71,6 +75,7 @@ public final class Archiver implements Closeable {
 
     private final Archive archive;
     private final Feed feed;
+    private final RecordFormat format;
     private final ArchiveWriter writers;
     private final ClusterWatch watch;
     private final Lookout lookout;
@@ -88,8 +93,9 @@ public final class Archiver implements Closeable {
         this.feed = feed;
         this.writers = archive.writer(options.withWarnings(this::warnOnce));
         this.watch = new ClusterWatch(cluster);
-        this.lookout = new Lookout(watch, active, input == Input.EXACT ? new HoleProbe(cluster) : null);
-        this.redeliveries = input == Input.EXACT ? new Redeliveries() : null;
+        this.lookout = new Lookout(watch, active, input.complete() ? new HoleProbe(cluster) : null);
+        this.redeliveries = input.equals(Input.EXACT) ? new Redeliveries() : null;
+        this.format = input.format();
     }
 
     public void assign(Collection<TopicPartition> partitions) throws IOException {
@@ -254,8 +260,9 @@ public final class Archiver implements Closeable {
                     .ifPresent(topic -> ready.computeIfAbsent(topic, any -> new ArrayList<>())
                             .add(partition));
         }
-        List<TopicMetadata> topics =
-                ready.keySet().stream().map(LiveTopic::toMetadata).toList();
+        List<TopicMetadata> topics = ready.keySet().stream()
+                .map(topic -> topic.toMetadata().withFormat(format))
+                .toList();
         Iterator<List<TopicPartition>> partitions = ready.values().iterator();
         long start = System.nanoTime();
         for (int from = 0; from < topics.size(); from += TOPICS_AT_ONCE) {

@@ -64,10 +64,11 @@ public final class Snapshots {
         List<TopicMetadata> changed = new ArrayList<>();
         for (LiveTopic live : stillAlive(archived)) {
             Map<String, String> own = configs.get(live.name());
+            TopicMetadata before = requireNonNull(archived.get(live.name())).metadata();
             TopicMetadata now = live.toMetadata()
+                    .withFormat(before.format())
                     .withSettings(own == null ? null : new TopicSettings(live.replicationFactor(), own));
-            if (own != null
-                    && !now.equals(requireNonNull(archived.get(live.name())).metadata())) {
+            if (own != null && !now.equals(before)) {
                 changed.add(now);
             }
         }

@@ -4,6 +4,7 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.NoArchiveException;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
@@ -11,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 
@@ -35,6 +37,12 @@ public final class CommonSettings {
             "true",
             Parse::flag,
             "`false` permits what can drop or change records: transforms, `errors.tolerance=all`, and reading aborted transactions.");
+
+    public static final Setting<RecordFormat> RECORD_FORMAT = Setting.withDefault(
+            "record.format",
+            "bytes",
+            text -> Parse.choice(text, RecordFormat.class),
+            "`bytes`, or [`avro`](avro.md): keys and values as any converter decodes them.");
 
     private static final String CLIENT_PREFIX = "kafka.";
     private static final Set<String> BYTE_ARRAY_NAMES =
@@ -87,7 +95,10 @@ public final class CommonSettings {
 
     /** Refuses whatever would let Connect change or drop a record on its way. */
     public static void review(Review review) {
-        for (String key : List.of("key.converter", "value.converter", "header.converter")) {
+        boolean decodes = review.value(RECORD_FORMAT).equals(Optional.of(RecordFormat.AVRO));
+        for (String key : decodes
+                ? List.of("header.converter")
+                : List.of("key.converter", "value.converter", "header.converter")) {
             if (!BYTE_ARRAY_NAMES.contains(review.word(key).orElse(""))) {
                 review.refuse(
                         key,

@@ -7,6 +7,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.logreel.storage.internal.Printable;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PushbackInputStream;
@@ -48,20 +49,42 @@ public final class TextLines implements Closeable {
     }
 
     public static TextLines open(Path file, @Nullable Charset charset, int maxLineBytes) throws IOException {
-        String name = Printable.escape(file.toString());
-        if (Files.isDirectory(file) || !Files.isReadable(file)) {
-            throw new IllegalArgumentException(name
-                    + (Files.isDirectory(file)
-                            ? " is a folder, not a file."
-                            : Files.exists(file) ? " is not readable by this user." : " does not exist."));
-        }
-        InputStream source = Files.newInputStream(file);
+        InputStream source = openBytes(file);
         try {
             return new TextLines(source, charset, maxLineBytes);
         } catch (IOException e) {
             source.close();
             throw e;
         }
+    }
+
+    /** Says in plain words why a file that a user has named cannot be read. */
+    public static InputStream openBytes(Path file) throws IOException {
+        if (Files.isDirectory(file) || !Files.isReadable(file)) {
+            throw new IllegalArgumentException(Printable.escape(file.toString())
+                    + (Files.isDirectory(file)
+                            ? " is a folder, not a file."
+                            : Files.exists(file) ? " is not readable by this user." : " does not exist."));
+        }
+        return new FileInputStream(file.toFile());
+    }
+
+    /** A whole small file, with each line ended by a line feed. */
+    public static String readAll(Path file, int maxBytes) throws IOException {
+        ByteArrayOutputStream text = new ByteArrayOutputStream();
+        try (TextLines lines = open(file, null, maxBytes)) {
+            for (byte[] line = lines.next(); line != null; line = lines.next()) {
+                text.writeBytes(line);
+                text.write('\n');
+                if (text.size() > maxBytes) {
+                    throw new BadLineException(lines.number(), "takes it past the limit of " + maxBytes + " bytes");
+                }
+            }
+        } catch (BadLineException e) {
+            throw new IllegalArgumentException(
+                    "Cannot use " + Printable.escape(file.toString()) + ". " + e.getMessage(), e);
+        }
+        return text.toString(UTF_8);
     }
 
     /** The number of the line that was read last, counting from 1. */

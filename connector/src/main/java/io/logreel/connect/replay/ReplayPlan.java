@@ -4,6 +4,8 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -62,6 +64,14 @@ public record ReplayPlan(List<TargetPlan> targets, List<String> skipped) {
         if (targets.isEmpty()) {
             throw new SelectionException("The selection matches no topic to replay. The archive has: "
                     + Printable.quote(String.join(", ", archive.topicNames())) + ".");
+        }
+    }
+
+    public void checkFormat(RecordFormat format) throws ArchiveException {
+        for (TargetPlan target : targets) {
+            for (ArchivedTopic topic : target.topics()) {
+                topic.checkFormat(format);
+            }
         }
     }
 }

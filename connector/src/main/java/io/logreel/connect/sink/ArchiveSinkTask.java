@@ -2,11 +2,13 @@ package io.logreel.connect.sink;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.connect.avro.ArchiveCodec;
 import io.logreel.connect.backup.Archiver;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,7 +35,7 @@ public final class ArchiveSinkTask extends SinkTask {
     /** A commit waits for one answer, so a cluster that hangs must be given up on soon. */
     private static final Duration ADMIN_TIMEOUT = Duration.ofSeconds(5);
 
-    private SinkRecords records = new SinkRecords(true);
+    private SinkRecords records = new SinkRecords(true, null);
     private @Nullable Cluster cluster;
     private @Nullable Archiver archiver;
 
@@ -45,16 +47,17 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void start(Map<String, String> config) {
         boolean exact = CommonSettings.EXACT_COPY.get(config);
-        records = new SinkRecords(exact);
+        RecordFormat format = CommonSettings.RECORD_FORMAT.get(config);
         try {
             Archive archive = CommonSettings.openArchive(config);
+            records = new SinkRecords(exact, format == RecordFormat.AVRO ? new ArchiveCodec(archive) : null);
             cluster = Cluster.connect(CommonSettings.clientProperties(config), ADMIN_TIMEOUT);
             archiver = new Archiver(
                     archive,
                     SinkSettings.writerOptions(config),
                     cluster,
                     new ContextFeed(),
-                    exact ? Archiver.Input.EXACT : Archiver.Input.ALTERED);
+                    new Archiver.Input(format, exact));
         } catch (IOException e) {
             throw failure(e);
         }

@@ -2,11 +2,14 @@ package io.logreel.connect.sink;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.connect.avro.ArchiveCodec;
+import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Review;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
+import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,12 +23,15 @@ import org.jspecify.annotations.Nullable;
 /** Turns Connect's records into the archive's. */
 final class SinkRecords {
     private final boolean exact;
+    private final @Nullable ArchiveCodec avro;
 
-    SinkRecords(boolean exact) {
+    /** @param avro null if keys and values are kept as bytes */
+    SinkRecords(boolean exact, @Nullable ArchiveCodec avro) {
+        this.avro = avro;
         this.exact = exact;
     }
 
-    ArchivedRecord toArchived(SinkRecord record) {
+    ArchivedRecord toArchived(SinkRecord record) throws IOException {
         List<RecordHeader> headers = List.of();
         if (!record.headers().isEmpty()) {
             headers = new ArrayList<>(record.headers().size());
@@ -38,9 +44,26 @@ final class SinkRecords {
                 record.originalKafkaOffset(),
                 record.timestamp() == null ? ArchivedRecord.NO_TIMESTAMP : record.timestamp(),
                 TopicReader.typeOf(record.timestampType()),
-                bytes(record, "key", record.keySchema(), record.key()),
-                bytes(record, "value", record.valueSchema(), record.value()),
+                stored(record, "key", record.keySchema(), record.key()),
+                stored(record, "value", record.valueSchema(), record.value()),
                 headers);
+    }
+
+    private byte @Nullable [] stored(SinkRecord record, String part, @Nullable Schema schema, @Nullable Object value)
+            throws IOException {
+        try {
+            return avro == null ? bytes(record, part, schema, value) : avro.encode(schema, value);
+        } catch (BadAvroException e) {
+            throw new DataException(
+                    "The %s of %s-%d at offset %d cannot be stored as Avro: %s."
+                            .formatted(
+                                    part,
+                                    record.originalTopic(),
+                                    record.originalKafkaPartition(),
+                                    record.originalKafkaOffset(),
+                                    e.problem()),
+                    e);
+        }
     }
 
     /** Transforms add headers as text or numbers. */

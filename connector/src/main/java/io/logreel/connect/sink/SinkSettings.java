@@ -105,6 +105,7 @@ public final class SinkSettings {
             CommonSettings.BOOTSTRAP_SERVERS,
             CommonSettings.ARCHIVE_ID,
             CommonSettings.EXACT_COPY,
+            CommonSettings.RECORD_FORMAT,
             COMPRESSION,
             CHANGESET_BYTES,
             SEGMENT_BYTES,

@@ -2,6 +2,8 @@ package io.logreel.connect.source;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.connect.avro.ArchiveCodec;
+import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.config.CommonSettings;
@@ -14,6 +16,7 @@ import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;
 import java.time.Duration;
@@ -23,6 +26,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaAndValue;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.header.ConnectHeaders;
 import org.apache.kafka.connect.source.SourceRecord;
@@ -47,6 +51,7 @@ public final class ReplaySourceTask extends SourceTask {
     private Transactions transactions = new Transactions(null);
     private Delivery delivery = Delivery.EXACT;
     private @Nullable Archive archive;
+    private @Nullable ArchiveCodec avro;
     private @Nullable Cluster cluster;
     private @Nullable Routes routes;
     private @Nullable Newcomers newcomers;
@@ -71,6 +76,7 @@ public final class ReplaySourceTask extends SourceTask {
                 SourceSettings.atEnd(config), SourceSettings.throttle(config, new Assignment(config).taskCount()));
         try {
             archive = CommonSettings.openArchive(config);
+            avro = CommonSettings.RECORD_FORMAT.get(config) == RecordFormat.AVRO ? new ArchiveCodec(archive) : null;
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
             routes = new Routes(archive, config, cluster, context.offsetStorageReader());
             if (SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW) {
@@ -158,7 +164,7 @@ public final class ReplaySourceTask extends SourceTask {
         }
     }
 
-    private SourceRecord toSource(PartitionFeed feed, ArchivedRecord archived, boolean last) {
+    private SourceRecord toSource(PartitionFeed feed, ArchivedRecord archived, boolean last) throws IOException {
         Routes.Route route = routes().of(feed);
         ArchivedPartition from = feed.plan().partition();
         ArchivedRecord record = delivery.prepare(from, archived);
@@ -166,7 +172,10 @@ public final class ReplaySourceTask extends SourceTask {
         for (RecordHeader header : record.headers()) {
             headers.add(header.key(), header.value(), Schema.OPTIONAL_BYTES_SCHEMA);
         }
-        transactions.add(record.size());
+        SchemaAndValue key = toConnect(from, record, record.key());
+        SchemaAndValue value = toConnect(from, record, record.value());
+        // Decoded data takes several times its stored size in memory.
+        transactions.add(record.size() * (avro == null ? 1 : 4));
         // The producer places keys itself, and only it sees them as the converter has written them.
         Integer partition = delivery.byKey() && record.key() != null
                 ? null
@@ -176,12 +185,24 @@ public final class ReplaySourceTask extends SourceTask {
                 route.bookmark().at(record.offset(), last),
                 route.target().name(),
                 partition,
-                Schema.OPTIONAL_BYTES_SCHEMA,
-                record.key(),
-                Schema.OPTIONAL_BYTES_SCHEMA,
-                record.value(),
+                key.schema(),
+                key.value(),
+                value.schema(),
+                value.value(),
                 record.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : record.timestamp(),
                 headers);
+    }
+
+    private SchemaAndValue toConnect(ArchivedPartition from, ArchivedRecord record, byte @Nullable [] stored)
+            throws IOException {
+        try {
+            return avro == null ? new SchemaAndValue(Schema.OPTIONAL_BYTES_SCHEMA, stored) : avro.decode(stored);
+        } catch (BadAvroException e) {
+            throw new IOException(
+                    "The record at offset %d of %s cannot be decoded: %s."
+                            .formatted(record.offset(), from, e.problem()),
+                    e);
+        }
     }
 
     private void reportIfComplete() throws ClusterException {

@@ -7,6 +7,7 @@ import io.logreel.connect.config.Setting;
 import io.logreel.connect.replay.Bounds;
 import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.Generations;
+import io.logreel.connect.replay.InternalTopics;
 import io.logreel.connect.replay.Replay;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.Selection;
@@ -14,6 +15,8 @@ import io.logreel.connect.replay.SelectionException;
 import io.logreel.connect.replay.TargetName;
 import io.logreel.connect.replay.Throttle;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.List;
@@ -91,6 +94,7 @@ public final class SourceSettings {
             CommonSettings.BOOTSTRAP_SERVERS,
             CommonSettings.ARCHIVE_ID,
             CommonSettings.EXACT_COPY,
+            CommonSettings.RECORD_FORMAT,
             TOPICS,
             TOPICS_REGEX,
             PARTITIONS,
@@ -128,6 +132,7 @@ public final class SourceSettings {
     static ReplayPlan plan(Archive archive, Map<String, String> config) throws IOException {
         ReplayPlan plan =
                 ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config));
+        plan.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
         if (atEnd(config) == Replay.AtEnd.STOP) {
             plan.checkNotEmpty(archive);
         }
@@ -175,7 +180,9 @@ public final class SourceSettings {
         try {
             Archive archive = CommonSettings.openArchive(config);
             if (review.isClean()) {
-                selection(config).find(archive);
+                for (ArchivedTopic topic : selection(config).find(archive)) {
+                    reviewFormat(review, config, topic);
+                }
             }
         } catch (IOException e) {
             review.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
@@ -183,6 +190,16 @@ public final class SourceSettings {
             review.refuse(
                     review.word(TOPICS.key()).isPresent() ? TOPICS.key() : TOPICS_REGEX.key(),
                     String.valueOf(e.getMessage()));
+        }
+    }
+
+    private static void reviewFormat(Review review, Map<String, String> config, ArchivedTopic topic) {
+        try {
+            if (!InternalTopics.isInternalName(topic.name())) {
+                topic.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
+            }
+        } catch (ArchiveException e) {
+            review.refuse(CommonSettings.RECORD_FORMAT.key(), String.valueOf(e.getMessage()));
         }
     }
 

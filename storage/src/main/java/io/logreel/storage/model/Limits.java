@@ -17,6 +17,8 @@ public final class Limits {
     /** Keeps a segment's sidecar within 16 MiB. */
     public static final int MAX_CHANGESETS_PER_SEGMENT = 1 << 20;
 
+    public static final int MAX_SCHEMA_BYTES = 4 << 20;
+
     public static final int MAX_PARTITIONS = 100_000;
 
     private Limits() {}

@@ -9,11 +9,8 @@ import org.jspecify.annotations.Nullable;
 public record RecordHeader(String key, byte @Nullable [] value) {
     // Spelled out, as javac 17 drops the annotation from a compact constructor.
     public RecordHeader(String key, byte @Nullable [] value) {
-        for (int i = 0; i < key.length(); i += Character.charCount(key.codePointAt(i))) {
-            // UTF-8 would turn half a surrogate pair into a question mark.
-            if (Character.getType(key.codePointAt(i)) == Character.SURROGATE) {
-                throw new IllegalArgumentException("A header's name must be valid Unicode");
-            }
+        if (!Printable.isUnicode(key)) {
+            throw new IllegalArgumentException("A header's name must be valid Unicode");
         }
         this.key = key;
         this.value = value;

@@ -16,7 +16,8 @@ public record TopicMetadata(
         @Nullable String topicId,
         @Nullable String clusterId,
         int partitionCount,
-        @Nullable TopicSettings settings) {
+        @Nullable TopicSettings settings,
+        RecordFormat format) {
     private static final Pattern LEGAL_NAME = Pattern.compile("(?!\\.\\.?$)[a-zA-Z0-9._-]{1,249}");
 
     public TopicMetadata {
@@ -27,17 +28,31 @@ public record TopicMetadata(
         }
     }
 
+    /** Of a topic whose records are kept as bytes. */
+    public TopicMetadata(
+            String name,
+            @Nullable String topicId,
+            @Nullable String clusterId,
+            int partitionCount,
+            @Nullable TopicSettings settings) {
+        this(name, topicId, clusterId, partitionCount, settings, RecordFormat.BYTES);
+    }
+
     /** A topic that belongs to no cluster. */
     public static TopicMetadata of(String name, int partitionCount) {
         return new TopicMetadata(name, null, null, partitionCount, null);
     }
 
     public TopicMetadata withPartitionCount(int count) {
-        return new TopicMetadata(name, topicId, clusterId, count, settings);
+        return new TopicMetadata(name, topicId, clusterId, count, settings, format);
     }
 
     public TopicMetadata withSettings(@Nullable TopicSettings newSettings) {
-        return new TopicMetadata(name, topicId, clusterId, partitionCount, newSettings);
+        return new TopicMetadata(name, topicId, clusterId, partitionCount, newSettings, format);
+    }
+
+    public TopicMetadata withFormat(RecordFormat newFormat) {
+        return new TopicMetadata(name, topicId, clusterId, partitionCount, settings, newFormat);
     }
 
     /** Applies Kafka's rule for names, which also keeps a name from leading outside the archive. */

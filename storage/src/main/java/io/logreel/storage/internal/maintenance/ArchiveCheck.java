@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Link;
@@ -78,6 +79,13 @@ public final class ArchiveCheck {
             findings.add(Finding.of(e));
             archive = MetadataRepair.guessArchive(disk, path);
         }
+        SchemasFolder schemas = new SchemasFolder(archive);
+        attempt(
+                schemas.index(),
+                OffsetRange.ALL,
+                () -> MetadataRepair.listedSchemas(schemas)
+                        .forEach((name, checksum) ->
+                                attempt(schemas.path(), OffsetRange.ALL, () -> schemas.read(name, checksum))));
         ExecutorService threads = Executors.newFixedThreadPool(threadCount);
         try {
             for (TopicFolder topic : TopicFolder.list(archive)) {

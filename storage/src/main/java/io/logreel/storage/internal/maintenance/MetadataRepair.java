@@ -3,23 +3,29 @@ package io.logreel.storage.internal.maintenance;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Link;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.RepairStep;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -79,6 +85,71 @@ public final class MetadataRepair {
         }
     }
 
+    /** Throws if their index is damaged, or is missing though a topic needs it. */
+    static Map<String, Long> listedSchemas(SchemasFolder schemas) throws IOException {
+        for (TopicFolder topic : TopicFolder.list(schemas.archive())) {
+            if (formatOf(topic).equals(Optional.of(RecordFormat.AVRO))) {
+                schemas.checkIndexExists();
+            }
+        }
+        return schemas.listed();
+    }
+
+    private static Optional<RecordFormat> formatOf(TopicFolder topic) {
+        try {
+            return topic.readMetadata().map(TopicMetadata::format);
+        } catch (IOException reportedWithTheTopic) {
+            return Optional.empty();
+        }
+    }
+
+    /** Only records in Avro begin with the fingerprint of one of the archive's schemas. */
+    private static RecordFormat guessFormat(TopicFolder topic) throws IOException {
+        Path schemas = new SchemasFolder(topic.archive()).path();
+        for (PartitionFolder partition : PartitionFolder.list(topic)) {
+            for (Segment segment : Chain.load(partition).soundSegments()) {
+                try (SegmentRecords records = new SegmentRecords(segment, bytes -> {})) {
+                    while (records.next()) {
+                        ByteBuffer value = records.current().value();
+                        if (value != null) {
+                            return value.remaining() >= 10
+                                            && partition
+                                                    .disk()
+                                                    .size(schemas.resolve(HexFormat.of()
+                                                                    .toHexDigits(Long.reverseBytes(
+                                                                            value.getLong(value.position() + 2)))
+                                                            + ".avsc"))
+                                                    .isPresent()
+                                    ? RecordFormat.AVRO
+                                    : RecordFormat.BYTES;
+                        }
+                    }
+                } catch (DamageException e) {
+                    // The next segment can tell just as well.
+                }
+            }
+        }
+        return RecordFormat.BYTES;
+    }
+
+    public void schemas(SchemasFolder schemas) throws IOException {
+        try {
+            for (Map.Entry<String, Long> schema : listedSchemas(schemas).entrySet()) {
+                try {
+                    schemas.read(schema.getKey(), schema.getValue());
+                } catch (DamageException e) {
+                    fix(
+                            e,
+                            "give it up: its records cannot be decoded until a sink or an import meets that schema again",
+                            List.of(),
+                            () -> schemas.forget(schema.getKey()));
+                }
+            }
+        } catch (DamageException e) {
+            fix(e, "write it anew, trusting the schemas that are there", List.of(), () -> schemas.writeIndex(true));
+        }
+    }
+
     public ArchiveFolder archive(Path path) throws IOException {
         try {
             return ArchiveFolder.open(disk, path);
@@ -102,8 +173,9 @@ public final class MetadataRepair {
             }
             return known == null ? 0 : known.partitionCount();
         } catch (DamageException e) {
-            TopicMetadata metadata =
-                    known != null ? known.withPartitionCount(width) : TopicMetadata.of(topic.topic(), width);
+            TopicMetadata metadata = known != null
+                    ? known.withPartitionCount(width)
+                    : TopicMetadata.of(topic.topic(), width).withFormat(guessFormat(topic));
             fix(
                     e,
                     "write it anew with " + width + " partitions"

@@ -2,6 +2,7 @@ package io.logreel.storage.internal.metadata;
 
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import java.io.Closeable;
@@ -13,6 +14,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -82,7 +84,8 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
                     json.textOrNull("topicId"),
                     json.textOrNull("clusterId"),
                     Math.toIntExact(json.number("partitionCount")),
-                    json.has("configs") ? readSettings(json) : null));
+                    json.has("configs") ? readSettings(json) : null,
+                    RecordFormat.valueOf(json.text("format").toUpperCase(Locale.ROOT))));
         } catch (IllegalArgumentException | ArithmeticException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -94,6 +97,7 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         fields.put("topicId", metadata.topicId());
         fields.put("clusterId", metadata.clusterId());
         fields.put("partitionCount", metadata.partitionCount());
+        fields.put("format", metadata.format().name().toLowerCase(Locale.ROOT));
         if (metadata.settings() != null) {
             fields.put("replicationFactor", metadata.settings().replicationFactor());
             fields.put("configs", metadata.settings().configs());
