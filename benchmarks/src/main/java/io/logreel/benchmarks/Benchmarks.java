@@ -22,7 +22,12 @@ import picocli.CommandLine.Parameters;
 public final class Benchmarks implements Callable<Integer> {
     enum Suite {
         SINK,
-        SOURCE
+        SOURCE,
+        COMMAND,
+        STORAGE,
+        GROWTH,
+        AVRO,
+        WIDTH
     }
 
     @Parameters(paramLabel = "SUITE", description = "Any of: ${COMPLETION-CANDIDATES}.")
@@ -72,11 +77,24 @@ public final class Benchmarks implements Callable<Integer> {
     }
 
     private static void run(Suite suite, Table table, Path folder, Workload workload) throws IOException {
-        try (Rig rig = new Rig(folder)) {
-            switch (suite) {
-                case SINK -> SinkBenchmark.run(table, rig, workload);
-                case SOURCE -> SourceBenchmark.run(table, rig, workload);
-            }
+        switch (suite) {
+            case SINK -> onRig(folder, rig -> SinkBenchmark.run(table, rig, workload));
+            case SOURCE -> onRig(folder, rig -> SourceBenchmark.run(table, rig, workload));
+            case COMMAND -> onRig(folder, rig -> CommandBenchmark.run(table, rig, workload));
+            case WIDTH -> onRig(folder, rig -> WidthBenchmark.run(table, rig, workload));
+            case STORAGE -> StorageBenchmark.run(table, folder, workload);
+            case GROWTH -> GrowthBenchmark.run(table, folder, workload);
+            case AVRO -> AvroBenchmark.run(table, folder, workload);
         }
+    }
+
+    private static void onRig(Path folder, RigWork work) throws IOException {
+        try (Rig rig = new Rig(folder)) {
+            work.run(rig);
+        }
+    }
+
+    private interface RigWork {
+        void run(Rig rig) throws IOException;
     }
 }

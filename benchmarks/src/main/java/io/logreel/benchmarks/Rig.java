@@ -28,8 +28,10 @@ final class Rig implements AutoCloseable {
 
     Rig(Path folder) throws IOException {
         this.folder = folder;
-        this.broker =
-                LocalBroker.start(folder.resolve("broker"), jvm("2g"), Map.of("log.segment.delete.delay.ms", "0"));
+        this.broker = LocalBroker.start(
+                folder.resolve("broker"),
+                jvm("2g"),
+                Map.of("log.segment.delete.delay.ms", "0", "log.index.size.max.bytes", "1048576"));
         this.kafka = new Clients(broker.bootstrapServers());
     }
 
@@ -83,12 +85,19 @@ final class Rig implements AutoCloseable {
                         exactlyOnce ? "enabled" : "disabled"));
     }
 
-    /** The sum of a topic's committed end offsets. */
-    long committed(List<TopicPartition> partitions) throws IOException {
+    /** The seconds from the topic's first record until it has committed so many. */
+    double timeFilling(String topic, long records) throws IOException {
+        List<TopicPartition> partitions = kafka.partitions(topic);
+        return Table.between(
+                () -> ends(partitions, IsolationLevel.READ_UNCOMMITTED) > 0,
+                () -> ends(partitions, IsolationLevel.READ_COMMITTED) >= records);
+    }
+
+    private long ends(List<TopicPartition> partitions, IsolationLevel isolation) throws IOException {
         Map<TopicPartition, OffsetSpec> asked =
                 partitions.stream().collect(Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest()));
         return Clients.get(kafka.admin()
-                        .listOffsets(asked, new ListOffsetsOptions(IsolationLevel.READ_COMMITTED))
+                        .listOffsets(asked, new ListOffsetsOptions(isolation))
                         .all())
                 .values()
                 .stream()

@@ -11,6 +11,8 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 
 /** The sink against one that drops every record, from the first record to the last one's being durable. */
@@ -68,18 +70,32 @@ final class SinkBenchmark {
         // A shorter interval than the default, or the wait for the last commit would swamp a run of a few seconds.
         ConnectorFile sink = connector(folder).with("commit.interval.ms", 100);
         worker.rest().create(sink);
-        Wait.until(
-                "the topic's folder",
-                Duration.ofMillis(5),
-                () -> Archive.openOrCreate(folder).topic(topic).isPresent());
-        List<ArchivedPartition> partitions =
-                Archive.open(folder).topic(topic).orElseThrow().partitions();
-        double seconds = Table.between(() -> anyWritten(partitions), () -> count(partitions) == workload.records());
+        double seconds = timeArchiving(folder, topic, workload.records());
         worker.rest().delete(sink.name());
         storedBytes = Checkout.sizeOf(folder);
         Checkout.deleteTree(folder);
         Rig.settle();
         return seconds;
+    }
+
+    static List<ArchivedPartition> awaitPartitions(Path folder, String topic) throws IOException {
+        Wait.until(
+                "the topic's folder",
+                Duration.ofMillis(5),
+                () -> Archive.openOrCreate(folder).topic(topic).isPresent());
+        return Archive.open(folder).topic(topic).orElseThrow().partitions();
+    }
+
+    static double timeArchiving(Path folder, String topic, long records) throws IOException {
+        List<ArchivedPartition> partitions = awaitPartitions(folder, topic);
+        // Partition by partition, since looking takes time from the very cores that are being measured.
+        Deque<ArchivedPartition> open = new ArrayDeque<>(partitions);
+        return Table.between(() -> anyWritten(partitions), () -> {
+            while (!open.isEmpty() && open.getFirst().snapshot().recordCount() >= records / partitions.size()) {
+                open.removeFirst();
+            }
+            return open.isEmpty();
+        });
     }
 
     private double drop() throws IOException {

@@ -1,18 +1,13 @@
 package io.logreel.benchmarks;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.logreel.benchmarks.baseline.MemorySource;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
-import org.apache.kafka.common.TopicPartition;
 
 /** The source against one that serves from memory, from the first records in the topic to the last. */
 final class SourceBenchmark {
@@ -21,12 +16,7 @@ final class SourceBenchmark {
     static void run(Table table, Rig rig, Workload workload) throws IOException {
         Path archive = rig.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
-        Path events = Files.write(
-                rig.freshFolder().resolve("events"),
-                workload.sample().stream()
-                        .flatMap(event -> Stream.of(event.key(), event.value()))
-                        .map(bytes -> new String(bytes, UTF_8))
-                        .toList());
+        Path events = workload.writeSample(rig.freshFolder());
         for (boolean exactlyOnce : List.of(false, true)) {
             ConnectorFile ours = ConnectorFile.shipped(
                     exactlyOnce ? "replay-source-exactly-once.json" : "replay-source.json",
@@ -54,11 +44,9 @@ final class SourceBenchmark {
     static double replay(Rig rig, LocalWorker worker, ConnectorFile connector, Workload workload) throws IOException {
         String topic = rig.freshName();
         rig.kafka().createTopic(topic, workload.partitions(), Map.of());
-        List<TopicPartition> partitions = rig.kafka().partitions(topic);
+
         worker.rest().create(connector.named(topic).with("target.topic", topic));
-        double seconds = Table.between(
-                () -> rig.kafka().endOffsets(topic).values().stream().anyMatch(end -> end > 0),
-                () -> rig.committed(partitions) >= workload.records());
+        double seconds = rig.timeFilling(topic, workload.records());
         worker.rest().delete(topic);
         rig.kafka().deleteTopic(topic);
         Rig.settle();

@@ -38,7 +38,7 @@ final class Table {
     /** The seconds from when one thing holds until another does. */
     static double between(Wait.Condition begun, Wait.Condition done) throws IOException {
         Wait.until("the work to begin", Duration.ofMillis(5), begun);
-        return time(() -> Wait.until("the work to end", Duration.ofMillis(15), done));
+        return time(() -> Wait.until("the work to end", Duration.ofMillis(25), done));
     }
 
     /** Takes turns, so that drift hits both alike. The first two rounds only warm up; the medians of the rest count. */
@@ -71,6 +71,15 @@ final class Table {
                 number(baseline),
                 unit,
                 ours / baseline));
+    }
+
+    /** The median of a figure that has no baseline. */
+    void measure(String work, String unit, Timed figure) throws IOException {
+        double[] values = new double[rounds + WARM_UPS];
+        for (int round = 0; round < values.length; round++) {
+            values[round] = figure.seconds();
+        }
+        note(work, median(values), unit);
     }
 
     /** A figure that has no baseline. */

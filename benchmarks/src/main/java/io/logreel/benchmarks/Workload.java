@@ -1,5 +1,6 @@
 package io.logreel.benchmarks;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.examples.local.Clients;
@@ -14,6 +15,7 @@ import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -21,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
@@ -68,16 +71,30 @@ record Workload(List<ArchivedRecord> sample, int records, int partitions) {
 
     void produce(Clients kafka, String topic) throws IOException {
         kafka.createTopic(topic, partitions, Map.of());
-        try (KafkaProducer<byte[], byte[]> producer =
-                kafka.producer(Map.of("batch.size", "262144", "linger.ms", "20"))) {
+        send(kafka, topic);
+        if (kafka.endOffsets(topic).values().stream().mapToLong(Long::longValue).sum() != records) {
+            throw new IOException("The broker did not take all of the workload");
+        }
+    }
+
+    /** A key and a value on alternate lines, for the baselines. */
+    Path writeSample(Path folder) throws IOException {
+        return Files.write(
+                folder.resolve("events"),
+                sample.stream()
+                        .flatMap(event -> Stream.of(event.key(), event.value()))
+                        .map(bytes -> new String(bytes, UTF_8))
+                        .toList());
+    }
+
+    void send(Clients kafka, String topic) {
+        try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of(
+                "batch.size", partitions > 100 ? "15000" : "262144", "linger.ms", partitions > 100 ? "200" : "20"))) {
             for (int i = 0; i < records; i++) {
                 ArchivedRecord record = record(i % partitions, i / partitions);
                 Future<RecordMetadata> unused = producer.send(
                         new ProducerRecord<>(topic, i % partitions, record.timestamp(), record.key(), record.value()));
             }
-        }
-        if (kafka.endOffsets(topic).values().stream().mapToLong(Long::longValue).sum() != records) {
-            throw new IOException("The broker did not take all of the workload");
         }
     }
 

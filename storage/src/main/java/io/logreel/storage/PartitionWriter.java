@@ -1,7 +1,7 @@
 package io.logreel.storage;
 
-import io.logreel.storage.internal.changeset.Changeset;
 import io.logreel.storage.internal.changeset.ChangesetBuilder;
+import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.maintenance.Expiry;
 import io.logreel.storage.internal.partition.ChainWriter;
 import io.logreel.storage.model.ArchiveException;
@@ -24,11 +24,12 @@ public final class PartitionWriter implements Closeable {
     private final ArchivedPartition partition;
     private final Closeable fileLock;
     private final CommitGuard guard;
+    private final JobQueue jobs;
     private volatile @Nullable Throwable failure;
 
     // Guarded by the owner's lock.
     private final ChangesetBuilder builder;
-    private CompletableFuture<Void> lastJob = CompletableFuture.completedFuture(null);
+
     private long endOffset;
     private boolean begun;
     private boolean closed;
@@ -44,6 +45,7 @@ public final class PartitionWriter implements Closeable {
         this.partition = partition;
         this.fileLock = fileLock;
         this.guard = guard;
+        this.jobs = new JobQueue(owner.pipeline().disk());
         this.builder = new ChangesetBuilder(owner.pipeline().buffers());
         this.chain = ChainWriter.open(partition.folder(), owner.options());
         this.expiry = new Expiry(partition.folder(), owner.options());
@@ -166,19 +168,21 @@ public final class PartitionWriter implements Closeable {
         if (builder.isEmpty()) {
             return;
         }
-        int bytes = builder.capacity();
-        Changeset changeset = builder.finish();
         WritePipeline pipeline = owner.pipeline();
-        owner.gathered(-bytes);
-        pipeline.queued(bytes);
+        owner.gathered(-builder.capacity());
+        CompletableFuture<StoredChangeset> stored = pipeline.compress(builder.finish());
+
         submit(() -> {
-            pipeline.compressInto(chain, changeset, () -> guard.beforeCommit(nowNanos));
+            chain.append(stored.join(), () -> guard.beforeCommit(nowNanos));
             holdsDescriptor = holdsDescriptor || pipeline.descriptors().tryAcquire();
             if (!holdsDescriptor) {
                 chain.releaseDescriptor();
             }
         });
-        lastJob = lastJob.thenRun(() -> pipeline.queued(-bytes));
+        // Whether or not it was written.
+        jobs.add(() -> {
+            CompletableFuture<Void> unused = stored.thenAccept(pipeline::release);
+        });
     }
 
     /** The result completes normally even if the commit fails. */
@@ -191,7 +195,7 @@ public final class PartitionWriter implements Closeable {
                 expiry.run(chain.activeBase());
             });
         }
-        return lastJob;
+        return jobs.drained();
     }
 
     private void add(ArchivedRecord record) throws IOException {
@@ -211,18 +215,16 @@ public final class PartitionWriter implements Closeable {
 
     /** After a failed sync Linux may call lost pages clean, so no job runs once one has failed. */
     private void submit(Job job) {
-        lastJob = lastJob.thenRunAsync(
-                () -> {
-                    try {
-                        if (failure == null) {
-                            job.run();
-                        }
-                    } catch (IOException | RuntimeException | Error e) {
-                        failure = e;
-                        owner.failed(this);
-                    }
-                },
-                owner.pipeline().executor());
+        jobs.add(() -> {
+            try {
+                if (failure == null) {
+                    job.run();
+                }
+            } catch (IOException | RuntimeException | Error e) {
+                failure = e;
+                owner.failed(this);
+            }
+        });
     }
 
     private void returnDescriptor() {

@@ -4,11 +4,12 @@ import io.logreel.storage.internal.changeset.BufferPool;
 import io.logreel.storage.internal.changeset.Changeset;
 import io.logreel.storage.internal.changeset.ChangesetCompressor;
 import io.logreel.storage.internal.changeset.StoredChangeset;
-import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.WriterOptions;
-import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
@@ -16,35 +17,45 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * What a writer's partitions share behind the appending thread: threads, compressors, descriptors, and a bound on the
- * bytes that wait for them. Compression and syncs run here, so that they overlap with appending.
+ * What a writer's partitions share behind the appending thread: threads that compress, threads that write and sync,
+ * descriptors, and a bound on the bytes that wait for them.
  */
 final class WritePipeline implements AutoCloseable {
     /** More than there are cores, as most of them wait in a sync. */
-    private static final int THREADS = 8;
+    private static final int DISK_THREADS = 16;
+
+    /** One core is left to the appending thread, which compresses too whenever these fall behind. */
+    private static final int COMPRESSING_THREADS =
+            Math.max(1, Math.min(Runtime.getRuntime().availableProcessors() - 1, 8));
+
+    /** A short queue, so that records are still in the processor's cache when their turn comes. */
+    private static final long UNCOMPRESSED_BYTES = COMPRESSING_THREADS * (2L << 20);
 
     private static final int OPEN_LOGS = 256;
 
     private final WriterOptions options;
-    private final Executor executor;
+    private final Executor disk;
+    private final Executor compressing;
     private final Semaphore descriptors = new Semaphore(OPEN_LOGS);
     private final Deque<ChangesetCompressor> idleCompressors = new ConcurrentLinkedDeque<>();
-    /** Compression keeps a core busy, and more threads at it than that would only crowd out the appending one. */
-    private final Semaphore cores =
-            new Semaphore(Math.max(1, Runtime.getRuntime().availableProcessors() - 1));
-
+    private final AtomicLong uncompressedBytes = new AtomicLong();
     private final BufferPool buffers;
     private volatile long queuedBytes;
 
     WritePipeline(WriterOptions options) {
-        this(options, Executors.newFixedThreadPool(THREADS, daemons("logreel-writer")));
+        this(
+                options,
+                Executors.newFixedThreadPool(DISK_THREADS, daemons("logreel-writer")),
+                Executors.newFixedThreadPool(COMPRESSING_THREADS, daemons("logreel-compressor")));
     }
 
-    WritePipeline(WriterOptions options, Executor executor) {
+    WritePipeline(WriterOptions options, Executor disk, Executor compressing) {
         this.options = options;
-        this.executor = executor;
+        this.disk = disk;
+        this.compressing = compressing;
         this.buffers = new BufferPool(options);
     }
 
@@ -56,8 +67,8 @@ final class WritePipeline implements AutoCloseable {
         };
     }
 
-    Executor executor() {
-        return executor;
+    Executor disk() {
+        return disk;
     }
 
     /** A partition may keep its log open between commits only while it holds one of these. */
@@ -91,39 +102,56 @@ final class WritePipeline implements AutoCloseable {
         }
     }
 
-    /** Counts bytes into the queue, or out of it. */
-    synchronized void queued(int bytes) {
-        queuedBytes += bytes;
-        if (bytes < 0) {
-            notifyAll();
-        }
+    /** The result takes room in the queue until it is given to {@link #release}. */
+    CompletableFuture<StoredChangeset> compress(Changeset changeset) {
+        int bytes = changeset.buffer().length;
+        queued(bytes);
+        boolean here =
+                uncompressedBytes.addAndGet(bytes) > UNCOMPRESSED_BYTES || options.compression() == Compression.NONE;
+        return CompletableFuture.supplyAsync(() -> compressNow(changeset), here ? Runnable::run : compressing);
     }
 
-    void compressInto(ChainWriter chain, Changeset changeset, ChainWriter.Gate gate) throws IOException {
-        cores.acquireUninterruptibly();
-        ChangesetCompressor idle = idleCompressors.pollFirst();
-        ChangesetCompressor compressor = idle != null ? idle : new ChangesetCompressor(options.compression());
-        try {
-            StoredChangeset stored;
-            try {
-                stored = compressor.compress(changeset);
-            } finally {
-                cores.release();
-            }
-            chain.append(stored, gate);
-            buffers.giveBack(changeset.buffer());
-        } finally {
-            idleCompressors.addFirst(compressor);
-        }
+    void release(StoredChangeset written) {
+        buffers.giveBack(written.bytes());
+        queued(-written.bytes().length);
     }
 
     /** Only once no job is left. */
     @Override
     public void close() {
-        if (executor instanceof ExecutorService threads) {
-            threads.shutdown();
+        for (Executor executor : List.of(disk, compressing)) {
+            if (executor instanceof ExecutorService threads) {
+                threads.shutdown();
+            }
         }
         idleCompressors.forEach(ChangesetCompressor::close);
+    }
+
+    private StoredChangeset compressNow(Changeset changeset) {
+        ChangesetCompressor idle = idleCompressors.pollFirst();
+        ChangesetCompressor compressor = idle != null ? idle : new ChangesetCompressor(options.compression());
+        int kept = 0;
+        try {
+            StoredChangeset stored = compressor.compress(changeset);
+            if (options.compression() != Compression.NONE) {
+                stored = stored.copy();
+                buffers.giveBack(changeset.buffer());
+            }
+            kept = stored.bytes().length;
+            return stored;
+        } finally {
+            idleCompressors.addFirst(compressor);
+            uncompressedBytes.addAndGet(-changeset.buffer().length);
+            queued(kept - changeset.buffer().length);
+        }
+    }
+
+    private synchronized void queued(int bytes) {
+        queuedBytes += bytes;
+        // A waiting appender is woken once there is room for a good run, and not for each changeset.
+        if (bytes < 0 && queuedBytes <= options.bufferBytes() / 8 * 3) {
+            notifyAll();
+        }
     }
 
     private boolean hasRoom() {

@@ -33,6 +33,14 @@ public final class AvroInput {
     }
 
     public long readLong() {
+        if (position < bytes.length && bytes[position] >= 0) {
+            long small = bytes[position++];
+            return (small >>> 1) ^ -(small & 1);
+        }
+        return readLongNumber();
+    }
+
+    private long readLongNumber() {
         long zigzag = 0;
         for (int shift = 0; shift < Long.SIZE; shift += 7) {
             byte next = bytes[take(1)];

@@ -50,7 +50,7 @@ final class ConnectReaders {
             case BYTES, FIXED -> bytes(avro, connect);
             case ARRAY, MAP -> collection(avro, connect);
             case UNION -> union(avro, connect);
-            case RECORD -> struct(avro, connect);
+            case RECORD -> new StructReader(avro, connect);
         };
     }
 
@@ -106,28 +106,7 @@ final class ConnectReaders {
                     return in -> new Struct(connect).put(field, reader.read(in));
                 })
                 .toArray(ValueReader[]::new);
-        return in -> branches[in.readIndex(branches.length)].read(in);
-    }
 
-    private static ValueReader struct(Schema avro, org.apache.kafka.connect.data.Schema connect) {
-        // A struct checks each value that it is given, and for a field with a name it words the error beforehand.
-        Field[] fields = connect.fields().stream()
-                .map(field -> new Field(null, field.index(), field.schema()))
-                .toArray(Field[]::new);
-        ValueReader[] readers = avro.getFields().stream()
-                .map(field -> of(field.schema(), fields[field.pos()].schema()))
-                .toArray(ValueReader[]::new);
-        return in -> {
-            in.enter(fields.length);
-            Struct struct = new Struct(connect);
-            for (int i = 0; i < fields.length; i++) {
-                Object value = readers[i].read(in);
-                if (value != null) {
-                    struct.put(fields[i], value);
-                }
-            }
-            in.leave();
-            return struct;
-        };
+        return in -> branches[in.readIndex(branches.length)].read(in);
     }
 }

@@ -6,7 +6,7 @@ import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a few buffers of a full changeset's size for use again. A new one has to be zeroed, and is in no cache. Safe for
+ * Keeps buffers of a full changeset's size for use again. A new one has to be zeroed, and is in no cache. Safe for
  * several threads.
  */
 public final class BufferPool {
@@ -16,7 +16,7 @@ public final class BufferPool {
 
     public BufferPool(WriterOptions options) {
         this.fullBytes = Math.min(options.changesetBytes(), options.segmentBytes());
-        this.maxKept = Math.min(options.bufferBytes() / 4 / fullBytes, 64);
+        this.maxKept = options.bufferBytes() / 2 / fullBytes;
     }
 
     /** The size that a changeset stays within, unless one record alone is larger. */

@@ -1,17 +1,30 @@
 package io.logreel.storage.internal.disk;
 
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.ArchiveException;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import org.jspecify.annotations.Nullable;
 
 /** A file through pread and pwrite. An interrupt closes the channel, so no two users share one. */
 final class ChannelFile implements ReadableFile, WritableFile {
     /** The JDK copies through a native buffer as large as the call, and keeps it for the thread's life. */
     private static final int MAX_CALL_BYTES = 1 << 20;
 
+    /** So much is written before the disk is set to work on it, so that a sync finds most of it done. */
+    private static final int WRITE_BEHIND_BYTES = 8 << 20;
+
     private final Path path;
     private final FileChannel channel;
+    private long unflushedBytes;
+    private @Nullable FutureTask<Path> flush;
 
     ChannelFile(Path path, FileChannel channel) {
         this.path = path;
@@ -42,6 +55,15 @@ final class ChannelFile implements ReadableFile, WritableFile {
             }
             return done;
         });
+        unflushedBytes += length;
+        if (unflushedBytes >= WRITE_BEHIND_BYTES && (flush == null || flush.isDone())) {
+            awaitFlush();
+            unflushedBytes = 0;
+            flush = new FutureTask<>(this::force);
+            Thread thread = new Thread(flush, "logreel-flush");
+            thread.setDaemon(true);
+            thread.start();
+        }
     }
 
     @Override
@@ -56,15 +78,36 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     @Override
     public void sync() throws IOException {
-        Attempt.to("sync", path, () -> {
-            channel.force(false);
-            return path;
-        });
+        force();
+        awaitFlush();
+        unflushedBytes = 0;
     }
 
     @Override
     public void close() throws IOException {
         channel.close();
+    }
+
+    private Path force() throws IOException {
+        return Attempt.to("sync", path, () -> {
+            channel.force(false);
+            return path;
+        });
+    }
+
+    /** Linux reports a failed write to one sync only, and that may have been this one. */
+    private void awaitFlush() throws IOException {
+        try {
+            if (flush != null) {
+                flush.get();
+            }
+        } catch (ExecutionException e) {
+            throw new ArchiveException(
+                    String.valueOf(requireNonNull(e.getCause()).getMessage()), e);
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while syncing " + Printable.escape(path.toString()));
+        }
     }
 
     private static ByteBuffer piece(byte[] bytes, int start, int length) {

@@ -1,0 +1,134 @@
+package io.logreel.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import io.logreel.connect.avro.ArchiveCodec;
+import io.logreel.connect.avro.SchemaFinder;
+import io.logreel.connect.avro.SingleObject;
+import io.logreel.storage.Archive;
+import io.logreel.storage.model.ArchivedRecord;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.avro.generic.GenericData;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.io.BinaryDecoder;
+import org.apache.avro.io.DecoderFactory;
+import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.avro.message.BinaryMessageEncoder;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.data.SchemaBuilder;
+import org.apache.kafka.connect.data.Struct;
+import org.jspecify.annotations.Nullable;
+
+/** The archive's codec against Avro's generic writer and reader, on the sample events as typed records. */
+final class AvroBenchmark {
+    private static final int REPEATS = 300;
+
+    private interface Each<T> {
+        @Nullable
+        Object apply(T item) throws IOException;
+    }
+
+    private AvroBenchmark() {}
+
+    static void run(Table table, Path folder, Workload workload) throws IOException {
+        List<JsonNode> events = new ArrayList<>();
+        for (ArchivedRecord record : workload.sample()) {
+            events.add(new ObjectMapper().readTree(record.value()));
+        }
+        Schema schema = schemaOf(events.get(0));
+        List<Object> structs = events.stream()
+                .map(event -> requireNonNull(valueOf(schema, event)))
+                .toList();
+        Archive archive = Archive.openOrCreate(folder);
+        ArchiveCodec codec = new ArchiveCodec(archive);
+        List<byte[]> encoded = new ArrayList<>();
+        for (Object struct : structs) {
+            encoded.add(requireNonNull(codec.encode(schema, struct)));
+        }
+
+        org.apache.avro.Schema avro = new SchemaFinder(archive, Map.of(), "")
+                .find(encoded.get(0))
+                .orElseThrow()
+                .schema();
+        BinaryMessageDecoder<Object> reader = new BinaryMessageDecoder<>(GenericData.get(), avro);
+        BinaryMessageEncoder<Object> writer = new BinaryMessageEncoder<>(GenericData.get(), avro);
+        List<Object> generic = new ArrayList<>();
+        for (byte[] bytes : encoded) {
+            generic.add(reader.decode(bytes));
+        }
+        GenericDatumReader<Object> datums = new GenericDatumReader<>(avro);
+        BinaryDecoder decoder = DecoderFactory.get().binaryDecoder(new byte[0], null);
+
+        double records = (double) REPEATS * events.size();
+        table.compare(
+                "Avro encoding, from Connect's structs",
+                "Avro's generic writer",
+                records,
+                "records/s",
+                () -> time(structs, struct -> codec.encode(schema, struct)),
+                () -> time(generic, writer::encode));
+        table.compare(
+                "Avro decoding, into Connect's structs",
+                "Avro's generic reader",
+                records,
+                "records/s",
+                () -> time(encoded, codec::decode),
+                () -> time(
+                        encoded,
+                        bytes -> datums.read(
+                                null,
+                                DecoderFactory.get()
+                                        .binaryDecoder(
+                                                bytes,
+                                                SingleObject.HEADER_BYTES,
+                                                bytes.length - SingleObject.HEADER_BYTES,
+                                                decoder))));
+    }
+
+    private static <T> double time(List<T> items, Each<T> each) throws IOException {
+        return Table.time(() -> {
+            for (int i = 0; i < REPEATS; i++) {
+                for (T item : items) {
+                    requireNonNull(each.apply(item));
+                }
+            }
+        });
+    }
+
+    private static Schema schemaOf(JsonNode example) {
+        SchemaBuilder builder = switch (example.getNodeType()) {
+            case OBJECT -> SchemaBuilder.struct();
+            case ARRAY -> SchemaBuilder.array(schemaOf(example.path(0)));
+            case NUMBER -> example.isLong() ? SchemaBuilder.int64() : SchemaBuilder.float64();
+            default -> SchemaBuilder.string();
+        };
+        example.properties().forEach(field -> builder.field(field.getKey(), schemaOf(field.getValue())));
+        return builder.optional().build();
+    }
+
+    private static @Nullable Object valueOf(Schema schema, JsonNode json) {
+        if (json.isNull() || json.isMissingNode()) {
+            return null;
+        }
+        return switch (schema.type()) {
+            case STRUCT -> {
+                Struct struct = new Struct(schema);
+                schema.fields().forEach(field -> struct.put(field, valueOf(field.schema(), json.path(field.name()))));
+                yield struct;
+            }
+            case ARRAY ->
+                json.valueStream()
+                        .map(item -> valueOf(schema.valueSchema(), item))
+                        .toList();
+            case INT64 -> json.asLong();
+            case FLOAT64 -> json.asDouble();
+            default -> json.asText();
+        };
+    }
+}

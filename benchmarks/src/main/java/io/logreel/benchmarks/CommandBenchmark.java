@@ -1,0 +1,93 @@
+package io.logreel.benchmarks;
+
+import io.logreel.benchmarks.baseline.BareProducer;
+import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.LocalWorker;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The command as users run it: each round is a new JVM. */
+final class CommandBenchmark {
+    private CommandBenchmark() {}
+
+    static void run(Table table, Rig rig, Workload workload) throws IOException {
+        Path archive = rig.freshFolder();
+        workload.archive(archive, "events", WriterOptions.DEFAULTS);
+        Path events = workload.writeSample(rig.freshFolder());
+        table.compare(
+                "`restore`",
+                "A bare producer with the same settings",
+                workload.records(),
+                "records/s",
+                () -> fill(
+                        rig,
+                        workload,
+                        topic -> Processes.logreel(
+                                "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic)),
+                () -> fill(
+                        rig,
+                        workload,
+                        topic -> Processes.java(BareProducer.class, rig.servers(), topic, events, workload.records())));
+        table.measure(
+                "`verify` with zstd, start-up included",
+                "GB/s of records",
+                () -> workload.bytes() / 1e9 / Table.time(() -> Processes.await(Processes.logreel("verify", archive))));
+        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false)) {
+            SinkBenchmark sink = new SinkBenchmark(rig, worker, workload);
+            table.compare(
+                    "`backup`",
+                    "The sink on a warm worker",
+                    workload.records(),
+                    "records/s",
+                    () -> backUp(rig, sink.topic(), workload),
+                    sink::archive);
+        }
+        double peak = 0;
+        for (String command : List.of(
+                "verify",
+                "cat",
+                "compact --compression lz4",
+                "erase --key ci37868143 --execute",
+                "compact --latest-per-key --execute")) {
+            List<Object> args = new ArrayList<>(List.of(command.split(" ", -1)));
+            args.add(1, archive);
+            peak = Math.max(peak, Processes.peakMemory(Processes.logreel(args.toArray())));
+        }
+        table.note("Resident memory of `verify`, `cat`, `compact` and `erase`, at the most", peak, "MiB");
+        Path many = rig.freshFolder();
+        workload.sized(10_000, 8).archive(many, "events", WriterOptions.DEFAULTS.withSegmentBytes(1));
+        table.measure(
+                "`ls` of 10,000 segments, start-up included",
+                "s",
+                () -> Table.time(() -> Processes.await(Processes.logreel("ls", many))));
+    }
+
+    private interface Filler {
+        Process start(String topic) throws IOException;
+    }
+
+    private static double fill(Rig rig, Workload workload, Filler filler) throws IOException {
+        String topic = rig.freshName();
+        rig.kafka().createTopic(topic, workload.partitions(), Map.of());
+        Process process = filler.start(topic);
+        double seconds = rig.timeFilling(topic, workload.records());
+        Processes.await(process);
+        rig.kafka().deleteTopic(topic);
+        Rig.settle();
+        return seconds;
+    }
+
+    private static double backUp(Rig rig, String topic, Workload workload) throws IOException {
+        Path folder = rig.freshFolder();
+        Process process = Processes.logreel("backup", folder, "--bootstrap-server", rig.servers(), "--topic", topic);
+        double seconds = SinkBenchmark.timeArchiving(folder, topic, workload.records());
+        Processes.await(process);
+        Checkout.deleteTree(folder);
+        Rig.settle();
+        return seconds;
+    }
+}

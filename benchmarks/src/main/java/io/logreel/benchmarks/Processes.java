@@ -1,0 +1,68 @@
+package io.logreel.benchmarks;
+
+import io.logreel.examples.local.Checkout;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Stream;
+
+/** Starts the command, and programs to compare it with, in a heap of 256 MiB. */
+final class Processes {
+    private Processes() {}
+
+    static Process logreel(Object... args) throws IOException {
+        ProcessBuilder builder =
+                builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
+        builder.environment().merge("LOGREEL_OPTS", "-Xmx256m", (given, heap) -> given + " " + heap);
+        return builder.start();
+    }
+
+    static Process java(Class<?> main, Object... args) throws IOException {
+        return builder(Stream.concat(
+                        Stream.of(
+                                Path.of(System.getProperty("java.home"), "bin", "java"),
+                                "-Xmx256m",
+                                "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
+                                "-cp",
+                                System.getProperty("java.class.path"),
+                                main.getName()),
+                        Stream.of(args)))
+                .start();
+    }
+
+    static void await(Process process) throws IOException {
+        if (process.onExit().join().exitValue() != 0) {
+            throw new IOException("A command failed with status " + process.exitValue());
+        }
+    }
+
+    /** Waits for it, and gives the most memory that it had resident, in MiB. */
+    static double peakMemory(Process process) throws IOException {
+        double peak = 0;
+        for (; process.isAlive(); LockSupport.parkNanos(20_000_000)) {
+            peak = Math.max(peak, memory(process.pid(), "VmHWM"));
+        }
+        await(process);
+        return peak;
+    }
+
+    /** In MiB, from Linux's account of the process; 0 if there is none. */
+    static double memory(long pid, String field) {
+        try {
+            return Files.readAllLines(Path.of("/proc/" + pid + "/status")).stream()
+                            .filter(line -> line.startsWith(field + ":"))
+                            .mapToLong(line -> Long.parseLong(line.replaceAll("\\D", "")))
+                            .sum()
+                    / 1024.0;
+        } catch (IOException gone) {
+            return 0;
+        }
+    }
+
+    private static ProcessBuilder builder(Stream<Object> command) {
+        return new ProcessBuilder(command.map(String::valueOf).toList())
+                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+                .redirectError(ProcessBuilder.Redirect.INHERIT);
+    }
+}

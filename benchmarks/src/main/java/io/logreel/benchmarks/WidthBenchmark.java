@@ -1,0 +1,128 @@
+package io.logreel.benchmarks;
+
+import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.ConnectorFile;
+import io.logreel.examples.local.Jvm;
+import io.logreel.examples.local.LocalWorker;
+import io.logreel.examples.local.Wait;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.CommitGuard;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+
+/** One task in a heap of 256 MiB with 1,024 descriptors: on 5,000 partitions, and on a backlog of 10 GB. */
+final class WidthBenchmark {
+    private static final int PARTITIONS = 5000;
+    private static final long BACKLOG_BYTES = 10_000_000_000L;
+
+    private WidthBenchmark() {}
+
+    static void run(Table table, Rig rig, Workload workload) throws IOException {
+        Jvm roomy = Rig.jvm("256m").withOptions("-XX:+AlwaysPreTouch", "-XX:+ExitOnOutOfMemoryError");
+        Jvm tight = new Jvm(roomy.kafka(), roomy.options(), List.of("sh", "-c", "ulimit -n 1024 && exec \"$@\"", "sh"));
+        try (LocalWorker worker = rig.worker(tight, true)) {
+            backlog(
+                    table,
+                    rig,
+                    worker,
+                    workload.sized(
+                            (int) (BACKLOG_BYTES * workload.records() / workload.bytes()), workload.partitions()));
+            width(table, rig, worker, workload.sized(workload.records(), PARTITIONS));
+        }
+    }
+
+    private static void backlog(Table table, Rig rig, LocalWorker worker, Workload workload) throws IOException {
+        String topic = rig.freshName();
+        workload.produce(rig.kafka(), topic);
+        Path folder = rig.freshFolder();
+        worker.rest()
+                .create(ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
+                        .named(topic));
+        List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
+        for (int percent : List.of(30, 100)) {
+            Wait.until(
+                    "the backlog", () -> SinkBenchmark.count(partitions) * 100 >= (long) workload.records() * percent);
+            table.note(
+                    "Worker's resident memory, " + percent + "% into a backlog of 10 GB",
+                    Processes.memory(worker.process().pid(), "VmRSS"),
+                    "MiB");
+        }
+        worker.rest().delete(topic);
+        rig.kafka().deleteTopic(topic);
+        Checkout.deleteTree(folder);
+    }
+
+    private static void width(Table table, Rig rig, LocalWorker worker, Workload workload) throws IOException {
+        String topic = rig.freshName();
+        workload.produce(rig.kafka(), topic);
+        Rig.settle();
+        Path folder = rig.freshFolder();
+        ConnectorFile sink = ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
+                .named(topic);
+        worker.rest().create(sink);
+        table.note(
+                "Sink, 5,000 partitions, their creation included",
+                workload.records() / Table.time(() -> awaitArchived(worker, folder, topic, workload.records())),
+                "records/s");
+        long backlogBytes = Checkout.sizeOf(folder);
+        table.note("Its archive, smaller by", (double) workload.bytes() / backlogBytes, "times");
+
+        Workload trickle = workload.sized(20 * PARTITIONS, PARTITIONS);
+        for (int round = 1; round <= 5; round++) {
+            trickle.send(rig.kafka(), topic);
+            awaitArchived(worker, folder, topic, workload.records() + (long) round * trickle.records());
+        }
+        table.note(
+                "The same, with 20 records or fewer in each changeset",
+                5.0 * trickle.bytes() / (Checkout.sizeOf(folder) - backlogBytes),
+                "times");
+        worker.rest().delete(topic);
+        rig.kafka().deleteTopic(topic);
+
+        long records = workload.records() + 5L * trickle.records();
+        try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS)) {
+            List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
+            table.note(
+                    "Reopening 5,000 partitions for writing",
+                    Table.time(() -> {
+                        for (ArchivedPartition partition : partitions) {
+                            Wait.until(
+                                    "the sink to let go",
+                                    () -> writer.tryOpen(partition, CommitGuard.NONE)
+                                            .isPresent());
+                        }
+                    }),
+                    "s");
+        }
+        String copy = rig.freshName();
+        rig.kafka().createTopic(copy, PARTITIONS, Map.of());
+        worker.rest()
+                .create(ConnectorFile.shipped("replay-source-exactly-once.json", folder, rig.servers(), topic)
+                        .named(copy)
+                        .with("target.topic", copy));
+        table.note(
+                "Source, exactly once, 5,000 partitions",
+                records
+                        / Table.time(() -> Wait.until("the replay", Duration.ofMillis(500), () -> {
+                            worker.rest().checkNotFailed(copy);
+                            return worker.process()
+                                    .log()
+                                    .contains("Replay complete: Kafka has acknowledged all " + records);
+                        })),
+                "records/s");
+    }
+
+    private static void awaitArchived(LocalWorker worker, Path folder, String topic, long records) throws IOException {
+        List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
+        Wait.until("the sink", Duration.ofMillis(500), () -> {
+            worker.rest().checkNotFailed(topic);
+            return SinkBenchmark.count(partitions) == records;
+        });
+    }
+}

@@ -1,0 +1,46 @@
+package io.logreel.benchmarks.baseline;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Future;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.clients.producer.RecordMetadata;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
+/** Sends a workload from memory, with the producer settings that a restore has. Arguments: servers, topic, input, records. */
+public final class BareProducer {
+    private BareProducer() {}
+
+    public static void main(String[] args) throws IOException {
+        List<byte[]> lines = Files.readAllLines(Path.of(args[2])).stream()
+                .map(line -> line.getBytes(UTF_8))
+                .toList();
+        long now = System.currentTimeMillis();
+        Map<String, Object> settings = Map.of(
+                "bootstrap.servers",
+                args[0],
+                "batch.size",
+                262_144,
+                "linger.ms",
+                5,
+                "send.buffer.bytes",
+                -1,
+                "max.request.size",
+                4 << 20);
+        try (KafkaProducer<byte[], byte[]> producer =
+                new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer())) {
+            int partitions = producer.partitionsFor(args[1]).size();
+            for (int i = 0, records = Integer.parseInt(args[3]); i < records; i++) {
+                int line = i * 2 % lines.size();
+                Future<RecordMetadata> unused = producer.send(new ProducerRecord<>(
+                        args[1], i / 1000 % partitions, now, lines.get(line), lines.get(line + 1)));
+            }
+        }
+    }
+}
