@@ -41,7 +41,14 @@ final class AvroBenchmark {
         for (ArchivedRecord record : workload.sample()) {
             events.add(new ObjectMapper().readTree(record.value()));
         }
-        Schema schema = schemaOf(events.get(0));
+        run(table, folder, events, "", "");
+        // A struct with a required field cannot be put into its parent empty, so Connect checks its fields twice.
+        run(table, folder, events, "type", ", nested structs with a required field");
+    }
+
+    private static void run(Table table, Path folder, List<JsonNode> events, String required, String label)
+            throws IOException {
+        Schema schema = schemaOf(events.get(0), required).build();
         List<Object> structs = events.stream()
                 .map(event -> requireNonNull(valueOf(schema, event)))
                 .toList();
@@ -67,14 +74,14 @@ final class AvroBenchmark {
 
         double records = (double) REPEATS * events.size();
         table.compare(
-                "Avro encoding, from Connect's structs",
+                "Avro encoding" + label,
                 "Avro's generic writer",
                 records,
                 "records/s",
                 () -> time(structs, struct -> codec.encode(schema, struct)),
                 () -> time(generic, writer::encode));
         table.compare(
-                "Avro decoding, into Connect's structs",
+                "Avro decoding" + label,
                 "Avro's generic reader",
                 records,
                 "records/s",
@@ -101,15 +108,20 @@ final class AvroBenchmark {
         });
     }
 
-    private static Schema schemaOf(JsonNode example) {
+    private static SchemaBuilder schemaOf(JsonNode example, String required) {
         SchemaBuilder builder = switch (example.getNodeType()) {
             case OBJECT -> SchemaBuilder.struct();
-            case ARRAY -> SchemaBuilder.array(schemaOf(example.path(0)));
+            case ARRAY ->
+                SchemaBuilder.array(
+                        schemaOf(example.path(0), required).optional().build());
             case NUMBER -> example.isLong() ? SchemaBuilder.int64() : SchemaBuilder.float64();
             default -> SchemaBuilder.string();
         };
-        example.properties().forEach(field -> builder.field(field.getKey(), schemaOf(field.getValue())));
-        return builder.optional().build();
+        example.properties().forEach(field -> {
+            SchemaBuilder type = schemaOf(field.getValue(), required);
+            builder.field(field.getKey(), (field.getKey().equals(required) ? type : type.optional()).build());
+        });
+        return builder;
     }
 
     private static @Nullable Object valueOf(Schema schema, JsonNode json) {

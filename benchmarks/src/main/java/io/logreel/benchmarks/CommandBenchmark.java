@@ -1,6 +1,5 @@
 package io.logreel.benchmarks;
 
-import io.logreel.benchmarks.baseline.BareProducer;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.storage.model.WriterOptions;
@@ -10,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
-/** The command as users run it: each round is a new JVM. */
+/** The command: warm beside its baselines, and in a new JVM as users start it. */
 final class CommandBenchmark {
     private CommandBenchmark() {}
 
@@ -18,33 +17,55 @@ final class CommandBenchmark {
         Path archive = rig.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
         Path events = workload.writeSample(rig.freshFolder());
-        table.compare(
-                "`restore`",
-                "A bare producer with the same settings",
-                workload.records(),
-                "records/s",
-                () -> fill(
-                        rig,
-                        workload,
-                        topic -> Processes.logreel(
-                                "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic)),
-                () -> fill(
-                        rig,
-                        workload,
-                        topic -> Processes.java(BareProducer.class, rig.servers(), topic, events, workload.records())));
+        try (WarmJvm ours = new WarmJvm();
+                WarmJvm bare = new WarmJvm()) {
+            table.compare(
+                    "`restore`, warm",
+                    "A bare producer with the same settings",
+                    workload.records(),
+                    "records/s",
+                    () -> fill(
+                            rig,
+                            workload,
+                            topic -> ours.start(
+                                    "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic)),
+                    () -> fill(
+                            rig,
+                            workload,
+                            topic -> bare.start("bare", rig.servers(), topic, events, workload.records())));
+        }
+        table.note(
+                "`restore` in a new JVM",
+                workload.records()
+                        / fill(
+                                rig,
+                                workload,
+                                topic -> Processes.start(
+                                        "restore",
+                                        archive,
+                                        "--bootstrap-server",
+                                        rig.servers(),
+                                        "--target-topic",
+                                        topic)),
+                "records/s");
         table.measure(
                 "`verify` with zstd, start-up included",
                 "GB/s of records",
                 () -> workload.bytes() / 1e9 / Table.time(() -> Processes.await(Processes.logreel("verify", archive))));
-        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false)) {
+        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false);
+                WarmJvm ours = new WarmJvm()) {
             SinkBenchmark sink = new SinkBenchmark(rig, worker, workload);
             table.compare(
-                    "`backup`",
-                    "The sink on a warm worker",
+                    "`backup`, warm",
+                    "The sink",
                     workload.records(),
                     "records/s",
-                    () -> backUp(rig, sink.topic(), workload),
+                    () -> backUp(rig, sink.topic(), workload, ours::start),
                     sink::archive);
+            table.note(
+                    "`backup` in a new JVM",
+                    workload.records() / backUp(rig, sink.topic(), workload, Processes::start),
+                    "records/s");
         }
         double peak = 0;
         for (String command : List.of(
@@ -67,25 +88,29 @@ final class CommandBenchmark {
     }
 
     private interface Filler {
-        Process start(String topic) throws IOException;
+        Table.Work start(String topic) throws IOException;
+    }
+
+    private interface Launcher {
+        Table.Work start(Object... args) throws IOException;
     }
 
     private static double fill(Rig rig, Workload workload, Filler filler) throws IOException {
         String topic = rig.freshName();
         rig.kafka().createTopic(topic, workload.partitions(), Map.of());
-        Process process = filler.start(topic);
+        Table.Work end = filler.start(topic);
         double seconds = rig.timeFilling(topic, workload.records());
-        Processes.await(process);
+        end.run();
         rig.kafka().deleteTopic(topic);
         Rig.settle();
         return seconds;
     }
 
-    private static double backUp(Rig rig, String topic, Workload workload) throws IOException {
+    private static double backUp(Rig rig, String topic, Workload workload, Launcher launcher) throws IOException {
         Path folder = rig.freshFolder();
-        Process process = Processes.logreel("backup", folder, "--bootstrap-server", rig.servers(), "--topic", topic);
+        Table.Work end = launcher.start("backup", folder, "--bootstrap-server", rig.servers(), "--topic", topic);
         double seconds = SinkBenchmark.timeArchiving(folder, topic, workload.records());
-        Processes.await(process);
+        end.run();
         Checkout.deleteTree(folder);
         Rig.settle();
         return seconds;

@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
-/** Starts the command, and programs to compare it with, in a heap of 256 MiB. */
+/** Starts the command through its launcher, in a heap of 256 MiB. */
 final class Processes {
     private Processes() {}
 
@@ -18,17 +18,10 @@ final class Processes {
         return builder.start();
     }
 
-    static Process java(Class<?> main, Object... args) throws IOException {
-        return builder(Stream.concat(
-                        Stream.of(
-                                Path.of(System.getProperty("java.home"), "bin", "java"),
-                                "-Xmx256m",
-                                "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
-                                "-cp",
-                                System.getProperty("java.class.path"),
-                                main.getName()),
-                        Stream.of(args)))
-                .start();
+    /** Gives the means to wait for its end. */
+    static Table.Work start(Object... args) throws IOException {
+        Process process = logreel(args);
+        return () -> await(process);
     }
 
     static void await(Process process) throws IOException {

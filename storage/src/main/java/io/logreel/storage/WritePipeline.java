@@ -31,8 +31,8 @@ final class WritePipeline implements AutoCloseable {
     private static final int COMPRESSING_THREADS =
             Math.max(1, Math.min(Runtime.getRuntime().availableProcessors() - 1, 8));
 
-    /** A short queue, so that records are still in the processor's cache when their turn comes. */
-    private static final long UNCOMPRESSED_BYTES = COMPRESSING_THREADS * (2L << 20);
+    /** Enough to keep them busy while the appending thread waits for its next fetch. */
+    private static final long UNCOMPRESSED_BYTES = 12 << 20;
 
     private static final int OPEN_LOGS = 256;
 

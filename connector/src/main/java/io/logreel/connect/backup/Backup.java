@@ -35,7 +35,7 @@ public final class Backup {
             "max.poll.records",
             "2000",
             "fetch.max.bytes",
-            "8388608",
+            "4194304",
             "receive.buffer.bytes",
             "-1",
             "fetch.max.wait.ms",

@@ -48,7 +48,7 @@ public final class ReplaySourceTask extends SourceTask {
     private volatile boolean dropped;
     private Map<String, String> config = Map.of();
     private Replay replay = new Replay(Replay.AtEnd.STOP, Throttle.none());
-    private Transactions transactions = new Transactions(null);
+    private Transactions transactions = new Transactions(null, 1);
     private Delivery delivery = Delivery.EXACT;
     private @Nullable Archive archive;
     private @Nullable ArchiveCodec avro;
@@ -71,9 +71,9 @@ public final class ReplaySourceTask extends SourceTask {
         config = taskConfig;
         exact = CommonSettings.EXACT_COPY.get(config);
         delivery = SourceSettings.delivery(config);
-        transactions = new Transactions(context.transactionContext());
-        replay = new Replay(
-                SourceSettings.atEnd(config), SourceSettings.throttle(config, new Assignment(config).taskCount()));
+        int tasks = new Assignment(config).taskCount();
+        transactions = new Transactions(context.transactionContext(), tasks);
+        replay = new Replay(SourceSettings.atEnd(config), SourceSettings.throttle(config, tasks));
         try {
             archive = CommonSettings.openArchive(config);
             avro = CommonSettings.RECORD_FORMAT.get(config) == RecordFormat.AVRO ? new ArchiveCodec(archive) : null;
