@@ -22,6 +22,7 @@
     <module>connector</module>
     <module>cli</module>
     <module>examples/kafka</module>
+    <module>examples/kafka-oldest</module>
     <module>examples</module>
     <module>integration-tests</module>
     <module>benchmarks</module>
@@ -36,6 +37,8 @@
     <kafka.runtime.version>4.4.0</kafka.runtime.version>
     <jackson.version>2.21.7</jackson.version>
     <snappy.version>1.1.10.12</snappy.version>
+    <lz4.version>1.14.1</lz4.version>
+    <zstd.version>1.5.7-28</zstd.version>
     <slf4j.version>1.7.36</slf4j.version>
   </properties>
 

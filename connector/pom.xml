@@ -22,6 +22,11 @@
       <artifactId>avro</artifactId>
       <version>1.12.2</version>
       <exclusions>
+        <!-- The worker has it. -->
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-api</artifactId>
+        </exclusion>
         <!-- Only for container files in codecs that we do not write. -->
         <exclusion>
           <groupId>org.apache.commons</groupId>

@@ -41,7 +41,11 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- Tests mostly wait for other processes. Each fork has clusters of its own. -->
+          <forkCount>2</forkCount>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
+            <logreel.fork>fork-${surefire.forkNumber}</logreel.fork>
             <logreel.home>${maven.multiModuleProjectDirectory}</logreel.home>
             <logreel.broker>${logreel.broker}</logreel.broker>
             <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>

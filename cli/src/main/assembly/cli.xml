@@ -21,6 +21,7 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE</include>
+        <include>THIRD-PARTY.md</include>
         <include>docs/*.md</include>
       </includes>
     </fileSet>

@@ -9,6 +9,12 @@
       <outputDirectory>lib</outputDirectory>
     </dependencySet>
   </dependencySets>
+  <files>
+    <file>
+      <source>src/main/assembly/manifest.json</source>
+      <filtered>true</filtered>
+    </file>
+  </files>
   <fileSets>
     <fileSet>
       <directory>../config</directory>
@@ -20,6 +26,7 @@
       <includes>
         <include>README.md</include>
         <include>LICENSE</include>
+        <include>THIRD-PARTY.md</include>
         <include>docs/*.md</include>
       </includes>
     </fileSet>

@@ -12,9 +12,11 @@ import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.AfterEach;
@@ -138,6 +140,39 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
             archiver.maintain();
             assertThat(archiver.durableOffset(first)).hasValue(10);
         }
+    }
+
+    @Test
+    void aDiskThatStallsHoldsRecordsBackWithoutHoldingUpTheConsumer() throws IOException {
+        kafka.send(topic, messages(0, 3000, 1));
+        // A stalled disk cannot be had. The writer asks this clock on its disk threads before each append.
+        CompletableFuture<Instant> disk = new CompletableFuture<>();
+        WriterOptions options = WriterOptions.DEFAULTS
+                .withoutCommitInterval()
+                .withChangesetBytes(1000)
+                .withBufferBytes(4000)
+                .withClock(disk::join);
+        try (Archiver archiver =
+                new Archiver(Archive.openOrCreate(folder), options, cluster, this, Archiver.Input.EXACT)) {
+            archiver.assign(List.of(first));
+            try {
+                archiver.accept(first, delivery("value", 0, 1000));
+                archiver.accept(first, delivery("value", 1000, 2000));
+                archiver.accept(first, delivery("value", 2000, 3000));
+                archiver.maintain();
+                assertThat(archiver.isFlowing(first)).isFalse();
+                assertThat(resumed).doesNotContainKey(first);
+            } finally {
+                disk.complete(Instant.EPOCH);
+            }
+            await().until(() -> {
+                archiver.maintain();
+                return resumed.containsKey(first);
+            });
+            assertThat(resumed).containsEntry(first, 1000L);
+            archiver.accept(first, delivery("value", 1000, 3000));
+        }
+        awaitArchived(messages(0, 3000, 1));
     }
 
     private Archiver open() throws IOException {

@@ -16,7 +16,9 @@ import java.util.Map;
 /** The broker and the worker that most tests share. Each starts on first use, and ends with the JVM. */
 final class Shared {
     /** Under the build folder, so that logs can be read after a failure. */
-    static final Path FOLDER = Checkout.home().resolve("integration-tests/target/clusters");
+    static final Path FOLDER = Checkout.home()
+            .resolve("integration-tests/target/clusters")
+            .resolve(System.getProperty("logreel.fork", "fork"));
 
     private static Broker broker;
     private static Clients clients;
@@ -70,7 +72,7 @@ final class Shared {
         return worker;
     }
 
-    /** A worker of another group on the same broker, which soon notices a dead peer. */
+    /** A worker of another group, which soon notices a dead peer. On the same broker, unless the settings name another. */
     static LocalWorker newWorker(String name, String group, Jvm jvm, Map<String, String> settings) throws IOException {
         Map<String, String> all = new HashMap<>(Map.of(
                 "group.id",
@@ -90,6 +92,7 @@ final class Shared {
                 "consumer.heartbeat.interval.ms",
                 "500"));
         all.putAll(settings);
-        return LocalWorker.distributed(FOLDER.resolve(name), jvm, servers(), all);
+        return LocalWorker.distributed(
+                FOLDER.resolve(name), jvm, settings.containsKey("bootstrap.servers") ? "" : servers(), all);
     }
 }

@@ -35,6 +35,7 @@ public final class ArchiveWriter implements Closeable {
     private long gatheringBytes;
 
     private boolean closed;
+    private volatile Duration lastCommitTime = Duration.ZERO;
 
     @SuppressWarnings("FutureReturnValueIgnored")
     ArchiveWriter(WriterOptions options, WritePipeline pipeline) {
@@ -90,6 +91,11 @@ public final class ArchiveWriter implements Closeable {
                 .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
         checkHealthy();
+    }
+
+    /** How long the last commit of all partitions took. */
+    public Duration lastCommitTime() {
+        return lastCommitTime;
     }
 
     /** Whether an append would go ahead without waiting for the disk. */
@@ -163,10 +169,12 @@ public final class ArchiveWriter implements Closeable {
     /** Failures stay with their partitions, where the next call finds them. */
     private CompletableFuture<Void> startCommit() {
         List<CompletableFuture<Void>> commits = new ArrayList<>();
+        long start = System.nanoTime();
         synchronized (lock) {
             long now = System.nanoTime();
             partitions.forEach(partition -> commits.add(partition.startCommit(now)));
         }
-        return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new));
+        return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new))
+                .thenRun(() -> lastCommitTime = Duration.ofNanos(System.nanoTime() - start));
     }
 }

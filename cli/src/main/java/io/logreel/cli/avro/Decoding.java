@@ -2,6 +2,7 @@ package io.logreel.cli.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.cli.terminal.NaturalJson;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.avro.PlainValues;

@@ -1,8 +1,8 @@
 package io.logreel.cli.records;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import io.logreel.cli.avro.NaturalJson;
 import io.logreel.cli.terminal.Json;
+import io.logreel.cli.terminal.NaturalJson;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.connect.config.Parse;
 import io.logreel.storage.ArchivedPartition;

@@ -1,6 +1,6 @@
 package io.logreel.cli.records;
 
-import io.logreel.cli.avro.NaturalJson;
+import io.logreel.cli.terminal.NaturalJson;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.IOException;

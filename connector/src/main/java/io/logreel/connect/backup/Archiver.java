@@ -209,9 +209,22 @@ public final class Archiver implements Closeable {
         requireNonNull(active.get(partition)).caughtUpTo(offset);
     }
 
-    /** How many records were new to the archive. */
+    /** How many records were new to the archive. Any thread may ask this, and what follows. */
     public long appendedRecords() {
         return tally.records();
+    }
+
+    public long appendedBytes() {
+        return tally.bytes();
+    }
+
+    public Duration lastCommitTime() {
+        return writers.lastCommitTime();
+    }
+
+    /** Empty if the partition is not being written. */
+    public Optional<Health> health(TopicPartition partition) {
+        return Optional.ofNullable(active.get(partition)).map(PartitionArchiver::health);
     }
 
     /** The offset below which all of the partition's records are on disk; empty if it is not being written. */

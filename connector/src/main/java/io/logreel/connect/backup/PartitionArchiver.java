@@ -38,9 +38,11 @@ final class PartitionArchiver implements Closeable {
     private final ClusterWatch watch;
     private final Tally tally;
     private final Jumps jumps = new Jumps();
+    private final Lag lag = new Lag();
     private @Nullable PartitionWriter writer;
     private volatile @Nullable Break broken;
     private volatile long endOffset;
+    private volatile int gaps;
     private volatile long lastChangeNanos = System.nanoTime();
     private long expectedOffset;
 
@@ -65,6 +67,8 @@ final class PartitionArchiver implements Closeable {
      * the partition has not lost its end and grown another while nobody watched.
      */
     long resumeOffset(Watermarks kafka) throws IOException {
+        gaps = archived.gaps().size();
+        lag.note(kafka.stableEnd(), System.nanoTime(), durableEndOffset());
         endOffset = writer().endOffset();
         if (!writer().hasBegun()) {
             skipTo(kafka.start());
@@ -134,6 +138,9 @@ final class PartitionArchiver implements Closeable {
     void check(ClusterView view) {
         LiveTopic topic = view.topics().get(source.topic());
         Watermarks kafka = view.watermarks().get(source);
+        if (kafka != null) {
+            lag.note(kafka.stableEnd(), view.askedAtNanos(), durableEndOffset());
+        }
         // Read in this order, the end is one that Kafka had reached before it was asked.
         long archivedEnd = endOffset;
         boolean settled = view.isNewerThan(lastChangeNanos);
@@ -162,6 +169,11 @@ final class PartitionArchiver implements Closeable {
 
     long durableEndOffset() {
         return writer().committedEndOffset();
+    }
+
+    Health health() {
+        long durable = durableEndOffset();
+        return new Health(durable, lag.offsets(durable), lag.time(durable), gaps);
     }
 
     boolean isIdleSince(long nanos) {
@@ -251,6 +263,7 @@ final class PartitionArchiver implements Closeable {
     private void recordGap(OffsetRange lost) throws IOException {
         Gap gap = new Gap(lost, Gap.Cause.DELETED);
         archived.recordGap(gap);
+        gaps = archived.gaps().size();
         LOG.warn("Gap in {} at {}. Keep records in Kafka for longer, or archive them sooner.", archived, gap);
     }
 

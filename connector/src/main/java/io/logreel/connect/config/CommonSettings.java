@@ -45,6 +45,7 @@ public final class CommonSettings {
             "`bytes`, or [`avro`](avro.md): keys and values as any converter decodes them.");
 
     private static final String CLIENT_PREFIX = "kafka.";
+    private static final String TASK_INDEX = "task.index";
     private static final Set<String> BYTE_ARRAY_NAMES =
             Set.of(Parse.word(BYTE_ARRAY_CONVERTER), "bytearrayconverter", "bytearray");
 
@@ -91,6 +92,21 @@ public final class CommonSettings {
         Map<String, String> task = new HashMap<>(config);
         task.put(ARCHIVE_ID.key(), archive.id().toString());
         return task;
+    }
+
+    /** The configuration of the task with this number. Connect does not tell a task which it is. */
+    public static Map<String, String> forTask(Map<String, String> config, int index) {
+        Map<String, String> task = new HashMap<>(config);
+        task.put(TASK_INDEX, String.valueOf(index));
+        return task;
+    }
+
+    public static int taskIndex(Map<String, String> config) {
+        return Integer.parseInt(config.getOrDefault(TASK_INDEX, "0"));
+    }
+
+    public static String connectorName(Map<String, String> config) {
+        return config.getOrDefault("name", "");
     }
 
     /** Refuses whatever would let Connect change or drop a record on its way. */

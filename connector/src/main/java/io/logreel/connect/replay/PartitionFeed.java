@@ -19,7 +19,7 @@ public final class PartitionFeed implements Closeable {
         NONE
     }
 
-    private PartitionPlan plan;
+    private volatile PartitionPlan plan;
     private long nextOffset;
     private long nextTimestamp;
     private Next next = Next.UNKNOWN;

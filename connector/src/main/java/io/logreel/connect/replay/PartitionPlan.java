@@ -54,6 +54,16 @@ public record PartitionPlan(
         return count;
     }
 
+    /** At least as many as are meant from this offset on, without reading through any. */
+    public long estimateFrom(long offset) throws IOException {
+        OffsetRange range = offsets.intersect(OffsetRange.startingAt(offset));
+        try {
+            return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+        } catch (DamageException reportedWhenReached) {
+            return summary().count();
+        }
+    }
+
     /** The offset of the record that has this many meant ones before it; the end if there is none. */
     public long offsetOf(long ordinal) throws IOException {
         boolean countable = isCountable() && !offsets.isEmpty();

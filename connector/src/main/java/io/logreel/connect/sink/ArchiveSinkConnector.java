@@ -5,11 +5,12 @@ import io.logreel.connect.backup.Snapshots;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Setting;
+import io.logreel.connect.metrics.Gauges;
 import io.logreel.storage.Archive;
 import java.io.IOException;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.Config;
 import org.apache.kafka.common.config.ConfigDef;
@@ -23,6 +24,7 @@ public final class ArchiveSinkConnector extends SinkConnector {
     private Map<String, String> taskConfig = Map.of();
     private @Nullable Cluster cluster;
     private @Nullable SnapshotSchedule snapshots;
+    private @Nullable Gauges gauges;
 
     @Override
     public String version() {
@@ -46,9 +48,14 @@ public final class ArchiveSinkConnector extends SinkConnector {
             Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             taskConfig = CommonSettings.taskConfig(config, archive);
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
-            snapshots = new SnapshotSchedule(
+            SnapshotSchedule schedule = new SnapshotSchedule(
                     new Snapshots(archive, cluster, SinkSettings.topics(config), SinkSettings.groups(config)),
                     SinkSettings.SNAPSHOT_INTERVAL.get(config));
+            snapshots = schedule;
+            gauges = Gauges.register(
+                    "sink",
+                    List.of("connector", CommonSettings.connectorName(config)),
+                    Map.of("snapshot_age_seconds", () -> SinkMetrics.seconds(schedule.age())));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -61,7 +68,9 @@ public final class ArchiveSinkConnector extends SinkConnector {
 
     @Override
     public List<Map<String, String>> taskConfigs(int maxTasks) {
-        return Collections.nCopies(maxTasks, taskConfig);
+        return IntStream.range(0, maxTasks)
+                .mapToObj(index -> CommonSettings.forTask(taskConfig, index))
+                .toList();
     }
 
     /** The seek at each assignment would undo the change without a word. */
@@ -75,7 +84,9 @@ public final class ArchiveSinkConnector extends SinkConnector {
     @Override
     public void stop() {
         try (Cluster last = cluster;
-                SnapshotSchedule first = snapshots) {
+                SnapshotSchedule second = snapshots;
+                Gauges first = gauges) {
+            gauges = null;
             cluster = null;
             snapshots = null;
         }

@@ -38,6 +38,7 @@ public final class ArchiveSinkTask extends SinkTask {
     private SinkRecords records = new SinkRecords(true, null);
     private @Nullable Cluster cluster;
     private @Nullable Archiver archiver;
+    private @Nullable SinkMetrics metrics;
 
     @Override
     public String version() {
@@ -58,6 +59,7 @@ public final class ArchiveSinkTask extends SinkTask {
                     cluster,
                     new ContextFeed(),
                     new Archiver.Input(format, exact));
+            metrics = new SinkMetrics(config, archive, archiver);
         } catch (IOException e) {
             throw failure(e);
         }
@@ -67,6 +69,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void open(Collection<TopicPartition> partitions) {
         try {
+            requireNonNull(metrics).add(partitions);
             archiver().assign(partitions);
         } catch (IOException e) {
             throw failure(e);
@@ -117,6 +120,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void close(Collection<TopicPartition> partitions) {
         try {
+            requireNonNull(metrics).remove(partitions);
             archiver().revoke(partitions);
         } catch (IOException e) {
             throw failure(e);
@@ -126,7 +130,9 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void stop() {
         try (Cluster last = cluster;
-                Archiver first = archiver) {
+                Archiver second = archiver;
+                SinkMetrics first = metrics) {
+            metrics = null;
             cluster = null;
             archiver = null;
         } catch (IOException e) {

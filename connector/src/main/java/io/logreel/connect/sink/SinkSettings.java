@@ -142,7 +142,8 @@ public final class SinkSettings {
 
     /** Without the sink's own group, whose offsets decide nothing. */
     static Predicate<String> groups(Map<String, String> config) {
-        String own = Setting.text(config, "consumer.override.group.id").orElse("connect-" + config.get("name"));
+        String own = Setting.text(config, "consumer.override.group.id")
+                .orElse("connect-" + CommonSettings.connectorName(config));
         return GROUPS_REGEX.get(config).asMatchPredicate().and(group -> !group.equals(own));
     }
 

@@ -1,5 +1,6 @@
 package io.logreel.connect.source;
 
+import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Parse;
 import io.logreel.storage.ArchivedPartition;
 import java.util.Collections;
@@ -15,7 +16,7 @@ import java.util.stream.IntStream;
  * of them looks at the archive. All generations of a partition go to one task, which keeps them in order.
  */
 final class Assignment {
-    private static final String INDEX = "task.index";
+
     private static final String COUNT = "task.count";
     private static final String FIRST_SLOTS = "task.slots";
 
@@ -25,7 +26,7 @@ final class Assignment {
     private final List<Integer> selected;
 
     Assignment(Map<String, String> taskConfig) {
-        index = Integer.parseInt(taskConfig.getOrDefault(INDEX, "0"));
+        index = CommonSettings.taskIndex(taskConfig);
         count = Integer.parseInt(taskConfig.getOrDefault(COUNT, "1"));
         for (String entry : Parse.list(taskConfig.getOrDefault(FIRST_SLOTS, ""))) {
             firstSlots.put(
@@ -44,9 +45,8 @@ final class Assignment {
         }
         return IntStream.range(0, tasks)
                 .<Map<String, String>>mapToObj(index -> {
-                    Map<String, String> task = new HashMap<>(config);
-                    task.putAll(Map.of(
-                            INDEX, String.valueOf(index), COUNT, String.valueOf(tasks), FIRST_SLOTS, slots.toString()));
+                    Map<String, String> task = CommonSettings.forTask(config, index);
+                    task.putAll(Map.of(COUNT, String.valueOf(tasks), FIRST_SLOTS, slots.toString()));
                     return task;
                 })
                 .toList();

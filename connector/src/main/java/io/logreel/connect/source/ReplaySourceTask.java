@@ -7,6 +7,7 @@ import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.metrics.Gauges;
 import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.Newcomers;
 import io.logreel.connect.replay.PartitionFeed;
@@ -45,6 +46,7 @@ public final class ReplaySourceTask extends SourceTask {
     private static final Duration FOLLOW_CHECK_INTERVAL = Duration.ofSeconds(10);
 
     private final AtomicLong acknowledged = new AtomicLong();
+    private final AtomicLong sentBytes = new AtomicLong();
     private volatile boolean dropped;
     private Map<String, String> config = Map.of();
     private Replay replay = new Replay(Replay.AtEnd.STOP, Throttle.none());
@@ -54,6 +56,7 @@ public final class ReplaySourceTask extends SourceTask {
     private @Nullable ArchiveCodec avro;
     private @Nullable Cluster cluster;
     private @Nullable Routes routes;
+    private @Nullable Gauges gauges;
     private @Nullable Newcomers newcomers;
     private @Nullable IOException failure;
     private boolean exact;
@@ -88,6 +91,18 @@ public final class ReplaySourceTask extends SourceTask {
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
+        gauges = Gauges.register(
+                "source_task",
+                List.of("connector", CommonSettings.connectorName(config), "task", CommonSettings.taskIndex(config)),
+                Map.of(
+                        "records_total",
+                        acknowledged::get,
+                        "bytes_total",
+                        sentBytes::get,
+                        "records_left",
+                        () -> complete ? 0 : Math.max(0, routes().estimatedRecords() - acknowledged.get()),
+                        "complete",
+                        () -> complete ? 1 : 0));
     }
 
     @Override
@@ -130,7 +145,8 @@ public final class ReplaySourceTask extends SourceTask {
 
     @Override
     public void stop() {
-        try (Cluster closing = cluster) {
+        try (Cluster last = cluster;
+                Gauges first = gauges) {
             replay.close();
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
@@ -174,6 +190,7 @@ public final class ReplaySourceTask extends SourceTask {
         }
         SchemaAndValue key = toConnect(from, record, record.key());
         SchemaAndValue value = toConnect(from, record, record.value());
+        sentBytes.setRelease(sentBytes.getPlain() + record.size());
         // Decoded data takes several times its stored size in memory.
         transactions.add(record.size() * (avro == null ? 1 : 4));
         // The producer places keys itself, and only it sees them as the converter has written them.

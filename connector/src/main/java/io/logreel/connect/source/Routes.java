@@ -14,12 +14,13 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.connect.storage.OffsetStorageReader;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,7 +35,11 @@ final class Routes {
     private final Map<String, String> config;
     private final Cluster cluster;
     private final OffsetStorageReader offsets;
-    private final Map<PartitionFeed, Route> routes = new HashMap<>();
+    private final Map<PartitionFeed, Route> routes = new ConcurrentHashMap<>();
+
+    /** Of the records in the segments that the plans take in, those that are not to be sent. */
+    private final AtomicLong passedOver = new AtomicLong();
+
     private final Set<String> opened = new HashSet<>();
     private final Set<String> gapsLogged = new HashSet<>();
 
@@ -65,7 +70,10 @@ final class Routes {
         List<PartitionFeed> feeds = new ArrayList<>();
         for (Map.Entry<PartitionPlan, Route> entry : mine.entrySet()) {
             Bookmark bookmark = entry.getValue().bookmark();
-            PartitionFeed feed = new PartitionFeed(entry.getKey(), bookmark.resumeOffset(stored.get(bookmark.key())));
+            long resume = bookmark.resumeOffset(stored.get(bookmark.key()));
+            PartitionFeed feed = new PartitionFeed(entry.getKey(), resume);
+            passedOver.addAndGet(
+                    entry.getKey().summary().count() - entry.getKey().estimateFrom(resume));
             routes.put(feed, entry.getValue());
             feeds.add(feed);
         }
@@ -79,6 +87,14 @@ final class Routes {
 
     int size() {
         return routes.size();
+    }
+
+    /** How many records this run is to send, with those that it has sent. Any thread may ask. */
+    long estimatedRecords() {
+        return routes.keySet().stream()
+                        .mapToLong(feed -> feed.plan().summary().count())
+                        .sum()
+                - passedOver.get();
     }
 
     void logNewGaps() throws IOException {

@@ -42,6 +42,16 @@ public final class ChildProcess implements AutoCloseable {
         return new String(Files.readAllBytes(log), UTF_8);
     }
 
+    /** A line for each attribute of Logreel's JMX beans. */
+    public List<String> metrics() throws IOException {
+        Path file = log.resolveSibling("metrics.txt");
+        Files.deleteIfExists(file);
+        process.getOutputStream().write((file + "\n").getBytes(UTF_8));
+        process.getOutputStream().flush();
+        Wait.until("the metrics", () -> Files.exists(file));
+        return Files.readAllLines(file);
+    }
+
     public void checkAlive() throws IOException {
         if (!process.isAlive()) {
             throw failure();

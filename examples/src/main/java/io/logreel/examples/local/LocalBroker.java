@@ -57,6 +57,8 @@ public final class LocalBroker implements Broker {
         String listeners =
                 "PLAINTEXT://" + address + (settings.containsKey("listeners") ? "," + settings.get("listeners") : "");
         Map<String, String> all = new HashMap<>(SINGLE_NODE);
+        // Or a broker that was killed could not come back for nine seconds.
+        all.putAll(Map.of("broker.heartbeat.interval.ms", "500", "broker.session.timeout.ms", "4000"));
         all.putAll(settings);
         all.putAll(Map.of(
                 "process.roles",

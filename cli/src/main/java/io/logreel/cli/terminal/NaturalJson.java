@@ -1,9 +1,8 @@
-package io.logreel.cli.avro;
+package io.logreel.cli.terminal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import io.logreel.cli.terminal.Json;
 import io.logreel.connect.config.TextLines;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

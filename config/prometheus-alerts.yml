@@ -1,0 +1,32 @@
+# Prometheus alerts on the metrics that prometheus-rules.yml exports.
+groups:
+  - name: logreel
+    rules:
+      - alert: LogreelSinkGone
+        expr: absent(logreel_sink_task_records_total)
+        for: 5m
+        annotations: {summary: "No sink task is running."}
+      - alert: LogreelBehind
+        expr: logreel_sink_task_lag_seconds > 300
+        for: 5m
+        annotations: {summary: "The archive is more than five minutes behind Kafka."}
+      - alert: LogreelPartitionsWaiting
+        expr: logreel_sink_task_waiting_partitions > 0
+        for: 10m
+        annotations: {summary: "Partitions are not being archived. The log says why."}
+      - alert: LogreelNewGap
+        expr: delta(logreel_sink_task_gaps[30m]) > 0
+        for: 0m
+        annotations: {summary: "Kafka has deleted records before they were archived. See 'logreel ls'."}
+      - alert: LogreelDiskFilling
+        expr: predict_linear(logreel_sink_task_free_disk_bytes[6h], 2 * 86400) < 0
+        for: 1h
+        annotations: {summary: "The archive's disk will be full within two days."}
+      - alert: LogreelSnapshotStale
+        expr: logreel_sink_snapshot_age_seconds > 900
+        for: 5m
+        annotations: {summary: "Topic settings and group offsets are not being kept. The log says why."}
+      - alert: LogreelReplayStuck
+        expr: logreel_source_task_records_left > 0 and rate(logreel_source_task_records_total[10m]) == 0
+        for: 10m
+        annotations: {summary: "A replay has records left and is sending none."}
