@@ -1,0 +1,245 @@
+package io.logreel.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.logreel.cli.avro.ContainerSource;
+import io.logreel.cli.records.Incoming;
+import io.logreel.cli.records.JsonLineParser;
+import io.logreel.cli.records.LineSource;
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.connect.config.TextLines;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.Integrity;
+import io.logreel.storage.PartitionSnapshot;
+import io.logreel.storage.RecordCursor;
+import io.logreel.storage.internal.broker.BrokerBatches;
+import io.logreel.storage.internal.broker.BrokerFolder;
+import io.logreel.storage.internal.changeset.Checksums;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.Finding;
+import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.Verification;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.Stream;
+import org.apache.avro.file.DataFileReader;
+import org.apache.avro.file.DataFileWriter;
+import org.apache.avro.generic.GenericDatumReader;
+import org.apache.avro.generic.GenericDatumWriter;
+
+/**
+ * Gives any bytes to one of our readers. The first byte chooses which, and whether checksums are made to fit, as otherwise
+ * little would get past them. The result must be right records, or an error of our own.
+ */
+public final class Fuzzing {
+    private static final Path SOURCE = ReleasedFormatTest.RELEASED.resolve("archive");
+    private static final String SEGMENT = "topics/orders/partition-0/00000000000000000000";
+    private static final List<String> TARGETS = List.of(
+            SEGMENT + ".log",
+            SEGMENT + ".conf",
+            SEGMENT + ".csoff",
+            SEGMENT + ".index",
+            SEGMENT + ".timeindex",
+            SEGMENT + ".off",
+            "topics/orders/partition-0/partition.json",
+            "topics/orders/topic.json",
+            "archive.json",
+            "schemas.json",
+            "groups/orders/1000.json",
+            "json",
+            "avro",
+            "kafka-log");
+    private static final Terminal SILENT = new Terminal(
+            InputStream.nullInputStream(),
+            OutputStream.nullOutputStream(),
+            OutputStream.nullOutputStream(),
+            false,
+            false);
+
+    private static Path folder;
+    private static List<Object> expected;
+
+    private Fuzzing() {}
+
+    /** Sets up a copy of the released archive in this folder, and gives a sound input for each target. */
+    static List<byte[]> prepare(Path scratch) throws IOException {
+        folder = scratch;
+        try (Stream<Path> files = Files.walk(SOURCE)) {
+            for (Path file : files.toList()) {
+                Files.copy(file, folder.resolve("archive").resolve(SOURCE.relativize(file)));
+            }
+        }
+        Files.createDirectory(folder.resolve("t-0"));
+        expected = read();
+        Logreel.run(
+                SILENT,
+                "export",
+                SOURCE.toString(),
+                folder.resolve("typed.avro").toString(),
+                "--format",
+                "avro",
+                "--topic",
+                "typed");
+        List<byte[]> seeds = new ArrayList<>();
+        for (int choice = 0; choice < 2 * TARGETS.size(); choice++) {
+            String target = TARGETS.get(choice / 2);
+            byte[] sound = switch (target) {
+                case "json" ->
+                    Files.readAllLines(SOURCE.resolveSibling("records.jsonl"))
+                            .get(1)
+                            .getBytes(UTF_8);
+                case "avro" -> uncompressed(folder.resolve("typed.avro"));
+                default -> Files.readAllBytes(SOURCE.resolve(target.equals("kafka-log") ? SEGMENT + ".log" : target));
+            };
+            seeds.add(ByteBuffer.allocate(sound.length + 1)
+                    .put((byte) choice)
+                    .put(sound)
+                    .array());
+        }
+        return seeds;
+    }
+
+    public static void fuzzerInitialize() throws IOException {
+        prepare(Files.createDirectories(Path.of(System.getProperty("logreel.fuzz.folder"))));
+    }
+
+    public static void fuzzerTestOneInput(byte[] input) throws IOException {
+        if (input.length == 0) {
+            return;
+        }
+        String target = TARGETS.get(Byte.toUnsignedInt(input[0]) / 2 % TARGETS.size());
+        byte[] bytes = Arrays.copyOfRange(input, 1, input.length);
+        boolean fitted = (input[0] & 1) == 1 && fitChecksums(target, bytes);
+        switch (target) {
+            case "json" ->
+                drain(() -> new LineSource(
+                        new TextLines(new ByteArrayInputStream(bytes), null, 1 << 20), JsonLineParser::parse));
+            case "avro" ->
+                drain(() -> new ContainerSource(
+                        new ByteArrayInputStream(bytes), ContainerSource.SchemaKeeper.NONE, RecordFormat.AVRO));
+            case "kafka-log" -> readBrokerLog(bytes);
+            default -> readArchiveWith(folder.resolve("archive").resolve(target), bytes, fitted);
+        }
+    }
+
+    private static void readArchiveWith(Path file, byte[] bytes, boolean fitted) throws IOException {
+        byte[] sound = Files.readAllBytes(file);
+        Files.write(file, bytes);
+        try {
+            List<Finding> findings = new Integrity(
+                            folder.resolve("archive"),
+                            (topic, generation) -> topic.equals("orders") && generation == 1,
+                            any -> {})
+                    .verify(Verification.Depth.RECORDS)
+                    .findings();
+            if (!fitted && findings.isEmpty() && !Arrays.equals(bytes, sound)) {
+                throw new AssertionError("verify has missed a change to " + file);
+            }
+            if (!read().equals(expected) && !fitted) {
+                throw new AssertionError("Wrong records after a change to " + file);
+            }
+        } catch (ArchiveException ours) {
+            if (ours.getCause() instanceof RuntimeException || ours.getCause() instanceof Error) {
+                throw ours;
+            }
+        } finally {
+            Files.write(file, sound);
+        }
+    }
+
+    private static List<Object> read() throws IOException {
+        ArchivedTopic topic =
+                Archive.open(folder.resolve("archive")).topics("orders"::equals).get(0);
+        PartitionSnapshot snapshot = topic.partition(0).snapshot();
+        List<Object> found = new ArrayList<>(List.of(
+                topic.groupsAt(1000),
+                topic.partition(0).gaps(),
+                snapshot.countBefore(12),
+                snapshot.changesets(0, Math.min(3, snapshot.changesetCount()))));
+        for (int way = 0; way < 3; way++) {
+            try (RecordCursor cursor = way == 0
+                    ? snapshot.read()
+                    : way == 1 ? snapshot.readFromTime(1011) : snapshot.readFromOrdinal(13)) {
+                while (cursor.next()) {
+                    found.add(cursor.record());
+                }
+            }
+        }
+        return found;
+    }
+
+    private static void readBrokerLog(byte[] bytes) throws IOException {
+        Files.write(folder.resolve("t-0/00000000000000000000.log"), bytes);
+        try (BrokerBatches batches =
+                new BrokerBatches(BrokerFolder.find(folder.resolve("t-0")).get(0))) {
+            while (batches.next()) {
+                batches.records();
+            }
+        } catch (ArchiveException ours) {
+            // As it should be.
+        }
+    }
+
+    private interface Opener {
+        Incoming.Source open() throws IOException;
+    }
+
+    private static void drain(Opener opener) {
+        try (Incoming.Source source = opener.open()) {
+            for (int count = 0; count < 10_000 && source.next() != null; ) {
+                count++;
+            }
+        } catch (IOException e) {
+            if (!e.getMessage().matches("(?s)(Line \\d+|Record \\d+|The file) .*")) {
+                throw new AssertionError("An error that is not ours", e);
+            }
+        }
+    }
+
+    private static boolean fitChecksums(String target, byte[] bytes) {
+        ByteBuffer file = ByteBuffer.wrap(bytes);
+        if (target.endsWith("log")) {
+            for (int at = 0;
+                    at + 61 <= bytes.length
+                            && file.getInt(at + 8) >= 49
+                            && file.getInt(at + 8) <= bytes.length - at - 12;
+                    at += file.getInt(at + 8) + 12) {
+                file.putInt(at + 17, Checksums.of(bytes, at + 21, file.getInt(at + 8) - 9));
+            }
+        } else if (target.endsWith(".conf") && bytes.length > 4) {
+            file.putInt(bytes.length - 4, Checksums.of(bytes, 0, bytes.length - 4));
+        } else if (target.endsWith(".json") && bytes.length > 28) {
+            file.put(
+                    bytes.length - 12,
+                    HexFormat.of()
+                            .toHexDigits(Checksums.of(bytes, 0, bytes.length - 28))
+                            .getBytes(UTF_8));
+        } else {
+            return false;
+        }
+        return true;
+    }
+
+    private static byte[] uncompressed(Path export) throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        try (DataFileReader<Object> reader = new DataFileReader<>(export.toFile(), new GenericDatumReader<>());
+                DataFileWriter<Object> writer = new DataFileWriter<>(new GenericDatumWriter<>())) {
+            reader.getMetaKeys().stream()
+                    .filter(key -> key.startsWith("logreel."))
+                    .forEach(key -> writer.setMeta(key, reader.getMeta(key)));
+            writer.create(reader.getSchema(), out, new byte[16]).appendAllFrom(reader, true);
+        }
+        return out.toByteArray();
+    }
+}

@@ -1,0 +1,105 @@
+package io.logreel.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.logreel.connect.avro.ArchiveCodec;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.PartitionSnapshot;
+import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.RecordCursor;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.ChangesetInfo;
+import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.TopicSettings;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** {@code format-1} is an archive as the first release wrote it. It must never be changed, and always be read whole. */
+class ReleasedFormatTest extends CommandScenario {
+    static final Path RELEASED = Path.of(System.getProperty("logreel.home"), "cli/src/test/resources/format-1");
+
+    @BeforeEach
+    void copyArchive() throws IOException {
+        Path source = RELEASED.resolve("archive");
+        try (Stream<Path> files = Files.walk(source)) {
+            for (Path file : files.toList()) {
+                Files.copy(file, archive.resolve(source.relativize(file)));
+            }
+        }
+    }
+
+    @Test
+    void everyRecordIsThereAndEveryFileIsSound() throws IOException {
+        run(0, "verify");
+        run(0, "cat", "--decode", "avro");
+        assertThat(out).isEqualTo(Files.readString(RELEASED.resolve("records.jsonl")));
+        PartitionSnapshot first = Archive.open(archive)
+                .topics("orders"::equals)
+                .get(0)
+                .partition(0)
+                .snapshot();
+        assertThat(first.changesets(0, first.changesetCount()))
+                .extracting(ChangesetInfo::compression)
+                .contains(Compression.values());
+    }
+
+    @Test
+    void soAreSettingsGapsGroupsAndSchemas() throws IOException {
+        Archive opened = Archive.open(archive);
+        ArchivedTopic orders = opened.topics("orders"::equals).get(0);
+        assertThat(orders.metadata())
+                .isEqualTo(new TopicMetadata(
+                        "orders",
+                        "first-id",
+                        "cluster-id",
+                        3,
+                        new TopicSettings(3, Map.of("cleanup.policy", "compact"))));
+        assertThat(orders.partition(0).gaps()).containsExactly(new Gap(new OffsetRange(30, 40), Gap.Cause.DELETED));
+        assertThat(orders.partition(1).gaps()).extracting(Gap::cause).containsExactly(Gap.Cause.DAMAGED);
+        assertThat(orders.groupsAt(1500))
+                .contains(new GroupSnapshot(1000, Map.of("billing", Map.of(0, new GroupSnapshot.Commit(7, "note")))));
+        List<Object> values = new ArrayList<>();
+        try (RecordCursor cursor = partition("typed").snapshot().read()) {
+            while (cursor.next()) {
+                values.add(
+                        new ArchiveCodec(opened).decode(cursor.record().value()).value());
+            }
+        }
+        assertThat(values).map(String::valueOf).containsExactly("Struct{the price=1.50}", "1", "1", "{a=[1]}");
+        assertThat(values.subList(1, 3)).containsExactly(1, (byte) 1);
+    }
+
+    @Test
+    void itCanBeWrittenOnAndMaintained() throws IOException {
+        List<String> before = values("--topic", "orders");
+        Archive opened = Archive.open(archive);
+        try (ArchiveWriter writer = opened.writer(WriterOptions.DEFAULTS)) {
+            for (ArchivedTopic topic : opened.topics("orders"::equals)) {
+                for (ArchivedPartition partition : topic.partitions()) {
+                    PartitionWriter appender = writer.open(partition);
+                    appender.append(ArchivedRecord.of(appender.endOffset(), 0, "added".getBytes(UTF_8), null));
+                }
+            }
+        }
+        run(0, "compact");
+        assertThat(run(0, "erase", "--key", "added", "--execute")).contains("In all: removed 4 records");
+        assertThat(values("--topic", "orders")).isEqualTo(before);
+        run(0, "verify");
+    }
+}
