@@ -28,6 +28,12 @@
       <version>2.0.5</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.apache.kafka</groupId>
+      <artifactId>connect-api</artifactId>
+      <version>${kafka.runtime.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>

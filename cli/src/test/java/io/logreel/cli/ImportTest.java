@@ -62,6 +62,13 @@ class ImportTest extends CommandScenario {
     }
 
     @Test
+    void wholeNumbersMayHaveAPoint() {
+        input = "{\"partition\":1.0,\"offset\":9007199254740993.0,\"value\":\"x\"}".getBytes(UTF_8);
+        run(0, "import", "--topic", "t");
+        assertThat(run(0, "cat")).contains("\"partition\":1,\"offset\":9007199254740993,");
+    }
+
+    @Test
     void aTopicNameCannotLeadOutsideTheArchive() {
         input = "{\"topic\":\"../../escape\",\"value\":\"x\"}".getBytes(UTF_8);
         assertThat(run(1, "import")).contains("Line 1 has a bad topic");

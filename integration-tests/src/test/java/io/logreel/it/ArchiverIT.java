@@ -5,6 +5,7 @@ import static org.awaitility.Awaitility.await;
 
 import io.logreel.connect.backup.Archiver;
 import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.sink.ArchiveSinkTask;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchivedRecord;
@@ -16,9 +17,14 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.connect.data.Schema;
+import org.apache.kafka.connect.sink.SinkRecord;
+import org.apache.kafka.connect.sink.SinkTask;
+import org.apache.kafka.connect.sink.SinkTaskContext;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -173,6 +179,34 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
             archiver.accept(first, delivery("value", 1000, 3000));
         }
         awaitArchived(messages(0, 3000, 1));
+    }
+
+    @Test
+    void aPartitionThatConnectAssignsWithoutOpeningItIsArchivedFromItsStart() throws IOException {
+        kafka.send(topic, messages(0, 10, 1));
+        Archive.openOrCreate(folder);
+        // A real worker does this only in a race.
+        SinkTaskContext context = (SinkTaskContext) java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {SinkTaskContext.class}, (proxy, method, args) -> {
+                    if (method.getName().equals("offset")) {
+                        resumed.put((TopicPartition) args[0], (Long) args[1]);
+                    }
+                    return method.getName().equals("assignment") ? Set.of(first) : null;
+                });
+        SinkTask task = new ArchiveSinkTask();
+        task.initialize(context);
+        task.start(sink().config());
+        try {
+            await().until(() -> {
+                task.put(List.of(new SinkRecord(
+                        topic, 0, Schema.OPTIONAL_BYTES_SCHEMA, null, Schema.OPTIONAL_BYTES_SCHEMA, null, 5)));
+                return resumed.containsKey(first);
+            });
+        } finally {
+            task.stop();
+        }
+        assertThat(resumed).containsEntry(first, 0L);
+        assertThat(records(partition(0))).isEmpty();
     }
 
     private Archiver open() throws IOException {

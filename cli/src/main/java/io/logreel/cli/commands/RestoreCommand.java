@@ -2,6 +2,7 @@ package io.logreel.cli.commands;
 
 import io.logreel.cli.options.ClusterOptions;
 import io.logreel.cli.options.GroupOptions;
+import io.logreel.cli.options.OverwriteOption;
 import io.logreel.cli.options.ReplayOptions;
 import io.logreel.cli.options.Typed;
 import io.logreel.cli.terminal.Columns;
@@ -47,8 +48,8 @@ public final class RestoreCommand extends ArchiveCommand {
     @Option(names = "--dry-run", description = "Show the plan, make every check, and write nothing.")
     private boolean dryRun;
 
-    @Option(names = "--execute", description = "Overwrite the offsets that groups have in these topics already.")
-    private boolean overwrite;
+    @Mixin
+    private OverwriteOption overwrite = new OverwriteOption();
 
     @Option(
             names = "--partition-count",
@@ -107,11 +108,7 @@ public final class RestoreCommand extends ArchiveCommand {
                 restore.write(new Throttle(recordRate, byteRate, pace), progress);
             }
             boolean groupsDone = GroupReports.print(
-                    terminal,
-                    GroupRestore.run(
-                            cluster,
-                            restore.groupMoves(),
-                            overwrite ? GroupRestore.Permission.OVERWRITE : GroupRestore.Permission.SET_NEW));
+                    terminal, GroupRestore.run(cluster, restore.groupMoves(), overwrite.permission()));
             restore.applySettings();
             terminal.say("Restored %s into %s."
                     .formatted(

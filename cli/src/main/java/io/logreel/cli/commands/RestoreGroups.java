@@ -2,6 +2,7 @@ package io.logreel.cli.commands;
 
 import io.logreel.cli.options.ClusterOptions;
 import io.logreel.cli.options.GroupOptions;
+import io.logreel.cli.options.OverwriteOption;
 import io.logreel.cli.options.ReplayOptions;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
@@ -39,8 +40,8 @@ public final class RestoreGroups extends ArchiveCommand {
     @Option(names = "--dry-run", description = "Show the offsets, and set none.")
     private boolean dryRun;
 
-    @Option(names = "--execute", description = "Overwrite the offsets that groups have in these topics already.")
-    private boolean overwrite;
+    @Mixin
+    private OverwriteOption overwrite = new OverwriteOption();
 
     @Override
     boolean run(Terminal terminal) throws IOException {
@@ -65,12 +66,7 @@ public final class RestoreGroups extends ArchiveCommand {
             }
             return GroupReports.print(
                     terminal,
-                    GroupRestore.run(
-                            cluster,
-                            moves,
-                            dryRun
-                                    ? GroupRestore.Permission.LOOK
-                                    : overwrite ? GroupRestore.Permission.OVERWRITE : GroupRestore.Permission.SET_NEW));
+                    GroupRestore.run(cluster, moves, dryRun ? GroupRestore.Permission.LOOK : overwrite.permission()));
         }
     }
 }

@@ -62,7 +62,8 @@ public final class JsonLineParser {
             throw new IllegalArgumentException(
                     "is not valid JSON" + where + " ("
                             + e.getOriginalMessage()
-                                    .replaceFirst("(?s)(: was expecting|: expected| \\(start marker).*", "")
+                                    .replaceFirst(
+                                            "(?s)(: was expecting|: expected|: enable|: maybe| \\(start marker).*", "")
                             + ")" + BARE,
                     e);
         } catch (IOException e) {
@@ -172,14 +173,16 @@ public final class JsonLineParser {
     }
 
     private long number(String what, long min, long max) throws IOException {
-        if (json.currentToken() != JsonToken.VALUE_NUMBER_INT
-                || json.getNumberType() == JsonParser.NumberType.BIG_INTEGER
-                || json.getLongValue() < min
-                || json.getLongValue() > max) {
+        // Data frames write whole numbers as 7.0.
+        boolean whole = json.currentToken().isNumeric()
+                && json.getText().matches("-?[0-9]{1,19}(\\.0+)?")
+                && json.getDecimalValue().toBigInteger().bitLength() < Long.SIZE;
+        long number = whole ? json.getDecimalValue().longValue() : 0;
+        if (!whole || number < min || number > max) {
             throw new IllegalArgumentException(
                     "has a value for \"" + what + "\" that is not a whole number from " + min + " to " + max);
         }
-        return json.getLongValue();
+        return number;
     }
 
     private static void require(boolean holds, String problem) {

@@ -52,7 +52,7 @@ public final class AvroText {
             try (Stream<Path> files =
                     Files.isDirectory(place) ? Files.list(place).filter(AvroText::isSchemaFile) : Stream.of(place)) {
                 for (Path file : files.toList()) {
-                    pending.put(file, TextLines.readAll(file, Limits.MAX_SCHEMA_BYTES));
+                    pending.put(file, TextLines.readAll(file, null, Limits.MAX_SCHEMA_BYTES));
                 }
             }
         }

@@ -1,8 +1,11 @@
 package io.logreel.connect.config;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.logreel.storage.internal.Printable;
 import java.io.IOException;
 import java.io.StringReader;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -16,7 +19,7 @@ public final class ClientProperties {
 
     public static Map<String, String> read(Path file) throws IOException {
         Properties properties = new Properties();
-        String text = TextLines.readAll(file, MAX_BYTES);
+        String text = textOf(file);
         try {
             properties.load(new StringReader(text));
         } catch (IllegalArgumentException e) {
@@ -28,5 +31,17 @@ public final class ClientProperties {
                 .stringPropertyNames()
                 .forEach(key -> trimmed.put(Parse.trim(key), Parse.trim(properties.getProperty(key))));
         return trimmed;
+    }
+
+    /** Kafka's own tools read such a file as Latin-1, so that is what it is unless it is Unicode. */
+    private static String textOf(Path file) throws IOException {
+        try {
+            return TextLines.readAll(file, null, MAX_BYTES);
+        } catch (IllegalArgumentException notUnicode) {
+            if (!Files.isRegularFile(file)) {
+                throw notUnicode;
+            }
+            return TextLines.readAll(file, ISO_8859_1, MAX_BYTES);
+        }
     }
 }

@@ -70,9 +70,9 @@ public final class TextLines implements Closeable {
     }
 
     /** A whole small file, with each line ended by a line feed. */
-    public static String readAll(Path file, int maxBytes) throws IOException {
+    public static String readAll(Path file, @Nullable Charset charset, int maxBytes) throws IOException {
         ByteArrayOutputStream text = new ByteArrayOutputStream();
-        try (TextLines lines = open(file, null, maxBytes)) {
+        try (TextLines lines = open(file, charset, maxBytes)) {
             for (byte[] line = lines.next(); line != null; line = lines.next()) {
                 text.writeBytes(line);
                 text.write('\n');

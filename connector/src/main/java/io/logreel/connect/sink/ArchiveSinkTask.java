@@ -14,8 +14,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.ConnectException;
@@ -35,6 +37,10 @@ public final class ArchiveSinkTask extends SinkTask {
     /** A commit waits for one answer, so a cluster that hangs must be given up on soon. */
     private static final Duration ADMIN_TIMEOUT = Duration.ofSeconds(5);
 
+    private static final Duration ASSIGNMENT_CHECK_INTERVAL = Duration.ofSeconds(1);
+
+    private final Set<TopicPartition> opened = new HashSet<>();
+    private long checkedAtNanos = System.nanoTime();
     private SinkRecords records = new SinkRecords(true, null);
     private @Nullable Cluster cluster;
     private @Nullable Archiver archiver;
@@ -69,6 +75,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void open(Collection<TopicPartition> partitions) {
         try {
+            opened.addAll(partitions);
             requireNonNull(metrics).add(partitions);
             archiver().assign(partitions);
         } catch (IOException e) {
@@ -94,6 +101,7 @@ public final class ArchiveSinkTask extends SinkTask {
             }
             accept(partition, run);
             archiver().maintain();
+            openAnyMissed();
         } catch (IOException e) {
             throw failure(e);
         }
@@ -120,6 +128,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void close(Collection<TopicPartition> partitions) {
         try {
+            partitions.forEach(opened::remove);
             requireNonNull(metrics).remove(partitions);
             archiver().revoke(partitions);
         } catch (IOException e) {
@@ -137,6 +146,20 @@ public final class ArchiveSinkTask extends SinkTask {
             archiver = null;
         } catch (IOException e) {
             throw failure(e);
+        }
+    }
+
+    /** Connect can leave out the call to open, when a pause or a resume wakes its consumer in the middle of a rebalance. */
+    private void openAnyMissed() {
+        if (System.nanoTime() - checkedAtNanos >= ASSIGNMENT_CHECK_INTERVAL.toNanos()) {
+            checkedAtNanos = System.nanoTime();
+            List<TopicPartition> missed = context.assignment().stream()
+                    .filter(partition -> !opened.contains(partition))
+                    .toList();
+            if (!missed.isEmpty()) {
+                LOG.info("Connect has assigned {} without opening them. Opening them now.", missed);
+                open(missed);
+            }
         }
     }
 
