@@ -67,6 +67,10 @@ final class CommandBenchmark {
                     workload.records() / backUp(rig, sink.topic(), workload, Processes::start),
                     "records/s");
         }
+        measureOffline(table, rig, workload, archive);
+    }
+
+    private static void measureOffline(Table table, Rig rig, Workload workload, Path archive) throws IOException {
         double peak = 0;
         for (String command : List.of(
                 "verify",

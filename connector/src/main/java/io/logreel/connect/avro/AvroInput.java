@@ -52,7 +52,7 @@ public final class AvroInput {
         throw new BadAvroException("it has a number that never ends");
     }
 
-    public int readInt() {
+    int readInt() {
         long number = readLong();
         if (number != (int) number) {
             throw new BadAvroException("it has " + number + " where an int belongs");
@@ -89,7 +89,7 @@ public final class AvroInput {
         return readFixed(readLong());
     }
 
-    public byte[] readFixed(long length) {
+    byte[] readFixed(long length) {
         int start = take(length);
         return Arrays.copyOfRange(bytes, start, position);
     }

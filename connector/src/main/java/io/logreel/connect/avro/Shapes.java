@@ -19,7 +19,7 @@ public final class Shapes {
     private Shapes() {}
 
     /** The one type of a union that has null beside it; otherwise the schema itself. */
-    public static Schema withoutNull(Schema schema) {
+    static Schema withoutNull(Schema schema) {
         return schema.isUnion() && schema.getTypes().size() == 2 && schema.isNullable()
                 ? schema.getTypes().get(schema.getTypes().get(0).isNullable() ? 1 : 0)
                 : schema;

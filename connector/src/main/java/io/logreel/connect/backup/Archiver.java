@@ -193,19 +193,19 @@ public final class Archiver implements Closeable {
     }
 
     /** Whether the disk is keeping some partition waiting. */
-    public boolean isHoldingBack() {
+    boolean isHoldingBack() {
         return !heldBack.isEmpty();
     }
 
     /** The partitions that cannot be written yet, each with the reason. */
-    public Map<TopicPartition, String> waiting() {
+    Map<TopicPartition, String> waiting() {
         return waiting.entrySet().stream()
                 .collect(Collectors.toMap(
                         Map.Entry::getKey, entry -> entry.getValue().reason()));
     }
 
     /** Notes that a flowing partition has no more records below this offset. */
-    public void caughtUpTo(TopicPartition partition, long offset) throws IOException {
+    void caughtUpTo(TopicPartition partition, long offset) throws IOException {
         requireNonNull(active.get(partition)).caughtUpTo(offset);
     }
 

@@ -28,7 +28,7 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
         return bounds;
     }
 
-    public boolean hasTimeLimit() {
+    boolean hasTimeLimit() {
         return fromTime != ALL.fromTime || toTime != ALL.toTime;
     }
 
@@ -46,7 +46,7 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
     }
 
     /** The offsets outside which the snapshot has no record that is meant. */
-    public OffsetRange narrow(PartitionSnapshot snapshot) throws IOException {
+    OffsetRange narrow(PartitionSnapshot snapshot) throws IOException {
         OffsetRange range = offsets.intersect(snapshot.offsets());
         // Nothing is known of the times in a lost segment, so it must stay in the range and be reported.
         if (!hasTimeLimit()

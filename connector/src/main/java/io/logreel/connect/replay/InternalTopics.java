@@ -36,7 +36,7 @@ public final class InternalTopics {
         return NAME.matcher(topic).matches();
     }
 
-    public static boolean isInternal(ArchivedTopic topic) throws IOException {
+    static boolean isInternal(ArchivedTopic topic) throws IOException {
         if (isInternalName(topic.name())) {
             return true;
         }

@@ -43,7 +43,7 @@ public final class PartitionFeed implements Closeable {
     }
 
     /** Only after {@link #hasNext} has said so. */
-    public long nextTimestamp() {
+    long nextTimestamp() {
         return nextTimestamp;
     }
 

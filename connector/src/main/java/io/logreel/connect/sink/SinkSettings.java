@@ -28,7 +28,7 @@ import java.util.regex.Pattern;
 import org.apache.kafka.connect.sink.SinkTask;
 
 /** The sink's settings, and what it refuses to run with. */
-public final class SinkSettings {
+final class SinkSettings {
     private static final WriterOptions DEFAULTS = WriterOptions.DEFAULTS;
     private static final String ISOLATION = "consumer.override.isolation.level";
     private static final String OFFSET_RESET = "consumer.override.auto.offset.reset";
@@ -100,7 +100,7 @@ public final class SinkSettings {
             Parse::word,
             "For workers that forbid overrides: declares the `consumer.isolation.level` in the worker's own properties.");
 
-    public static final List<Setting<?>> ALL = List.of(
+    static final List<Setting<?>> ALL = List.of(
             CommonSettings.ARCHIVE_DIR,
             CommonSettings.BOOTSTRAP_SERVERS,
             CommonSettings.ARCHIVE_ID,

@@ -24,7 +24,7 @@ import java.util.Map;
 import java.util.regex.Pattern;
 
 /** The source's settings, and what it refuses to run with. */
-public final class SourceSettings {
+final class SourceSettings {
 
     static final Setting<List<String>> TOPICS = Setting.optional(
             "topics",
@@ -89,7 +89,7 @@ public final class SourceSettings {
     static final Setting<Long> WORKER_BUFFER_MEMORY = Setting.withDefault(
             "worker.producer.buffer.memory", "32MiB", Parse::size, "The same for `producer.buffer.memory`.");
 
-    public static final List<Setting<?>> ALL = List.of(
+    static final List<Setting<?>> ALL = List.of(
             CommonSettings.ARCHIVE_DIR,
             CommonSettings.BOOTSTRAP_SERVERS,
             CommonSettings.ARCHIVE_ID,

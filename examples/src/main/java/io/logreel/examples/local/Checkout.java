@@ -42,7 +42,7 @@ public final class Checkout {
     }
 
     /** Unpacks the built plugin into a folder for a worker's {@code plugin.path}. */
-    public static Path installPlugin(Path plugins) throws IOException {
+    static Path installPlugin(Path plugins) throws IOException {
         try (ZipFile zip = new ZipFile(pluginZip().toFile())) {
             for (ZipEntry entry : Collections.list(zip.entries())) {
                 Path file = plugins.resolve(entry.getName()).normalize();

@@ -66,7 +66,7 @@ public record BrokerFolder(
     }
 
     /** In order of offset. */
-    public List<Path> logs() throws IOException {
+    List<Path> logs() throws IOException {
         for (Path file : entries(path)) {
             if (file.toString().endsWith(".log.swap")) {
                 throw new ArchiveException(

@@ -108,7 +108,8 @@ public final class JsonFile {
         return field(name, String.class);
     }
 
-    public @Nullable String textOrNull(String name) throws DamageException {
+    @Nullable
+    String textOrNull(String name) throws DamageException {
         return has(name) ? text(name) : null;
     }
 

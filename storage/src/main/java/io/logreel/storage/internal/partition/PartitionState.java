@@ -92,7 +92,7 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
         return new PartitionState(OptionalLong.of(offset), kept);
     }
 
-    public PartitionState endingAt(long offset) {
+    PartitionState endingAt(long offset) {
         return new PartitionState(start, gapsWithin(new OffsetRange(0, offset)));
     }
 
@@ -117,7 +117,7 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
         return new PartitionState(start, all);
     }
 
-    public List<Gap> gapsWithin(OffsetRange range) {
+    private List<Gap> gapsWithin(OffsetRange range) {
         return gaps.stream()
                 .filter(gap -> gap.offsets().overlaps(range))
                 .map(gap -> new Gap(gap.offsets().intersect(range), gap.cause()))

@@ -37,7 +37,7 @@ public enum SegmentFile {
     }
 
     /** Whether this is the name of a segment's file: plain, temporary or staged. */
-    public static boolean isOurs(String name) {
+    static boolean isOurs(String name) {
         return OURS.matcher(name).matches();
     }
 }
