@@ -118,7 +118,7 @@ public final class Import extends ArchiveCommand {
             } catch (IOException e) {
                 intake.close();
                 throw new IOException(
-                        e.getMessage()
+                        String.valueOf(e.getMessage()).replaceFirst("(?<![.?])$", ".")
                                 + (intake.appended() == 0
                                         ? " Nothing was imported."
                                         : " The " + Words.count(intake.appended(), "record")

@@ -71,7 +71,7 @@ public final class Verify extends ArchiveCommand {
                         ? "DAMAGED: " + Words.count(result.findings().size(), "problem") + " among " + checked + "."
                         : quick
                                 ? "OK: the structure of " + checked + " is sound. The records were not read."
-                                : "OK: " + checked + " are sound.");
+                                : "OK: " + checked + ", and no damage.");
     }
 
     private void printJson(Terminal terminal, Verification result) throws IOException {
