@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Ends transactions under {@code transaction.boundary=connector}: large enough to be fast, and bounded in memory. */
 final class Transactions {
-    private static final long MAX_BYTES = 128 << 20;
+    /** Larger ones were slower: the garbage collector has to copy all that they hold. */
+    private static final long MAX_BYTES = 32 << 20;
 
     private static final int BYTES_BESIDE_RECORD = 400;
     private static final Duration MAX_AGE = Duration.ofMillis(200);
