@@ -18,7 +18,6 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
-import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,7 +28,6 @@ import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
 import org.apache.kafka.connect.errors.ConnectException;
-import org.apache.kafka.connect.header.ConnectHeaders;
 import org.apache.kafka.connect.source.SourceRecord;
 import org.apache.kafka.connect.source.SourceTask;
 import org.jspecify.annotations.Nullable;
@@ -47,6 +45,7 @@ public final class ReplaySourceTask extends SourceTask {
 
     private final AtomicLong acknowledged = new AtomicLong();
     private final AtomicLong sentBytes = new AtomicLong();
+    private final List<ReplayedRecord> polled = new ArrayList<>();
     private volatile boolean dropped;
     private Map<String, String> config = Map.of();
     private Replay replay = new Replay(Replay.AtEnd.STOP, Throttle.none());
@@ -114,7 +113,8 @@ public final class ReplaySourceTask extends SourceTask {
         if (failure != null) {
             throw new ConnectException(failure.getMessage(), failure);
         }
-        List<SourceRecord> records = new ArrayList<>();
+        polled.forEach(ReplayedRecord::release);
+        polled.clear();
         try {
             if (replay.isExhausted()) {
                 reportIfComplete();
@@ -122,7 +122,7 @@ public final class ReplaySourceTask extends SourceTask {
                 return null;
             }
             keepUp();
-            Duration wait = replay.turn((feed, record, last) -> records.add(toSource(feed, record, last)));
+            Duration wait = replay.turn((feed, record, last) -> polled.add(toSource(feed, record, last)));
             if (!wait.isZero()) {
                 Thread.sleep(wait.toMillis());
             }
@@ -130,9 +130,9 @@ public final class ReplaySourceTask extends SourceTask {
             // Thrown from the next poll, so that the sound records before it get through.
             failure = e;
         }
-        sent += records.size();
+        sent += polled.size();
         transactions.commitIfDue(replay.isExhausted() || failure != null);
-        return records;
+        return new ArrayList<>(polled);
     }
 
     @Override
@@ -180,34 +180,21 @@ public final class ReplaySourceTask extends SourceTask {
         }
     }
 
-    private SourceRecord toSource(PartitionFeed feed, ArchivedRecord archived, boolean last) throws IOException {
+    private ReplayedRecord toSource(PartitionFeed feed, ArchivedRecord archived, boolean last) throws IOException {
         Routes.Route route = routes().of(feed);
         ArchivedPartition from = feed.plan().partition();
         ArchivedRecord record = delivery.prepare(from, archived);
-        ConnectHeaders headers = new ConnectHeaders();
-        for (RecordHeader header : record.headers()) {
-            headers.add(header.key(), header.value(), Schema.OPTIONAL_BYTES_SCHEMA);
-        }
+
         SchemaAndValue key = toConnect(from, record, record.key());
         SchemaAndValue value = toConnect(from, record, record.value());
-        sentBytes.setRelease(sentBytes.getPlain() + record.size());
-        // Decoded data takes several times its stored size in memory.
-        transactions.add(record.size() * (avro == null ? 1 : 4));
+        long size = record.size();
+        sentBytes.setRelease(sentBytes.getPlain() + size);
+        transactions.add(size);
         // The producer places keys itself, and only it sees them as the converter has written them.
         Integer partition = delivery.byKey() && record.key() != null
                 ? null
                 : delivery.partitionOf(from, null, route.target().partitionCount());
-        return new SourceRecord(
-                route.bookmark().key(),
-                route.bookmark().at(record.offset(), last),
-                route.target().name(),
-                partition,
-                key.schema(),
-                key.value(),
-                value.schema(),
-                value.value(),
-                record.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : record.timestamp(),
-                headers);
+        return new ReplayedRecord(route, partition, record, key, value, last);
     }
 
     private SchemaAndValue toConnect(ArchivedPartition from, ArchivedRecord record, byte @Nullable [] stored)

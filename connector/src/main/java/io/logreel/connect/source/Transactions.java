@@ -4,39 +4,45 @@ import java.time.Duration;
 import org.apache.kafka.connect.source.TransactionContext;
 import org.jspecify.annotations.Nullable;
 
-/** Ends transactions under {@code transaction.boundary=connector}: large enough to be fast, and bounded in memory. */
+/** Ends transactions under {@code transaction.boundary=connector}: large enough to be fast, and bounded in bytes and in memory. */
 final class Transactions {
-    /** Larger ones were slower: the garbage collector has to copy all that they hold. */
-    private static final long MAX_BYTES = 32 << 20;
+    /** Consumers of committed records wait for all of it, and a task that dies sends all of it again. */
+    private static final long MAX_BYTES = 256 << 20;
 
-    private static final int BYTES_BESIDE_RECORD = 400;
+    /** What Connect keeps of a {@link ReplayedRecord} until the commit, roughly. */
+    private static final int KEPT_BYTES_PER_RECORD = 400;
+
     private static final Duration MAX_AGE = Duration.ofMillis(200);
 
     private final @Nullable TransactionContext context;
-    private final long maxBytes;
+    private final long maxRecords;
+    private long records;
     private long bytes;
     private long beganAtNanos;
 
     /** @param context null if the worker does without transactions, or draws their boundaries itself */
     Transactions(@Nullable TransactionContext context, int tasks) {
-        // Connect keeps every record of a transaction in memory until it is committed.
-        this.maxBytes = Math.min(MAX_BYTES, Runtime.getRuntime().maxMemory() / 8 / tasks);
+        this.maxRecords = Runtime.getRuntime().maxMemory() / 8 / tasks / KEPT_BYTES_PER_RECORD;
         this.context = context;
     }
 
     void add(long recordBytes) {
-        if (bytes == 0) {
+        if (records++ == 0) {
             beganAtNanos = System.nanoTime();
         }
-        bytes += recordBytes + BYTES_BESIDE_RECORD;
+        bytes += recordBytes;
     }
 
     /** At the end of each poll. {@code idle} says that no more records are to come for now. */
     void commitIfDue(boolean idle) {
         if (context != null
-                && bytes > 0
-                && (idle || bytes >= maxBytes || System.nanoTime() - beganAtNanos >= MAX_AGE.toNanos())) {
+                && records > 0
+                && (idle
+                        || records >= maxRecords
+                        || bytes >= MAX_BYTES
+                        || System.nanoTime() - beganAtNanos >= MAX_AGE.toNanos())) {
             context.commitTransaction();
+            records = 0;
             bytes = 0;
         }
     }
