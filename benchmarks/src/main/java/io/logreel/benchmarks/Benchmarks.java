@@ -23,7 +23,9 @@ public final class Benchmarks implements Callable<Integer> {
     enum Suite {
         SINK,
         SOURCE,
-        COMMAND,
+        RESTORE,
+        BACKUP,
+        OFFLINE,
         STORAGE,
         GROWTH,
         AVRO,
@@ -80,7 +82,9 @@ public final class Benchmarks implements Callable<Integer> {
         switch (suite) {
             case SINK -> onRig(folder, rig -> SinkBenchmark.run(table, rig, workload));
             case SOURCE -> onRig(folder, rig -> SourceBenchmark.run(table, rig, workload));
-            case COMMAND -> onRig(folder, rig -> CommandBenchmark.run(table, rig, workload));
+            case RESTORE -> onRig(folder, rig -> CommandBenchmark.restore(table, rig, workload));
+            case BACKUP -> onRig(folder, rig -> CommandBenchmark.backup(table, rig, workload));
+            case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case WIDTH -> onRig(folder, rig -> WidthBenchmark.run(table, rig, workload));
             case STORAGE -> StorageBenchmark.run(table, folder, workload);
             case GROWTH -> GrowthBenchmark.run(table, folder, workload);

@@ -13,7 +13,7 @@ import java.util.Map;
 final class CommandBenchmark {
     private CommandBenchmark() {}
 
-    static void run(Table table, Rig rig, Workload workload) throws IOException {
+    static void restore(Table table, Rig rig, Workload workload) throws IOException {
         Path archive = rig.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
         Path events = workload.writeSample(rig.freshFolder());
@@ -48,10 +48,9 @@ final class CommandBenchmark {
                                         "--target-topic",
                                         topic)),
                 "records/s");
-        table.measure(
-                "`verify` with zstd, start-up included",
-                "GB/s of records",
-                () -> workload.bytes() / 1e9 / Table.time(() -> Processes.await(Processes.logreel("verify", archive))));
+    }
+
+    static void backup(Table table, Rig rig, Workload workload) throws IOException {
         try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false);
                 WarmJvm ours = new WarmJvm()) {
             SinkBenchmark sink = new SinkBenchmark(rig, worker, workload);
@@ -67,10 +66,15 @@ final class CommandBenchmark {
                     workload.records() / backUp(rig, sink.topic(), workload, Processes::start),
                     "records/s");
         }
-        measureOffline(table, rig, workload, archive);
     }
 
-    private static void measureOffline(Table table, Rig rig, Workload workload, Path archive) throws IOException {
+    static void offline(Table table, Path folder, Workload workload) throws IOException {
+        Path archive = folder.resolve("archive");
+        workload.archive(archive, "events", WriterOptions.DEFAULTS);
+        table.measure(
+                "`verify` with zstd, start-up included",
+                "GB/s of records",
+                () -> workload.bytes() / 1e9 / Table.time(() -> Processes.await(Processes.logreel("verify", archive))));
         double peak = 0;
         for (String command : List.of(
                 "verify",
@@ -83,7 +87,7 @@ final class CommandBenchmark {
             peak = Math.max(peak, Processes.peakMemory(Processes.logreel(args.toArray())));
         }
         table.note("Resident memory of `verify`, `cat`, `compact` and `erase`, at the most", peak, "MiB");
-        Path many = rig.freshFolder();
+        Path many = folder.resolve("many");
         workload.sized(10_000, 8).archive(many, "events", WriterOptions.DEFAULTS.withSegmentBytes(1));
         table.measure(
                 "`ls` of 10,000 segments, start-up included",

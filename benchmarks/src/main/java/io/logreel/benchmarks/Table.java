@@ -3,6 +3,9 @@ package io.logreel.benchmarks;
 import io.logreel.examples.local.Wait;
 import java.io.IOException;
 import java.math.BigDecimal;
+import java.math.MathContext;
+import java.text.DecimalFormat;
+import java.text.DecimalFormatSymbols;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -41,14 +44,19 @@ final class Table {
         return time(() -> Wait.until("the work to end", Duration.ofMillis(25), done));
     }
 
-    /** Takes turns, so that drift hits both alike. The first two rounds only warm up; the medians of the rest count. */
+    /**
+     * Takes turns, and gives the median of the rounds' own ratios, so that a machine whose speed drifts does not sway it. The
+     * first two rounds only warm up.
+     */
     void compare(String work, String against, double amount, String unit, Timed ours, Timed baseline)
             throws IOException {
         double[] mine = new double[rounds + WARM_UPS];
-        double[] theirs = new double[rounds + WARM_UPS];
+        double[] theirs = new double[mine.length];
+        double[] ratios = new double[mine.length];
         for (int round = 0; round < mine.length; round++) {
             theirs[round] = amount / baseline.seconds();
             mine[round] = amount / ours.seconds();
+            ratios[round] = mine[round] / theirs[round];
             System.err.printf(
                     Locale.ROOT,
                     "%s, round %d: %,.0f against %,.0f %s%n",
@@ -58,19 +66,17 @@ final class Table {
                     theirs[round],
                     unit);
         }
-        add(work, against, median(mine), median(theirs), unit);
-    }
-
-    void add(String work, String against, double ours, double baseline, String unit) {
         rows.add(String.format(
                 Locale.ROOT,
-                "| %s | %s | %s | %s | %s | %.2f |",
+                "| %s | %s | %s | %s | %s | %.2f | %.2f to %.2f |",
                 work,
                 against,
-                number(ours),
-                number(baseline),
+                number(median(mine)),
+                number(median(theirs)),
                 unit,
-                ours / baseline));
+                median(ratios),
+                counted(ratios)[0],
+                counted(ratios)[rounds - 1]));
     }
 
     /** The median of a figure that has no baseline. */
@@ -84,21 +90,26 @@ final class Table {
 
     /** A figure that has no baseline. */
     void note(String work, double value, String unit) {
-        rows.add(String.format(Locale.ROOT, "| %s | | %s | | %s | |", work, number(value), unit));
+        rows.add(String.format(Locale.ROOT, "| %s | | %s | | %s | | |", work, number(value), unit));
     }
 
     void print() {
-        System.out.println("| Work | Against | Logreel | Baseline | Unit | Ratio |\n|---|---|--:|--:|---|--:|");
+        System.out.println(
+                "| Work | Against | Logreel | Baseline | Unit | Ratio | Rounds |\n|---|---|--:|--:|---|--:|---|");
         rows.forEach(System.out::println);
     }
 
     private static String number(double value) {
-        return new java.text.DecimalFormat("#,##0.###", java.text.DecimalFormatSymbols.getInstance(Locale.ROOT))
-                .format(BigDecimal.valueOf(value).round(new java.math.MathContext(3)));
+        return new DecimalFormat("#,##0.###", DecimalFormatSymbols.getInstance(Locale.ROOT))
+                .format(BigDecimal.valueOf(value).round(new MathContext(3)));
     }
 
     private static double median(double[] withWarmUp) {
-        double[] sorted = Arrays.stream(withWarmUp).skip(WARM_UPS).sorted().toArray();
+        double[] sorted = counted(withWarmUp);
         return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
+    }
+
+    private static double[] counted(double[] withWarmUp) {
+        return Arrays.stream(withWarmUp).skip(WARM_UPS).sorted().toArray();
     }
 }

@@ -11,26 +11,31 @@ import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A JVM with a heap of 256 MiB that runs one program again and again, so that it can be as warm as a worker. */
 public final class WarmJvm implements AutoCloseable {
+    /** A profiler prints to the same stream. */
+    private static final String STATUS = "exit status ";
+
     private final Process process;
     private final BufferedReader done;
 
     /** With the collector that the launcher chooses. */
     WarmJvm() throws IOException {
-        process = new ProcessBuilder(
-                        Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                        "-XX:+UseSerialGC",
-                        "-Xmn96m",
-                        "-Xmx256m",
-                        "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
-                        "-cp",
-                        System.getProperty("java.class.path"),
-                        WarmJvm.class.getName())
+        List<String> command = new ArrayList<>(List.of(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:+UseSerialGC", "-Xmn96m"));
+        command.addAll(Rig.jvm("256m").options());
+        command.addAll(List.of(
+                "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
+                "-cp",
+                System.getProperty("java.class.path"),
+                WarmJvm.class.getName()));
+        process = new ProcessBuilder(command)
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
         done = process.inputReader(UTF_8);
@@ -43,16 +48,17 @@ public final class WarmJvm implements AutoCloseable {
             String[] args = line.split("\t", -1);
             if (args[0].equals("bare")) {
                 BareProducer.main(Arrays.copyOfRange(args, 1, args.length));
-                System.out.println(0);
+                System.out.println(STATUS + 0);
             } else {
-                System.out.println(Logreel.run(
-                        new Terminal(
-                                InputStream.nullInputStream(),
-                                OutputStream.nullOutputStream(),
-                                System.err,
-                                false,
-                                false),
-                        args));
+                System.out.println(STATUS
+                        + Logreel.run(
+                                new Terminal(
+                                        InputStream.nullInputStream(),
+                                        OutputStream.nullOutputStream(),
+                                        System.err,
+                                        false,
+                                        false),
+                                args));
             }
         }
     }
@@ -66,7 +72,11 @@ public final class WarmJvm implements AutoCloseable {
                         .getBytes(UTF_8));
         process.getOutputStream().flush();
         return () -> {
-            if (!"0".equals(done.readLine())) {
+            String status = done.lines()
+                    .filter(line -> line.startsWith(STATUS))
+                    .findFirst()
+                    .orElse("");
+            if (!status.equals(STATUS + 0)) {
                 throw new IOException(args[0] + " has failed");
             }
         };
