@@ -17,6 +17,7 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
+import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -114,8 +115,17 @@ public final class RecordCursor implements Closeable {
 
     /** A copy of the whole record, with its headers. */
     public ArchivedRecord record() throws DamageException {
+        return record(byte[]::new);
+    }
+
+    /**
+     * Like {@link #record()}, for a caller that uses its arrays again.
+     *
+     * @param arrays gives the key and the value each an array of just the length that is asked for
+     */
+    public ArchivedRecord record(IntFunction<byte[]> arrays) throws DamageException {
         try {
-            return decoder.toRecord(timestampType());
+            return decoder.toRecord(timestampType(), arrays);
         } catch (MalformedException e) {
             throw requireNonNull(log).damage(e);
         }

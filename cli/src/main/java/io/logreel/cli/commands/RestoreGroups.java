@@ -51,7 +51,7 @@ public final class RestoreGroups extends ArchiveCommand {
             try (Progress progress = Progress.ofRecords(terminal, "Reading", plan.estimatedRecords());
                     Comparison comparison = new Comparison(cluster, replay.append(), progress)) {
                 for (TargetPlan target : plan.targets()) {
-                    moves.addAll(comparison.translate(target, replay.groupsTime()));
+                    moves.addAll(comparison.translate(target, replay.groupsTime(), groups::includes));
                 }
             }
             for (String name : groups.named()) {
@@ -60,7 +60,7 @@ public final class RestoreGroups extends ArchiveCommand {
                             + Printable.quote(name) + " for these topics and this time.");
                 }
             }
-            moves.removeIf(move -> !groups.includes(move.group()));
+
             if (moves.isEmpty()) {
                 terminal.say("The archive has no group offsets for these topics and this time.");
             }

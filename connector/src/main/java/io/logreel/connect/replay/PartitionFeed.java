@@ -9,6 +9,7 @@ import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The records of one {@link PartitionPlan}, in order. It can give up its file and buffers between turns. */
@@ -49,6 +50,10 @@ public final class PartitionFeed implements Closeable {
 
     /** Only after {@link #hasNext} has said so. */
     public ArchivedRecord next() throws IOException {
+        return next(byte[]::new);
+    }
+
+    ArchivedRecord next(IntFunction<byte[]> arrays) throws IOException {
         if (cursor == null) {
             advance();
         }
@@ -56,7 +61,7 @@ public final class PartitionFeed implements Closeable {
             throw new ChangedException("Offset %d of %s was erased while it was being read. Try again."
                     .formatted(nextOffset, plan.partition()));
         }
-        ArchivedRecord record = requireNonNull(cursor).record();
+        ArchivedRecord record = requireNonNull(cursor).record(arrays);
         next = Next.UNKNOWN;
         nextOffset = record.offset() + 1;
         return record;

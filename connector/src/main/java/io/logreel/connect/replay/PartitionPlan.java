@@ -33,17 +33,22 @@ public record PartitionPlan(
 
     /** How many records are meant. */
     public long count() throws IOException {
-        return countBefore(Long.MAX_VALUE);
+        return count(OffsetRange.ALL);
     }
 
-    /** How many of the records that are meant lie below this offset. The sidecar knows, unless time has a say. */
-    public long countBefore(long offset) throws IOException {
-        OffsetRange range = offsets.intersect(new OffsetRange(0, offset));
-        if (range.isEmpty()) {
-            return 0;
+    public static long count(List<PartitionPlan> plans) throws IOException {
+        long count = 0;
+        for (PartitionPlan plan : plans) {
+            count += plan.count();
         }
-        if (isCountable()) {
-            return snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+        return count;
+    }
+
+    /** How many of the records that are meant lie within these offsets. The sidecar knows, unless time has a say. */
+    public long count(OffsetRange within) throws IOException {
+        OffsetRange range = offsets.intersect(within);
+        if (range.isEmpty() || isCountable()) {
+            return countAll(range);
         }
         long count = 0;
         try (RecordCursor cursor = snapshot.read(range)) {
@@ -56,9 +61,8 @@ public record PartitionPlan(
 
     /** At least as many as are meant from this offset on, without reading through any. */
     public long estimateFrom(long offset) throws IOException {
-        OffsetRange range = offsets.intersect(OffsetRange.startingAt(offset));
         try {
-            return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+            return countAll(offsets.intersect(OffsetRange.startingAt(offset)));
         } catch (DamageException reportedWhenReached) {
             return summary().count();
         }
@@ -94,6 +98,10 @@ public record PartitionPlan(
                 throw damage;
             }
         }
+    }
+
+    private long countAll(OffsetRange range) throws IOException {
+        return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
     }
 
     /** Ordinals are not known beyond a lost segment. */

@@ -13,6 +13,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.IntFunction;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +23,11 @@ public final class Replay implements Closeable {
     public interface Output {
         /** @param last whether the feed has no more to give, now or later */
         void accept(PartitionFeed feed, ArchivedRecord record, boolean last) throws IOException;
+
+        /** An array of this length for a key or a value. */
+        default byte[] array(int length) {
+            return new byte[length];
+        }
     }
 
     /** What happens at the end of what is archived. */
@@ -112,9 +118,10 @@ public final class Replay implements Closeable {
     }
 
     private boolean give(PartitionFeed feed, Output output) throws IOException {
+        IntFunction<byte[]> arrays = output::array;
         long bytes = 0;
         for (boolean more = true; more && bytes < TURN_BYTES && throttle.admits(feed.nextTimestamp()); ) {
-            ArchivedRecord record = feed.next();
+            ArchivedRecord record = feed.next(arrays);
             long size = record.size();
             throttle.spend(size);
             bytes += size + RECORD_OVERHEAD_BYTES;

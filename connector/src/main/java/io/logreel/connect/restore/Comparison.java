@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
@@ -54,8 +55,8 @@ public final class Comparison implements AutoCloseable {
     }
 
     /** Where the archived groups belong in a topic that was replayed in any way. */
-    public List<GroupMove> translate(TargetPlan target, long time) throws IOException {
-        return translate(target, GroupPosition.of(target, time));
+    public List<GroupMove> translate(TargetPlan target, long time, Predicate<String> groups) throws IOException {
+        return translate(target, GroupPosition.of(target, time, groups));
     }
 
     List<GroupMove> translate(TargetPlan target, List<GroupPosition> positions) throws IOException {

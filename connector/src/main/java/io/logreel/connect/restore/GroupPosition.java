@@ -6,13 +6,16 @@ import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.apache.kafka.common.TopicPartition;
 
 /**
@@ -22,7 +25,7 @@ import org.apache.kafka.common.TopicPartition;
  */
 record GroupPosition(String group, int partition, long ordinal, String metadata) {
     /** By the last snapshots at or before this time. A later generation's position replaces an earlier one's. */
-    static List<GroupPosition> of(TargetPlan target, long time) throws IOException {
+    static List<GroupPosition> of(TargetPlan target, long time, Predicate<String> groups) throws IOException {
         Map<String, Optional<GroupSnapshot>> snapshots = new HashMap<>();
         for (ArchivedTopic topic : target.topics()) {
             snapshots.put(topic.toString(), topic.groupsAt(time));
@@ -32,41 +35,45 @@ record GroupPosition(String group, int partition, long ordinal, String metadata)
         for (PartitionPlan plan : target.partitions()) {
             int partition = plan.partition().number();
             List<PartitionPlan> lane = earlier.computeIfAbsent(partition, any -> new ArrayList<>());
-            Map<Long, Long> ordinals = new HashMap<>();
-            Map<String, Map<Integer, GroupSnapshot.Commit>> groups = requireNonNull(
-                            snapshots.get(plan.partition().topic().toString()))
+            Map<String, GroupSnapshot.Commit> commits = new LinkedHashMap<>();
+            requireNonNull(snapshots.get(plan.partition().topic().toString()))
                     .map(GroupSnapshot::groups)
-                    .orElse(Map.of());
-            for (Map.Entry<String, Map<Integer, GroupSnapshot.Commit>> group : groups.entrySet()) {
-                GroupSnapshot.Commit commit = group.getValue().get(partition);
-                if (commit != null) {
-                    if (!ordinals.containsKey(commit.offset())) {
-                        ordinals.put(commit.offset(), count(lane) + plan.countBefore(commit.offset()));
-                    }
-                    positions.put(
-                            Map.entry(group.getKey(), partition),
-                            new GroupPosition(
-                                    group.getKey(),
-                                    partition,
-                                    requireNonNull(ordinals.get(commit.offset())),
-                                    commit.metadata()));
-                }
-            }
+                    .orElse(Map.of())
+                    .forEach((group, own) -> {
+                        if (own.containsKey(partition) && groups.test(group)) {
+                            commits.put(group, own.get(partition));
+                        }
+                    });
+            Map<Long, Long> ordinals = ordinalsOf(commits.values(), plan, lane);
+            commits.forEach((group, commit) -> positions.put(
+                    Map.entry(group, partition),
+                    new GroupPosition(
+                            group, partition, requireNonNull(ordinals.get(commit.offset())), commit.metadata())));
             lane.add(plan);
         }
         return List.copyOf(positions.values());
     }
 
-    static long count(List<PartitionPlan> lane) throws IOException {
-        long count = 0;
-        for (PartitionPlan plan : lane) {
-            count += plan.count();
-        }
-        return count;
-    }
-
     GroupMove to(String topic, long offset, Optional<String> doubt) {
         return new GroupMove(
                 group, new TopicPartition(topic, partition), new GroupSnapshot.Commit(offset, metadata), doubt);
+    }
+
+    /** By committed offset. In order, so that records which have to be read to be counted are read once. */
+    private static Map<Long, Long> ordinalsOf(
+            Collection<GroupSnapshot.Commit> commits, PartitionPlan plan, List<PartitionPlan> earlier)
+            throws IOException {
+        Map<Long, Long> ordinals = new HashMap<>();
+        long ordinal = commits.isEmpty() ? 0 : PartitionPlan.count(earlier);
+        long from = 0;
+        for (long offset : commits.stream()
+                .mapToLong(GroupSnapshot.Commit::offset)
+                .sorted()
+                .toArray()) {
+            ordinal += plan.count(new OffsetRange(from, offset));
+            ordinals.put(offset, ordinal);
+            from = offset;
+        }
+        return ordinals;
     }
 }

@@ -3,6 +3,7 @@ package io.logreel.connect.restore;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.cluster.TopicReader;
+import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.TargetRules;
 import io.logreel.connect.replay.Targets;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** What a restore is going to do to one topic, worked out and checked before anything is written. */
 public final class TopicRestore {
     private final TargetPlan target;
-    private final boolean exists;
+    private final @Nullable NewTopic toCreate;
     private final int replicas;
     private final long records;
     private final Holdings holdings;
@@ -33,18 +34,17 @@ public final class TopicRestore {
         long now = System.currentTimeMillis();
         TargetRules rules = new TargetRules(target, now);
         this.target = target;
-        this.exists = live != null;
-        this.records = GroupPosition.count(target.partitions());
-        this.positions = GroupPosition.of(target, options.groupsTime()).stream()
-                .filter(position -> options.groups().test(position.group()))
-                .toList();
+
+        this.records = PartitionPlan.count(target.partitions());
+        this.positions = GroupPosition.of(target, options.groupsTime(), options.groups());
         boolean ours = true;
         if (live == null) {
-            NewTopic wanted = Targets.describeNew(cluster, target, options.partitionCount());
-            cluster.configs().preview(wanted);
-            replicas = wanted.replicationFactor();
-            holdings = Holdings.none(wanted.numPartitions());
+            toCreate = Targets.describeNew(cluster, target, options.partitionCount());
+            cluster.configs().preview(toCreate);
+            replicas = toCreate.replicationFactor();
+            holdings = Holdings.none(toCreate.numPartitions());
         } else {
+            toCreate = null;
             replicas = live.replicationFactor();
             boolean wideEnough = rules.widthProblem(live.partitionCount()).isEmpty();
             holdings = wideEnough
@@ -73,7 +73,7 @@ public final class TopicRestore {
     }
 
     public boolean exists() {
-        return exists;
+        return toCreate == null;
     }
 
     public int partitionCount() {
@@ -106,6 +106,10 @@ public final class TopicRestore {
     /** Why it cannot be done, in sentences with remedies. */
     public List<String> problems() {
         return problems;
+    }
+
+    Optional<NewTopic> toCreate() {
+        return Optional.ofNullable(toCreate);
     }
 
     Holdings holdings() {

@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Steps through the inflated records of one batch at a time, allocating nothing. See {@link ChangesetBuilder}. */
@@ -113,8 +114,18 @@ public final class RecordDecoder {
 
     /** A copy of the current record. */
     public ArchivedRecord toRecord(TimestampType timestampType) throws MalformedException {
+        return toRecord(timestampType, byte[]::new);
+    }
+
+    /** Likewise, with key and value in arrays from this source. */
+    public ArchivedRecord toRecord(TimestampType timestampType, IntFunction<byte[]> arrays) throws MalformedException {
         return new ArchivedRecord(
-                offset, timestamp, timestampType, copy(keyStart, keyLength), copy(valueStart, valueLength), headers());
+                offset,
+                timestamp,
+                timestampType,
+                copy(keyStart, keyLength, arrays),
+                copy(valueStart, valueLength, arrays),
+                headers());
     }
 
     private List<RecordHeader> headers() throws MalformedException {
@@ -127,7 +138,7 @@ public final class RecordDecoder {
         for (int i = 0; i < headerCount; i++) {
             String name = readName();
             int length = readLength(-1);
-            headers.add(new RecordHeader(name, copy(skip(length), length)));
+            headers.add(new RecordHeader(name, copy(skip(length), length, byte[]::new)));
         }
         return headers;
     }
@@ -136,7 +147,7 @@ public final class RecordDecoder {
         int length = readLength(0);
         int start = skip(length);
         String name = new String(bytes, start, length, UTF_8);
-        if (name.indexOf(0xfffd) >= 0 && !Arrays.equals(name.getBytes(UTF_8), copy(start, length))) {
+        if (name.indexOf(0xfffd) >= 0 && !Arrays.equals(name.getBytes(UTF_8), copy(start, length, byte[]::new))) {
             throw new MalformedException("has a header name that is not UTF-8, at offset " + offset);
         }
         return name;
@@ -168,8 +179,17 @@ public final class RecordDecoder {
         throw new MalformedException("has a record that breaks off");
     }
 
-    private byte @Nullable [] copy(int start, int length) {
-        return length < 0 ? null : Arrays.copyOfRange(bytes, start, start + length);
+    private byte @Nullable [] copy(int start, int length, IntFunction<byte[]> arrays) {
+        if (length < 0) {
+            return null;
+        }
+        byte[] copy = arrays.apply(length);
+        if (copy.length != length) {
+            throw new IllegalArgumentException(
+                    "Asked for an array of " + length + " bytes, and got one of " + copy.length);
+        }
+        System.arraycopy(bytes, start, copy, 0, length);
+        return copy;
     }
 
     private static @Nullable ByteBuffer view(ByteBuffer view, int start, int length) {
