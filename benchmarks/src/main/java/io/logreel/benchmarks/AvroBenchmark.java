@@ -41,14 +41,12 @@ final class AvroBenchmark {
         for (ArchivedRecord record : workload.sample()) {
             events.add(new ObjectMapper().readTree(record.value()));
         }
-        run(table, folder, events, "", "");
-        // A struct with a required field cannot be put into its parent empty, so Connect checks its fields twice.
-        run(table, folder, events, "type", ", nested structs with a required field");
+        run(table, folder, events, schemaOf(events, true).build(), "");
+        run(table, folder, events, schemaOf(events, false).build(), ", every field optional");
     }
 
-    private static void run(Table table, Path folder, List<JsonNode> events, String required, String label)
+    private static void run(Table table, Path folder, List<JsonNode> events, Schema schema, String label)
             throws IOException {
-        Schema schema = schemaOf(events.get(0), required).build();
         List<Object> structs = events.stream()
                 .map(event -> requireNonNull(valueOf(schema, event)))
                 .toList();
@@ -108,24 +106,36 @@ final class AvroBenchmark {
         });
     }
 
-    private static SchemaBuilder schemaOf(JsonNode example, String required) {
+    /** @param strict whether a field that is never null is required */
+    private static SchemaBuilder schemaOf(List<JsonNode> values, boolean strict) {
+        JsonNode example =
+                values.stream().filter(value -> !isAbsent(value)).findFirst().orElse(values.get(0));
         SchemaBuilder builder = switch (example.getNodeType()) {
             case OBJECT -> SchemaBuilder.struct();
             case ARRAY ->
                 SchemaBuilder.array(
-                        schemaOf(example.path(0), required).optional().build());
-            case NUMBER -> example.isLong() ? SchemaBuilder.int64() : SchemaBuilder.float64();
+                        schemaOf(values.stream().flatMap(JsonNode::valueStream).toList(), strict)
+                                .build());
+            case NUMBER ->
+                values.stream().anyMatch(JsonNode::isFloatingPointNumber)
+                        ? SchemaBuilder.float64()
+                        : SchemaBuilder.int64();
             default -> SchemaBuilder.string();
         };
-        example.properties().forEach(field -> {
-            SchemaBuilder type = schemaOf(field.getValue(), required);
-            builder.field(field.getKey(), (field.getKey().equals(required) ? type : type.optional()).build());
-        });
-        return builder;
+        example.fieldNames()
+                .forEachRemaining(name -> builder.field(
+                        name,
+                        schemaOf(values.stream().map(value -> value.path(name)).toList(), strict)
+                                .build()));
+        return strict && values.stream().noneMatch(AvroBenchmark::isAbsent) ? builder : builder.optional();
+    }
+
+    private static boolean isAbsent(JsonNode json) {
+        return json.isNull() || json.isMissingNode();
     }
 
     private static @Nullable Object valueOf(Schema schema, JsonNode json) {
-        if (json.isNull() || json.isMissingNode()) {
+        if (isAbsent(json)) {
             return null;
         }
         return switch (schema.type()) {

@@ -108,9 +108,8 @@ public final class ContainerSource implements Incoming.Source {
         byte[] key = column(envelope.getField("key"), own);
         byte[] value = column(envelope.getField("value"), own);
         List<RecordHeader> recordHeaders = new ArrayList<>();
-        for (long count = in.readBlockCount(); count > 0; count = count > 1 ? count - 1 : in.readBlockCount()) {
-            recordHeaders.add(new RecordHeader(in.readString(), in.readIndex(2) == 0 ? null : in.readBytes()));
-        }
+        in.readItems(() ->
+                recordHeaders.add(new RecordHeader(in.readString(), in.readIndex(2) == 0 ? null : in.readBytes())));
         return new Incoming(
                         file.metadata(ContainerExport.PREFIX + "topic").orElse(null),
                         partition,

@@ -3,7 +3,8 @@ package io.logreel.connect.avro;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.connect.config.TextLines;
-import java.nio.ByteBuffer;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 
@@ -16,6 +17,11 @@ public final class AvroInput {
 
     private static final int VALUES_PER_BYTE = 16;
     private static final int SPARE_VALUES = 100_000;
+
+    private static final VarHandle FLOATS =
+            MethodHandles.byteArrayViewVarHandle(float[].class, ByteOrder.LITTLE_ENDIAN);
+    private static final VarHandle DOUBLES =
+            MethodHandles.byteArrayViewVarHandle(double[].class, ByteOrder.LITTLE_ENDIAN);
 
     private final byte[] bytes;
     private int position;
@@ -78,11 +84,11 @@ public final class AvroInput {
     }
 
     float readFloat() {
-        return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getFloat(take(Float.BYTES));
+        return (float) FLOATS.get(bytes, take(Float.BYTES));
     }
 
     double readDouble() {
-        return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN).getDouble(take(Double.BYTES));
+        return (double) DOUBLES.get(bytes, take(Double.BYTES));
     }
 
     public byte[] readBytes() {
@@ -103,8 +109,19 @@ public final class AvroInput {
         return text;
     }
 
-    /** The number of items in the next block of an array or a map; 0 at its end. */
-    public long readBlockCount() {
+    /** Runs the reading once for each item of an array, or each entry of a map. */
+    public void readItems(Runnable item) {
+        enter(0);
+        for (long count = readBlockCount(); count > 0; count = readBlockCount()) {
+            for (long i = 0; i < count; i++) {
+                item.run();
+            }
+        }
+        leave();
+    }
+
+    /** The number of items in the next block; 0 at the end. */
+    private long readBlockCount() {
         long count = readLong();
         if (count < 0) {
             // The block's size in bytes, for those who skip it.

@@ -10,46 +10,63 @@ final class StructReader implements ValueReader {
     /**
      * @param field without its name, for which a struct would word an error beforehand
      * @param nullIndex the branch of null if the field is a union of that and one type, or else -1
-     * @param filledLater the field's reader if its struct is valid while empty, so that it need not be checked twice
+     * @param inner the field's reader if it is a struct
      */
     private record Slot(
             Field field,
             int nullIndex,
             ValueReader reader,
-            @Nullable StructReader filledLater) {}
+            @Nullable StructReader inner) {}
 
     private final org.apache.kafka.connect.data.Schema connect;
     private final Slot[] slots;
+
+    /** The struct is valid once it has this many of its fields, as the rest are optional. */
+    private final int needed;
 
     StructReader(Schema avro, org.apache.kafka.connect.data.Schema connect) {
         this.connect = connect;
         this.slots = avro.getFields().stream()
                 .map(field -> slotOf(field, connect.fields().get(field.pos()).schema()))
                 .toArray(Slot[]::new);
+        this.needed = connect.fields().stream()
+                .filter(field -> !field.schema().isOptional())
+                .mapToInt(field -> field.index() + 1)
+                .max()
+                .orElse(0);
     }
 
     @Override
     public Struct read(AvroInput in) {
         Struct struct = new Struct(connect);
-        fill(struct, in);
+        in.enter(slots.length);
+        fill(struct, 0, slots.length, in);
+        in.leave();
         return struct;
     }
 
-    private void fill(Struct struct, AvroInput in) {
+    /** The parent checks every field that the struct has by then once more, so it gets the struct as early as it can. */
+    private void readInto(Struct parent, Field field, AvroInput in) {
+        Struct struct = new Struct(connect);
         in.enter(slots.length);
-        for (Slot slot : slots) {
+        fill(struct, 0, needed, in);
+        parent.put(field, struct);
+        fill(struct, needed, slots.length, in);
+        in.leave();
+    }
+
+    private void fill(Struct struct, int from, int to, AvroInput in) {
+        for (int i = from; i < to; i++) {
+            Slot slot = slots[i];
             if (slot.nullIndex() >= 0 && in.readIndex(2) == slot.nullIndex()) {
                 continue;
             }
-            if (slot.filledLater() == null) {
+            if (slot.inner() == null) {
                 struct.put(slot.field(), slot.reader().read(in));
             } else {
-                Struct inner = new Struct(slot.filledLater().connect);
-                struct.put(slot.field(), inner);
-                slot.filledLater().fill(inner, in);
+                slot.inner().readInto(struct, slot.field(), in);
             }
         }
-        in.leave();
     }
 
     private static Slot slotOf(Schema.Field field, org.apache.kafka.connect.data.Schema connect) {
@@ -61,10 +78,6 @@ final class StructReader implements ValueReader {
                         ? -1
                         : field.schema().getIndexNamed("null"),
                 reader,
-                reader instanceof StructReader inner
-                                && connect.fields().stream()
-                                        .allMatch(each -> each.schema().isOptional())
-                        ? inner
-                        : null);
+                reader instanceof StructReader inner ? inner : null);
     }
 }

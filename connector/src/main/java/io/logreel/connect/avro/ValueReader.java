@@ -21,21 +21,13 @@ interface ValueReader {
 
     static List<@Nullable Object> readArray(AvroInput in, ValueReader items) {
         List<@Nullable Object> list = new ArrayList<>();
-        in.enter(0);
-        for (long count = in.readBlockCount(); count > 0; count = count > 1 ? count - 1 : in.readBlockCount()) {
-            list.add(items.read(in));
-        }
-        in.leave();
+        in.readItems(() -> list.add(items.read(in)));
         return list;
     }
 
     static Map<@Nullable Object, @Nullable Object> readMap(AvroInput in, ValueReader keys, ValueReader values) {
         Map<@Nullable Object, @Nullable Object> map = new LinkedHashMap<>();
-        in.enter(0);
-        for (long count = in.readBlockCount(); count > 0; count = count > 1 ? count - 1 : in.readBlockCount()) {
-            map.put(keys.read(in), values.read(in));
-        }
-        in.leave();
+        in.readItems(() -> map.put(keys.read(in), values.read(in)));
         return map;
     }
 }
