@@ -29,6 +29,7 @@ public final class Benchmarks implements Callable<Integer> {
         STORAGE,
         GROWTH,
         AVRO,
+        BACKLOG,
         WIDTH
     }
 
@@ -85,7 +86,8 @@ public final class Benchmarks implements Callable<Integer> {
             case RESTORE -> onRig(folder, rig -> CommandBenchmark.restore(table, rig, workload));
             case BACKUP -> onRig(folder, rig -> CommandBenchmark.backup(table, rig, workload));
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
-            case WIDTH -> onRig(folder, rig -> WidthBenchmark.run(table, rig, workload));
+            case BACKLOG -> onRig(folder, rig -> WidthBenchmark.backlog(table, rig, workload));
+            case WIDTH -> onRig(folder, rig -> WidthBenchmark.width(table, rig, workload));
             case STORAGE -> StorageBenchmark.run(table, folder, workload);
             case GROWTH -> GrowthBenchmark.run(table, folder, workload);
             case AVRO -> AvroBenchmark.run(table, folder, workload);

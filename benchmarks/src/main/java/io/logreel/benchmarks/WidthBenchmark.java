@@ -23,16 +23,25 @@ final class WidthBenchmark {
 
     private WidthBenchmark() {}
 
-    static void run(Table table, Rig rig, Workload workload) throws IOException {
+    private static LocalWorker tightWorker(Rig rig) throws IOException {
         Jvm roomy = Rig.jvm("256m").withOptions("-XX:+AlwaysPreTouch", "-XX:+ExitOnOutOfMemoryError");
         Jvm tight = new Jvm(roomy.kafka(), roomy.options(), List.of("sh", "-c", "ulimit -n 1024 && exec \"$@\"", "sh"));
-        try (LocalWorker worker = rig.worker(tight, true)) {
+        return rig.worker(tight, true);
+    }
+
+    static void backlog(Table table, Rig rig, Workload workload) throws IOException {
+        try (LocalWorker worker = tightWorker(rig)) {
             backlog(
                     table,
                     rig,
                     worker,
                     workload.sized(
                             (int) (BACKLOG_BYTES * workload.records() / workload.bytes()), workload.partitions()));
+        }
+    }
+
+    static void width(Table table, Rig rig, Workload workload) throws IOException {
+        try (LocalWorker worker = tightWorker(rig)) {
             width(table, rig, worker, workload.sized(workload.records(), PARTITIONS));
         }
     }
