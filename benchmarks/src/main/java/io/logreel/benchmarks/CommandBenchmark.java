@@ -109,8 +109,7 @@ final class CommandBenchmark {
         Table.Work end = filler.start(topic);
         double seconds = rig.timeFilling(topic, workload.records());
         end.run();
-        rig.kafka().deleteTopic(topic);
-        Rig.settle();
+        rig.discard(topic);
         return seconds;
     }
 

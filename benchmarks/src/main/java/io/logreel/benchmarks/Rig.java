@@ -1,19 +1,20 @@
 package io.logreel.benchmarks;
 
-import io.logreel.connect.config.Parse;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalBroker;
 import io.logreel.examples.local.LocalWorker;
+import io.logreel.examples.local.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.IsolationLevel;
@@ -31,15 +32,23 @@ final class Rig implements AutoCloseable {
         this.broker = LocalBroker.start(
                 folder.resolve("broker"),
                 jvm("2g"),
-                Map.of("log.segment.delete.delay.ms", "0", "log.index.size.max.bytes", "1048576"));
+                Map.of(
+                        "log.segment.delete.delay.ms",
+                        "0",
+                        "log.initial.task.delay.ms",
+                        "0",
+                        "log.index.size.max.bytes",
+                        "1048576"));
         this.kafka = new Clients(broker.bootstrapServers());
     }
 
     /** More options can be given in {@code LOGREEL_BENCHMARK_JVM}, to profile. */
     static Jvm jvm(String heap) {
         List<String> options = new ArrayList<>(List.of("-Xms" + heap, "-Xmx" + heap));
-        options.addAll(Parse.list(Objects.requireNonNullElse(System.getenv("LOGREEL_BENCHMARK_JVM"), "")
-                .replace(' ', ',')));
+        Stream.ofNullable(System.getenv("LOGREEL_BENCHMARK_JVM"))
+                .flatMap(Pattern.compile(" ")::splitAsStream)
+                .filter(option -> !option.isEmpty())
+                .forEach(options::add);
         return new Jvm(Checkout.kafka(), options, List.of());
     }
 
@@ -88,9 +97,11 @@ final class Rig implements AutoCloseable {
     /** The seconds from the topic's first record until it has committed so many. */
     double timeFilling(String topic, long records) throws IOException {
         List<TopicPartition> partitions = kafka.partitions(topic);
+        // One partition where that will do, since asking about thousands would slow the broker down.
         return Table.between(
-                () -> ends(partitions, IsolationLevel.READ_UNCOMMITTED) > 0,
-                () -> ends(partitions, IsolationLevel.READ_COMMITTED) >= records);
+                () -> ends(List.of(new TopicPartition(topic, 0)), IsolationLevel.READ_UNCOMMITTED) > 0,
+                () -> ends(List.of(new TopicPartition(topic, partitions.size() - 1)), IsolationLevel.READ_COMMITTED) > 0
+                        && ends(partitions, IsolationLevel.READ_COMMITTED) >= records);
     }
 
     private long ends(List<TopicPartition> partitions, IsolationLevel isolation) throws IOException {
@@ -103,6 +114,17 @@ final class Rig implements AutoCloseable {
                 .stream()
                 .mapToLong(end -> end.offset())
                 .sum();
+    }
+
+    /** Waits until the broker has removed its files too, or it would do that in the next round's time. */
+    void discard(String topic) throws IOException {
+        kafka.deleteTopic(topic);
+        Wait.until("the broker to remove " + topic, () -> {
+            try (Stream<Path> logs = Files.list(broker.dataFolder())) {
+                return logs.noneMatch(log -> log.getFileName().toString().startsWith(topic + "-"));
+            }
+        });
+        settle();
     }
 
     /** So that one round's writes are not flushed in the next one's time. */

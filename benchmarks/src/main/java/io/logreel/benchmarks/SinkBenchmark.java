@@ -43,7 +43,7 @@ final class SinkBenchmark {
                     large::archive,
                     large::drop);
             table.note("Its archive, smaller than keys and values by", large.compression(), "times");
-            rig.kafka().deleteTopic(large.topic);
+            rig.discard(large.topic);
 
             SinkBenchmark small = new SinkBenchmark(rig, worker, events.small());
             table.compare(
@@ -53,7 +53,7 @@ final class SinkBenchmark {
                     "records/s",
                     small::archive,
                     small::drop);
-            rig.kafka().deleteTopic(small.topic);
+            rig.discard(small.topic);
         }
     }
 
@@ -98,9 +98,10 @@ final class SinkBenchmark {
         });
     }
 
-    private double drop() throws IOException {
+    /** The baseline, with the client settings of our own connector. */
+    double drop(ConnectorFile ours) throws IOException {
         Path signals = rig.freshFolder();
-        ConnectorFile sink = connector(signals)
+        ConnectorFile sink = ours.named(rig.freshName())
                 .with("connector.class", DroppingSink.class.getName())
                 .with("signals", signals)
                 .with("records", workload.records());
@@ -111,7 +112,11 @@ final class SinkBenchmark {
         return seconds;
     }
 
-    private ConnectorFile connector(Path folder) throws IOException {
+    private double drop() throws IOException {
+        return drop(connector(rig.freshFolder()));
+    }
+
+    ConnectorFile connector(Path folder) throws IOException {
         return ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
                 .named(rig.freshName());
     }

@@ -16,19 +16,14 @@ final class SourceBenchmark {
     static void run(Table table, Rig rig, Workload workload) throws IOException {
         Path archive = rig.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
-        Path events = workload.writeSample(rig.freshFolder());
+
         for (boolean exactlyOnce : List.of(false, true)) {
             ConnectorFile ours = ConnectorFile.shipped(
                     exactlyOnce ? "replay-source-exactly-once.json" : "replay-source.json",
                     archive,
                     rig.servers(),
                     "events");
-            ConnectorFile memory = ours.with("connector.class", MemorySource.class.getName())
-                    .with("events", events)
-                    .with("records", workload.records())
-                    .with("width", workload.partitions())
-                    .with("transaction.boundary", "interval")
-                    .with("transaction.boundary.interval.ms", 200);
+            ConnectorFile memory = fromMemory(ours, rig, workload);
             try (LocalWorker worker = rig.worker(Rig.jvm("1g"), exactlyOnce)) {
                 table.compare(
                         exactlyOnce ? "Source, exactly once" : "Source, at least once",
@@ -41,6 +36,16 @@ final class SourceBenchmark {
         }
     }
 
+    /** The baseline, with the client settings of our own connector. */
+    static ConnectorFile fromMemory(ConnectorFile ours, Rig rig, Workload workload) throws IOException {
+        return ours.with("connector.class", MemorySource.class.getName())
+                .with("events", workload.writeSample(rig.freshFolder()))
+                .with("records", workload.records())
+                .with("width", workload.partitions())
+                .with("transaction.boundary", "interval")
+                .with("transaction.boundary.interval.ms", 200);
+    }
+
     static double replay(Rig rig, LocalWorker worker, ConnectorFile connector, Workload workload) throws IOException {
         String topic = rig.freshName();
         rig.kafka().createTopic(topic, workload.partitions(), Map.of());
@@ -48,8 +53,7 @@ final class SourceBenchmark {
         worker.rest().create(connector.named(topic).with("target.topic", topic));
         double seconds = rig.timeFilling(topic, workload.records());
         worker.rest().delete(topic);
-        rig.kafka().deleteTopic(topic);
-        Rig.settle();
+        rig.discard(topic);
         return seconds;
     }
 }

@@ -79,6 +79,22 @@ final class Table {
                 counted(ratios)[rounds - 1]));
     }
 
+    /** For work that takes too long to be repeated. */
+    void compareOnce(String work, String against, double amount, String unit, Timed ours, Timed baseline)
+            throws IOException {
+        double theirs = amount / baseline.seconds();
+        double mine = amount / ours.seconds();
+        rows.add(String.format(
+                Locale.ROOT,
+                "| %s | %s | %s | %s | %s | %.2f | One run |",
+                work,
+                against,
+                number(mine),
+                number(theirs),
+                unit,
+                mine / theirs));
+    }
+
     /** The median of a figure that has no baseline. */
     void measure(String work, String unit, Timed figure) throws IOException {
         double[] values = new double[rounds + WARM_UPS];

@@ -14,7 +14,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
 
 /** One task in a heap of 256 MiB with 1,024 descriptors: on 5,000 partitions, and on a backlog of 10 GB. */
 final class WidthBenchmark {
@@ -63,22 +62,26 @@ final class WidthBenchmark {
                     "MiB");
         }
         worker.rest().delete(topic);
-        rig.kafka().deleteTopic(topic);
+        rig.discard(topic);
         Checkout.deleteTree(folder);
     }
 
     private static void width(Table table, Rig rig, LocalWorker worker, Workload workload) throws IOException {
-        String topic = rig.freshName();
-        workload.produce(rig.kafka(), topic);
-        Rig.settle();
+        SinkBenchmark sinks = new SinkBenchmark(rig, worker, workload);
+        String topic = sinks.topic();
         Path folder = rig.freshFolder();
-        ConnectorFile sink = ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
-                .named(topic);
-        worker.rest().create(sink);
-        table.note(
+        // A fetch costs time for each partition that is assigned, so fetches must be fewer and larger than usual.
+        ConnectorFile sink = sinks.connector(folder).named(topic).with("consumer.override.fetch.max.bytes", 16 << 20);
+        table.compareOnce(
                 "Sink, 5,000 partitions, their creation included",
-                workload.records() / Table.time(() -> awaitArchived(worker, folder, topic, workload.records())),
-                "records/s");
+                "A sink that drops every record",
+                workload.records(),
+                "records/s",
+                () -> {
+                    worker.rest().create(sink);
+                    return Table.time(() -> awaitArchived(worker, folder, topic, workload.records()));
+                },
+                () -> sinks.drop(sink));
         long backlogBytes = Checkout.sizeOf(folder);
         table.note("Its archive, smaller by", (double) workload.bytes() / backlogBytes, "times");
 
@@ -92,9 +95,18 @@ final class WidthBenchmark {
                 5.0 * trickle.bytes() / (Checkout.sizeOf(folder) - backlogBytes),
                 "times");
         worker.rest().delete(topic);
-        rig.kafka().deleteTopic(topic);
+        rig.discard(topic);
 
-        long records = workload.records() + 5L * trickle.records();
+        reopen(table, folder, topic);
+        replay(
+                table,
+                rig,
+                worker,
+                ConnectorFile.shipped("replay-source-exactly-once.json", folder, rig.servers(), topic),
+                workload.sized(workload.records() + 5 * trickle.records(), PARTITIONS));
+    }
+
+    private static void reopen(Table table, Path folder, String topic) throws IOException {
         try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS)) {
             List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
             table.note(
@@ -109,22 +121,18 @@ final class WidthBenchmark {
                     }),
                     "s");
         }
-        String copy = rig.freshName();
-        rig.kafka().createTopic(copy, PARTITIONS, Map.of());
-        worker.rest()
-                .create(ConnectorFile.shipped("replay-source-exactly-once.json", folder, rig.servers(), topic)
-                        .named(copy)
-                        .with("target.topic", copy));
-        table.note(
+    }
+
+    private static void replay(Table table, Rig rig, LocalWorker worker, ConnectorFile source, Workload workload)
+            throws IOException {
+        ConnectorFile memory = SourceBenchmark.fromMemory(source, rig, workload);
+        table.compareOnce(
                 "Source, exactly once, 5,000 partitions",
-                records
-                        / Table.time(() -> Wait.until("the replay", Duration.ofMillis(500), () -> {
-                            worker.rest().checkNotFailed(copy);
-                            return worker.process()
-                                    .log()
-                                    .contains("Replay complete: Kafka has acknowledged all " + records);
-                        })),
-                "records/s");
+                "A source that serves from memory",
+                workload.records(),
+                "records/s",
+                () -> SourceBenchmark.replay(rig, worker, source, workload),
+                () -> SourceBenchmark.replay(rig, worker, memory, workload));
     }
 
     private static void awaitArchived(LocalWorker worker, Path folder, String topic, long records) throws IOException {

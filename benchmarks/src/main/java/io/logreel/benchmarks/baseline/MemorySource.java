@@ -90,7 +90,7 @@ public final class MemorySource extends SourceConnector {
                 Thread.sleep(10);
             }
             List<SourceRecord> batch = new ArrayList<>();
-            int partition = (int) (served / POLL_RECORDS % partitions);
+            long run = Math.min(POLL_RECORDS, records / partitions);
             long now = System.currentTimeMillis();
             for (; served < records && batch.size() < POLL_RECORDS; served++) {
                 int line = (int) (served * 2 % lines.size());
@@ -98,7 +98,7 @@ public final class MemorySource extends SourceConnector {
                         SOURCE,
                         Map.of("offset", served),
                         topic,
-                        partition,
+                        (int) (served / run % partitions),
                         Schema.OPTIONAL_BYTES_SCHEMA,
                         lines.get(line),
                         Schema.OPTIONAL_BYTES_SCHEMA,
