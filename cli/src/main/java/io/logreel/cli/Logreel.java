@@ -21,6 +21,7 @@ import io.logreel.cli.options.Typed;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Spelling;
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.model.NoArchiveException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -126,7 +127,7 @@ public final class Logreel implements Terminal.Source {
                     .map(near -> "Did you mean '" + near + "'?")
                     .orElse(advice);
         }
-        terminal.warn(String.valueOf(e.getMessage()).replaceFirst("\\.?$", ". ") + advice);
+        terminal.warn(Sentences.ended(String.valueOf(e.getMessage())) + " " + advice);
         return ExitCode.USAGE;
     }
 

@@ -7,7 +7,7 @@ import io.logreel.cli.records.Incoming;
 import io.logreel.cli.records.JsonLineParser;
 import io.logreel.cli.records.LineSource;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Integrity;

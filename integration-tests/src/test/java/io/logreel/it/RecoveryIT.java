@@ -8,6 +8,7 @@ import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Message;
 import io.logreel.examples.local.Ports;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
@@ -19,6 +20,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.AlterConfigOp;
@@ -183,6 +185,22 @@ class RecoveryIT extends Scenario {
             assertThat(offsets(kafka, topic)).containsValue(9_990L + (others.isEmpty() ? 0 : 3));
         }
         assertThat(logreel("restore", args.toArray()).expect(0)).contains("Restored 0 records");
+    }
+
+    @Test
+    void aRestoreKeepsKeysAndValuesOfEqualLengthApart() throws IOException {
+        Random random = new Random(1);
+        List<Message> archived = new ArrayList<>();
+        for (int i = 0; i < 3000; i++) {
+            byte[] key = new byte[List.of(0, 8, 4095, 4096).get(random.nextInt(4))];
+            byte[] value = new byte[random.nextBoolean() ? key.length : 8];
+            random.nextBytes(key);
+            random.nextBytes(value);
+            archived.add(new Message(i % 2, ArchivedRecord.of(i / 2, System.currentTimeMillis(), key, value)));
+        }
+        archive(topic, 2, archived);
+        onShared("restore").expect(0);
+        assertSame(kafka.read(topic), archived);
     }
 
     @Test

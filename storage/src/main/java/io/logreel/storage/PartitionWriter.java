@@ -1,5 +1,6 @@
 package io.logreel.storage;
 
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.internal.changeset.ChangesetBuilder;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.maintenance.Expiry;
@@ -151,9 +152,7 @@ public final class PartitionWriter implements Closeable {
                     "Writing %s has stopped: %s. What it had committed, up to offset %d, is safe."
                             .formatted(
                                     partition,
-                                    cause instanceof IOException
-                                            ? String.valueOf(cause.getMessage()).replaceFirst("\\.$", "")
-                                            : cause,
+                                    cause instanceof IOException ? Sentences.clauseOf(cause) : cause,
                                     committedEndOffset()),
                     cause);
         }

@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -154,6 +155,29 @@ class ExactCopyTest {
                 .hasBinaryContent(
                         ByteBuffer.allocate(16).putLong(1000).putLong(0).array());
         assertThat(partition.path().resolve("00000000000000001000.conf")).hasSize(165);
+    }
+
+    @Test
+    void aCallersOwnArraysTakeKeyAndValueIfTheyFit() throws IOException {
+        ArchivedRecord stored = new ArchivedRecord(
+                0,
+                1,
+                TimestampType.CREATE_TIME,
+                Records.bytes("key"),
+                Records.bytes("value"),
+                List.of(header("h", "abc")));
+        Map<Integer, byte[]> own = Map.of(3, new byte[3], 5, new byte[5]);
+        try (RecordCursor cursor =
+                assertRoundTrip(Records.TINY, List.of(stored)).read(OffsetRange.ALL)) {
+            assertThat(cursor.next()).isTrue();
+            ArchivedRecord read = cursor.record(own::get);
+            assertThat(read).isEqualTo(stored);
+            assertThat(read.key()).isSameAs(own.get(3));
+            assertThat(read.value()).isSameAs(own.get(5));
+            assertThat(read.headers().get(0).value()).isNotSameAs(own.get(3));
+            assertThatThrownBy(() -> cursor.record(length -> new byte[length + 1]))
+                    .hasMessageContainingAll("3 bytes", "one of 4");
+        }
     }
 
     @Test

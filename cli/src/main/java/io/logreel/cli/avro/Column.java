@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.connect.avro.AvroOutput;
 import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.avro.Shapes;
+import io.logreel.storage.internal.Buffers;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -69,8 +70,7 @@ final class Column {
     void describe(BiConsumer<String, String> metadata) {
         for (Branch branch : typed.values()) {
             String key = ContainerExport.PREFIX + name + "." + indexes.get(branch.header());
-            byte[] header = new byte[branch.header().remaining()];
-            branch.header().duplicate().get(header);
+            byte[] header = Buffers.toArray(branch.header());
             metadata.accept(key + ".header", HexFormat.of().formatHex(header));
             branch.archived().ifPresent(schema -> metadata.accept(key + ".schema", schema.toString()));
         }

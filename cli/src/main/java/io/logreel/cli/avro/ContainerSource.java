@@ -9,6 +9,7 @@ import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.avro.PlainValues;
 import io.logreel.connect.avro.SingleObject;
 import io.logreel.connect.config.Parse;
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordFormat;
@@ -80,14 +81,14 @@ public final class ContainerSource implements Incoming.Source {
         } catch (BadAvroException | IllegalArgumentException | AvroRuntimeException e) {
             throw new IOException(
                     (number == 0 ? "The file" : "Record " + number + " of the file") + " cannot be read: "
-                            + String.valueOf(e.getMessage()).replaceFirst("\\.$", "") + ".",
+                            + Sentences.ended(String.valueOf(e.getMessage())),
                     e);
         }
     }
 
     @Override
     public IOException refuse(String problem) {
-        return new IOException("Record " + number + " " + problem + (problem.endsWith("?") ? "" : "."));
+        return new IOException("Record " + number + " " + Sentences.ended(problem));
     }
 
     @Override

@@ -10,6 +10,7 @@ import io.logreel.connect.avro.SchemaFinder;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.internal.Buffers;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
@@ -58,8 +59,7 @@ public final class Decoding {
         }
         SchemaFinder own = new SchemaFinder(archive, Map.of(), "");
         return keys.or(key -> {
-            byte[] bytes = new byte[key.remaining()];
-            key.duplicate().get(bytes);
+            byte[] bytes = Buffers.toArray(key);
             try {
                 SchemaFinder.Found found = own.find(bytes).orElseThrow(() -> new BadAvroException("it is not Avro"));
                 Object value = PlainValues.NATURAL.readAll(found.schema(), bytes, found.headerBytes());

@@ -110,7 +110,7 @@ public final class Cat extends ArchiveCommand {
                         feeds.add(feed);
                     }
                 }
-                plan.gaps().forEach(gap -> terminal.warn("Gap in " + partition + " at " + gap + "."));
+                plan.gaps().forEach(gap -> terminal.warn(gap.describeIn(partition.toString())));
             }
             if (follow) {
                 follow(archive, feeds, printer);

@@ -88,9 +88,7 @@ public final class Export extends ArchiveCommand {
         List<PartitionPlan> plans = new ArrayList<>();
         for (ArchivedPartition partition : topics.partitions(archive, Generations.Named.UNSPECIFIED)) {
             plans.add(PartitionPlan.of(partition, range.bounds()));
-            plans.get(plans.size() - 1)
-                    .gaps()
-                    .forEach(gap -> terminal.warn("Gap in " + partition + " at " + gap + "."));
+            plans.get(plans.size() - 1).gaps().forEach(gap -> terminal.warn(gap.describeIn(partition.toString())));
         }
         return chosen == Format.AVRO
                 ? writeContainers(terminal, archive, plans, into)

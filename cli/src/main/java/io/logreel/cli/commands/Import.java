@@ -12,9 +12,10 @@ import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.Words;
 import io.logreel.connect.avro.ArchiveSchemas;
 import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
@@ -118,7 +119,7 @@ public final class Import extends ArchiveCommand {
             } catch (IOException e) {
                 intake.close();
                 throw new IOException(
-                        String.valueOf(e.getMessage()).replaceFirst("(?<![.?])$", ".")
+                        Sentences.ended(String.valueOf(e.getMessage()))
                                 + (intake.appended() == 0
                                         ? " Nothing was imported."
                                         : " The " + Words.count(intake.appended(), "record")

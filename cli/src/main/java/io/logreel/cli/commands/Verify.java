@@ -58,9 +58,7 @@ public final class Verify extends ArchiveCommand {
                             finding.offsets().equals(OffsetRange.ALL) ? "all offsets" : finding.offsets(),
                             nextStep(finding)));
         }
-        result.gaps()
-                .forEach((partition, gaps) ->
-                        gaps.forEach(gap -> terminal.say("Gap in " + partition + " at " + gap + ".")));
+        result.gaps().forEach((partition, gaps) -> gaps.forEach(gap -> terminal.say(gap.describeIn(partition))));
         String checked = "%s in %s of %s"
                 .formatted(
                         Words.count(result.records().count(), "record"),

@@ -81,7 +81,7 @@ public final class TableListing implements Listing {
         partitions++;
         records += held.count();
         storedBytes += bytes;
-        gaps.forEach(gap -> gapLines.add("Gap in " + partition + " at " + gap + "."));
+        gaps.forEach(gap -> gapLines.add(gap.describeIn(partition.toString())));
         switch (detail) {
             case PARTITIONS ->
                 table.add(

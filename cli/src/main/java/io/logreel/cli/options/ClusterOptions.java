@@ -1,7 +1,6 @@
 package io.logreel.cli.options;
 
 import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.config.ClientProperties;
 import io.logreel.connect.config.Parse;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.cli.records.KeyList;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.BadLineException;
 import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.BadLineException;
+import io.logreel.connect.text.TextLines;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

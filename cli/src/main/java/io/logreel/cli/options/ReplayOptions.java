@@ -58,7 +58,10 @@ public final class ReplayOptions {
         plan.checkFormat(RecordFormat.BYTES);
         for (PartitionPlan partition : plan.partitions()) {
             partition.checkNoneMissing();
-            partition.gaps().forEach(gap -> terminal.warn("Gap in " + partition.partition() + " at " + gap + "."));
+            partition
+                    .gaps()
+                    .forEach(gap ->
+                            terminal.warn(gap.describeIn(partition.partition().toString())));
         }
         return plan;
     }

@@ -1,7 +1,7 @@
 package io.logreel.cli.options;
 
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;

@@ -6,6 +6,7 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.NoArchiveException;
@@ -109,8 +110,7 @@ public final class Intake implements Closeable {
                     topics.containsKey(topic) ? topic : TopicMetadata.checkName(topic),
                     Objects.requireNonNullElse(placement.partition(), incoming.partition()));
         } catch (IllegalArgumentException e) {
-            throw source.refuse(
-                    "has a bad topic: " + String.valueOf(e.getMessage()).replaceFirst("\\.$", ""));
+            throw source.refuse("has a bad topic: " + Sentences.clauseOf(e));
         }
     }
 

@@ -12,6 +12,7 @@ import com.fasterxml.jackson.core.StreamReadFeature;
 import io.logreel.connect.config.Parse;
 import io.logreel.connect.config.Spelling;
 import io.logreel.storage.internal.Printable;
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordHeader;
@@ -167,8 +168,7 @@ public final class JsonLineParser {
         try {
             return parser.apply(text);
         } catch (IllegalArgumentException e) {
-            throw new IllegalArgumentException(
-                    "has a bad " + what + ": " + String.valueOf(e.getMessage()).replaceFirst("\\.$", ""), e);
+            throw new IllegalArgumentException("has a bad " + what + ": " + Sentences.clauseOf(e), e);
         }
     }
 

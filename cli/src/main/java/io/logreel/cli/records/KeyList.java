@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Collections;

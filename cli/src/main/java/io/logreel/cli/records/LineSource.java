@@ -1,7 +1,7 @@
 package io.logreel.cli.records;
 
-import io.logreel.connect.config.BadLineException;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.BadLineException;
+import io.logreel.connect.text.TextLines;
 import java.io.IOException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

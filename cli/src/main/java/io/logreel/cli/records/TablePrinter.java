@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.cli.terminal.Columns;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.IOException;

@@ -5,6 +5,9 @@ import com.fasterxml.jackson.core.JsonFactoryBuilder;
 import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.SerializableString;
 import com.fasterxml.jackson.core.StreamWriteFeature;
+import com.fasterxml.jackson.core.io.CharacterEscapes;
+import com.fasterxml.jackson.core.io.SerializedString;
+import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import io.logreel.connect.config.Parse;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.Gap;
@@ -20,7 +23,7 @@ public final class Json {
             .disable(StreamWriteFeature.AUTO_CLOSE_TARGET)
             .disable(StreamWriteFeature.AUTO_CLOSE_CONTENT)
             .disable(StreamWriteFeature.FLUSH_PASSED_TO_STREAM)
-            .enable(com.fasterxml.jackson.core.json.JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
+            .enable(JsonWriteFeature.COMBINE_UNICODE_SURROGATES_IN_UTF8)
             .build();
 
     private Json() {}
@@ -46,7 +49,7 @@ public final class Json {
         json.writeStringField("cause", Parse.nameOf(gap.cause()));
     }
 
-    private static final class TerminalEscapes extends com.fasterxml.jackson.core.io.CharacterEscapes {
+    private static final class TerminalEscapes extends CharacterEscapes {
         private static final int DELETE = 0x7f;
 
         @Override
@@ -58,9 +61,7 @@ public final class Json {
 
         @Override
         public @Nullable SerializableString getEscapeSequence(int c) {
-            return Printable.isUnsafe(c)
-                    ? new com.fasterxml.jackson.core.io.SerializedString(Printable.escape(Character.toString(c)))
-                    : null;
+            return Printable.isUnsafe(c) ? new SerializedString(Printable.escape(Character.toString(c))) : null;
         }
     }
 }

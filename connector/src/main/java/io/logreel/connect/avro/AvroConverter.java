@@ -17,13 +17,14 @@ import java.util.stream.Stream;
 import org.apache.avro.Schema;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.connect.components.Versioned;
 import org.apache.kafka.connect.data.SchemaAndValue;
 import org.apache.kafka.connect.errors.DataException;
 import org.apache.kafka.connect.storage.Converter;
 import org.jspecify.annotations.Nullable;
 
 /** A converter for any connector, with Avro schemas from files instead of a registry. */
-public final class AvroConverter implements Converter, org.apache.kafka.connect.components.Versioned {
+public final class AvroConverter implements Converter, Versioned {
     private enum Encoding {
         SINGLE_OBJECT,
         PLAIN

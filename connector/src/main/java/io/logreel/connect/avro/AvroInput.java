@@ -2,7 +2,7 @@ package io.logreel.connect.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

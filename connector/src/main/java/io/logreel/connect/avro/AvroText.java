@@ -1,7 +1,7 @@
 package io.logreel.connect.avro;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.Limits;
 import java.io.IOException;

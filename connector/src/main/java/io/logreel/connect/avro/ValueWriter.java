@@ -2,6 +2,7 @@ package io.logreel.connect.avro;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.storage.internal.Buffers;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.nio.ByteBuffer;
@@ -60,12 +61,7 @@ interface ValueWriter {
     }
 
     static byte[] bytesOf(@Nullable Object value) {
-        if (value instanceof ByteBuffer buffer) {
-            byte[] copy = new byte[buffer.remaining()];
-            buffer.duplicate().get(copy);
-            return copy;
-        }
-        return as(byte[].class, value, "bytes");
+        return value instanceof ByteBuffer buffer ? Buffers.toArray(buffer) : as(byte[].class, value, "bytes");
     }
 
     static BadAvroException mismatch(@Nullable Object value, String wanted) {

@@ -3,9 +3,7 @@ package io.logreel.connect.backup;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.HoleProbe;
-import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.cluster.Watermarks;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
@@ -13,23 +11,18 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
-import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
-import java.util.Iterator;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -59,43 +52,31 @@ public final class Archiver implements Closeable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Archiver.class);
     private static final Duration RETRY_INTERVAL = Duration.ofMillis(500);
-    private static final Duration FIRST_ANSWER_PATIENCE = Duration.ofSeconds(30);
 
     /** How long a call may wait for the disk. A consumer that does not get back to polling is put out of its group. */
     private static final Duration DISK_PATIENCE = Duration.ofSeconds(3);
 
-    private static final int TOPICS_AT_ONCE = 100;
-
-    /**
-     * A partition that is assigned and cannot be written yet.
-     *
-     * @param afterGeneration the last generation that it cannot continue
-     */
-    private record Waiting(long sinceNanos, int afterGeneration, String reason) {}
-
-    private final Archive archive;
     private final Feed feed;
-    private final RecordFormat format;
+
     private final ArchiveWriter writers;
     private final ClusterWatch watch;
     private final Lookout lookout;
     private final @Nullable Redeliveries redeliveries;
     private final Map<TopicPartition, PartitionArchiver> active = new ConcurrentHashMap<>();
-    private final Map<TopicPartition, Waiting> waiting = new LinkedHashMap<>();
-    private final Set<String> topicsEverSeen = new HashSet<>();
+    private final WaitingRoom waiting;
     private final Set<TopicPartition> heldBack = new HashSet<>();
     private final Tally tally = new Tally();
     private final Set<String> warned = ConcurrentHashMap.newKeySet();
     private long nextRetryNanos = System.nanoTime();
 
     public Archiver(Archive archive, WriterOptions options, Cluster cluster, Feed feed, Input input) {
-        this.archive = archive;
+
         this.feed = feed;
         this.writers = archive.writer(options.withWarnings(this::warnOnce));
         this.watch = new ClusterWatch(cluster);
         this.lookout = new Lookout(watch, active, input.complete() ? new HoleProbe(cluster) : null);
         this.redeliveries = input.equals(Input.EXACT) ? new Redeliveries() : null;
-        this.format = input.format();
+        this.waiting = new WaitingRoom(archive, input.format(), watch, this::tryOpen);
     }
 
     public void assign(Collection<TopicPartition> partitions) throws IOException {
@@ -104,9 +85,9 @@ public final class Archiver implements Closeable {
         long now = System.nanoTime();
         for (TopicPartition partition : partitions) {
             feed.pause(partition);
-            waiting.put(partition, new Waiting(now, 0, ""));
+            waiting.add(partition, now, 0);
         }
-        openWaiting(watch.since(now));
+        waiting.open(watch.since(now), DISK_PATIENCE);
     }
 
     /** Commits the partitions and lets them go. That is safe even if they are another's by now: the lock was ours. */
@@ -159,7 +140,7 @@ public final class Archiver implements Closeable {
             for (TopicPartition partition : List.copyOf(active.keySet())) {
                 leaveIfBroken(partition);
             }
-            openWaiting(watch.latest());
+            waiting.open(watch.latest(), DISK_PATIENCE);
             nextRetryNanos = System.nanoTime() + RETRY_INTERVAL.toNanos();
         }
         try {
@@ -199,9 +180,7 @@ public final class Archiver implements Closeable {
 
     /** The partitions that cannot be written yet, each with the reason. */
     Map<TopicPartition, String> waiting() {
-        return waiting.entrySet().stream()
-                .collect(Collectors.toMap(
-                        Map.Entry::getKey, entry -> entry.getValue().reason()));
+        return waiting.reasons();
     }
 
     /** Notes that a flowing partition has no more records below this offset. */
@@ -262,97 +241,20 @@ public final class Archiver implements Closeable {
                 rewound
                         ? "holds records that Kafka has since lost or replaced, as after an unclean leader election"
                         : "is of a topic that has begun a new life");
-        waiting.put(partition, new Waiting(System.nanoTime(), rewound ? topic.generation() : 0, ""));
+        waiting.add(partition, System.nanoTime(), rewound ? topic.generation() : 0);
     }
 
-    /** Opens what it can in a few seconds, and leaves the rest for the next call. */
-    private void openWaiting(Optional<ClusterView> view) throws IOException {
-        Map<LiveTopic, List<TopicPartition>> ready = new LinkedHashMap<>();
-        for (TopicPartition partition : List.copyOf(waiting.keySet())) {
-            liveTopic(partition, view)
-                    .ifPresent(topic -> ready.computeIfAbsent(topic, any -> new ArrayList<>())
-                            .add(partition));
-        }
-        List<TopicMetadata> topics = ready.keySet().stream()
-                .map(topic -> topic.toMetadata().withFormat(format))
-                .toList();
-        Iterator<List<TopicPartition>> partitions = ready.values().iterator();
-        long start = System.nanoTime();
-        for (int from = 0; from < topics.size(); from += TOPICS_AT_ONCE) {
-            for (ArchivedTopic generation :
-                    archive.ensureTopics(topics.subList(from, Math.min(topics.size(), from + TOPICS_AT_ONCE)))) {
-                // Creating the topics may itself have taken the time, and something must get done.
-                long opening = System.nanoTime();
-                for (TopicPartition partition : partitions.next()) {
-                    open(
-                            partition,
-                            generation,
-                            requireNonNull(view.orElseThrow().watermarks().get(partition)));
-                    if (System.nanoTime() - opening > DISK_PATIENCE.toNanos()) {
-                        return;
-                    }
-                }
-            }
-            if (System.nanoTime() - start > DISK_PATIENCE.toNanos()) {
-                return;
-            }
-        }
-    }
-
-    /** Empty unless the cluster has told, since the partition began to wait, all that opening it takes. */
-    private Optional<LiveTopic> liveTopic(TopicPartition partition, Optional<ClusterView> view)
-            throws ClusterException {
-        Waiting wait = requireNonNull(waiting.get(partition));
-        ClusterView fresh =
-                view.filter(seen -> seen.isNewerThan(wait.sinceNanos())).orElse(null);
-        LiveTopic topic = fresh == null ? null : fresh.topics().get(partition.topic());
-        if (fresh == null || topic == null) {
-            keepWaiting(
-                    partition,
-                    wait,
-                    watch.failure()
-                            .orElse(
-                                    fresh == null
-                                            ? ""
-                                            : "The cluster at kafka.bootstrap.servers has no such topic. It must be the worker's own cluster."));
-            return Optional.empty();
-        }
-        topicsEverSeen.add(topic.name());
-        if (!fresh.watermarks().containsKey(partition)) {
-            keepWaiting(partition, wait, "It has no leader.");
-            return Optional.empty();
-        }
-        return Optional.of(topic);
-    }
-
-    private void open(TopicPartition partition, ArchivedTopic latest, Watermarks kafka) throws IOException {
-        Waiting wait = requireNonNull(waiting.get(partition));
-        ArchivedTopic generation = latest.generation() > wait.afterGeneration()
-                ? latest
-                : archive.ensureTopic(latest.metadata(), wait.afterGeneration());
-        ArchivedPartition archived = generation.partition(partition.partition());
+    private boolean tryOpen(TopicPartition partition, ArchivedPartition archived, Watermarks kafka) throws IOException {
         PartitionArchiver archiver = PartitionArchiver.tryOpen(partition, archived, writers, watch, tally)
                 .orElse(null);
         if (archiver == null) {
-            keepWaiting(partition, wait, "Another writer holds its lock.");
-            return;
+            return false;
         }
-        waiting.remove(partition);
         active.put(partition, archiver);
         long offset = archiver.resumeOffset(kafka);
         feed.resumeAt(partition, offset);
         LOG.debug("Archiving {} into {} from offset {}", partition, archived, offset);
-    }
-
-    private void keepWaiting(TopicPartition partition, Waiting wait, String reason) throws ClusterException {
-        if (!topicsEverSeen.contains(partition.topic())
-                && System.nanoTime() - wait.sinceNanos() > FIRST_ANSWER_PATIENCE.toNanos()) {
-            throw new ClusterException("Cannot archive " + partition + " without knowing its topic id. " + reason);
-        }
-        if (wait.reason().isEmpty() && !reason.isEmpty()) {
-            LOG.warn("{} waits, while the other partitions carry on. {}", partition, reason);
-        }
-        waiting.put(partition, new Waiting(wait.sinceNanos(), wait.afterGeneration(), reason));
+        return true;
     }
 
     private void warnOnce(String warning) {

@@ -264,7 +264,7 @@ final class PartitionArchiver implements Closeable {
         Gap gap = new Gap(lost, Gap.Cause.DELETED);
         archived.recordGap(gap);
         gaps = archived.gaps().size();
-        LOG.warn("Gap in {} at {}. Keep records in Kafka for longer, or archive them sooner.", archived, gap);
+        LOG.warn("{} Keep records in Kafka for longer, or archive them sooner.", gap.describeIn(archived.toString()));
     }
 
     private PartitionWriter writer() {

@@ -3,6 +3,7 @@ package io.logreel.connect.backup;
 import io.logreel.storage.ArchivedTopic;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.slf4j.Logger;
@@ -43,14 +44,14 @@ public final class SnapshotSchedule implements AutoCloseable {
 
     private void takeIfDue() {
         try {
-            Set<String> present = snapshots.candidates().values().stream()
-                    .map(ArchivedTopic::toString)
-                    .collect(Collectors.toSet());
+            Map<String, ArchivedTopic> candidates = snapshots.candidates();
+            Set<String> present =
+                    candidates.values().stream().map(ArchivedTopic::toString).collect(Collectors.toSet());
             if (!covered.containsAll(present)
                     || Duration.ofNanos(System.nanoTime() - triedAtNanos).compareTo(interval) >= 0) {
                 covered = present;
                 triedAtNanos = System.nanoTime();
-                snapshots.take();
+                snapshots.take(candidates);
                 succeededAtNanos = triedAtNanos;
                 outage.end();
             }

@@ -46,7 +46,10 @@ public final class Snapshots {
 
     /** Keeps all that it can get, and then throws the first failure. Whatever it could not get stays as it was. */
     public void take() throws IOException {
-        Map<String, ArchivedTopic> archived = candidates();
+        take(candidates());
+    }
+
+    void take(Map<String, ArchivedTopic> archived) throws IOException {
         try {
             keepSettings(archived);
         } catch (IOException e) {

@@ -1,6 +1,7 @@
 package io.logreel.connect.cluster;
 
 import java.io.IOException;
+import org.apache.kafka.common.errors.TimeoutException;
 
 /** The cluster did not answer, refused, or is not fit for what was asked. The message is written for the operator. */
 public final class ClusterException extends IOException {
@@ -10,7 +11,7 @@ public final class ClusterException extends IOException {
 
     /** Whether the cluster gave no answer, as against a refusal. */
     public boolean isTimeout() {
-        return getCause() instanceof org.apache.kafka.common.errors.TimeoutException;
+        return getCause() instanceof TimeoutException;
     }
 
     ClusterException(String message, Throwable cause) {

@@ -1,11 +1,13 @@
 package io.logreel.connect.cluster;
 
 import io.logreel.storage.internal.Printable;
+import io.logreel.storage.internal.Sentences;
 import java.nio.file.NoSuchFileException;
 import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.kafka.common.errors.ApiException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.errors.TimeoutException;
@@ -19,7 +21,7 @@ final class Failures {
 
     static ClusterException explain(Map<String, String> properties, String action, Throwable failure) {
         Throwable root = failure;
-        while (root.getCause() != null && !(root instanceof org.apache.kafka.common.errors.ApiException)) {
+        while (root.getCause() != null && !(root instanceof ApiException)) {
             root = root.getCause();
         }
         String said = root instanceof NoSuchFileException
@@ -33,7 +35,7 @@ final class Failures {
                 .formatted(
                         action,
                         Printable.escape(properties.getOrDefault("bootstrap.servers", "")),
-                        Printable.escape(reason).replaceFirst("\\.$", ""),
+                        Sentences.clauseOf(Printable.escape(reason)),
                         advice(root));
         return reason.equals(said) ? new ClusterException(message, failure) : new ClusterException(message);
     }

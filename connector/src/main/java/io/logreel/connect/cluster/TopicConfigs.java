@@ -10,6 +10,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AlterConfigOp;
+import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.CreateTopicsOptions;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -64,7 +65,7 @@ public final class TopicConfigs {
                 .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
                 .toList();
         Map<String, Map<String, String>> found = new HashMap<>();
-        for (Map.Entry<ConfigResource, KafkaFuture<org.apache.kafka.clients.admin.Config>> asked :
+        for (Map.Entry<ConfigResource, KafkaFuture<Config>> asked :
                 admin.describeConfigs(resources).values().entrySet()) {
             String topic = asked.getKey().name();
             cluster.awaitIfExists("read the configs of the topic " + topic, asked.getValue())
@@ -73,8 +74,7 @@ public final class TopicConfigs {
         return found;
     }
 
-    private static Map<String, String> values(
-            org.apache.kafka.clients.admin.Config config, Predicate<ConfigEntry> wanted) {
+    private static Map<String, String> values(Config config, Predicate<ConfigEntry> wanted) {
         return config.entries().stream()
                 .filter(entry -> entry.value() != null && !entry.isSensitive() && wanted.test(entry))
                 .collect(Collectors.toMap(ConfigEntry::name, ConfigEntry::value));

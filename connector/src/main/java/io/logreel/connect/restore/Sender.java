@@ -14,6 +14,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.header.Header;
 import org.jspecify.annotations.Nullable;
 
 /** Produces records, and checks that each is acknowledged at the offset that it should have. For one thread. */
@@ -66,11 +67,10 @@ final class Sender implements AutoCloseable {
     }
 
     void send(Destination to, ArchivedRecord record) throws ClusterException {
-        List<org.apache.kafka.common.header.Header> headers = record.headers().isEmpty()
+        List<Header> headers = record.headers().isEmpty()
                 ? null
                 : record.headers().stream()
-                        .<org.apache.kafka.common.header.Header>map(
-                                header -> new SentHeader(header.key(), header.value()))
+                        .<Header>map(header -> new SentHeader(header.key(), header.value()))
                         .toList();
         try {
             Future<RecordMetadata> unused = producer.send(
@@ -115,5 +115,5 @@ final class Sender implements AutoCloseable {
 
     /** Kafka's own implementation is not part of its public API. */
     @SuppressWarnings("ArrayRecordComponent")
-    private record SentHeader(String key, byte @Nullable [] value) implements org.apache.kafka.common.header.Header {}
+    private record SentHeader(String key, byte @Nullable [] value) implements Header {}
 }

@@ -7,6 +7,7 @@ import io.logreel.connect.avro.BadAvroException;
 import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Review;
+import io.logreel.storage.internal.Buffers;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;
@@ -83,9 +84,7 @@ final class SinkRecords {
                 return (byte[]) value;
             }
             if (value instanceof ByteBuffer buffer) {
-                byte[] copy = new byte[buffer.remaining()];
-                buffer.duplicate().get(copy);
-                return copy;
+                return Buffers.toArray(buffer);
             }
         }
         throw new DataException(

@@ -100,11 +100,9 @@ final class Routes {
     void logNewGaps() throws IOException {
         for (PartitionFeed feed : routes.keySet()) {
             for (Gap gap : feed.plan().gaps()) {
-                if (gapsLogged.add(feed.plan().partition() + " " + gap)) {
-                    LOG.warn(
-                            "Gap in {} at {}. The replay goes on without them.",
-                            feed.plan().partition(),
-                            gap);
+                String sentence = gap.describeIn(feed.plan().partition().toString());
+                if (gapsLogged.add(sentence)) {
+                    LOG.warn("{} The replay goes on without them.", sentence);
                 }
             }
         }

@@ -1,6 +1,7 @@
 package io.logreel.examples.local;
 
 import java.io.IOException;
+import java.net.BindException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.util.Set;
@@ -23,7 +24,7 @@ public final class Ports {
                 if (GIVEN_OUT.add(port)) {
                     return port;
                 }
-            } catch (java.net.BindException taken) {
+            } catch (BindException taken) {
                 // Another will do.
             }
         }

@@ -3,7 +3,7 @@ package io.logreel.examples.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.logreel.connect.config.TextLines;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;

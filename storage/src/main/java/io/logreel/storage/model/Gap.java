@@ -13,4 +13,9 @@ public record Gap(OffsetRange offsets, Cause cause) {
     public String toString() {
         return offsets + (cause == Cause.DELETED ? ": deleted by Kafka before being archived" : ": lost to damage");
     }
+
+    /** The sentence that tells a user of it. */
+    public String describeIn(String partition) {
+        return "Gap in " + partition + " at " + this + ".";
+    }
 }

@@ -1,6 +1,7 @@
 package io.logreel.storage.internal.disk;
 
 import java.io.IOException;
+import java.lang.reflect.Field;
 import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
@@ -70,7 +71,7 @@ final class MappedFile implements ReadableFile {
     private static void unmap(MappedByteBuffer buffer) {
         try {
             Class<?> unsafe = Class.forName("sun.misc.Unsafe");
-            java.lang.reflect.Field instance = unsafe.getDeclaredField("theUnsafe");
+            Field instance = unsafe.getDeclaredField("theUnsafe");
             instance.setAccessible(true);
             unsafe.getMethod("invokeCleaner", ByteBuffer.class).invoke(instance.get(null), buffer);
         } catch (ReflectiveOperationException | RuntimeException unavailable) {

@@ -2,6 +2,7 @@ package io.logreel.storage.internal.maintenance;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
@@ -77,13 +78,13 @@ public final class ArchiveCheck {
             archive = ArchiveFolder.open(disk, path);
         } catch (DamageException e) {
             findings.add(Finding.of(e));
-            archive = MetadataRepair.guessArchive(disk, path);
+            archive = Guesses.archive(disk, path);
         }
         SchemasFolder schemas = new SchemasFolder(archive);
         attempt(
                 schemas.index(),
                 OffsetRange.ALL,
-                () -> MetadataRepair.listedSchemas(schemas)
+                () -> MetadataCheck.listedSchemas(schemas)
                         .forEach((name, checksum) ->
                                 attempt(schemas.path(), OffsetRange.ALL, () -> schemas.read(name, checksum))));
         ExecutorService threads = Executors.newFixedThreadPool(threadCount);
@@ -108,7 +109,7 @@ public final class ArchiveCheck {
     }
 
     private void check(TopicFolder topic, Executor threads) throws IOException {
-        AtomicInteger width = new AtomicInteger(MetadataRepair.guessPartitionCount(topic));
+        AtomicInteger width = new AtomicInteger(Guesses.partitionCount(topic));
         attempt(
                 topic.metadataFile(),
                 OffsetRange.ALL,
@@ -122,7 +123,7 @@ public final class ArchiveCheck {
         for (PartitionFolder beyond : PartitionFolder.list(topic)) {
             if (beyond.number() >= width.get() && !beyond.listSegments().isEmpty()) {
                 // Read again, as a writer may have widened the topic meanwhile.
-                attempt(topic.metadataFile(), OffsetRange.ALL, () -> MetadataRepair.checkCovers(beyond));
+                attempt(topic.metadataFile(), OffsetRange.ALL, () -> MetadataCheck.checkCovers(beyond));
             }
         }
         for (int number = 0; number < width.get(); number++) {
@@ -214,7 +215,7 @@ public final class ArchiveCheck {
         } catch (IOException e) {
             findings.add(new Finding(
                     e instanceof NewerFormatException newer ? newer.file() : file,
-                    String.valueOf(e.getMessage()).replaceFirst("\\.$", ""),
+                    Sentences.clauseOf(e),
                     offsets,
                     Finding.Remedy.INVESTIGATE));
         }

@@ -8,29 +8,21 @@ import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Link;
 import io.logreel.storage.internal.partition.PartitionState;
-import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
-import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
-import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
-import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.RepairStep;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
-import java.util.UUID;
 import java.util.function.Consumer;
 
 /** Writes damaged JSON files anew from what the folders show. That is never all that they held, so it waits to be told. */
@@ -49,92 +41,10 @@ public final class MetadataRepair {
         this.steps = steps;
     }
 
-    /** The archive under the id that its segments' headers give. */
-    static ArchiveFolder guessArchive(Disk disk, Path path) throws IOException {
-        ArchiveFolder unknown = new ArchiveFolder(disk, path, UUID.randomUUID());
-        for (TopicFolder topic : TopicFolder.list(unknown)) {
-            for (PartitionFolder partition : PartitionFolder.list(topic)) {
-                for (long base : partition.listSegments().keySet()) {
-                    Optional<UUID> id = HeaderFile.archiveIdIn(partition, base);
-                    if (id.isPresent()) {
-                        return new ArchiveFolder(disk, path, id.get());
-                    }
-                }
-            }
-        }
-        return unknown;
-    }
-
-    static int guessPartitionCount(TopicFolder topic) throws IOException {
-        return PartitionFolder.list(topic).stream()
-                .mapToInt(partition -> partition.number() + 1)
-                .filter(count -> count <= Limits.MAX_PARTITIONS)
-                .max()
-                .orElse(1);
-    }
-
-    static void checkCovers(PartitionFolder partition) throws IOException {
-        if (PartitionFolder.metadataOf(partition.topic())
-                        .map(TopicMetadata::partitionCount)
-                        .orElse(0)
-                <= partition.number()) {
-            throw new DamageException(
-                    partition.topic().metadataFile(),
-                    "it is older than partition " + partition.number(),
-                    OffsetRange.ALL);
-        }
-    }
-
-    /** Throws if their index is damaged, or is missing though a topic needs it. */
-    static Map<String, Long> listedSchemas(SchemasFolder schemas) throws IOException {
-        for (TopicFolder topic : TopicFolder.list(schemas.archive())) {
-            if (formatOf(topic).equals(Optional.of(RecordFormat.AVRO))) {
-                schemas.checkIndexExists();
-            }
-        }
-        return schemas.listed();
-    }
-
-    private static Optional<RecordFormat> formatOf(TopicFolder topic) {
-        try {
-            return topic.readMetadata().map(TopicMetadata::format);
-        } catch (IOException reportedWithTheTopic) {
-            return Optional.empty();
-        }
-    }
-
-    /** Only records in Avro begin with the fingerprint of one of the archive's schemas. */
-    private static RecordFormat guessFormat(TopicFolder topic) throws IOException {
-        Path schemas = new SchemasFolder(topic.archive()).path();
-        for (PartitionFolder partition : PartitionFolder.list(topic)) {
-            for (Segment segment : Chain.load(partition).soundSegments()) {
-                try (SegmentRecords records = new SegmentRecords(segment, bytes -> {})) {
-                    while (records.next()) {
-                        ByteBuffer value = records.current().value();
-                        if (value != null) {
-                            return value.remaining() >= 10
-                                            && partition
-                                                    .disk()
-                                                    .size(schemas.resolve(HexFormat.of()
-                                                                    .toHexDigits(Long.reverseBytes(
-                                                                            value.getLong(value.position() + 2)))
-                                                            + ".avsc"))
-                                                    .isPresent()
-                                    ? RecordFormat.AVRO
-                                    : RecordFormat.BYTES;
-                        }
-                    }
-                } catch (DamageException e) {
-                    // The next segment can tell just as well.
-                }
-            }
-        }
-        return RecordFormat.BYTES;
-    }
-
     public void schemas(SchemasFolder schemas) throws IOException {
         try {
-            for (Map.Entry<String, Long> schema : listedSchemas(schemas).entrySet()) {
+            for (Map.Entry<String, Long> schema :
+                    MetadataCheck.listedSchemas(schemas).entrySet()) {
                 try {
                     schemas.read(schema.getKey(), schema.getValue());
                 } catch (DamageException e) {
@@ -154,7 +64,7 @@ public final class MetadataRepair {
         try {
             return ArchiveFolder.open(disk, path);
         } catch (DamageException e) {
-            ArchiveFolder archive = guessArchive(disk, path);
+            ArchiveFolder archive = Guesses.archive(disk, path);
             fix(e, "write it anew, with the id that the segments have", List.of(), archive::writeMetadata);
             return archive;
         }
@@ -162,20 +72,20 @@ public final class MetadataRepair {
 
     /** Returns the partition count. */
     public int topic(TopicFolder topic) throws IOException {
-        int width = guessPartitionCount(topic);
+        int width = Guesses.partitionCount(topic);
         TopicMetadata known = null;
         try {
             known = PartitionFolder.metadataOf(topic).orElse(null);
             if (known != null
                     && known.partitionCount() < width
                     && !new PartitionFolder(topic, width - 1).listSegments().isEmpty()) {
-                checkCovers(new PartitionFolder(topic, width - 1));
+                MetadataCheck.checkCovers(new PartitionFolder(topic, width - 1));
             }
             return known == null ? 0 : known.partitionCount();
         } catch (DamageException e) {
             TopicMetadata metadata = known != null
                     ? known.withPartitionCount(width)
-                    : TopicMetadata.of(topic.topic(), width).withFormat(guessFormat(topic));
+                    : TopicMetadata.of(topic.topic(), width).withFormat(Guesses.format(topic));
             fix(
                     e,
                     "write it anew with " + width + " partitions"

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  *
  * The sparse indexes go by count and not by bytes, so that an entry's place also tells its changeset's number.
  */
-public final class Indexer {
+final class Indexer {
     static final int ENTRY_BYTES = 16;
     static final int STRIDE = 8;
     static final int DENSE_HEADER_BYTES = 12;
@@ -52,7 +52,7 @@ public final class Indexer {
     }
 
     /** All derived files, from the headers of the log's changesets. The log's checksum vouches for those. */
-    public static Map<SegmentFile, byte[]> rebuild(Segment segment) throws IOException {
+    static Map<SegmentFile, byte[]> rebuild(Segment segment) throws IOException {
         Indexer indexer = ofWholeLog(segment.header().baseOffset());
         try (LogReader log = new LogReader(segment, ReadMode.PREAD)) {
             while (log.nextHeader()) {

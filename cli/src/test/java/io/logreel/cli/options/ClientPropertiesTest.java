@@ -1,4 +1,4 @@
-package io.logreel.connect.config;
+package io.logreel.cli.options;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -1,11 +1,12 @@
-package io.logreel.connect.config;
+package io.logreel.connect.text;
 
+import io.logreel.storage.internal.Sentences;
 import java.io.IOException;
 
 /** A line of a user's file cannot be used. */
 public final class BadLineException extends IOException {
     /** @param problem a clause that can follow "Line 7" */
     public BadLineException(long number, String problem) {
-        super("Line " + number + " " + problem + (problem.endsWith("?") ? "" : "."));
+        super("Line " + number + " " + Sentences.ended(problem));
     }
 }

@@ -1,4 +1,4 @@
-package io.logreel.connect.config;
+package io.logreel.connect.text;
 
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;

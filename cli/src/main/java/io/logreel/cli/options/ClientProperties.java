@@ -1,7 +1,9 @@
-package io.logreel.connect.config;
+package io.logreel.cli.options;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import io.logreel.connect.config.Parse;
+import io.logreel.connect.text.TextLines;
 import io.logreel.storage.internal.Printable;
 import java.io.IOException;
 import java.io.StringReader;
@@ -12,12 +14,12 @@ import java.util.Map;
 import java.util.Properties;
 
 /** A Kafka client's properties file, as people save it. No message quotes it, since it holds secrets. */
-public final class ClientProperties {
+final class ClientProperties {
     private static final int MAX_BYTES = 1 << 20;
 
     private ClientProperties() {}
 
-    public static Map<String, String> read(Path file) throws IOException {
+    static Map<String, String> read(Path file) throws IOException {
         Properties properties = new Properties();
         String text = textOf(file);
         try {
