@@ -38,6 +38,21 @@ final class AvroSchemas {
         return AvroText.parse(schema.toString(), List.of());
     }
 
+    static Schema.Type typeOf(org.apache.kafka.connect.data.Schema.Type connect) {
+        return switch (connect) {
+            case BOOLEAN -> Schema.Type.BOOLEAN;
+            case INT8, INT16, INT32 -> Schema.Type.INT;
+            case INT64 -> Schema.Type.LONG;
+            case FLOAT32 -> Schema.Type.FLOAT;
+            case FLOAT64 -> Schema.Type.DOUBLE;
+            case STRING -> Schema.Type.STRING;
+            case BYTES -> Schema.Type.BYTES;
+            case ARRAY -> Schema.Type.ARRAY;
+            case MAP -> Schema.Type.MAP;
+            case STRUCT -> Schema.Type.RECORD;
+        };
+    }
+
     /** A required field with a default can be left null in a struct too. */
     private Schema convert(org.apache.kafka.connect.data.Schema connect, int depth) {
         return connect.isOptional() || connect.defaultValue() != null
@@ -49,14 +64,10 @@ final class AvroSchemas {
         if (depth >= AvroInput.MAX_DEPTH) {
             throw AvroInput.tooDeep();
         }
+        Schema.Type type = typeOf(connect.type());
         return switch (connect.type()) {
-            case BOOLEAN -> Schema.create(Schema.Type.BOOLEAN);
-            case INT8, INT16, INT32 -> logical(Schema.Type.INT, connect);
-            case INT64 -> logical(Schema.Type.LONG, connect);
-            case FLOAT32 -> Schema.create(Schema.Type.FLOAT);
-            case FLOAT64 -> Schema.create(Schema.Type.DOUBLE);
-            case STRING -> Schema.create(Schema.Type.STRING);
-            case BYTES -> logical(Schema.Type.BYTES, connect);
+            case BOOLEAN, FLOAT32, FLOAT64, STRING -> Schema.create(type);
+            case INT8, INT16, INT32, INT64, BYTES -> logical(type, connect);
             case ARRAY -> Schema.createArray(convert(present(connect.valueSchema()), depth + 1));
             case MAP -> map(connect, depth);
             case STRUCT -> record(connect, depth);

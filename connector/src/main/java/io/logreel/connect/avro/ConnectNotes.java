@@ -63,6 +63,11 @@ final class ConnectNotes {
                 .map(part -> restore(part, depth + 1))
                 .toList();
         Type kind = Type.valueOf(String.valueOf(notes.get("type")).toUpperCase(Locale.ROOT));
+        boolean mayBeNull = Boolean.TRUE.equals(notes.get("optional")) || notes.containsKey("default");
+        if (!canBeStoredAs(kind, avro) || (type.isNullable() && !mayBeNull)) {
+            throw new BadAvroException("its schema has a type that differs from its property '" + PROPERTY
+                    + "'. Remove these properties from a schema that you edit");
+        }
         Map<String, String> parameters = null;
         if (notes.get("parameters") instanceof Map<?, ?> listed) {
             parameters = new LinkedHashMap<>();
@@ -94,5 +99,13 @@ final class ConnectNotes {
                 ? withDefault.apply(ConnectReaders.of(avro, bare)
                         .readAll(Base64.getDecoder().decode(encoded), 0))
                 : bare;
+    }
+
+    /** Values are not checked one by one, so a note that is wrong would give Connect a value of another type. */
+    private static boolean canBeStoredAs(Type kind, Schema avro) {
+        return avro.getType()
+                == (kind == Type.MAP && avro.propsContainsKey(Shapes.ENTRIES)
+                        ? Schema.Type.ARRAY
+                        : AvroSchemas.typeOf(kind));
     }
 }

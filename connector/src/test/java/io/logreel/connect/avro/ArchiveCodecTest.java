@@ -24,6 +24,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.kafka.connect.data.ConnectSchema;
 import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
@@ -50,6 +51,15 @@ class ArchiveCodecTest {
                 byte[] stored = sink.encode(schema, value);
                 SchemaAndValue back = source.decode(stored);
                 assertThat(back.schema()).as("seed %d", seed).isEqualTo(schema);
+                ConnectSchema.validateValue(back.schema(), back.value());
+                if (back.value() instanceof Struct struct) {
+                    Object[] values = schema.fields().stream()
+                            .map(field -> struct.getWithoutDefault(field.name()))
+                            .toArray();
+                    assertThat(Structs.checked(back.schema(), values))
+                            .as("seed %d", seed)
+                            .isEqualTo(struct);
+                }
                 assertThat(RandomData.comparable(back.value()))
                         .as("seed %d", seed)
                         .isEqualTo(RandomData.comparable(value));

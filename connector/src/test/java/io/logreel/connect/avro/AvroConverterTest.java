@@ -98,6 +98,8 @@ class AvroConverterTest {
             {"type":"map","values":"long"}              | feffffff0f           | more values
             {"type":"fixed","name":"F","size":2000000000} | 00                 | cut off
             {"type":"record","name":"R","fields":[{"name":"r","type":"R"}]} | 00 | 100 levels
+            {"type":"long","connect":{"type":"int32"}}  | 00                   | differs from its property
+            {"type":"array","items":["null",{"type":"int","connect":{"type":"int32"}}],"connect":{"type":"array"}} | 00 | differs from its property
             """)
     void badDataGetsAClearError(String schema, String hex, String problem) throws IOException {
         AvroConverter converter =
