@@ -2,6 +2,7 @@ package io.logreel.benchmarks;
 
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.LocalWorker;
+import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -14,39 +15,33 @@ final class CommandBenchmark {
     private CommandBenchmark() {}
 
     static void restore(Table table, Rig rig, Workload workload) throws IOException {
-        Path archive = rig.freshFolder();
-        workload.archive(archive, "events", WriterOptions.DEFAULTS);
         Path events = workload.writeSample(rig.freshFolder());
+        Path zstd = rig.freshFolder();
+        Path plain = rig.freshFolder();
+        workload.archive(zstd, "events", WriterOptions.DEFAULTS);
+        workload.archive(plain, "events", WriterOptions.DEFAULTS.withCompression(Compression.NONE));
         try (WarmJvm ours = new WarmJvm();
                 WarmJvm bare = new WarmJvm()) {
+            Table.Timed baseline = () ->
+                    fill(rig, workload, topic -> bare.start("bare", rig.servers(), topic, events, workload.records()));
             table.compare(
-                    "`restore`, warm",
+                    "`restore`, warm, from zstd",
                     "A bare producer with the same settings",
                     workload.records(),
                     "records/s",
-                    () -> fill(
-                            rig,
-                            workload,
-                            topic -> ours.start(
-                                    "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic)),
-                    () -> fill(
-                            rig,
-                            workload,
-                            topic -> bare.start("bare", rig.servers(), topic, events, workload.records())));
+                    () -> restoreOnce(rig, zstd, workload, ours::start),
+                    baseline);
+            table.compare(
+                    "`restore`, warm, from an uncompressed archive",
+                    "The same",
+                    workload.records(),
+                    "records/s",
+                    () -> restoreOnce(rig, plain, workload, ours::start),
+                    baseline);
         }
         table.note(
-                "`restore` in a new JVM",
-                workload.records()
-                        / fill(
-                                rig,
-                                workload,
-                                topic -> Processes.start(
-                                        "restore",
-                                        archive,
-                                        "--bootstrap-server",
-                                        rig.servers(),
-                                        "--target-topic",
-                                        topic)),
+                "`restore` in a new JVM, from zstd",
+                workload.records() / restoreOnce(rig, zstd, workload, Processes::start),
                 "records/s");
     }
 
@@ -111,6 +106,14 @@ final class CommandBenchmark {
         end.run();
         rig.discard(topic);
         return seconds;
+    }
+
+    private static double restoreOnce(Rig rig, Path archive, Workload workload, Launcher launcher) throws IOException {
+        return fill(
+                rig,
+                workload,
+                topic -> launcher.start(
+                        "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic));
     }
 
     private static double backUp(Rig rig, String topic, Workload workload, Launcher launcher) throws IOException {

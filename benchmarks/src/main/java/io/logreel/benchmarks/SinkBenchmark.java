@@ -43,6 +43,14 @@ final class SinkBenchmark {
                     large::archive,
                     large::drop);
             table.note("Its archive, smaller than keys and values by", large.compression(), "times");
+            table.compare(
+                    "Sink, lz4, sample events",
+                    "The same",
+                    events.records(),
+                    "records/s",
+                    () -> large.archive("lz4"),
+                    large::drop);
+            table.note("Its archive, smaller by", large.compression(), "times");
             rig.discard(large.topic);
 
             SinkBenchmark small = new SinkBenchmark(rig, worker, events.small());
@@ -66,9 +74,13 @@ final class SinkBenchmark {
     }
 
     double archive() throws IOException {
+        return archive("zstd");
+    }
+
+    private double archive(String compression) throws IOException {
         Path folder = rig.freshFolder();
         // A shorter interval than the default, or the wait for the last commit would swamp a run of a few seconds.
-        ConnectorFile sink = connector(folder).with("commit.interval.ms", 100);
+        ConnectorFile sink = connector(folder).with("commit.interval.ms", 100).with("compression", compression);
         worker.rest().create(sink);
         double seconds = timeArchiving(folder, topic, workload.records());
         worker.rest().delete(sink.name());
