@@ -70,8 +70,7 @@ final class WidthBenchmark {
         SinkBenchmark sinks = new SinkBenchmark(rig, worker, workload);
         String topic = sinks.topic();
         Path folder = rig.freshFolder();
-        // A fetch costs time for each partition that is assigned, so fetches must be fewer and larger than usual.
-        ConnectorFile sink = sinks.connector(folder).named(topic).with("consumer.override.fetch.max.bytes", 16 << 20);
+        ConnectorFile sink = sinks.connector(folder).named(topic);
         table.compareOnce(
                 "Sink, 5,000 partitions, their creation included",
                 "A sink that drops every record",

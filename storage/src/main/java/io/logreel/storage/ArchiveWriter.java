@@ -36,6 +36,7 @@ public final class ArchiveWriter implements Closeable {
 
     private boolean closed;
     private volatile Duration lastCommitTime = Duration.ZERO;
+    private volatile CompletableFuture<Void> lastBriefCommit = CompletableFuture.completedFuture(null);
 
     @SuppressWarnings("FutureReturnValueIgnored")
     ArchiveWriter(WriterOptions options, WritePipeline pipeline) {
@@ -85,11 +86,17 @@ public final class ArchiveWriter implements Closeable {
         checkHealthy();
     }
 
-    /** Like {@link #commit()}, but waits no longer than this. The commit goes on either way. */
+    /**
+     * Like {@link #commit()}, but waits no longer than this. The commit goes on either way. While an earlier one is still going on no other begins, or a stalled disk would collect them.
+     */
     public void commit(Duration patience) throws IOException {
-        startCommit()
-                .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
-                .join();
+        CompletableFuture<Void> timeout =
+                new CompletableFuture<Void>().completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS);
+        CompletableFuture.anyOf(lastBriefCommit, timeout).join();
+        if (lastBriefCommit.isDone()) {
+            lastBriefCommit = startCommit();
+            CompletableFuture.anyOf(lastBriefCommit, timeout).join();
+        }
         checkHealthy();
     }
 

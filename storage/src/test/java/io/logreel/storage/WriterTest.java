@@ -20,6 +20,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -238,6 +239,27 @@ class WriterTest {
                     appender.append(Records.at(appender.endOffset()));
                 }
             }
+        }
+    }
+
+    @Test
+    void aStalledDiskCollectsNoCommits() throws IOException {
+        ArchivedPartition partition = Records.partitionIn(folder);
+        CompletableFuture<Void> disk = new CompletableFuture<>();
+        try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS.withoutCommitInterval())) {
+            PartitionWriter appender =
+                    writer.tryOpen(partition, appendedBy -> disk.join()).orElseThrow();
+            try {
+                for (int offset = 0; offset < 5; offset++) {
+                    appender.append(Records.at(offset));
+                    writer.commit(Duration.ofMillis(1));
+                }
+            } finally {
+                disk.complete(null);
+            }
+            writer.commit(Duration.ofMinutes(1));
+            assertThat(appender.committedEndOffset()).isEqualTo(5);
+            assertThat(partition.snapshot().changesetCount()).isEqualTo(2);
         }
     }
 }

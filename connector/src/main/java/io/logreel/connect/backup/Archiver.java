@@ -113,9 +113,7 @@ public final class Archiver implements Closeable {
         if (archiver != null
                 && !heldBack.contains(partition)
                 && !archiver.accept(records, heldBack.isEmpty() ? DISK_PATIENCE : Duration.ZERO, redeliveries)) {
-            LOG.debug("Holding back {} until the disk has caught up", partition);
-            feed.pause(partition);
-            heldBack.add(partition);
+            holdBack();
         }
     }
 
@@ -220,6 +218,19 @@ public final class Archiver implements Closeable {
                 writers;
                 Redeliveries closing = redeliveries) {
             revoke(List.copyOf(active.keySet()));
+        }
+    }
+
+    /**
+     * All partitions at once. The consumer keeps a whole fetch for as long as a paused partition has a record in it, so one that went on with the others would
+     * fill the heap.
+     */
+    private void holdBack() {
+        LOG.debug("Holding back the partitions until the disk has caught up");
+        for (TopicPartition partition : active.keySet()) {
+            if (heldBack.add(partition)) {
+                feed.pause(partition);
+            }
         }
     }
 

@@ -16,7 +16,7 @@ public final class BufferPool {
 
     public BufferPool(WriterOptions options) {
         this.fullBytes = Math.min(options.changesetBytes(), options.segmentBytes());
-        this.maxKept = options.bufferBytes() / 2 / fullBytes;
+        this.maxKept = options.bufferBytes() / 4 / fullBytes;
     }
 
     /** The size that a changeset stays within, unless one record alone is larger. */
