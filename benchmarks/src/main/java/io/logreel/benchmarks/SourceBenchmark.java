@@ -3,6 +3,7 @@ package io.logreel.benchmarks;
 import io.logreel.benchmarks.baseline.MemorySource;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.LocalWorker;
+import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -17,6 +18,8 @@ final class SourceBenchmark {
         Path archive = rig.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
 
+        Path plain = rig.freshFolder();
+        workload.archive(plain, "events", WriterOptions.DEFAULTS.withCompression(Compression.NONE));
         for (boolean exactlyOnce : List.of(false, true)) {
             ConnectorFile ours = ConnectorFile.shipped(
                     exactlyOnce ? "replay-source-exactly-once.json" : "replay-source.json",
@@ -32,6 +35,15 @@ final class SourceBenchmark {
                         "records/s",
                         () -> replay(rig, worker, ours, workload),
                         () -> replay(rig, worker, memory, workload));
+                if (!exactlyOnce) {
+                    table.compare(
+                            "Source, at least once, from an uncompressed archive",
+                            "The same",
+                            workload.records(),
+                            "records/s",
+                            () -> replay(rig, worker, ours.with("archive.dir", plain), workload),
+                            () -> replay(rig, worker, memory, workload));
+                }
             }
         }
     }

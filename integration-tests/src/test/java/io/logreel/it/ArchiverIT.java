@@ -151,8 +151,8 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
     @Test
     void aDiskThatStallsHoldsRecordsBackWithoutHoldingUpTheConsumer() throws IOException {
         kafka.send(topic, messages(0, 3000, 1));
-TopicPartition quiet = new TopicPartition(topic, 1);
-// A stalled disk cannot be had. The writer asks this clock on its disk threads before each append.
+        TopicPartition quiet = new TopicPartition(topic, 1);
+        // A stalled disk cannot be had. The writer asks this clock on its disk threads before each append.
         CompletableFuture<Instant> disk = new CompletableFuture<>();
         WriterOptions options = WriterOptions.DEFAULTS
                 .withoutCommitInterval()
@@ -161,13 +161,17 @@ TopicPartition quiet = new TopicPartition(topic, 1);
                 .withClock(disk::join);
         try (Archiver archiver =
                 new Archiver(Archive.openOrCreate(folder), options, cluster, this, Archiver.Input.EXACT)) {
-            archiver.assign(List.of(first, quiet)); try { archiver.accept(first, delivery("value", 0, 1000));
+            archiver.assign(List.of(first, quiet));
+            try {
+                archiver.accept(first, delivery("value", 0, 1000));
                 archiver.accept(first, delivery("value", 1000, 2000));
                 archiver.accept(first, delivery("value", 2000, 3000));
                 archiver.maintain();
                 assertThat(archiver.isFlowing(first)).isFalse();
                 // A consumer that went on with the others would keep each fetch that has a paused record in it.
-assertThat(resumed).isEmpty(); } finally { disk.complete(Instant.EPOCH);
+                assertThat(resumed).isEmpty();
+            } finally {
+                disk.complete(Instant.EPOCH);
             }
             await().until(() -> {
                 archiver.maintain();
