@@ -27,10 +27,8 @@ class WorkerFaultsIT extends Scenario {
             one.rest().create(sink);
             kafka.send(topic, messages(0, 20_000, 4));
             awaitArchived(messages(0, 20_000, 4));
-            await().until(() ->
-                    Set.copyOf(one.rest().status(sink.name()).path("tasks").findValuesAsText("worker_id"))
-                                    .size()
-                            == 2);
+            // A task runs before it has opened its partitions, and the frozen one must hold both of its locks.
+            await().until(() -> writtenPartitions(one) == 2 && writtenPartitions(two) == 2);
 
             kafka.send(topic, messages(20_000, 60_000, 4));
             two.process().signal("STOP");
@@ -69,6 +67,12 @@ class WorkerFaultsIT extends Scenario {
             await().until(() -> worker.process().log().contains("Replay complete"));
         }
         assertSame(kafka.read(topic), archived);
+    }
+
+    private static long writtenPartitions(LocalWorker worker) throws IOException {
+        return worker.process().metrics().stream()
+                .filter(line -> line.contains("last_durable_offset") && !line.endsWith("NaN"))
+                .count();
     }
 
     private long written() throws IOException {
