@@ -87,7 +87,8 @@ public final class ArchiveWriter implements Closeable {
     }
 
     /**
-     * Like {@link #commit()}, but waits no longer than this. The commit goes on either way. While an earlier one is still going on no other begins, or a stalled disk would collect them.
+     * Like {@link #commit()}, but waits no longer than this. The commit goes on either way. While an earlier one is
+     * still going on no other begins, or a stalled disk would collect them.
      */
     public void commit(Duration patience) throws IOException {
         CompletableFuture<Void> timeout =

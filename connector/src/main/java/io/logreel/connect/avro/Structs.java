@@ -9,8 +9,9 @@ import org.apache.kafka.connect.data.Struct;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes structs of values that were read by their schema, and so need no check. {@link Struct#put} checks each value, and again for each struct that it is nested in,
- * which costs more than decoding it. So the values go straight into the struct's array, on any Connect where a trial shows that to work.
+ * Makes structs of values that were read by their schema, and so need no check. {@link Struct#put} checks each value,
+ * and again for each struct that it is nested in, which costs more than decoding it. So the values go straight into the
+ * struct's array, on any Connect where a trial shows that to work.
  */
 final class Structs {
     private static final @Nullable VarHandle VALUES = findValues();

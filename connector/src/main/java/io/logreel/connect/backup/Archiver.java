@@ -222,8 +222,8 @@ public final class Archiver implements Closeable {
     }
 
     /**
-     * All partitions at once. The consumer keeps a whole fetch for as long as a paused partition has a record in it, so one that went on with the others would
-     * fill the heap.
+     * All partitions at once. The consumer keeps a whole fetch for as long as a paused partition has a record in it, so
+     * one that went on with the others would fill the heap.
      */
     private void holdBack() {
         LOG.debug("Holding back the partitions until the disk has caught up");
