@@ -110,10 +110,9 @@ final class SinkBenchmark {
         });
     }
 
-    /** The baseline, with the client settings of our own connector. */
-    double drop(ConnectorFile ours) throws IOException {
+    double drop() throws IOException {
         Path signals = rig.freshFolder();
-        ConnectorFile sink = ours.named(rig.freshName())
+        ConnectorFile sink = connector(signals)
                 .with("connector.class", DroppingSink.class.getName())
                 .with("signals", signals)
                 .with("records", workload.records());
@@ -122,10 +121,6 @@ final class SinkBenchmark {
                 () -> Files.exists(signals.resolve("first")), () -> Files.exists(signals.resolve("last")));
         worker.rest().delete(sink.name());
         return seconds;
-    }
-
-    private double drop() throws IOException {
-        return drop(connector(rig.freshFolder()));
     }
 
     ConnectorFile connector(Path folder) throws IOException {

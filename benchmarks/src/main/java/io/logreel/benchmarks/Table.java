@@ -66,17 +66,15 @@ final class Table {
                     theirs[round],
                     unit);
         }
-        rows.add(String.format(
-                Locale.ROOT,
-                "| %s | %s | %s | %s | %s | %.2f | %.2f to %.2f |",
+        double[] sorted = counted(ratios);
+        add(
                 work,
                 against,
-                number(median(mine)),
-                number(median(theirs)),
+                median(mine),
+                median(theirs),
                 unit,
                 median(ratios),
-                counted(ratios)[0],
-                counted(ratios)[rounds - 1]));
+                String.format(Locale.ROOT, "%.2f to %.2f", sorted[0], sorted[rounds - 1]));
     }
 
     /** For work that takes too long to be repeated. */
@@ -84,15 +82,7 @@ final class Table {
             throws IOException {
         double theirs = amount / baseline.seconds();
         double mine = amount / ours.seconds();
-        rows.add(String.format(
-                Locale.ROOT,
-                "| %s | %s | %s | %s | %s | %.2f | One run |",
-                work,
-                against,
-                number(mine),
-                number(theirs),
-                unit,
-                mine / theirs));
+        add(work, against, mine, theirs, unit, mine / theirs, "One run");
     }
 
     /** The median of a figure that has no baseline. */
@@ -113,6 +103,19 @@ final class Table {
         System.out.println(
                 "| Work | Against | Logreel | Baseline | Unit | Ratio | Rounds |\n|---|---|--:|--:|---|--:|---|");
         rows.forEach(System.out::println);
+    }
+
+    private void add(String work, String against, double mine, double theirs, String unit, double ratio, String range) {
+        rows.add(String.format(
+                Locale.ROOT,
+                "| %s | %s | %s | %s | %s | %.2f | %s |",
+                work,
+                against,
+                number(mine),
+                number(theirs),
+                unit,
+                ratio,
+                range));
     }
 
     private static String number(double value) {

@@ -80,7 +80,7 @@ final class WidthBenchmark {
                     worker.rest().create(sink);
                     return Table.time(() -> awaitArchived(worker, folder, topic, workload.records()));
                 },
-                () -> sinks.drop(sink));
+                sinks::drop);
         long backlogBytes = Checkout.sizeOf(folder);
         table.note("Its archive, smaller by", (double) workload.bytes() / backlogBytes, "times");
 
