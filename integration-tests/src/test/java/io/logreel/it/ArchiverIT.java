@@ -152,7 +152,7 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
     void aDiskThatStallsHoldsRecordsBackWithoutHoldingUpTheConsumer() throws IOException {
         kafka.send(topic, messages(0, 3000, 1));
         TopicPartition quiet = new TopicPartition(topic, 1);
-        // A stalled disk cannot be had. The writer asks this clock on its disk threads before each append.
+        // Stands in for a stalled disk. The writer asks this clock on its disk threads before each append.
         CompletableFuture<Instant> disk = new CompletableFuture<>();
         WriterOptions options = WriterOptions.DEFAULTS
                 .withoutCommitInterval()
