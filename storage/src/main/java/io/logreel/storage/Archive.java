@@ -4,6 +4,7 @@ import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
@@ -58,6 +59,11 @@ public final class Archive {
                 .toList();
     }
 
+    /** Such as {@code orders} and {@code orders~2}, in order. It reads no file, so it includes those being created. */
+    public List<String> generationNames() throws IOException {
+        return TopicFolder.list(folder).stream().map(TopicFolder::name).toList();
+    }
+
     /** Every generation of every topic, in order of name and generation. */
     public List<ArchivedTopic> topics() throws IOException {
         return topics(name -> true);
@@ -104,6 +110,11 @@ public final class Archive {
             topics.add(ensureTopic(topic, 0, listed));
         }
         return topics;
+    }
+
+    /** A new view of its checkpoints. */
+    public Checkpoints checkpoints() {
+        return new Checkpoints(folder);
     }
 
     /** The text of the Avro schema that is kept under this fingerprint. */

@@ -3,6 +3,7 @@ package io.logreel.storage;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.ReadMode;
 import java.io.IOException;
@@ -38,6 +39,27 @@ public final class ArchivedPartition {
 
     public PartitionSnapshot snapshot(ReadMode mode) throws IOException {
         return new PartitionSnapshot(Chain.load(folder), mode);
+    }
+
+    /** The offset at which archiving resumes. Unlike a snapshot, it mostly reads just two headers. */
+    public long endOffset() throws IOException {
+        return Chain.endOffsetOf(folder);
+    }
+
+    /** Whether a record at this offset may be missing because it was purged, erased, compacted away here, or lost. */
+    public boolean mayHaveRemoved(long offset) throws IOException {
+        PartitionState state = PartitionState.read(folder);
+        return offset < Math.max(state.unchangedFrom(), state.start().orElse(0))
+                || state.gaps().stream().anyMatch(gap -> gap.offsets().contains(offset));
+    }
+
+    public CompactionState compaction() throws IOException {
+        return PartitionState.read(folder).compaction();
+    }
+
+    /** Durably. Do this before committing the records that it is about. */
+    public void recordCompaction(CompactionState compaction) throws IOException {
+        PartitionState.change(folder, state -> state.with(compaction));
     }
 
     /** The offsets that are known to be lost, in order. */

@@ -6,6 +6,7 @@ import io.logreel.storage.internal.maintenance.ArchiveCheck;
 import io.logreel.storage.internal.maintenance.MetadataRepair;
 import io.logreel.storage.internal.maintenance.SegmentRepair;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
@@ -49,6 +50,7 @@ public final class Integrity {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
         ArchiveFolder archive = metadata.archive(path);
         metadata.schemas(new SchemasFolder(archive));
+        metadata.checkpoints(new CheckpointsFolder(archive));
         for (TopicFolder topic : TopicFolder.list(archive)) {
             if (!scope.includes(topic.topic(), topic.generation())) {
                 continue;

@@ -7,6 +7,7 @@ import io.logreel.storage.internal.maintenance.Removal;
 import io.logreel.storage.internal.maintenance.Truncation;
 import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.Leftovers;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
@@ -54,12 +55,24 @@ public final class Maintenance {
 
     /** Keeps each key's last record, even if that is a tombstone, and every record without a key. */
     public Outcome keepLatestPerKey(ArchivedPartition partition) throws IOException {
-        return run(partition, chain -> LatestPerKey.run(chain, LatestPerKey.SLOTS, mode, progress));
+        return remove(partition, chain -> LatestPerKey.run(chain, LatestPerKey.SLOTS, mode, progress));
     }
 
     /** Removes the records whose keys pass the test, and the logs that repairs have set aside. */
     public Outcome erase(ArchivedPartition partition, Predicate<ByteBuffer> keys) throws IOException {
-        return run(partition, chain -> Removal.erase(chain.folder(), keys, mode, progress));
+        return remove(partition, chain -> Removal.erase(chain.folder(), keys, mode, progress));
+    }
+
+    /** Notes first that records may be missing, or a sink that is given one again would take the topic for rewound. */
+    private Outcome remove(ArchivedPartition partition, Work work) throws IOException {
+        return run(partition, chain -> {
+            if (mode == Mode.EXECUTE && !chain.soundSegments().isEmpty()) {
+                long end = Chain.endOffsetOf(chain.folder());
+                PartitionState.change(
+                        chain.folder(), state -> state.withUnchangedFrom(Math.max(end, state.unchangedFrom())));
+            }
+            return work.on(chain);
+        });
     }
 
     private Outcome run(ArchivedPartition partition, Work work) throws IOException {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
@@ -87,6 +88,10 @@ public final class ArchiveCheck {
                 () -> MetadataCheck.listedSchemas(schemas)
                         .forEach((name, checksum) ->
                                 attempt(schemas.path(), OffsetRange.ALL, () -> schemas.read(name, checksum))));
+        CheckpointsFolder checkpoints = new CheckpointsFolder(archive);
+        for (long time : checkpoints.times()) {
+            attempt(checkpoints.file(time), OffsetRange.ALL, () -> checkpoints.read(time));
+        }
         ExecutorService threads = Executors.newFixedThreadPool(threadCount);
         try {
             for (TopicFolder topic : TopicFolder.list(archive)) {

@@ -2,6 +2,7 @@ package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
@@ -109,6 +110,21 @@ public final class MetadataRepair {
                 groups.read(time);
             } catch (DamageException e) {
                 fix(e, "set it aside, so that the snapshot before it counts", List.of(), () -> disk.delete(e.file()));
+            }
+        }
+    }
+
+    /** The complete checkpoint before a damaged one then takes its place. */
+    public void checkpoints(CheckpointsFolder checkpoints) throws IOException {
+        for (long time : checkpoints.times()) {
+            try {
+                checkpoints.read(time);
+            } catch (DamageException e) {
+                fix(
+                        e,
+                        "set it aside, so that the checkpoint before it counts",
+                        List.of(),
+                        () -> checkpoints.delete(time));
             }
         }
     }

@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.OptionalLong;
@@ -38,6 +39,26 @@ public record Chain(PartitionFolder folder, List<Link> links) {
             }
             before = breaks;
         }
+    }
+
+    /** Where the committed offsets end. Reads only the last two headers, unless they leave a doubt. */
+    public static long endOffsetOf(PartitionFolder folder) throws IOException {
+        try {
+            Iterator<Long> bases = folder.listSegments().descendingKeySet().iterator();
+            SegmentHeader last = bases.hasNext() ? HeaderFile.read(folder, bases.next()) : null;
+            SegmentHeader before = bases.hasNext() ? HeaderFile.read(folder, bases.next()) : null;
+            // An empty segment may be left from an interrupted roll, and any segment from an interrupted truncation.
+            if (last != null
+                    && last.state().isLast()
+                    && !last.isEmpty()
+                    && (before == null || (!before.state().isLast() && before.endOffset() == last.baseOffset()))) {
+                return last.endOffset();
+            }
+        } catch (MalformedException | NoSuchFileException e) {
+            // The whole chain tells.
+        }
+        List<Segment> sound = load(folder).soundSegments();
+        return sound.isEmpty() ? 0 : sound.get(sound.size() - 1).header().endOffset();
     }
 
     /** A stretch of a chain. */

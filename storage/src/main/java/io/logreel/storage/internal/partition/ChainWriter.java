@@ -56,6 +56,9 @@ public final class ChainWriter implements Closeable {
             PartitionState.change(folder, state -> state.endingAt(writer.committedEnd));
             HeaderFile.publish(folder, requireNonNull(writer.active).header());
         }
+        if (last != null && PartitionState.read(folder).unchangedFrom() == PartitionState.NOT_KNOWN) {
+            PartitionState.change(folder, state -> state.withUnchangedFrom(writer.committedEnd));
+        }
         return writer;
     }
 

@@ -2,6 +2,7 @@ package io.logreel.storage.internal.partition;
 
 import io.logreel.storage.internal.metadata.JsonFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
@@ -24,9 +25,17 @@ import java.util.function.UnaryOperator;
  * @param start the base offset of the first segment, once there is one. Without it, a lost first segment could not be
  *     told from a purged one.
  * @param gaps in order of offset
+ * @param firstOffset where archiving began, whatever has been purged since
+ * @param unchangedFrom from this offset on, maintenance has removed no record. {@link #NOT_KNOWN} until a writer sets it.
  */
-public record PartitionState(OptionalLong start, List<Gap> gaps) {
+public record PartitionState(
+        OptionalLong start, List<Gap> gaps, long firstOffset, long unchangedFrom, CompactionState compaction) {
+    public static final long NOT_KNOWN = Long.MAX_VALUE;
     public static final PartitionState NEW = new PartitionState(OptionalLong.empty(), List.of());
+
+    public PartitionState(OptionalLong start, List<Gap> gaps) {
+        this(start, gaps, 0, NOT_KNOWN, CompactionState.UNKNOWN);
+    }
 
     public static Path file(PartitionFolder folder) {
         return folder.path().resolve("partition.json");
@@ -43,11 +52,14 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
                 gaps.add(new Gap(
                         new OffsetRange(Long.parseLong(from), gap.number("to")), Gap.Cause.valueOf(gap.text("cause"))));
             }
-            if (!json.has("startOffset")) {
-                return new PartitionState(OptionalLong.empty(), gaps);
-            }
             return new PartitionState(
-                    OptionalLong.of(Objects.checkIndex(json.number("startOffset"), Long.MAX_VALUE)), gaps);
+                    json.has("startOffset")
+                            ? OptionalLong.of(Objects.checkIndex(json.number("startOffset"), Long.MAX_VALUE))
+                            : OptionalLong.empty(),
+                    gaps,
+                    json.has("firstOffset") ? json.number("firstOffset") : 0,
+                    json.has("unchangedFrom") ? json.number("unchangedFrom") : NOT_KNOWN,
+                    json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN);
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -82,18 +94,48 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
         Map<String, Object> fields = new LinkedHashMap<>();
         start.ifPresent(offset -> fields.put("startOffset", offset));
         fields.put("gaps", listed);
+        if (firstOffset > 0) {
+            fields.put("firstOffset", firstOffset);
+        }
+        if (unchangedFrom != NOT_KNOWN) {
+            fields.put("unchangedFrom", unchangedFrom);
+        }
+        if (!compaction.equals(CompactionState.UNKNOWN)) {
+            fields.put(
+                    "compaction",
+                    new TreeMap<>(Map.of(
+                            "caughtUpAt", compaction.caughtUpAt(),
+                            "readLateFrom", compaction.readLate().from(),
+                            "readLateTo", compaction.readLate().to(),
+                            "missedTombstones", compaction.missedTombstones() ? 1 : 0)));
+        }
         JsonFile.write(folder.disk(), file(folder), fields);
     }
 
     public PartitionState startingAt(long offset) {
+        if (start.isPresent()) {
+            return new PartitionState(
+                    OptionalLong.of(offset),
+                    gapsWithin(OffsetRange.startingAt(offset)),
+                    firstOffset,
+                    unchangedFrom,
+                    compaction);
+        }
         // A lost partition that begins anew further on has lost what lies before for good.
-        List<Gap> kept =
-                start.isEmpty() ? gapsWithin(new OffsetRange(0, offset)) : gapsWithin(OffsetRange.startingAt(offset));
-        return new PartitionState(OptionalLong.of(offset), kept);
+        return new PartitionState(
+                OptionalLong.of(offset), gapsWithin(new OffsetRange(0, offset)), offset, offset, compaction);
+    }
+
+    public PartitionState withUnchangedFrom(long offset) {
+        return new PartitionState(start, gaps, firstOffset, offset, compaction);
+    }
+
+    public PartitionState with(CompactionState changed) {
+        return new PartitionState(start, gaps, firstOffset, unchangedFrom, changed);
     }
 
     PartitionState endingAt(long offset) {
-        return new PartitionState(start, gapsWithin(new OffsetRange(0, offset)));
+        return withGaps(gapsWithin(new OffsetRange(0, offset)));
     }
 
     /** Gaps that overlap become one, as do neighbours of one cause. One without an end gives way to a later one. */
@@ -114,7 +156,7 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
         }
         all.add(new Gap(joined, gap.cause()));
         all.sort(Comparator.comparingLong(each -> each.offsets().from()));
-        return new PartitionState(start, all);
+        return withGaps(all);
     }
 
     private List<Gap> gapsWithin(OffsetRange range) {
@@ -122,5 +164,16 @@ public record PartitionState(OptionalLong start, List<Gap> gaps) {
                 .filter(gap -> gap.offsets().overlaps(range))
                 .map(gap -> new Gap(gap.offsets().intersect(range), gap.cause()))
                 .toList();
+    }
+
+    private PartitionState withGaps(List<Gap> changed) {
+        return new PartitionState(start, changed, firstOffset, unchangedFrom, compaction);
+    }
+
+    private static CompactionState parseCompaction(JsonFile json) throws DamageException {
+        return new CompactionState(
+                json.number("caughtUpAt"),
+                new OffsetRange(json.number("readLateFrom"), json.number("readLateTo")),
+                json.number("missedTombstones") != 0);
     }
 }

@@ -1,0 +1,142 @@
+package io.logreel.storage.internal.metadata;
+
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.OffsetRange;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.TreeMap;
+
+/**
+ * An archive's checkpoints, each a JSON file named by its time: {@code checkpoints/1772366400000.json}. Under
+ * {@code topics}, each generation has {@code starts} and {@code ends} by partition, and each group has {@code offsets} and
+ * any {@code metadata} by partition. That takes a quarter of the memory of an object for each commit.
+ */
+public record CheckpointsFolder(ArchiveFolder archive) {
+    private static final String KIND = "at-least-once";
+
+    public Path file(long time) {
+        return history().file(time);
+    }
+
+    public NavigableSet<Long> times() throws IOException {
+        return history().times();
+    }
+
+    /** Empty if it has been thinned out since it was listed. */
+    public Optional<Checkpoint> read(long time) throws IOException {
+        JsonFile json = history().read(time).orElse(null);
+        if (json == null) {
+            return Optional.empty();
+        }
+        try {
+            List<Checkpoint.Topic> topics = new ArrayList<>();
+            for (String name : json.object("topics").names()) {
+                topics.add(parseTopic(time, name, json.object("topics").object(name)));
+            }
+            return Optional.of(new Checkpoint(time, topics));
+        } catch (IllegalArgumentException | ArithmeticException e) {
+            throw json.damage("it holds an impossible value");
+        }
+    }
+
+    /** Returns the time that it is kept under, which is later than any other's even if the clock has gone back. */
+    public long add(Checkpoint checkpoint) throws IOException {
+        Map<String, Object> topics = new TreeMap<>();
+        checkpoint.topics().forEach(topic -> topics.put(topic.name(), fieldsOf(topic)));
+        if (topics.size() < checkpoint.topics().size()) {
+            throw new IllegalArgumentException("A checkpoint can have only one generation of each topic");
+        }
+        try (Closeable lock = archive.lock("checkpoints")) {
+            return history()
+                    .add(checkpoint.time(), new TreeMap<>(Map.of("kind", KIND, "topics", topics)))
+                    .last();
+        }
+    }
+
+    /** Those that are too old, or too close to others, to be kept for their own sake. */
+    public static NavigableSet<Long> surplus(NavigableSet<Long> times) {
+        return HistoryFolder.surplus(times);
+    }
+
+    public void delete(long time) throws IOException {
+        history().delete(time);
+    }
+
+    private static Map<String, Object> fieldsOf(Checkpoint.Topic topic) {
+        Map<Integer, Long> starts = new TreeMap<>();
+        Map<Integer, Long> ends = new TreeMap<>();
+        for (OffsetRange offsets : topic.partitions()) {
+            starts.put(starts.size(), offsets.from());
+            ends.put(ends.size(), offsets.to());
+        }
+        Map<String, Object> fields = new LinkedHashMap<>();
+        fields.put("generation", topic.generation());
+        fields.put("topicId", topic.topicId());
+        fields.put("starts", starts);
+        fields.put("ends", ends);
+        fields.put("groups", fieldsOf(topic.groups().groups()));
+        fields.put("shareGroups", fieldsOf(topic.groups().shareGroups()));
+        return fields;
+    }
+
+    private static Map<String, Object> fieldsOf(Map<String, Map<Integer, GroupSnapshot.Commit>> groups) {
+        Map<String, Object> fields = new TreeMap<>();
+        groups.forEach((group, commits) -> {
+            Map<Integer, Long> offsets = new TreeMap<>();
+            Map<Integer, String> metadata = new TreeMap<>();
+            commits.forEach((partition, commit) -> {
+                offsets.put(partition, commit.offset());
+                if (!commit.metadata().isEmpty()) {
+                    metadata.put(partition, commit.metadata());
+                }
+            });
+            fields.put(group, new TreeMap<>(Map.of("offsets", offsets, "metadata", metadata)));
+        });
+        return fields;
+    }
+
+    private static Checkpoint.Topic parseTopic(long time, String name, JsonFile json) throws DamageException {
+        List<OffsetRange> partitions = new ArrayList<>();
+        for (int number = 0; number < json.object("ends").names().size(); number++) {
+            partitions.add(new OffsetRange(
+                    json.object("starts").number(String.valueOf(number)),
+                    json.object("ends").number(String.valueOf(number))));
+        }
+        return new Checkpoint.Topic(
+                name,
+                Math.toIntExact(json.number("generation")),
+                json.text("topicId"),
+                partitions,
+                new GroupSnapshot(time, parseGroups(json.object("groups")), parseGroups(json.object("shareGroups"))));
+    }
+
+    private static Map<String, Map<Integer, GroupSnapshot.Commit>> parseGroups(JsonFile json) throws DamageException {
+        Map<String, Map<Integer, GroupSnapshot.Commit>> groups = new TreeMap<>();
+        for (String group : json.names()) {
+            JsonFile offsets = json.object(group).object("offsets");
+            JsonFile metadata = json.object(group).object("metadata");
+            Map<Integer, GroupSnapshot.Commit> commits = new TreeMap<>();
+            for (String partition : offsets.names()) {
+                commits.put(
+                        Integer.valueOf(partition),
+                        new GroupSnapshot.Commit(
+                                offsets.number(partition), metadata.has(partition) ? metadata.text(partition) : ""));
+            }
+            groups.put(group, commits);
+        }
+        return groups;
+    }
+
+    private HistoryFolder history() {
+        return new HistoryFolder(archive, archive.path().resolve("checkpoints"));
+    }
+}
