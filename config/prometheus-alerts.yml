@@ -26,6 +26,10 @@ groups:
         expr: logreel_sink_snapshot_age_seconds > 900
         for: 5m
         annotations: {summary: "Topic settings and group offsets are not being kept. The log says why."}
+      - alert: LogreelCheckpointStale
+        expr: logreel_sink_checkpoint_age_seconds > 900
+        for: 5m
+        annotations: {summary: "No checkpoint has been completed for 15 minutes. See 'logreel ls --checkpoints'."}
       - alert: LogreelReplayStuck
         expr: logreel_source_task_records_left > 0 and rate(logreel_source_task_records_total[10m]) == 0
         for: 10m

@@ -93,4 +93,12 @@ class ImportTest extends CommandScenario {
         run(0, "import", file, "--format", "value", "--topic", "quakes");
         assertThat(values()).isEqualTo(Files.readAllLines(file));
     }
+
+    @Test
+    void aTimestampInSecondsIsKeptAsItIsAndWarnedOf() {
+        input = "{\"timestamp\":1797715797,\"value\":\"v\"}".getBytes(UTF_8);
+        assertThat(run(0, "import", "--topic", "orders")).contains("which is 1970-01-21", "it should be 1797715797000");
+        assertThat(run(0, "cat")).contains("\"timestamp\":1797715797,");
+        assertThat(run(2, "cat", "--from-time", "1797715797")).contains("ambiguous");
+    }
 }

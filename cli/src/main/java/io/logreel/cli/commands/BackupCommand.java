@@ -8,17 +8,18 @@ import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.Words;
 import io.logreel.connect.backup.Backup;
-import io.logreel.connect.backup.Snapshots;
+import io.logreel.connect.backup.BackupTopics;
 import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.replay.Generations;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import org.apache.kafka.common.TopicPartition;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -54,34 +55,36 @@ public final class BackupCommand extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
         try (Cluster cluster = clusterOptions.connect()) {
-            Map<String, LiveTopic> topics = cluster.describe(
-                    names.selection(Generations.Named.ALL, List.of()).among(cluster.topicNames()));
-            Backup backup = new Backup(cluster, topics.values());
+            BackupTopics topics = new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()));
             Archive archive = Archive.openOrCreate(folder());
-            archive.ensureTopics(
-                    topics.values().stream().map(LiveTopic::toMetadata).toList());
-            Snapshots snapshots = new Snapshots(archive, cluster, topics::containsKey, groups::includes);
-            // Before as well as after, as the cluster may not last until the end.
-            takeSnapshot(snapshots);
             Backup.Result result;
             try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-                result = backup.run(archive, options, progress::set);
+                result = Backup.run(cluster, archive, topics, groups::includes, options, progress::set);
             }
-            Optional<String> failure = takeSnapshot(snapshots);
+            if (!topics.leftOut().isEmpty()) {
+                terminal.say(
+                        "Leaving out Kafka's and Connect's own topics: " + String.join(", ", topics.leftOut()) + ".");
+            }
             terminal.say("Archived %s from %s."
-                    .formatted(Words.count(result.records(), "new record"), Words.count(topics.size(), "topic")));
-            result.left().forEach((partition, why) -> terminal.warn(partition + " is NOT archived. " + why));
-            failure.ifPresent(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
-            return result.left().isEmpty() && failure.isEmpty();
-        }
-    }
-
-    private static Optional<String> takeSnapshot(Snapshots snapshots) {
-        try {
-            snapshots.take();
-            return Optional.empty();
-        } catch (IOException e) {
-            return Optional.of(String.valueOf(e.getMessage()));
+                    .formatted(Words.count(result.records(), "new record"), Words.count(result.topics(), "topic")));
+            topics.missing().forEach(missing -> terminal.warn(missing + " It is NOT archived."));
+            result.left().entrySet().stream()
+                    .sorted(Map.Entry.comparingByKey(
+                            Comparator.comparing(TopicPartition::topic).thenComparing(TopicPartition::partition)))
+                    .forEach(left -> terminal.warn(left.getKey() + " is NOT archived. " + left.getValue()));
+            result.failures().forEach(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
+            CheckpointStatus checkpoint = result.checkpoint();
+            if (!checkpoint.isComplete()) {
+                terminal.warn("This run's checkpoint is NOT complete: " + checkpoint.reason()
+                        + (result.left().isEmpty() && checkpoint.state() == CheckpointStatus.State.PENDING
+                                ? ". An open transaction may hide the rest, and a later backup completes it"
+                                : "")
+                        + ". Until one is complete, a restore takes group offsets from an earlier one.");
+            }
+            return topics.missing().isEmpty()
+                    && result.left().isEmpty()
+                    && result.failures().isEmpty()
+                    && checkpoint.state() != CheckpointStatus.State.VOID;
         }
     }
 }

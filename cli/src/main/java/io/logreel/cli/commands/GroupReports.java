@@ -2,26 +2,71 @@ package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.Words;
+import io.logreel.connect.cluster.Group;
+import io.logreel.connect.restore.ArchivedGroups;
 import io.logreel.connect.restore.GroupMove;
 import io.logreel.connect.restore.GroupRestore;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.GroupSnapshot;
+import java.util.Collection;
 import java.util.List;
+import java.util.stream.Collectors;
 
 /** Tells what has become of each consumer group. */
 final class GroupReports {
     private GroupReports() {}
 
-    /** False if some group could not be given its offsets. */
-    static boolean print(Terminal terminal, List<GroupRestore.Report> reports) {
+    /** Tells where the offsets come from. False if some groups get none because no checkpoint is complete. */
+    static boolean printSource(Terminal terminal, ArchivedGroups groups) {
+        groups.damage().forEach(terminal::warn);
+        boolean several = groups.checkpoints().size() > 1;
+        groups.checkpoints()
+                .descendingMap()
+                .forEach((time, topics) ->
+                        terminal.say("Group offsets%s come from the checkpoint of %s, which is %s old."
+                                .formatted(
+                                        several ? " in " + String.join(", ", topics) : "",
+                                        Words.time(time),
+                                        Words.duration(Math.max(0, System.currentTimeMillis() - time)))));
+        if (several) {
+            terminal.warn(
+                    "No checkpoint has all of these topics. An application that reads one of the later topics and writes one of the earlier may skip input.");
+        }
+        if (!groups.checkpoints().isEmpty()) {
+            groups.whyIncomplete().ifPresent(why -> terminal.say("A later checkpoint is not complete: " + why + "."));
+        }
+        if (!groups.fromSnapshots().isEmpty()) {
+            terminal.warn(
+                    "Warning: group offsets in " + String.join(", ", groups.fromSnapshots())
+                            + " come from snapshots, not from a checkpoint. An application may skip input whose output was not archived.");
+        }
+        if (!groups.tooLate().isEmpty()) {
+            terminal.warn(
+                    "The archive has no checkpoint or snapshot of group offsets from before --to-time, so these are not set: "
+                            + names(groups.tooLate()) + ".");
+        }
+        if (!groups.withoutCheckpoint().isEmpty()) {
+            terminal.warn(
+                    "No checkpoint is complete: %s. So these are NOT set: %s. Have them read from the start, or run 'logreel restore-groups --groups-from snapshot', with which they may skip input."
+                            .formatted(groups.whyIncomplete().orElseThrow(), names(groups.withoutCheckpoint())));
+        }
+        return groups.withoutCheckpoint().isEmpty();
+    }
+
+    /** False if some group could not be given its offsets, or is left behind them by a run that was to set them. */
+    static boolean print(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Permission permission) {
         for (GroupRestore.Report report : reports) {
             String partitions = Words.count(report.moves().size(), "partition");
-            terminal.say("Group " + Printable.quote(report.group()) + ": "
+            terminal.say((report.group().kind() == Group.Kind.SHARE ? "Share group " : "Group ")
+                    + Printable.quote(report.group().name()) + ": "
                     + switch (report.status()) {
                         case SET -> "set in " + partitions + ".";
                         case WOULD_BE_SET -> "would be set in " + partitions + ".";
                         case ALREADY_SET -> "has its offsets already.";
-                        case HAS_OFFSETS -> "left alone, as it has other offsets. Add --execute to overwrite them:";
+                        case HAS_OFFSETS ->
+                            "left alone, as it has other offsets."
+                                    + (report.isLeftBehind() ? " It is BEHIND the archived ones." : "")
+                                    + " Add --execute to overwrite them:";
                         case HAS_MEMBERS ->
                             "left alone, as it has live members. Stop them, and run 'logreel restore-groups --execute'.";
                         case FAILED -> "NOT set. " + report.failure();
@@ -41,6 +86,11 @@ final class GroupReports {
         }
         return reports.stream()
                 .noneMatch(report -> report.status() == GroupRestore.Status.HAS_MEMBERS
-                        || report.status() == GroupRestore.Status.FAILED);
+                        || report.status() == GroupRestore.Status.FAILED
+                        || (report.isLeftBehind() && permission != GroupRestore.Permission.LOOK));
+    }
+
+    private static String names(Collection<Group> groups) {
+        return groups.stream().map(Group::toString).collect(Collectors.joining(", "));
     }
 }

@@ -128,6 +128,7 @@ public final class Import extends ArchiveCommand {
             }
             intake.close();
             Archive.openOrCreate(folder());
+            intake.timestampWarning().ifPresent(terminal::warn);
             terminal.say("Imported " + Words.count(intake.appended(), "record")
                     + intake.topics().stream()
                             .map(ArchivedTopic::toString)

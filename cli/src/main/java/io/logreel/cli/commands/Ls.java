@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.listing.CheckpointListing;
 import io.logreel.cli.listing.JsonListing;
 import io.logreel.cli.listing.Listing;
 import io.logreel.cli.listing.TableListing;
@@ -39,6 +40,9 @@ public final class Ls extends ArchiveCommand {
     @Option(names = "--changesets", description = "List each changeset. This reads the logs.")
     private boolean changesets;
 
+    @Option(names = "--checkpoints", description = "List the checkpoints, and whether each is complete.")
+    private boolean checkpoints;
+
     @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
@@ -61,14 +65,12 @@ public final class Ls extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
-            throw new IllegalArgumentException(
-                    timeline
-                            ? "--timeline cannot be combined with --json, --segments or --changesets."
-                            : "--from-time and --to-time go with --timeline.");
-        }
+        checkOptions();
         Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
+        if (checkpoints) {
+            return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
+        }
         Listing.Detail detail =
                 changesets ? Listing.Detail.CHANGESETS : segments ? Listing.Detail.SEGMENTS : Listing.Detail.PARTITIONS;
         Listing listing = timeline
@@ -91,5 +93,18 @@ public final class Ls extends ArchiveCommand {
         listing.finish();
         damage.forEach(each -> terminal.warn(String.valueOf(each.getMessage())));
         return damage.isEmpty();
+    }
+
+    private void checkOptions() {
+        if (checkpoints && (timeline || segments || changesets)) {
+            throw new IllegalArgumentException(
+                    "--checkpoints cannot be combined with --timeline, --segments or --changesets.");
+        }
+        if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
+            throw new IllegalArgumentException(
+                    timeline
+                            ? "--timeline cannot be combined with --json, --segments or --changesets."
+                            : "--from-time and --to-time go with --timeline.");
+        }
     }
 }

@@ -1,15 +1,16 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.GroupOptions;
 import io.logreel.cli.options.OverwriteOption;
 import io.logreel.cli.options.ReplayOptions;
+import io.logreel.cli.options.RestoredGroupOptions;
 import io.logreel.cli.options.Typed;
 import io.logreel.cli.terminal.Columns;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.Words;
 import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetPlan;
@@ -17,10 +18,12 @@ import io.logreel.connect.replay.Throttle;
 import io.logreel.connect.restore.GroupRestore;
 import io.logreel.connect.restore.Restore;
 import io.logreel.connect.restore.TopicRestore;
+import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Limits;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -43,7 +46,7 @@ public final class RestoreCommand extends ArchiveCommand {
     private ReplayOptions replay = new ReplayOptions();
 
     @Mixin
-    private GroupOptions groups = new GroupOptions();
+    private RestoredGroupOptions groups = new RestoredGroupOptions();
 
     @Option(names = "--dry-run", description = "Show the plan, make every check, and write nothing.")
     private boolean dryRun;
@@ -83,24 +86,37 @@ public final class RestoreCommand extends ArchiveCommand {
             description = "Do not read the logs' checksums first. Damage then stops the restore part-way.")
     private boolean noPrecheck;
 
+    @Option(
+            names = "--keep-cleanup-policy",
+            description =
+                    "Create topics with their own cleanup.policy, for a cluster that does not let it change later.")
+    private boolean keepCleanupPolicy;
+
     @Override
     boolean run(Terminal terminal) throws IOException {
-        ReplayPlan plan = replay.plan(archive(), terminal);
+        Archive archive = archive();
+        ReplayPlan plan = replay.plan(archive, terminal);
         checkOptions(plan);
         try (Cluster cluster = clusterOptions.connect()) {
             Restore restore = new Restore(
                     cluster,
+                    archive,
                     plan,
                     new Restore.Options(
-                            replay.append(), partitionCount.intValue(), groups::includes, replay.groupsTime()));
+                            replay.append(),
+                            partitionCount.intValue(),
+                            keepCleanupPolicy,
+                            groups.request(replay.groupsTime())));
             if (!show(terminal, restore.topics())) {
                 terminal.warn("Nothing was written.");
                 return false;
             }
+            boolean groupsKnown = GroupReports.printSource(terminal, restore.groups());
             precheck(terminal, plan);
             if (dryRun) {
-                terminal.say("All checks have passed. Nothing was written.");
-                return true;
+                terminal.say((groupsKnown ? "All checks have passed." : "The records can be restored.")
+                        + " Nothing was written.");
+                return groupsKnown;
             }
             long remaining =
                     restore.topics().stream().mapToLong(TopicRestore::remaining).sum();
@@ -108,13 +124,20 @@ public final class RestoreCommand extends ArchiveCommand {
                 restore.write(new Throttle(recordRate, byteRate, pace), progress);
             }
             boolean groupsDone = GroupReports.print(
-                    terminal, GroupRestore.run(cluster, restore.groupMoves(), overwrite.permission()));
-            restore.applySettings();
+                    terminal,
+                    GroupRestore.run(cluster, restore.groupMoves(), overwrite.permission()),
+                    overwrite.permission());
+            Map<String, ClusterException> refused = restore.applySettings();
+            refused.forEach((topic, failure) ->
+                    terminal.warn(topic + " has its records, but NOT its own configs. " + failure.getMessage()
+                            + (failure.isRefusedConfig() && !keepCleanupPolicy
+                                    ? " If the cluster does not let cleanup.policy change, delete this copy and restore it with --keep-cleanup-policy, or create it yourself first."
+                                    : " Mend that, and run the restore again.")));
             terminal.say("Restored %s into %s."
                     .formatted(
                             Words.count(remaining, "record"),
                             Words.count(restore.topics().size(), "topic")));
-            return groupsDone;
+            return groupsKnown && groupsDone && refused.isEmpty();
         }
     }
 

@@ -1,20 +1,19 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.GroupOptions;
 import io.logreel.cli.options.OverwriteOption;
 import io.logreel.cli.options.ReplayOptions;
+import io.logreel.cli.options.RestoredGroupOptions;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.restore.Comparison;
 import io.logreel.connect.restore.GroupMove;
 import io.logreel.connect.restore.GroupRestore;
+import io.logreel.storage.Archive;
 import io.logreel.storage.internal.Printable;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -35,7 +34,7 @@ public final class RestoreGroups extends ArchiveCommand {
     private ReplayOptions replay = new ReplayOptions();
 
     @Mixin
-    private GroupOptions groups = new GroupOptions();
+    private RestoredGroupOptions groups = new RestoredGroupOptions();
 
     @Option(names = "--dry-run", description = "Show the offsets, and set none.")
     private boolean dryRun;
@@ -45,17 +44,20 @@ public final class RestoreGroups extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        ReplayPlan plan = replay.plan(archive(), terminal);
+        Archive archive = archive();
+        ReplayPlan plan = replay.plan(archive, terminal);
         try (Cluster cluster = clusterOptions.connect()) {
-            List<GroupMove> moves = new ArrayList<>();
+            Comparison.Translation translation;
             try (Progress progress = Progress.ofRecords(terminal, "Reading", plan.estimatedRecords());
                     Comparison comparison = new Comparison(cluster, replay.append(), progress)) {
-                for (TargetPlan target : plan.targets()) {
-                    moves.addAll(comparison.translate(target, replay.groupsTime(), groups::includes));
-                }
+                translation = comparison.translate(archive, plan, groups.request(replay.groupsTime()));
             }
+            if (!GroupReports.printSource(terminal, translation.groups())) {
+                return false;
+            }
+            List<GroupMove> moves = translation.moves();
             for (String name : groups.named()) {
-                if (moves.stream().noneMatch(move -> move.group().equals(name))) {
+                if (moves.stream().noneMatch(move -> move.group().name().equals(name))) {
                     throw new IllegalArgumentException("The archive has no offsets of the group "
                             + Printable.quote(name) + " for these topics and this time.");
                 }
@@ -64,9 +66,8 @@ public final class RestoreGroups extends ArchiveCommand {
             if (moves.isEmpty()) {
                 terminal.say("The archive has no group offsets for these topics and this time.");
             }
-            return GroupReports.print(
-                    terminal,
-                    GroupRestore.run(cluster, moves, dryRun ? GroupRestore.Permission.LOOK : overwrite.permission()));
+            GroupRestore.Permission permission = dryRun ? GroupRestore.Permission.LOOK : overwrite.permission();
+            return GroupReports.print(terminal, GroupRestore.run(cluster, moves, permission), permission);
         }
     }
 }

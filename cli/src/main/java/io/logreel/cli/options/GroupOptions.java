@@ -24,6 +24,8 @@ public final class GroupOptions {
     public boolean includes(String group) {
         return (names.isEmpty() && regex == null)
                 || names.contains(group)
-                || (regex != null && regex.matcher(group).matches());
+                || (regex != null
+                        && !regex.pattern().isEmpty()
+                        && regex.matcher(group).matches());
     }
 }

@@ -54,6 +54,7 @@ public final class ReplayOptions {
         if (!plan.skipped().isEmpty()) {
             terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", plan.skipped()) + ".");
         }
+        plan.describeGenerations().forEach(terminal::say);
         plan.checkNotEmpty(archive);
         plan.checkFormat(RecordFormat.BYTES);
         for (PartitionPlan partition : plan.partitions()) {

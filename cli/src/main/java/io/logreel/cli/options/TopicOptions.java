@@ -35,7 +35,7 @@ public final class TopicOptions {
     @Option(
             names = "--generation",
             paramLabel = "N",
-            description = "Which life of a topic that was deleted and created again: 1, 2 and so on, latest or all.")
+            description = "Which generation of a topic that has several: 1, 2 and so on, latest or all.")
     private @Nullable Generations generation;
 
     public boolean namesTopics() {

@@ -4,6 +4,7 @@ import io.logreel.connect.config.Parse;
 import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.Generations;
 import io.logreel.connect.replay.TargetName;
+import io.logreel.connect.restore.ArchivedGroups;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.RecordFormat;
 import java.nio.charset.Charset;
@@ -29,6 +30,7 @@ public final class Typed {
         line.registerConverter(Charset.class, converter(Typed::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);
+        register(line, ArchivedGroups.Source.class);
         register(line, RecordFormat.class);
         register(line, Delivery.Partitioning.class);
         register(line, Delivery.Timestamps.class);

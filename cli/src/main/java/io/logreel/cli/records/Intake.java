@@ -2,6 +2,7 @@ package io.logreel.cli.records;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.connect.config.EpochMillis;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedTopic;
@@ -15,11 +16,13 @@ import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import org.apache.kafka.common.TopicPartition;
@@ -42,6 +45,7 @@ public final class Intake implements Closeable {
     private final Map<String, ArchivedTopic> topics = new TreeMap<>();
     private @Nullable ArchiveWriter writer;
     private long appended;
+    private long firstOddTimestamp = -1;
 
     public Intake(Path folder, Placement placement, WriterOptions options) {
         this.folder = folder;
@@ -80,8 +84,24 @@ public final class Intake implements Closeable {
             PartitionWriter partition = writerFor(placeOf(incoming, source), incoming);
             partition.append(numbered(incoming, partition.endOffset(), source));
             appended++;
+            if (firstOddTimestamp < 0
+                    && EpochMillis.otherMeaning(incoming.content().timestamp()).isPresent()) {
+                firstOddTimestamp = incoming.content().timestamp();
+            }
             progress.accept(1);
         }
+    }
+
+    /** A sentence about the first timestamp that may not have been meant as milliseconds, if there was one. */
+    public Optional<String> timestampWarning() {
+        return EpochMillis.otherMeaning(firstOddTimestamp)
+                .map(guess ->
+                        "The timestamp %d was imported as milliseconds since the epoch, which is %s. If it is %s, it should be %d."
+                                .formatted(
+                                        firstOddTimestamp,
+                                        Instant.ofEpochMilli(firstOddTimestamp),
+                                        guess.unit(),
+                                        guess.time().toEpochMilli()));
     }
 
     public long appended() {

@@ -40,6 +40,8 @@ public final class Words {
                 ? seconds + "s"
                 : seconds < 3600
                         ? seconds / 60 + "m " + seconds % 60 + "s"
-                        : seconds / 3600 + "h " + seconds / 60 % 60 + "m";
+                        : seconds < 86_400
+                                ? seconds / 3600 + "h " + seconds / 60 % 60 + "m"
+                                : seconds / 86_400 + "d " + seconds / 3600 % 24 + "h";
     }
 }

@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.HoleProbe;
-import io.logreel.connect.cluster.Watermarks;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -39,6 +40,11 @@ public final class Archiver implements Closeable {
 
         /** Seeks and resumes, before the next poll. */
         void resumeAt(TopicPartition partition, long offset);
+
+        /** The partition's files cannot be written. If this returns, the other partitions go on without it. */
+        default void giveUp(TopicPartition partition, DamageException cause) throws DamageException {
+            throw cause;
+        }
     }
 
     /**
@@ -46,8 +52,8 @@ public final class Archiver implements Closeable {
      *
      * @param complete whether that is just the records that a reader of committed ones finds in Kafka
      */
-    public record Input(RecordFormat format, boolean complete) {
-        public static final Input EXACT = new Input(RecordFormat.BYTES, true);
+    public record Input(RecordFormat format, boolean complete, IsolationLevel isolation) {
+        public static final Input EXACT = new Input(RecordFormat.BYTES, true, IsolationLevel.READ_COMMITTED);
     }
 
     private static final Logger LOG = LoggerFactory.getLogger(Archiver.class);
@@ -74,7 +80,7 @@ public final class Archiver implements Closeable {
         this.feed = feed;
         this.writers = archive.writer(options.withWarnings(this::warnOnce));
         this.watch = new ClusterWatch(cluster);
-        this.lookout = new Lookout(watch, active, input.complete() ? new HoleProbe(cluster) : null);
+        this.lookout = new Lookout(watch, active, new HoleProbe(cluster, input.isolation()));
         this.redeliveries = input.equals(Input.EXACT) ? new Redeliveries() : null;
         this.waiting = new WaitingRoom(archive, input.format(), watch, this::tryOpen);
     }
@@ -176,14 +182,19 @@ public final class Archiver implements Closeable {
         return !heldBack.isEmpty();
     }
 
-    /** The partitions that cannot be written yet, each with the reason. */
-    Map<TopicPartition, String> waiting() {
-        return waiting.reasons();
+    /** Why the partition cannot be written yet, if that is so and known. */
+    Optional<String> whyWaiting(TopicPartition partition) {
+        return waiting.reason(partition);
     }
 
-    /** Notes that a flowing partition has no more records below this offset. */
-    void caughtUpTo(TopicPartition partition, long offset) throws IOException {
-        requireNonNull(active.get(partition)).caughtUpTo(offset);
+    /** Notes that a flowing partition has no more records below this offset. False if the archive may lack some. */
+    boolean caughtUpTo(TopicPartition partition, long offset) throws IOException {
+        return requireNonNull(active.get(partition)).caughtUpTo(offset);
+    }
+
+    /** The generation that a flowing partition is written to. */
+    int generationOf(TopicPartition partition) {
+        return requireNonNull(active.get(partition)).archived().topic().generation();
     }
 
     /** How many records were new to the archive. Any thread may ask this, and what follows. */
@@ -245,24 +256,27 @@ public final class Archiver implements Closeable {
         heldBack.remove(partition);
         archiver.close();
         ArchivedTopic topic = archiver.archived().topic();
-        boolean rewound = broken == PartitionArchiver.Break.REWOUND;
         LOG.warn(
                 "{} {}. Its files stay as they are, and the topic is archived anew as the next generation.",
                 archiver.archived(),
-                rewound
-                        ? "holds records that Kafka has since lost or replaced, as after an unclean leader election"
-                        : "is of a topic that has begun a new life");
-        waiting.add(partition, System.nanoTime(), rewound ? topic.generation() : 0);
+                broken.clause());
+        waiting.add(partition, System.nanoTime(), broken == PartitionArchiver.Break.REPLACED ? 0 : topic.generation());
     }
 
-    private boolean tryOpen(TopicPartition partition, ArchivedPartition archived, Watermarks kafka) throws IOException {
-        PartitionArchiver archiver = PartitionArchiver.tryOpen(partition, archived, writers, watch, tally)
-                .orElse(null);
+    private boolean tryOpen(TopicPartition partition, ArchivedPartition archived, ClusterView view) throws IOException {
+        PartitionArchiver archiver;
+        try {
+            archiver = PartitionArchiver.tryOpen(partition, archived, writers, watch, tally)
+                    .orElse(null);
+        } catch (DamageException e) {
+            feed.giveUp(partition, e);
+            return true;
+        }
         if (archiver == null) {
             return false;
         }
         active.put(partition, archiver);
-        long offset = archiver.resumeOffset(kafka);
+        long offset = archiver.resumeOffset(requireNonNull(view.watermarks().get(partition)), view.askedAtNanos());
         feed.resumeAt(partition, offset);
         LOG.debug("Archiving {} into {} from offset {}", partition, archived, offset);
         return true;

@@ -13,7 +13,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import org.apache.kafka.common.TopicPartition;
@@ -31,23 +30,17 @@ final class Lookout implements AutoCloseable {
 
     private final ClusterWatch watch;
     private final Map<TopicPartition, PartitionArchiver> active;
-    private final @Nullable HoleProbe probe;
+    private final HoleProbe probe;
     private final Queue<Hole> holes = new ConcurrentLinkedQueue<>();
     private final Outage probing = new Outage(LOG, "Markers that Kafka deletes may be reported as gaps.");
     private final Outage looking = new Outage(LOG, "Archiving goes on.");
     private final Repeater repeater;
 
-    /** @param probe null if aborted records are archived too, which leaves no telling what is a hole */
-    Lookout(ClusterWatch watch, Map<TopicPartition, PartitionArchiver> active, @Nullable HoleProbe probe) {
+    Lookout(ClusterWatch watch, Map<TopicPartition, PartitionArchiver> active, HoleProbe probe) {
         this.watch = watch;
         this.active = active;
         this.probe = probe;
-        this.repeater = new Repeater(
-                "logreel-lookout",
-                INTERVAL,
-                INTERVAL,
-                this::look,
-                () -> Optional.ofNullable(probe).ifPresent(HoleProbe::close));
+        this.repeater = new Repeater("logreel-lookout", INTERVAL, INTERVAL, this::look, probe::close);
     }
 
     /** The next hole that was found, for the archiving thread to pass. */
@@ -73,6 +66,9 @@ final class Lookout implements AutoCloseable {
         archivers.values().forEach(archiver -> archiver.check(view));
         try {
             noticeLaterGenerations(archivers.values());
+            for (PartitionArchiver archiver : archivers.values()) {
+                archiver.storeCompaction(view);
+            }
             looking.end();
         } catch (IOException e) {
             looking.note(e);
@@ -113,7 +109,7 @@ final class Lookout implements AutoCloseable {
             }
         });
         try {
-            if (probe != null && !unexplained.isEmpty()) {
+            if (!unexplained.isEmpty()) {
                 probe.holesAt(unexplained)
                         .forEach((partition, hole) ->
                                 holes.add(new Hole(requireNonNull(archivers.get(partition)), hole)));

@@ -28,9 +28,22 @@ final class PartitionArchiver implements Closeable {
     /** Why records can no longer be added to this generation. */
     enum Break {
         /** The name now belongs to another topic, or another task has begun a later generation. */
-        REPLACED,
-        /** The topic is the same, but has lost records that were archived, as after an unclean leader election. */
-        REWOUND
+        REPLACED("is of a topic that was created again, or that has a later generation by now"),
+        /** The topic is the same, but has lost records that were archived. */
+        REWOUND("holds records that Kafka has since lost or replaced, as after an unclean leader election"),
+        /** Kafka may have removed tombstones before they were archived. */
+        MISSED_TOMBSTONES(
+                "was behind its compacted topic for longer than delete.retention.ms, so it may hold keys that Kafka has deleted");
+
+        private final String clause;
+
+        Break(String clause) {
+            this.clause = clause;
+        }
+
+        String clause() {
+            return clause;
+        }
     }
 
     private final TopicPartition source;
@@ -40,11 +53,15 @@ final class PartitionArchiver implements Closeable {
     private final Jumps jumps = new Jumps();
     private final Lag lag = new Lag();
     private @Nullable PartitionWriter writer;
+    private volatile @Nullable CompactionTracker compaction;
     private volatile @Nullable Break broken;
     private volatile long endOffset;
     private volatile int gaps;
     private volatile long lastChangeNanos = System.nanoTime();
     private long expectedOffset;
+
+    /** The last archived record, until Kafka has delivered it again; else -1. */
+    private long awaitedOffset = -1;
 
     private PartitionArchiver(TopicPartition source, ArchivedPartition archived, ClusterWatch watch, Tally tally) {
         this.tally = tally;
@@ -66,21 +83,28 @@ final class PartitionArchiver implements Closeable {
      * Where to consume from. That is the last archived record if Kafka still has it: finding it unchanged shows that
      * the partition has not lost its end and grown another while nobody watched.
      */
-    long resumeOffset(Watermarks kafka) throws IOException {
+    long resumeOffset(Watermarks kafka, long askedAtNanos) throws IOException {
         gaps = archived.gaps().size();
         lag.note(kafka.stableEnd(), System.nanoTime(), durableEndOffset());
         endOffset = writer().endOffset();
-        if (!writer().hasBegun()) {
+        compaction = new CompactionTracker(archived, !writer().hasBegun());
+        if (compaction.hasMissedTombstones()) {
+            broken = Break.MISSED_TOMBSTONES;
+        } else if (!writer().hasBegun()) {
             skipTo(kafka.start());
         } else if (kafka.start() > endOffset) {
             recordGap(new OffsetRange(endOffset, kafka.start()));
-            skipTo(kafka.start());
+            if (acceptHole(endOffset)) {
+                skipTo(kafka.start());
+            }
         }
+        compaction.noteEnd(kafka.stableEnd(), askedAtNanos, endOffset);
         lastChangeNanos = System.nanoTime();
         if (kafka.end() < endOffset) {
             checkNow();
         }
         long last = archived.snapshot().records().lastOffset();
+        awaitedOffset = last >= kafka.start() ? last : -1;
         expectedOffset = last >= kafka.start() ? last : endOffset;
         return expectedOffset;
     }
@@ -95,6 +119,10 @@ final class PartitionArchiver implements Closeable {
             throws IOException {
         try {
             for (int from = 0; from < records.size() && broken == null; ) {
+                if (awaitedOffset >= 0 && records.get(from).offset() >= awaitedOffset) {
+                    settleAwaited(records.get(from).offset() == awaitedOffset || redeliveries == null);
+                    continue;
+                }
                 if (records.get(from).offset() < endOffset) {
                     compare(records.get(from++), redeliveries);
                     continue;
@@ -121,17 +149,26 @@ final class PartitionArchiver implements Closeable {
 
     /** Moves past offsets that are known to hold no record, if they lie at the end. */
     void passHole(OffsetRange hole) throws IOException {
-        if (hole.from() <= endOffset && hole.to() > endOffset && broken == null) {
+        if (hole.from() <= endOffset && hole.to() > endOffset && broken == null && acceptHole(endOffset)) {
             skipTo(hole.to());
         }
     }
 
-    /** The consumer has passed these last offsets without a record. They are markers, unless Kafka had deleted them. */
-    void caughtUpTo(long offset) throws IOException {
-        if (offset > endOffset) {
+    /**
+     * The consumer has passed the last offsets before this one without a record. They are markers, unless Kafka had
+     * deleted them.
+     *
+     * @return false if that does not show the archive to have all that Kafka has below it
+     */
+    boolean caughtUpTo(long offset) throws IOException {
+        if (awaitedOffset >= 0 && offset > awaitedOffset) {
+            settleAwaited(false);
+        }
+        if (broken == null && offset > endOffset && acceptHole(endOffset)) {
             jumps.add(new OffsetRange(endOffset, offset), System.nanoTime());
             skipTo(offset);
         }
+        return broken == null && awaitedOffset < 0;
     }
 
     /** Notices a break from what the cluster says. Any thread may call this. */
@@ -140,14 +177,35 @@ final class PartitionArchiver implements Closeable {
         Watermarks kafka = view.watermarks().get(source);
         if (kafka != null) {
             lag.note(kafka.stableEnd(), view.askedAtNanos(), durableEndOffset());
+            Optional.ofNullable(compaction)
+                    .ifPresent(tracker -> tracker.noteEnd(kafka.stableEnd(), view.askedAtNanos(), endOffset));
         }
         // Read in this order, the end is one that Kafka had reached before it was asked.
         long archivedEnd = endOffset;
         boolean settled = view.isNewerThan(lastChangeNanos);
         if (topic != null && !topic.id().equals(archived.topic().metadata().topicId())) {
             broken = Break.REPLACED;
-        } else if (kafka != null && settled && kafka.end() < archivedEnd && broken == null) {
+        } else if (kafka != null
+                && settled
+                && kafka.end() < archivedEnd
+                && broken == null
+                && watch.askCurrentLeader(source)
+                        .filter(current -> current.end() < archivedEnd)
+                        .isPresent()) {
             broken = Break.REWOUND;
+        }
+    }
+
+    /** Any thread may call this. */
+    void storeCompaction(@Nullable ClusterView view) throws IOException {
+        CompactionTracker tracker = compaction;
+        Duration retention = tombstoneRetention().orElse(null);
+        if (tracker != null && retention != null) {
+            tracker.store(
+                    view == null ? null : view.watermarks().get(source),
+                    view == null ? 0 : view.askedAtNanos(),
+                    durableEndOffset(),
+                    retention);
         }
     }
 
@@ -182,14 +240,18 @@ final class PartitionArchiver implements Closeable {
 
     @Override
     public void close() throws IOException {
-        try {
-            writer().close();
+        try (PartitionWriter closing = writer()) {
+            if (broken == null && durableEndOffset() == endOffset) {
+                storeCompaction(watch.latest().orElse(null));
+            }
         } catch (IOException e) {
             rethrowUnlessReplaced(e);
             LOG.warn(
                     "{} were not committed to {}: the topic was re-created before they could be shown to be the old one's.",
                     new OffsetRange(durableEndOffset(), endOffset),
                     archived);
+        } finally {
+            Optional.ofNullable(compaction).ifPresent(CompactionTracker::close);
         }
     }
 
@@ -199,6 +261,7 @@ final class PartitionArchiver implements Closeable {
      */
     private void beforeCommit(long appendedByNanos) throws IOException {
         ClusterView view = watch.sinceUnlessDown(appendedByNanos).orElse(null);
+        storeCompaction(view);
         if (view == null) {
             return;
         }
@@ -218,9 +281,14 @@ final class PartitionArchiver implements Closeable {
         long now = System.nanoTime();
         long end = endOffset;
         long bytes = 0;
+        boolean anyHole = false;
         for (ArchivedRecord record : rising) {
             bytes += record.size();
             if (record.offset() > end) {
+                if (!anyHole && !acceptHole(end)) {
+                    return true;
+                }
+                anyHole = true;
                 jumps.add(new OffsetRange(end, record.offset()), now);
             }
             end = record.offset() + 1;
@@ -244,6 +312,38 @@ final class PartitionArchiver implements Closeable {
             checkNow();
             broken = Objects.requireNonNullElse(broken, Break.REWOUND);
         }
+    }
+
+    /** Only retention or the log cleaner may have taken the last archived record away. */
+    private void settleAwaited(boolean cameBack) {
+        long awaited = awaitedOffset;
+        awaitedOffset = -1;
+        if (cameBack) {
+            return;
+        }
+        Optional<ClusterView> view = watch.sinceUnlessDown(System.nanoTime());
+        view.ifPresent(this::check);
+        boolean deleted = view.map(seen -> seen.watermarks().get(source))
+                .filter(kafka -> kafka.start() > awaited)
+                .isPresent();
+        if (broken == null && !deleted && tombstoneRetention().isEmpty()) {
+            broken = Break.REWOUND;
+        }
+    }
+
+    /** False, with the partition broken, if the archive must not go on past the hole that begins here. */
+    private boolean acceptHole(long from) throws IOException {
+        Duration retention = tombstoneRetention().orElse(null);
+        if (retention == null || requireNonNull(compaction).acceptHole(from, retention)) {
+            return true;
+        }
+        compaction.recordMissedTombstones();
+        broken = Break.MISSED_TOMBSTONES;
+        return false;
+    }
+
+    private Optional<Duration> tombstoneRetention() {
+        return watch.tombstoneRetention(archived.topic().metadata().topicId());
     }
 
     private void checkNow() {

@@ -1,5 +1,6 @@
 package io.logreel.connect.backup;
 
+import io.logreel.connect.replay.RecordDifference;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.RecordCursor;
@@ -7,7 +8,6 @@ import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Compares records that Kafka delivers again with what was archived at their offsets. Holds one cursor at a time. */
@@ -18,7 +18,7 @@ final class Redeliveries implements Closeable {
     private long lastAsked;
     private long knownEnd;
 
-    /** False only if the archive has another record at that offset. It has none where one was erased. */
+    /** False if the archive has another record at that offset, or has none and has not removed one there. */
     boolean agreesWithArchive(PartitionWriter partition, ArchivedRecord record) throws IOException {
         if (cursor == null
                 || !partition.equals(writer)
@@ -38,7 +38,9 @@ final class Redeliveries implements Closeable {
         while (onRecord && cursor.offset() < record.offset()) {
             onRecord = cursor.next();
         }
-        return !onRecord || cursor.offset() != record.offset() || isSame(cursor.record(), record);
+        return (onRecord && cursor.offset() == record.offset())
+                ? RecordDifference.between(cursor.record(), record).isEmpty()
+                : partition.partition().mayHaveRemoved(record.offset());
     }
 
     @Override
@@ -46,13 +48,5 @@ final class Redeliveries implements Closeable {
         try (RecordCursor closing = cursor) {
             cursor = null;
         }
-    }
-
-    /** The timestamp type is left out, as a rebuilt header may have had to guess it. */
-    private static boolean isSame(ArchivedRecord a, ArchivedRecord b) {
-        return a.timestamp() == b.timestamp()
-                && Arrays.equals(a.key(), b.key())
-                && Arrays.equals(a.value(), b.value())
-                && a.headers().equals(b.headers());
     }
 }

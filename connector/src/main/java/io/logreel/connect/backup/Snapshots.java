@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
+import io.logreel.connect.cluster.Group;
 import io.logreel.connect.cluster.Groups;
 import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.storage.Archive;
@@ -13,115 +14,107 @@ import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
-import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Keeps the settings and the group offsets of an archive's topics, for as long as the cluster has those very topics. */
-public final class Snapshots {
+/** Keeps the settings and the group offsets of archived topics. Whatever cannot be read stays as it was. */
+final class Snapshots {
+    private static final Logger LOG = LoggerFactory.getLogger(Snapshots.class);
+
+    /** The groups' offsets at one time, and the snapshots that they follow, by generation. */
+    record Reading(
+            long time,
+            Set<Group> answered,
+            Map<String, Map<Group, Map<Integer, GroupSnapshot.Commit>>> byTopic,
+            Map<String, GroupSnapshot> previous) {}
+
     private final Archive archive;
     private final Cluster cluster;
-    private final Predicate<String> topics;
-    private final Predicate<String> groups;
+    private final Predicate<String> selected;
+    private final UnreadableGroups unreadable;
 
-    public Snapshots(Archive archive, Cluster cluster, Predicate<String> topics, Predicate<String> groups) {
+    Snapshots(Archive archive, Cluster cluster, Predicate<String> groups) {
         this.archive = archive;
         this.cluster = cluster;
-        this.topics = topics;
-        this.groups = groups;
+        this.selected = groups;
+        this.unreadable = new UnreadableGroups(cluster, groups);
     }
 
-    /** The latest generations that came from a cluster. */
-    Map<String, ArchivedTopic> candidates() throws IOException {
-        Map<String, ArchivedTopic> latest = new HashMap<>();
-        archive.topics(topics).stream()
-                .filter(topic -> topic.metadata().topicId() != null)
-                .forEach(topic -> latest.put(topic.name(), topic));
-        return latest;
-    }
-
-    /** Keeps all that it can get, and then throws the first failure. Whatever it could not get stays as it was. */
-    public void take() throws IOException {
-        take(candidates());
-    }
-
-    void take(Map<String, ArchivedTopic> archived) throws IOException {
-        try {
-            keepSettings(archived);
-        } catch (IOException e) {
-            // Groups need other rights, so they may be had all the same. A cluster that is silent is not asked twice.
-            if (!(e instanceof ClusterException refusal && refusal.isTimeout())) {
-                keepGroups(archived);
-            }
-            throw e;
-        }
-        keepGroups(archived);
-    }
-
-    private void keepSettings(Map<String, ArchivedTopic> archived) throws IOException {
-        Map<String, Map<String, String>> configs = cluster.configs().overrides(archived.keySet());
-        List<TopicMetadata> changed = new ArrayList<>();
-        for (LiveTopic live : stillAlive(archived)) {
+    void keepSettings(Map<LiveTopic, ArchivedTopic> topics, Consumer<ClusterException> failures) throws IOException {
+        List<String> names = topics.keySet().stream().map(LiveTopic::name).toList();
+        Map<String, Map<String, String>> configs = cluster.configs().readableOverrides(names, failures);
+        Map<String, TopicMetadata> changed = new HashMap<>();
+        topics.forEach((live, archived) -> {
             Map<String, String> own = configs.get(live.name());
-            TopicMetadata before = requireNonNull(archived.get(live.name())).metadata();
-            TopicMetadata now = live.toMetadata()
-                    .withFormat(before.format())
-                    .withSettings(own == null ? null : new TopicSettings(live.replicationFactor(), own));
-            if (own != null && !now.equals(before)) {
-                changed.add(now);
+            TopicSettings settings = own == null ? null : new TopicSettings(live.replicationFactor(), own);
+            if (settings != null && !settings.equals(archived.metadata().settings())) {
+                changed.put(live.name(), archived.metadata().withSettings(settings));
             }
-        }
-        archive.ensureTopics(changed);
+        });
+        // Asked last, or the configs of a topic that was just created again could be taken for the old one's.
+        archive.ensureTopics(cluster.describe(changed.keySet()).values().stream()
+                .map(live -> Map.entry(live.id(), requireNonNull(changed.get(live.name()))))
+                .filter(topic -> topic.getKey().equals(topic.getValue().topicId()))
+                .map(Map.Entry::getValue)
+                .toList());
     }
 
-    private void keepGroups(Map<String, ArchivedTopic> archived) throws IOException {
-        Map<String, GroupSnapshot> previous = new HashMap<>();
+    Reading readGroups(Collection<ArchivedTopic> topics, Consumer<ClusterException> failures) throws IOException {
+        Set<Group> groups = new HashSet<>();
+        try {
+            groups.addAll(cluster.groups().list(failures));
+        } catch (ClusterException e) {
+            failures.accept(e);
+        }
         // Those that were known are asked for by name, because a listing that is denied just comes back short.
-        Set<String> names = new HashSet<>(cluster.groups().names());
-        for (ArchivedTopic topic : archived.values()) {
+        Map<String, GroupSnapshot> previous = new HashMap<>();
+        for (ArchivedTopic topic : topics) {
             try {
-                topic.groupsAt(Long.MAX_VALUE).ifPresent(snapshot -> previous.put(topic.name(), snapshot));
+                topic.groupsAt(Long.MAX_VALUE).ifPresent(snapshot -> previous.put(topic.toString(), snapshot));
             } catch (DamageException e) {
-                // Verify reports it. A new snapshot is the best that can be done about it.
+                LOG.debug("A new snapshot is the best that can be done about this. Verify reports it.", e);
             }
         }
-        previous.values().forEach(snapshot -> names.addAll(snapshot.groups().keySet()));
-        Groups.Offsets offsets =
-                cluster.groups().offsets(names.stream().filter(groups).toList());
-        long time = System.currentTimeMillis();
-        Map<String, Map<String, Map<Integer, GroupSnapshot.Commit>>> byTopic = new HashMap<>();
+        previous.values()
+                .forEach(snapshot -> groups.addAll(Group.offsetsIn(snapshot).keySet()));
+        groups.removeIf(group -> !selected.test(group.name()));
+        unreadable.removeFrom(groups, topics);
+        Groups.Offsets offsets = cluster.groups().offsets(groups);
+        offsets.failed().values().forEach(failures);
+        Map<String, Map<Group, Map<Integer, GroupSnapshot.Commit>>> byTopic = new HashMap<>();
         offsets.known()
                 .forEach((group, commits) -> commits.forEach(
                         (partition, commit) -> byTopic.computeIfAbsent(partition.topic(), any -> new HashMap<>())
                                 .computeIfAbsent(group, any -> new HashMap<>())
                                 .put(partition.partition(), commit)));
-        for (LiveTopic live : stillAlive(archived)) {
-            Map<String, Map<Integer, GroupSnapshot.Commit>> before = previous.containsKey(live.name())
-                    ? previous.get(live.name()).groups()
-                    : Map.of();
-            Map<String, Map<Integer, GroupSnapshot.Commit>> now = new HashMap<>(before);
-            now.keySet().removeAll(offsets.known().keySet());
-            now.putAll(byTopic.getOrDefault(live.name(), Map.of()));
-            if (!now.equals(before)) {
-                requireNonNull(archived.get(live.name())).keepGroups(new GroupSnapshot(time, now));
-            }
-        }
-        if (!offsets.failed().isEmpty()) {
-            throw offsets.failed().values().iterator().next();
-        }
+        return new Reading(
+                System.currentTimeMillis(), Set.copyOf(offsets.known().keySet()), byTopic, previous);
     }
 
-    /** Asked last: deleting a topic deletes its groups' offsets, and that must not be taken for their latest state. */
-    private List<LiveTopic> stillAlive(Map<String, ArchivedTopic> archived) throws ClusterException {
-        return cluster.describe(archived.keySet()).values().stream()
-                .filter(live -> live.id()
-                        .equals(requireNonNull(archived.get(live.name()))
-                                .metadata()
-                                .topicId()))
-                .toList();
+    /**
+     * The cluster must have had this very topic before the reading and after it: deleting a topic deletes its groups'
+     * offsets, and that must not be taken for their latest state.
+     *
+     * @return the topic's groups, with those that gave no answer where they last were
+     */
+    GroupSnapshot keepGroups(ArchivedTopic topic, Reading reading) throws IOException {
+        GroupSnapshot previous = reading.previous().get(topic.toString());
+        Map<Group, Map<Integer, GroupSnapshot.Commit>> before = previous == null ? Map.of() : Group.offsetsIn(previous);
+        Map<Group, Map<Integer, GroupSnapshot.Commit>> now = new HashMap<>(before);
+        now.keySet().removeIf(reading.answered()::contains);
+        now.putAll(reading.byTopic().getOrDefault(topic.name(), Map.of()));
+        GroupSnapshot snapshot = Group.toSnapshot(reading.time(), now);
+        if (!now.equals(before)) {
+            topic.keepGroups(snapshot);
+        }
+        return snapshot;
     }
 }

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.LiveTopic;
-import io.logreel.connect.cluster.Watermarks;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
@@ -20,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -30,8 +28,10 @@ final class WaitingRoom {
     /** Begins to write a partition. */
     interface Opener {
         /** False if another writer holds it. */
-        boolean tryOpen(TopicPartition partition, ArchivedPartition archived, Watermarks kafka) throws IOException;
+        boolean tryOpen(TopicPartition partition, ArchivedPartition archived, ClusterView view) throws IOException;
     }
+
+    static final String LOCKED = "Another writer holds its lock.";
 
     private static final Logger LOG = LoggerFactory.getLogger(WaitingRoom.class);
     private static final Duration FIRST_ANSWER_PATIENCE = Duration.ofSeconds(30);
@@ -63,10 +63,8 @@ final class WaitingRoom {
         waiting.remove(partition);
     }
 
-    Map<TopicPartition, String> reasons() {
-        return waiting.entrySet().stream()
-                .collect(Collectors.toMap(
-                        Map.Entry::getKey, entry -> entry.getValue().reason()));
+    Optional<String> reason(TopicPartition partition) {
+        return Optional.ofNullable(waiting.get(partition)).map(Wait::reason).filter(reason -> !reason.isEmpty());
     }
 
     /** Opens what it can in about this time, and leaves the rest for the next call. */
@@ -88,10 +86,7 @@ final class WaitingRoom {
                 // Creating the topics may itself have taken the time, and something must get done.
                 long opening = System.nanoTime();
                 for (TopicPartition partition : partitions.next()) {
-                    open(
-                            partition,
-                            generation,
-                            requireNonNull(view.orElseThrow().watermarks().get(partition)));
+                    open(partition, generation, view.orElseThrow());
                     if (System.nanoTime() - opening > patience.toNanos()) {
                         return;
                     }
@@ -129,15 +124,15 @@ final class WaitingRoom {
         return Optional.of(topic);
     }
 
-    private void open(TopicPartition partition, ArchivedTopic latest, Watermarks kafka) throws IOException {
+    private void open(TopicPartition partition, ArchivedTopic latest, ClusterView view) throws IOException {
         Wait wait = requireNonNull(waiting.get(partition));
         ArchivedTopic generation = latest.generation() > wait.afterGeneration()
                 ? latest
                 : archive.ensureTopic(latest.metadata(), wait.afterGeneration());
-        if (opener.tryOpen(partition, generation.partition(partition.partition()), kafka)) {
+        if (opener.tryOpen(partition, generation.partition(partition.partition()), view)) {
             waiting.remove(partition);
         } else {
-            keepWaiting(partition, wait, "Another writer holds its lock.");
+            keepWaiting(partition, wait, LOCKED);
         }
     }
 

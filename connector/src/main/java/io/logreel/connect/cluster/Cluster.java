@@ -7,15 +7,19 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.FinalizedVersionRange;
 import org.apache.kafka.clients.admin.ListOffsetsOptions;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListTopicsOptions;
@@ -29,6 +33,7 @@ import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
 import org.apache.kafka.common.errors.InvalidPartitionsException;
 import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.TopicExistsException;
@@ -45,13 +50,19 @@ public final class Cluster implements AutoCloseable {
 
     private final Map<String, String> properties;
 
+    private final Supplier<Admin> connections;
     private final Admin admin;
     private volatile @Nullable String id;
 
-    private Cluster(Map<String, String> properties, Admin admin) {
-        this.properties = properties;
-
-        this.admin = admin;
+    /** @param connections makes a new client at each call */
+    public Cluster(Map<String, String> properties, Supplier<Admin> connections) throws ClusterException {
+        this.properties = Map.copyOf(properties);
+        this.connections = connections;
+        try {
+            this.admin = connections.get();
+        } catch (KafkaException e) {
+            throw Failures.explain(properties, "set up a client", e);
+        }
     }
 
     public static Cluster connect(Map<String, String> properties) throws ClusterException {
@@ -67,11 +78,7 @@ public final class Cluster implements AutoCloseable {
             config.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, millis);
             config.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, millis);
         }
-        try {
-            return new Cluster(Map.copyOf(properties), Admin.create(config));
-        } catch (KafkaException e) {
-            throw Failures.explain(properties, "set up a client", e);
-        }
+        return new Cluster(properties, () -> Admin.create(config));
     }
 
     public String id() throws ClusterException {
@@ -102,7 +109,12 @@ public final class Cluster implements AutoCloseable {
                                     topic.topicId().toString(),
                                     clusterId,
                                     topic.partitions().size(),
-                                    topic.partitions().get(0).replicas().size())));
+                                    topic.partitions().get(0).replicas().size(),
+                                    topic.partitions().stream()
+                                            .filter(partition -> partition.leader() == null
+                                                    || partition.leader().isEmpty())
+                                            .map(TopicPartitionInfo::partition)
+                                            .collect(Collectors.toUnmodifiableSet()))));
         }
         return topics;
     }
@@ -130,6 +142,17 @@ public final class Cluster implements AutoCloseable {
             }
         }
         return found;
+    }
+
+    /**
+     * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
+     * not heard of it goes on answering with its old end offsets.
+     */
+    public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)
+            throws ClusterException {
+        try (Cluster fresh = new Cluster(properties, connections)) {
+            return fresh.watermarks(partitions);
+        }
     }
 
     /** Of every partition of these topics. Waits for those that have no leader yet. */
@@ -165,16 +188,53 @@ public final class Cluster implements AutoCloseable {
         return new Groups(this, admin);
     }
 
-    /** Creates topics unless somebody else just has, and waits until they can be written. */
-    public Map<String, LiveTopic> create(List<NewTopic> topics) throws ClusterException {
+    public OpenTransactions transactions() {
+        return new OpenTransactions(this, admin);
+    }
+
+    /** Creates topics, and waits until they can be written. Returns the names of those that somebody else has just created. */
+    public Set<String> create(List<NewTopic> topics) throws ClusterException {
+        Set<String> existing = new TreeSet<>();
         // One at a time, since a controller refuses a request for too many partitions.
         for (NewTopic topic : topics) {
-            awaitUnless(
-                    TopicExistsException.class,
-                    "create the topic " + topic.name(),
-                    admin.createTopics(List.of(topic)).all());
+            KafkaFuture<Boolean> created =
+                    admin.createTopics(List.of(topic)).all().thenApply(done -> true);
+            if (awaitUnless(TopicExistsException.class, "create the topic " + topic.name(), created)
+                    .isEmpty()) {
+                existing.add(topic.name());
+            }
         }
-        return awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
+        awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
+        return existing;
+    }
+
+    /** Of topics that are known to exist. A broker that has not heard of a new one yet is waited for. */
+    public Map<String, LiveTopic> describeExisting(Collection<String> names) throws ClusterException {
+        return awaitDescribed(names.stream().collect(Collectors.toMap(name -> name, name -> 1)));
+    }
+
+    /** The release of the Kafka client that this runs on, such as {@code 3.9.1}. In a plugin it is the worker's. */
+    public String clientVersion() {
+        return admin.metrics().entrySet().stream()
+                .filter(metric -> metric.getKey().name().equals("version")
+                        && metric.getKey().group().equals("app-info"))
+                .map(metric -> String.valueOf(metric.getValue().metricValue()))
+                .findFirst()
+                .orElse("unknown");
+    }
+
+    /** The level at which a feature, such as {@code transaction.version}, is in force; 0 if it is not. */
+    public int featureLevel(String feature) throws ClusterException {
+        FinalizedVersionRange range = await(
+                        "describe its features", admin.describeFeatures().featureMetadata())
+                .finalizedFeatures()
+                .get(feature);
+        return range == null ? 0 : range.maxVersionLevel();
+    }
+
+    /** A client property that the user has set. */
+    public Optional<String> property(String key) {
+        return Optional.ofNullable(properties.get(key));
     }
 
     /** Adds partitions unless somebody else just has, and waits until they can be written. */
@@ -187,24 +247,13 @@ public final class Cluster implements AutoCloseable {
         return requireNonNull(awaitReady(Map.of(topic, partitionCount)).get(topic));
     }
 
-    /** A producer of bytes that writes each record once and in order, whatever the properties say. */
-    public KafkaProducer<byte[], byte[]> producer(Map<String, String> tuning, long requestBytes, long bufferBytes)
+    /** A producer of bytes. The user's properties go before the tuning, and the required settings before both. */
+    public KafkaProducer<byte[], byte[]> producer(Map<String, ?> tuning, Map<String, ?> required)
             throws ClusterException {
         Map<String, Object> config = new HashMap<>(tuning);
         config.putAll(properties);
-        config.keySet().removeAll(Set.of("transactional.id", "retries", "max.in.flight.requests.per.connection"));
-        config.putAll(Map.of(
-                "enable.idempotence",
-                "true",
-                "acks",
-                "all",
-                "max.request.size",
-                (int) requestBytes,
-                "buffer.memory",
-                bufferBytes));
-        if (properties.containsKey("request.timeout.ms") && !properties.containsKey("delivery.timeout.ms")) {
-            config.remove("delivery.timeout.ms");
-        }
+        config.remove("transactional.id");
+        config.putAll(required);
         try {
             return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
         } catch (KafkaException e) {
@@ -224,12 +273,17 @@ public final class Cluster implements AutoCloseable {
 
     /** A consumer of bytes in no group, which neither creates topics nor jumps when its offset is gone. */
     public KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning) throws ClusterException {
+        return consumer(tuning, IsolationLevel.READ_COMMITTED);
+    }
+
+    KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning, IsolationLevel isolation)
+            throws ClusterException {
         Map<String, Object> config = new HashMap<>(tuning);
         config.putAll(properties);
         config.keySet().removeAll(Set.of("group.id", "group.instance.id"));
         config.putAll(Map.of(
                 "isolation.level",
-                "read_committed",
+                isolation.name().toLowerCase(Locale.ROOT),
                 "enable.auto.commit",
                 "false",
                 "allow.auto.create.topics",
@@ -255,11 +309,16 @@ public final class Cluster implements AutoCloseable {
 
     /** A first batch that is turned away by a broker that is not ready can be overtaken by the second. */
     private Map<String, LiveTopic> awaitReady(Map<String, Integer> partitionCounts) throws ClusterException {
+        Map<String, LiveTopic> live = awaitDescribed(partitionCounts);
+        watermarksOfAll(live.values());
+        return live;
+    }
+
+    private Map<String, LiveTopic> awaitDescribed(Map<String, Integer> partitionCounts) throws ClusterException {
         for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
             Map<String, LiveTopic> live = describe(partitionCounts.keySet());
             live.values().removeIf(topic -> topic.partitionCount() < partitionCounts.getOrDefault(topic.name(), 1));
             if (live.size() == partitionCounts.size()) {
-                watermarksOfAll(live.values());
                 return live;
             }
             checkNotStalled("see the new partitions", since);

@@ -8,6 +8,7 @@ import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
+import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
@@ -21,17 +22,27 @@ public final class HoleProbe implements AutoCloseable {
     private static final Duration POLL = Duration.ofMillis(20);
 
     private final Cluster cluster;
+    private final IsolationLevel isolation;
     private @Nullable KafkaConsumer<byte[], byte[]> consumer;
 
-    public HoleProbe(Cluster cluster) {
+    /** @param isolation the archiving consumer's: to one that reads uncommitted records, aborted ones are no hole */
+    public HoleProbe(Cluster cluster, IsolationLevel isolation) {
         this.cluster = cluster;
+        this.isolation = isolation;
     }
 
     /** For each of the ranges, the part at its beginning that is proven to hold no committed record, if any. */
     public Map<TopicPartition, OffsetRange> holesAt(Map<TopicPartition, OffsetRange> ranges) throws ClusterException {
         if (consumer == null) {
-            consumer = cluster.consumer(Map.of(
-                    "max.partition.fetch.bytes", "16384", "fetch.max.bytes", "1048576", "fetch.max.wait.ms", "50"));
+            consumer = cluster.consumer(
+                    Map.of(
+                            "max.partition.fetch.bytes",
+                            "16384",
+                            "fetch.max.bytes",
+                            "1048576",
+                            "fetch.max.wait.ms",
+                            "50"),
+                    isolation);
         }
         KafkaConsumer<byte[], byte[]> reader = consumer;
         Map<TopicPartition, OffsetRange> holes = new HashMap<>();

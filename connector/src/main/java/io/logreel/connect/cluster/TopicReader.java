@@ -52,6 +52,15 @@ public final class TopicReader implements AutoCloseable {
         };
     }
 
+    /** -1 while the consumer has none, as during a change of leader. It does not wait. */
+    public static long position(KafkaConsumer<?, ?> consumer, TopicPartition partition) {
+        try {
+            return consumer.position(partition, Duration.ZERO);
+        } catch (org.apache.kafka.common.errors.TimeoutException notKnownYet) {
+            return -1;
+        }
+    }
+
     public void seek(TopicPartition newPartition, OffsetRange offsets) {
         partition = newPartition;
         end = offsets.to();

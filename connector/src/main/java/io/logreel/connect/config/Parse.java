@@ -72,7 +72,19 @@ public final class Parse {
     public static long time(String text) {
         String typed = trim(text).toUpperCase(Locale.ROOT).replaceFirst("^([0-9-]{10}) ", "$1T");
         if (typed.matches("[0-9]+")) {
-            return count(typed);
+            long millis = count(typed);
+            EpochMillis.Guess guess = EpochMillis.otherMeaning(millis).orElse(null);
+            if (guess != null) {
+                throw new IllegalArgumentException(
+                        "%s is ambiguous. If it is %s, write %s or %d. If it is milliseconds since the epoch, write %s."
+                                .formatted(
+                                        Printable.quote(text),
+                                        guess.unit(),
+                                        guess.time(),
+                                        guess.time().toEpochMilli(),
+                                        Instant.ofEpochMilli(millis)));
+            }
+            return millis;
         }
         try {
             Instant time = ZonedDateTime.parse(

@@ -28,6 +28,14 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
         return bounds;
     }
 
+    boolean hasEnd() {
+        return toTime != ALL.toTime || offsets.to() != Long.MAX_VALUE;
+    }
+
+    Bounds within(OffsetRange range) {
+        return new Bounds(offsets.intersect(range), fromTime, toTime);
+    }
+
     boolean hasTimeLimit() {
         return fromTime != ALL.fromTime || toTime != ALL.toTime;
     }

@@ -43,7 +43,7 @@ public sealed interface Generations {
         }
         if (this == Named.UNSPECIFIED && generations.size() > 1) {
             throw new SelectionException(
-                    "The topic %s has had %d lives in this archive. Say which generation is meant: %s, latest or all."
+                    "The topic %s has %d generations in this archive. Say which is meant: %s, latest or all."
                             .formatted(name, generations.size(), numbers));
         }
         return this == Named.ALL ? generations : List.of(generations.get(generations.size() - 1));

@@ -92,7 +92,11 @@ public final class PartitionFeed implements Closeable {
         nextOffset = Math.max(
                 nextOffset, Math.max(before.to(), plan.bounds().offsets().from()));
         plan = new PartitionPlan(
-                plan.partition(), later, plan.bounds(), plan.bounds().offsets().intersect(later.offsets()));
+                plan.partition(),
+                later,
+                plan.bounds(),
+                plan.bounds().offsets().intersect(later.offsets()),
+                plan.repeats());
         next = Next.UNKNOWN;
     }
 

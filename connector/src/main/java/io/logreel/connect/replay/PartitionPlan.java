@@ -10,17 +10,40 @@ import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is to be replayed of one partition of one generation.
  *
  * @param offsets no record outside these is meant
+ * @param repeats the records that are left out because an earlier generation has them; null if there is no such generation
  */
 public record PartitionPlan(
-        ArchivedPartition partition, PartitionSnapshot snapshot, Bounds bounds, OffsetRange offsets) {
+        ArchivedPartition partition,
+        PartitionSnapshot snapshot,
+        Bounds bounds,
+        OffsetRange offsets,
+        @Nullable PartitionPlan repeats) {
     public static PartitionPlan of(ArchivedPartition partition, Bounds bounds) throws IOException {
         PartitionSnapshot snapshot = partition.snapshot();
-        return new PartitionPlan(partition, snapshot, bounds, bounds.narrow(snapshot));
+        return new PartitionPlan(partition, snapshot, bounds, bounds.narrow(snapshot), null);
+    }
+
+    /** Whether all that it has so far is in an earlier generation too, so that what it gets next may be as well. */
+    public boolean mayStillRepeat() {
+        return repeats != null
+                && snapshot.records().lastOffset() < bounds.offsets().from();
+    }
+
+    PartitionPlan withoutRepeatsBefore(long offset) {
+        OffsetRange before = new OffsetRange(0, offset);
+        OffsetRange after = OffsetRange.startingAt(offset);
+        return new PartitionPlan(
+                partition,
+                snapshot,
+                bounds.within(after),
+                offsets.intersect(after),
+                new PartitionPlan(partition, snapshot, bounds.within(before), offsets.intersect(before), null));
     }
 
     /** Of the segments that may hold records to replay, so it errs on the high side. */

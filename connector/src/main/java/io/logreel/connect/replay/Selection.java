@@ -29,7 +29,10 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
         Map<String, List<ArchivedTopic>> byName = archive.topics(this::includes).stream()
                 .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()));
         if (!byName.keySet().containsAll(topics)) {
-            checkAllAmong(archive.topicNames(), "archive");
+            List<String> missing = missingAmong(archive.topicNames(), "archive");
+            if (!missing.isEmpty()) {
+                throw new SelectionException(missing.get(0));
+            }
         }
         List<ArchivedTopic> found = byName.values().stream()
                 .flatMap(all -> generations.pick(all).stream())
@@ -70,27 +73,18 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
         return partitions.isEmpty() || Collections.binarySearch(partitions, number) >= 0;
     }
 
-    /** Of a cluster's topics, those that are meant. Internal ones are only if they are named. */
-    public List<String> among(Collection<String> names) {
-        checkAllAmong(names, "cluster");
-        List<String> found = names.stream()
-                .filter(name -> includes(name) && (!topics.isEmpty() || !InternalTopics.isInternalName(name)))
-                .sorted()
-                .toList();
-        if (found.isEmpty() && !regex.equals(EVERY_TOPIC)) {
-            throw new SelectionException("No topic in the cluster matches " + Printable.quote(regex.pattern()) + ".");
-        }
-        return found;
-    }
-
-    private void checkAllAmong(Collection<String> names, String where) {
-        for (String name : topics) {
-            if (!names.contains(name)) {
-                throw new SelectionException("The " + where + " has no topic " + Printable.quote(name)
+    /** A sentence for each named topic that is not among these. */
+    public List<String> missingAmong(Collection<String> names, String where) {
+        return topics.stream()
+                .filter(name -> !names.contains(name))
+                .map(name -> "The " + where + " has no topic " + Printable.quote(name)
                         + Spelling.nearest(name, names)
                                 .map(near -> "; did you mean '" + near + "'?")
-                                .orElse(", nor any other."));
-            }
-        }
+                                .orElse(", nor any other."))
+                .toList();
+    }
+
+    public Selection withAllGenerations() {
+        return new Selection(topics, regex, Generations.Named.ALL, partitions);
     }
 }

@@ -4,10 +4,11 @@ import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.storage.model.RecordSummary;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 
@@ -47,13 +48,13 @@ public final class TargetRules {
                 "max.message.bytes", String.valueOf(Math.max(largest, DEFAULT_MAX_MESSAGE_BYTES)));
     }
 
-    /** Whether these are the very configs that a replay creates a topic with. The size depends on the records. */
+    /** Whether these are the configs that a replay creates a topic with. The size and the policy are not always the same. */
     public boolean areSafeConfigs(Map<String, String> overrides) {
-        Map<String, String> safe = safeConfigs();
-        return overrides.keySet().equals(safe.keySet())
-                && safe.keySet().stream()
-                        .allMatch(key ->
-                                key.equals("max.message.bytes") || Objects.equals(safe.get(key), overrides.get(key)));
+        Map<String, String> safe = new HashMap<>(safeConfigs());
+        Map<String, String> found = new HashMap<>(overrides);
+        safe.keySet().removeAll(Set.of("cleanup.policy", "max.message.bytes"));
+        found.remove("cleanup.policy");
+        return found.remove("max.message.bytes") != null && found.equals(safe);
     }
 
     /** Why a topic of this width cannot take the records, if it cannot. */
@@ -64,7 +65,7 @@ public final class TargetRules {
                 .orElse(1);
         return partitionCount >= needed || plan.delivery().byKey()
                 ? Optional.empty()
-                : Optional.of("It has %d partitions and needs %d: add partitions, or delete it to have it created."
+                : Optional.of("It has %d partitions and needs %d: add partitions, or choose another target topic."
                         .formatted(partitionCount, needed));
     }
 

@@ -1,5 +1,7 @@
 package io.logreel.connect.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.LiveTopic;
@@ -8,6 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.apache.kafka.clients.admin.NewTopic;
 
 /** Gets the topics of a plan ready to be written. */
@@ -17,25 +20,48 @@ public final class Targets {
     /** Checks all that exist, and only then creates the rest. A replay that follows adds partitions as the archive does. */
     public static Map<String, LiveTopic> prepare(Cluster cluster, List<TargetPlan> targets, Replay.AtEnd atEnd)
             throws ClusterException {
-        long now = System.currentTimeMillis();
         Map<String, LiveTopic> live =
                 cluster.describe(targets.stream().map(TargetPlan::name).toList());
-        Map<String, Map<String, String>> configs = cluster.configs().effective(live.keySet());
-        List<String> refusals = new ArrayList<>();
+        check(cluster, targets, live, atEnd);
         List<NewTopic> missing = new ArrayList<>();
+        for (TargetPlan target : targets) {
+            if (!live.containsKey(target.name())) {
+                missing.add(describeNew(cluster, target, 0));
+            }
+        }
+        Set<String> createdByOthers = cluster.create(missing);
+        live.putAll(
+                cluster.describeExisting(missing.stream().map(NewTopic::name).toList()));
+        check(
+                cluster,
+                targets.stream()
+                        .filter(target -> createdByOthers.contains(target.name()))
+                        .toList(),
+                live,
+                atEnd);
+        return live;
+    }
+
+    private static void check(
+            Cluster cluster, List<TargetPlan> targets, Map<String, LiveTopic> live, Replay.AtEnd atEnd)
+            throws ClusterException {
+        List<String> names =
+                targets.stream().map(TargetPlan::name).filter(live::containsKey).toList();
+        InternalTopics.checkNoneAmong(cluster, names);
+        Map<String, Map<String, String>> configs = cluster.configs().effective(names);
+        List<String> refusals = new ArrayList<>();
         for (TargetPlan target : targets) {
             LiveTopic topic = live.get(target.name());
             if (topic == null) {
-                missing.add(describeNew(cluster, target, 0));
                 continue;
             }
-            TargetRules rules = new TargetRules(target, now);
+            TargetRules rules = new TargetRules(target, System.currentTimeMillis());
             if (atEnd == Replay.AtEnd.FOLLOW
                     && rules.widthProblem(topic.partitionCount()).isPresent()) {
                 topic = cluster.widen(topic.name(), target.partitionCount());
                 live.put(topic.name(), topic);
             }
-            List<String> problems = rules.problems(topic, configs.getOrDefault(topic.name(), Map.of()));
+            List<String> problems = rules.problems(topic, requireNonNull(configs.get(topic.name())));
             if (!problems.isEmpty()) {
                 refusals.add("The topic " + target.name() + " cannot take the records as they are. "
                         + String.join(" ", problems));
@@ -44,8 +70,6 @@ public final class Targets {
         if (!refusals.isEmpty()) {
             throw new ClusterException(String.join(" ", refusals));
         }
-        live.putAll(cluster.create(missing));
-        return live;
     }
 
     /**

@@ -8,25 +8,34 @@ import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.cluster.Watermarks;
 import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.TargetRules;
+import io.logreel.storage.Archive;
+import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.LongConsumer;
-import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
 /** Reads topics beside the archive: to prove them equal, and to find where the archived records have gone. */
 public final class Comparison implements AutoCloseable {
+    public record Translation(ArchivedGroups groups, List<GroupMove> moves) {}
+
     private final Cluster cluster;
     private final boolean appended;
     private final TopicReader reader;
     private final LongConsumer progress;
+
+    /** By archived partition, the first offset that its topic lacks, where that topic ends early. */
+    private final Map<String, Long> replayedEnds = new HashMap<>();
 
     /**
      * @param appended whether the topics had other records before the archived ones
@@ -54,9 +63,38 @@ public final class Comparison implements AutoCloseable {
                 .toList();
     }
 
-    /** Where the archived groups belong in a topic that was replayed in any way. */
-    public List<GroupMove> translate(TargetPlan target, long time, Predicate<String> groups) throws IOException {
-        return translate(target, GroupPosition.of(target, time, groups));
+    /**
+     * Where the archived groups belong in topics that were replayed in any way. If the replay ended before the archive
+     * does, they come from a checkpoint that it has reached.
+     */
+    public Translation translate(Archive archive, ReplayPlan plan, ArchivedGroups.Request request) throws IOException {
+        ArchivedGroups groups = new ArchivedGroups(archive, plan, request);
+        List<GroupMove> moves = translate(plan, groups);
+        if (!groups.checkpoints().isEmpty() && !replayedEnds.isEmpty()) {
+            ArchivedGroups reached = new ArchivedGroups(archive, plan, request, Map.copyOf(replayedEnds));
+            if (!reached.checkpoints().equals(groups.checkpoints())) {
+                return new Translation(reached, translate(plan, reached));
+            }
+        }
+        return new Translation(groups, moves);
+    }
+
+    /** Topics without groups are read too, since they may be the others' output. */
+    private List<GroupMove> translate(ReplayPlan plan, ArchivedGroups groups) throws IOException {
+        List<GroupMove> moves = new ArrayList<>();
+        for (TargetPlan target : plan.targets()) {
+            List<GroupPosition> positions = GroupPosition.of(target, groups);
+            moves.addAll(translate(target, positions));
+            if (positions.isEmpty()
+                    && target.keepsPartitions()
+                    && !groups.checkpoints().isEmpty()) {
+                LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+                if (topic != null && !isTooNarrow(target, topic)) {
+                    pair(target, topic, positions);
+                }
+            }
+        }
+        return moves;
     }
 
     List<GroupMove> translate(TargetPlan target, List<GroupPosition> positions) throws IOException {
@@ -115,6 +153,10 @@ public final class Comparison implements AutoCloseable {
                                     expected,
                                     ordinals.getOrDefault(number, Set.of()),
                                     progress));
+                    ArchivedRecord lacking = expected.peek();
+                    if (lacking != null && requireNonNull(pairings.get(number)).endOffset() == kafka.stableEnd()) {
+                        replayedEnds.put(expected.origin().toString(), lacking.offset());
+                    }
                 }
             }
         }

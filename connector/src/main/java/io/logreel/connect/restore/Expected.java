@@ -9,10 +9,8 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The records that one partition of a target should have, in order and as they were sent. */
@@ -39,22 +37,6 @@ final class Expected implements Closeable {
             left = left == 0 ? 0 : Math.max(0, left - plan.count());
         }
         return feeds;
-    }
-
-    /** What differs between a record as it was sent and one that was read; empty if nothing does. */
-    static Optional<String> difference(ArchivedRecord sent, ArchivedRecord found) {
-        if (!Arrays.equals(sent.key(), found.key())) {
-            return Optional.of("key");
-        }
-        if (!Arrays.equals(sent.value(), found.value())) {
-            return Optional.of("value");
-        }
-        if (!sent.headers().equals(found.headers())) {
-            return Optional.of("headers");
-        }
-        return sent.timestamp() == ArchivedRecord.NO_TIMESTAMP || sent.timestamp() == found.timestamp()
-                ? Optional.empty()
-                : Optional.of("timestamp");
     }
 
     /** The next record; null if there is none. */

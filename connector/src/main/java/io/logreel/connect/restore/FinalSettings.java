@@ -8,23 +8,43 @@ import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.TargetRules;
 import io.logreel.storage.model.TopicSettings;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.UUID;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.common.errors.InvalidConfigurationException;
-import org.apache.kafka.common.errors.PolicyViolationException;
 import org.apache.kafka.common.errors.TopicExistsException;
 
 /**
  * The configs that a restored topic gets once its records are in.
  *
  * @param heldBack by key, why it does not get its original value, as a clause that begins with that setting
+ * @param cleanupPolicy the one that is in force under these configs
  */
-public record FinalSettings(Map<String, String> configs, SortedMap<String, String> heldBack) {
+public record FinalSettings(Map<String, String> configs, SortedMap<String, String> heldBack, String cleanupPolicy) {
+    static final String POLICY = "cleanup.policy";
+
+    /** Changes only what differs from the configs that the topic has, since a cluster may forbid even naming some. */
+    void apply(Cluster cluster, String topic, Map<String, String> current) throws ClusterException {
+        Map<String, String> set = new HashMap<>(configs);
+        set.entrySet().removeAll(current.entrySet());
+        Set<String> unset = new HashSet<>(current.keySet());
+        unset.removeAll(configs.keySet());
+        try {
+            cluster.configs().change(topic, set, unset);
+        } catch (ClusterException e) {
+            // Where the default is the same, it does no harm that the topic goes on naming its policy.
+            if (!e.isRefusedConfig() || !cleanupPolicy.equals(current.get(POLICY)) || !unset.remove(POLICY)) {
+                throw e;
+            }
+            cluster.configs().change(topic, set, unset);
+        }
+    }
+
     /** The cluster's own defaults count too: they can delete the records just as well. */
     static FinalSettings of(Cluster cluster, TargetPlan target, TopicSettings original, int replicas, long now)
             throws ClusterException {
@@ -56,7 +76,8 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
                 configs.put(key, requireNonNull(rules.safeConfigs().get(key)));
             });
         }
-        return new FinalSettings(configs, heldBack);
+        return new FinalSettings(
+                configs, heldBack, configs.getOrDefault(POLICY, effective.getOrDefault(POLICY, "delete")));
     }
 
     /** Takes out the configs that this cluster refuses, such as those of another version or vendor. */
@@ -66,7 +87,7 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
         try {
             return preview(cluster, target, configs);
         } catch (ClusterException all) {
-            if (!isRefusal(all)) {
+            if (!all.isRefusedConfig()) {
                 throw all;
             }
         }
@@ -74,7 +95,7 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
             try {
                 preview(cluster, target, Map.of(config.getKey(), config.getValue()));
             } catch (ClusterException one) {
-                if (!isRefusal(one)) {
+                if (!one.isRefusedConfig()) {
                     throw one;
                 }
                 configs.remove(config.getKey());
@@ -98,13 +119,5 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
             String free = target.name().substring(0, Math.min(target.name().length(), 200)) + "-" + UUID.randomUUID();
             return cluster.configs().preview(new NewTopic(free, Optional.of(1), Optional.empty()).configs(configs));
         }
-    }
-
-    private static boolean isRefusal(ClusterException failure) {
-        // By class, as newer clients count a denial among the invalid configurations.
-        Throwable cause = failure.getCause();
-        return cause != null
-                && (cause.getClass() == InvalidConfigurationException.class
-                        || cause instanceof PolicyViolationException);
     }
 }

@@ -1,5 +1,6 @@
 package io.logreel.connect.restore;
 
+import io.logreel.connect.cluster.Group;
 import io.logreel.connect.cluster.Watermarks;
 import io.logreel.storage.model.GroupSnapshot;
 import java.util.List;
@@ -12,7 +13,7 @@ import org.apache.kafka.common.TopicPartition;
  *
  * @param doubt why the group may read some records again from there, as a sentence; empty if the offset is exact
  */
-public record GroupMove(String group, TopicPartition partition, GroupSnapshot.Commit commit, Optional<String> doubt) {
+public record GroupMove(Group group, TopicPartition partition, GroupSnapshot.Commit commit, Optional<String> doubt) {
     /** For a topic in which the records that a group had read lie mixed with those that it had not. */
     static List<GroupMove> toStart(List<GroupPosition> positions, Map<TopicPartition, Watermarks> topic) {
         return positions.stream()

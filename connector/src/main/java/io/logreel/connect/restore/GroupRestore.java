@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
+import io.logreel.connect.cluster.Group;
 import io.logreel.connect.cluster.Groups;
 import io.logreel.storage.model.GroupSnapshot;
 import java.util.ArrayList;
@@ -39,17 +40,28 @@ public final class GroupRestore {
      * @param failure the reason, if it has failed
      */
     public record Report(
-            String group,
+            Group group,
             Status status,
             List<GroupMove> moves,
             Map<TopicPartition, GroupSnapshot.Commit> current,
-            String failure) {}
+            String failure) {
+        /** Whether it is left with an offset from which it reads records again that the archive says it has read. */
+        public boolean isLeftBehind() {
+            return status == Status.HAS_OFFSETS
+                    && moves.stream()
+                            .anyMatch(move ->
+                                    current.getOrDefault(move.partition(), NONE).offset()
+                                            < move.commit().offset());
+        }
+    }
+
+    private static final GroupSnapshot.Commit NONE = new GroupSnapshot.Commit(-1, "");
 
     private GroupRestore() {}
 
     /** In order of name. One group's failure does not stop the others. */
     public static List<Report> run(Cluster cluster, List<GroupMove> moves, Permission permission) {
-        Map<String, List<GroupMove>> byGroup =
+        Map<Group, List<GroupMove>> byGroup =
                 moves.stream().collect(Collectors.groupingBy(GroupMove::group, TreeMap::new, Collectors.toList()));
         Groups.Offsets existing = cluster.groups().offsets(byGroup.keySet());
         List<Report> reports = new ArrayList<>();
@@ -75,7 +87,7 @@ public final class GroupRestore {
 
     private static Status apply(
             Groups groups,
-            String group,
+            Group group,
             Map<TopicPartition, GroupSnapshot.Commit> wanted,
             Map<TopicPartition, GroupSnapshot.Commit> current,
             Permission permission)

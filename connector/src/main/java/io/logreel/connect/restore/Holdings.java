@@ -1,12 +1,11 @@
 package io.logreel.connect.restore;
 
-import static java.util.Objects.requireNonNull;
-
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.cluster.Watermarks;
 import io.logreel.connect.replay.PartitionFeed;
 import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.RecordDifference;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
@@ -14,10 +13,11 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
+import java.util.Set;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -27,25 +27,43 @@ import org.jspecify.annotations.Nullable;
  * @param restored by partition, how many of the records are there, from the first on
  * @param ends by partition, the offset that the next record will get
  * @param foreign why the topic holds more than those, as a sentence; empty if it does not
+ * @param unknown the partitions that were not looked at, whose numbers above mean nothing
  */
-record Holdings(List<Long> restored, List<Long> ends, Optional<String> foreign) {
+record Holdings(List<Long> restored, List<Long> ends, Optional<String> foreign, Set<Integer> unknown) {
     static Holdings none(int partitionCount) {
-        return new Holdings(
-                Collections.nCopies(partitionCount, 0L), Collections.nCopies(partitionCount, 0L), Optional.empty());
+        List<Long> zeros = Collections.nCopies(partitionCount, 0L);
+        return new Holdings(zeros, zeros, Optional.empty(), Set.of());
+    }
+
+    /** With what was known before of the partitions that are unknown now. */
+    Holdings after(Holdings earlier) {
+        List<Long> counts = new ArrayList<>(restored);
+        unknown.forEach(number -> counts.set(number, earlier.restored.get(number)));
+        return new Holdings(counts, ends, foreign.or(earlier::foreign), unknown);
     }
 
     /**
-     * An idempotent producer writes each record once and in order, so in a topic that had nothing else an end offset is
+     * A restore writes each record once and in order, so in a topic that had nothing else an end offset is
      * a count. The last record shows whether this is such a topic.
      *
      * @param append whether to search a topic that has other records too, as an earlier restore may have added to it
      */
     static Holdings of(
-            TargetPlan target, Map<TopicPartition, Watermarks> watermarks, TopicReader reader, boolean append)
+            TargetPlan target,
+            int partitionCount,
+            Map<TopicPartition, Watermarks> watermarks,
+            TopicReader reader,
+            boolean append)
             throws IOException {
-        List<Watermarks> kafka = IntStream.range(0, watermarks.size())
-                .mapToObj(number -> requireNonNull(watermarks.get(new TopicPartition(target.name(), number))))
-                .toList();
+        Set<Integer> unknown = new HashSet<>();
+        List<Watermarks> kafka = new ArrayList<>();
+        for (int number = 0; number < partitionCount; number++) {
+            Watermarks found = watermarks.get(new TopicPartition(target.name(), number));
+            if (found == null) {
+                unknown.add(number);
+            }
+            kafka.add(found == null ? new Watermarks(0, 0, 0) : found);
+        }
         List<Long> ends = kafka.stream().map(Watermarks::end).toList();
         List<List<PartitionPlan>> lanes = target.lanes(ends.size());
         Map<Integer, ArchivedRecord> lasts =
@@ -58,14 +76,14 @@ record Holdings(List<Long> restored, List<Long> ends, Optional<String> foreign) 
                 restored.set(number, 0L);
             } else if (!endsWith(reader, partition, kafka.get(number), lasts.get(number))) {
                 foreign = foreign.or(
-                        () -> Optional.of(partition + " holds records that are not the beginning of this restore."));
+                        () -> Optional.of(partition + " is not empty, and its records do not match the archive."));
                 try (Expected expected = new Expected(
                         Expected.feedsAfter(lanes.get(number), 0), target.delivery(), number, ends.size())) {
                     restored.set(number, append ? countAmongOthers(reader, partition, kafka.get(number), expected) : 0);
                 }
             }
         }
-        return new Holdings(restored, ends, foreign);
+        return new Holdings(restored, ends, foreign, unknown);
     }
 
     private static boolean endsWith(
@@ -76,7 +94,7 @@ record Holdings(List<Long> restored, List<Long> ends, Optional<String> foreign) 
         }
         reader.seek(partition, new OffsetRange(kafka.end() - 1, kafka.end()));
         ArchivedRecord found = reader.next();
-        return found != null && Expected.difference(wanted, found).isEmpty();
+        return found != null && RecordDifference.between(wanted, found).isEmpty();
     }
 
     private static Map<Integer, ArchivedRecord> lastsByCount(
@@ -125,7 +143,7 @@ record Holdings(List<Long> restored, List<Long> ends, Optional<String> foreign) 
         reader.seek(partition, new OffsetRange(kafka.start(), kafka.end()));
         for (ArchivedRecord found = reader.next(); found != null; found = reader.next()) {
             ArchivedRecord wanted = expected.peek();
-            if (wanted != null && Expected.difference(wanted, found).isEmpty()) {
+            if (wanted != null && RecordDifference.between(wanted, found).isEmpty()) {
                 expected.advance();
                 count++;
             }

@@ -2,6 +2,7 @@ package io.logreel.connect.restore;
 
 import io.logreel.connect.cluster.TopicReader;
 import io.logreel.connect.cluster.Watermarks;
+import io.logreel.connect.replay.RecordDifference;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
@@ -28,7 +29,7 @@ record Pairing(long endOffset, Map<Long, Long> offsets, Optional<String> differe
         }
         reader.seek(partition, new OffsetRange(kafka.start(), kafka.stableEnd()));
         for (ArchivedRecord found = reader.next(); found != null; found = reader.next()) {
-            if (Expected.difference(first, found).isEmpty()) {
+            if (RecordDifference.between(first, found).isEmpty()) {
                 return found.offset();
             }
         }
@@ -64,7 +65,7 @@ record Pairing(long endOffset, Map<Long, Long> offsets, Optional<String> differe
                         Optional.of("%s has more than the archived %d records, from its offset %d on."
                                 .formatted(partition, paired, found.offset())));
             }
-            Optional<String> part = Expected.difference(wanted, found);
+            Optional<String> part = RecordDifference.between(wanted, found);
             if (part.isPresent()) {
                 return new Pairing(
                         found.offset(),

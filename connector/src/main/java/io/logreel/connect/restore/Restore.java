@@ -1,22 +1,28 @@
 package io.logreel.connect.restore;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.cluster.TopicReader;
+import io.logreel.connect.replay.InternalTopics;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.TargetRules;
 import io.logreel.connect.replay.Targets;
 import io.logreel.connect.replay.Throttle;
+import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.ListIterator;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
 import java.util.function.LongConsumer;
-import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.NewTopic;
 
 /** Brings topics back. Each step can be repeated, so a restore that was killed is finished by running it again. */
@@ -24,54 +30,62 @@ public final class Restore {
     /**
      * @param append whether a topic may hold other records already
      * @param partitionCount of the topics that are created; 0 for the archived one
-     * @param groupsTime groups get the offsets that they had at this time
+     * @param keepCleanupPolicy whether they are created with their own, instead of getting it at the end
      */
-    public record Options(boolean append, int partitionCount, Predicate<String> groups, long groupsTime) {}
+    public record Options(
+            boolean append, int partitionCount, boolean keepCleanupPolicy, ArchivedGroups.Request groups) {}
 
     private final Cluster cluster;
-
-    private final List<TopicRestore> topics = new ArrayList<>();
-    private final Map<String, LiveTopic> live;
+    private final Options options;
+    private final ArchivedGroups groups;
+    private final Set<String> archivedIds = new HashSet<>();
+    private final List<TopicRestore> topics;
 
     /** Works out the plan, and writes nothing. */
-    public Restore(Cluster cluster, ReplayPlan plan, Options options) throws IOException {
+    public Restore(Cluster cluster, Archive archive, ReplayPlan plan, Options options) throws IOException {
         this.cluster = cluster;
-
-        this.live =
+        this.options = options;
+        this.groups = new ArchivedGroups(archive, plan, options.groups());
+        Map<String, LiveTopic> live =
                 cluster.describe(plan.targets().stream().map(TargetPlan::name).toList());
-        try (TopicReader reader = new TopicReader(cluster)) {
-            for (TargetPlan target : plan.targets()) {
-                topics.add(new TopicRestore(cluster, target, live.get(target.name()), reader, options));
-            }
-        }
+        archive.topics(live::containsKey)
+                .forEach(topic -> archivedIds.add(topic.metadata().topicId()));
+        this.topics = plan(plan.targets(), live);
     }
 
     public List<TopicRestore> topics() {
         return topics;
     }
 
+    public ArchivedGroups groups() {
+        return groups;
+    }
+
     /** Creates the topics that are missing, and returns once every record is acknowledged. */
     public void write(Throttle throttle, LongConsumer progress) throws IOException {
-        List<NewTopic> missing = new ArrayList<>();
-        for (TopicRestore topic : topics) {
-            if (!topic.problems().isEmpty()) {
-                throw new IllegalStateException("The plan for " + topic.target().name() + " has problems");
+        checkNoProblems(" cannot take the records");
+        List<NewTopic> missing =
+                topics.stream().flatMap(topic -> topic.toCreate().stream()).toList();
+        Set<String> createdByOthers = cluster.create(missing);
+        Map<String, LiveTopic> live =
+                cluster.describeExisting(missing.stream().map(NewTopic::name).toList());
+        for (ListIterator<TopicRestore> all = topics.listIterator(); all.hasNext(); ) {
+            TopicRestore topic = all.next();
+            if (createdByOthers.contains(topic.target().name())) {
+                all.set(plan(
+                                List.of(topic.target()),
+                                Map.of(
+                                        topic.target().name(),
+                                        live.get(topic.target().name())))
+                        .get(0));
+            } else if (!topic.exists()) {
+                topic.created(requireNonNull(live.get(topic.target().name())));
             }
-            topic.toCreate().ifPresent(missing::add);
         }
-
-        live.putAll(cluster.create(missing));
-        long largest = topics.stream()
-                .mapToLong(topic -> TargetRules.requestBytes(topic.target().summary()))
-                .max()
-                .orElse(0);
-        try (Transfer transfer = new Transfer(cluster, largest, throttle)) {
-            for (TopicRestore topic : topics) {
-                transfer.add(topic.target(), topic.holdings());
-            }
-            transfer.run(progress);
-        }
-        Targets.checkUnchanged(cluster, List.copyOf(live.values()));
+        checkNoProblems(
+                " was created by something else after the plan was made, perhaps by a client through auto-creation");
+        new RestoreWriter(cluster, topics, throttle, progress).run();
+        Targets.checkUnchanged(cluster, topics.stream().map(TopicRestore::live).toList());
     }
 
     /** After {@link #write}. */
@@ -83,16 +97,46 @@ public final class Restore {
         return moves;
     }
 
-    /** Comes last, as compaction and retention may start on the records at once. */
-    public void applySettings() throws ClusterException {
+    /** Comes last, as compaction and retention may start on the records at once. Returns the failures, by topic. */
+    public SortedMap<String, ClusterException> applySettings() {
+        SortedMap<String, ClusterException> failures = new TreeMap<>();
         for (TopicRestore topic : topics) {
-            FinalSettings settings = topic.settings().orElse(null);
-            if (settings != null) {
-                Set<String> unset = new HashSet<>(
-                        new TargetRules(topic.target(), 0).safeConfigs().keySet());
-                unset.removeAll(settings.configs().keySet());
-                cluster.configs().change(topic.target().name(), settings.configs(), unset);
+            try {
+                topic.applySettings(cluster);
+            } catch (ClusterException e) {
+                failures.put(topic.target().name(), e);
             }
+        }
+        return failures;
+    }
+
+    private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
+        InternalTopics.checkNoneAmong(cluster, live.keySet());
+        List<TopicRestore> planned = new ArrayList<>();
+        try (TopicReader reader = new TopicReader(cluster)) {
+            for (TargetPlan target : targets) {
+                LiveTopic topic = live.get(target.name());
+                planned.add(new TopicRestore(
+                        cluster,
+                        target,
+                        topic,
+                        topic != null && archivedIds.contains(topic.id()),
+                        reader,
+                        groups,
+                        options));
+            }
+        }
+        return planned;
+    }
+
+    private void checkNoProblems(String circumstance) throws ClusterException {
+        String refusals = topics.stream()
+                .filter(topic -> !topic.problems().isEmpty())
+                .map(topic ->
+                        "The topic " + topic.target().name() + circumstance + ". " + String.join(" ", topic.problems()))
+                .collect(Collectors.joining(" "));
+        if (!refusals.isEmpty()) {
+            throw new ClusterException(refusals + " No record was written.");
         }
     }
 }

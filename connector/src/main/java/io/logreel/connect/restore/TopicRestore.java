@@ -1,8 +1,12 @@
 package io.logreel.connect.restore;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.cluster.TopicReader;
+import io.logreel.connect.cluster.Watermarks;
 import io.logreel.connect.replay.PartitionPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.TargetRules;
@@ -10,62 +14,90 @@ import io.logreel.connect.replay.Targets;
 import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /** What a restore is going to do to one topic, worked out and checked before anything is written. */
 public final class TopicRestore {
     private final TargetPlan target;
+    private final boolean append;
     private final @Nullable NewTopic toCreate;
     private final int replicas;
     private final long records;
-    private final Holdings holdings;
     private final List<GroupPosition> positions;
     private final @Nullable FinalSettings settings;
+    private final Map<String, String> overrides;
+    private final long maxMessageBytes;
     private final List<String> problems = new ArrayList<>();
+    private @Nullable LiveTopic live;
+    private Holdings holdings;
+    private boolean written;
 
-    /** @param live null if it does not exist */
+    /**
+     * @param live null if it does not exist
+     * @param original whether that is a topic which the archive was made from
+     */
     TopicRestore(
-            Cluster cluster, TargetPlan target, @Nullable LiveTopic live, TopicReader reader, Restore.Options options)
+            Cluster cluster,
+            TargetPlan target,
+            @Nullable LiveTopic live,
+            boolean original,
+            TopicReader reader,
+            ArchivedGroups groups,
+            Restore.Options options)
             throws IOException {
         long now = System.currentTimeMillis();
         TargetRules rules = new TargetRules(target, now);
         this.target = target;
-
+        this.live = live;
+        this.append = options.append();
         this.records = PartitionPlan.count(target.partitions());
-        this.positions = GroupPosition.of(target, options.groupsTime(), options.groups());
-        boolean ours = true;
+        this.positions = GroupPosition.of(target, groups);
+        TopicSettings archived = target.settings().orElse(null);
+        Map<String, String> effective;
         if (live == null) {
             toCreate = Targets.describeNew(cluster, target, options.partitionCount());
-            cluster.configs().preview(toCreate);
             replicas = toCreate.replicationFactor();
+            settings = archived == null ? null : FinalSettings.of(cluster, target, archived, replicas, now);
+            overrides = new HashMap<>(rules.safeConfigs());
+            if (settings != null && options.keepCleanupPolicy()) {
+                overrides.put(
+                        FinalSettings.POLICY,
+                        settings.configs().getOrDefault(FinalSettings.POLICY, settings.cleanupPolicy()));
+            }
+            effective = cluster.configs().preview(toCreate.configs(overrides));
             holdings = Holdings.none(toCreate.numPartitions());
         } else {
             toCreate = null;
             replicas = live.replicationFactor();
+            overrides = requireNonNull(
+                    cluster.configs().overrides(List.of(live.name())).get(live.name()));
+            effective = requireNonNull(
+                    cluster.configs().effective(List.of(live.name())).get(live.name()));
+            settings = archived != null && rules.areSafeConfigs(overrides)
+                    ? FinalSettings.of(cluster, target, archived, replicas, now)
+                    : null;
             boolean wideEnough = rules.widthProblem(live.partitionCount()).isEmpty();
             holdings = wideEnough
-                    ? Holdings.of(target, cluster.watermarksOfAll(List.of(live)), reader, options.append())
+                    ? Holdings.of(target, live.partitionCount(), cluster.watermarksOfAll(List.of(live)), reader, append)
                     : Holdings.none(live.partitionCount());
-            ours = rules.areSafeConfigs(
-                    cluster.configs().overrides(List.of(live.name())).getOrDefault(live.name(), Map.of()));
-            if (!options.append()) {
-                holdings.foreign()
-                        .ifPresent(
-                                why -> problems.add(
-                                        why
-                                                + " Delete the topic, choose another with --target-topic, or add to it with --append."));
-            }
-            if (remaining() > 0 || !wideEnough) {
-                problems.addAll(rules.problems(
-                        live, cluster.configs().effective(List.of(live.name())).getOrDefault(live.name(), Map.of())));
+            if (!append && holdings.foreign().isPresent()) {
+                problems.add(
+                        original
+                                ? "This is the original topic that was archived, by its id, and it may hold records that the archive lacks. To get a copy beside it, add --target-topic 'restored.{topic}'."
+                                : holdings.foreign().get()
+                                        + " Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.");
+            } else if (remaining() > 0 || !wideEnough) {
+                problems.addAll(rules.problems(live, effective));
             }
         }
-        TopicSettings original = target.settings().orElse(null);
-        settings = ours && original != null ? FinalSettings.of(cluster, target, original, replicas, now) : null;
+        maxMessageBytes = Long.parseLong(
+                effective.getOrDefault("max.message.bytes", "1048588").strip());
     }
 
     public TargetPlan target() {
@@ -91,7 +123,12 @@ public final class TopicRestore {
 
     /** The records that the topic does not have yet. */
     public long remaining() {
-        return records - holdings.restored().stream().mapToLong(Long::longValue).sum();
+        return written
+                ? 0
+                : records
+                        - holdings.restored().stream()
+                                .mapToLong(Long::longValue)
+                                .sum();
     }
 
     public long groupCount() {
@@ -112,8 +149,42 @@ public final class TopicRestore {
         return Optional.ofNullable(toCreate);
     }
 
+    void created(LiveTopic topic) {
+        live = topic;
+    }
+
+    /** Once it exists. */
+    LiveTopic live() {
+        return requireNonNull(live);
+    }
+
+    long maxMessageBytes() {
+        return maxMessageBytes;
+    }
+
     Holdings holdings() {
         return holdings;
+    }
+
+    /** Looks again at what it holds, in the partitions whose ends are given. */
+    void findProgress(Map<TopicPartition, Watermarks> ends, TopicReader reader) throws IOException {
+        holdings = Holdings.of(target, partitionCount(), ends, reader, append).after(holdings);
+        if (!append && holdings.foreign().isPresent()) {
+            throw new ClusterException(
+                    holdings.foreign().get() + " Something else has written to it during the restore.");
+        }
+    }
+
+    /** After a transfer without a failure. False if that had to leave partitions out. */
+    boolean markWritten() {
+        written = holdings.unknown().isEmpty() || remaining() == 0;
+        return written;
+    }
+
+    void applySettings(Cluster cluster) throws ClusterException {
+        if (settings != null) {
+            settings.apply(cluster, target.name(), overrides);
+        }
     }
 
     /** In a topic that holds nothing else, an ordinal is an offset. */

@@ -2,7 +2,6 @@ package io.logreel.connect.restore;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.replay.Delivery;
 import io.logreel.connect.replay.PartitionFeed;
@@ -41,12 +40,12 @@ final class Transfer implements Replay.Output, Closeable {
 
     private long unreported;
 
-    Transfer(Cluster cluster, long largestRequest, Throttle throttle) throws ClusterException {
-        this.sender = new Sender(cluster, largestRequest);
+    Transfer(Sender sender, Throttle throttle) {
+        this.sender = sender;
         this.replay = new Replay(Replay.AtEnd.STOP, throttle);
     }
 
-    /** All that goes to one partition is in one lane, so that its order is the same in every run. */
+    /** All that goes to one partition is in one lane, so that its order is the same in every run. Unknown ones are left out. */
     void add(TargetPlan target, Holdings holdings) throws IOException {
         int partitionCount = holdings.ends().size();
         List<Sender.Destination> destinations = IntStream.range(0, partitionCount)
@@ -60,11 +59,16 @@ final class Transfer implements Replay.Output, Closeable {
         Route route = new Route(
                 target.delivery(),
                 destinations,
-                holdings.restored().stream()
-                        .mapToLong(count -> byKey ? count : 0)
+                IntStream.range(0, partitionCount)
+                        .mapToLong(number -> holdings.unknown().contains(number)
+                                ? Long.MAX_VALUE
+                                : byKey ? holdings.restored().get(number) : 0)
                         .toArray());
         List<List<PartitionPlan>> lanes = target.lanes(byKey ? 1 : partitionCount);
         for (int number = 0; number < lanes.size(); number++) {
+            if (!byKey && holdings.unknown().contains(number)) {
+                continue;
+            }
             for (PartitionFeed feed : Expected.feedsAfter(
                     lanes.get(number), byKey ? 0 : holdings.restored().get(number))) {
                 routes.put(feed, route);
@@ -79,6 +83,7 @@ final class Transfer implements Replay.Output, Closeable {
             Duration wait = replay.turn(this);
             progress.accept(unreported);
             unreported = 0;
+            sender.check();
             LockSupport.parkNanos(wait.toNanos());
         }
         sender.flush();
@@ -112,9 +117,7 @@ final class Transfer implements Replay.Output, Closeable {
 
     @Override
     public void close() throws IOException {
-        try (sender) {
-            replay.close();
-        }
+        replay.close();
     }
 
     private void keep(byte @Nullable [] sent) {

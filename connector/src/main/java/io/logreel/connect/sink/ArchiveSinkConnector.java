@@ -1,7 +1,7 @@
 package io.logreel.connect.sink;
 
-import io.logreel.connect.backup.SnapshotSchedule;
-import io.logreel.connect.backup.Snapshots;
+import io.logreel.connect.backup.CheckpointSchedule;
+import io.logreel.connect.backup.Checkpointer;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.config.Setting;
@@ -19,11 +19,11 @@ import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.sink.SinkConnector;
 import org.jspecify.annotations.Nullable;
 
-/** Archives topics into a folder. Its tasks keep the records, and it keeps the settings and group offsets itself. */
+/** Archives topics into a folder. Its tasks keep the records, and it takes the checkpoints itself. */
 public final class ArchiveSinkConnector extends SinkConnector {
     private Map<String, String> taskConfig = Map.of();
     private @Nullable Cluster cluster;
-    private @Nullable SnapshotSchedule snapshots;
+    private @Nullable CheckpointSchedule checkpoints;
     private @Nullable Gauges gauges;
 
     @Override
@@ -48,14 +48,23 @@ public final class ArchiveSinkConnector extends SinkConnector {
             Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             taskConfig = CommonSettings.taskConfig(config, archive);
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
-            SnapshotSchedule schedule = new SnapshotSchedule(
-                    new Snapshots(archive, cluster, SinkSettings.topics(config), SinkSettings.groups(config)),
-                    SinkSettings.SNAPSHOT_INTERVAL.get(config));
-            snapshots = schedule;
+            Checkpointer checkpointer = new Checkpointer(
+                    archive,
+                    cluster,
+                    new SinkTopics(cluster, archive, config),
+                    SinkSettings.groups(config),
+                    CommonSettings.RECORD_FORMAT.get(config));
+            CheckpointSchedule schedule =
+                    new CheckpointSchedule(archive, checkpointer, SinkSettings.SNAPSHOT_INTERVAL.get(config));
+            checkpoints = schedule;
             gauges = Gauges.register(
                     "sink",
                     List.of("connector", CommonSettings.connectorName(config)),
-                    Map.of("snapshot_age_seconds", () -> SinkMetrics.seconds(schedule.age())));
+                    Map.of(
+                            "snapshot_age_seconds",
+                            () -> SinkMetrics.seconds(schedule.snapshotAge()),
+                            "checkpoint_age_seconds",
+                            () -> SinkMetrics.seconds(schedule.checkpointAge())));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -84,11 +93,11 @@ public final class ArchiveSinkConnector extends SinkConnector {
     @Override
     public void stop() {
         try (Cluster last = cluster;
-                SnapshotSchedule second = snapshots;
+                CheckpointSchedule second = checkpoints;
                 Gauges first = gauges) {
             gauges = null;
             cluster = null;
-            snapshots = null;
+            checkpoints = null;
         }
     }
 }

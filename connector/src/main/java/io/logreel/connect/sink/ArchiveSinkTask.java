@@ -64,7 +64,7 @@ public final class ArchiveSinkTask extends SinkTask {
                     SinkSettings.writerOptions(config),
                     cluster,
                     new ContextFeed(),
-                    new Archiver.Input(format, exact));
+                    new Archiver.Input(format, exact, SinkSettings.isolation(config)));
             metrics = new SinkMetrics(config, archive, archiver);
         } catch (IOException e) {
             throw failure(e);

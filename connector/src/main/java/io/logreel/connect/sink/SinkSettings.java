@@ -22,10 +22,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
-import org.apache.kafka.connect.sink.SinkTask;
+import org.apache.kafka.common.IsolationLevel;
 
 /** The sink's settings, and what it refuses to run with. */
 final class SinkSettings {
@@ -94,7 +93,7 @@ final class SinkSettings {
             "snapshot.interval.ms",
             "30s",
             text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())),
-            "How often topic settings and group offsets are looked at; 100ms at the least. A restored group can read this much again.");
+            "How often a checkpoint is taken, with the topics' settings and the groups' offsets; 100ms at the least. A restored group can read this much again.");
     static final Setting<String> WORKER_ISOLATION = Setting.optional(
             "worker.consumer.isolation.level",
             Parse::word,
@@ -133,11 +132,13 @@ final class SinkSettings {
                 .withRetentionBytes(RETENTION_BYTES.find(config).orElse(Long.MAX_VALUE));
     }
 
-    /** The topics that Connect subscribes the tasks to. */
-    static Predicate<String> topics(Map<String, String> config) {
-        return Setting.text(config, SinkTask.TOPICS_REGEX_CONFIG)
-                .map(regex -> Parse.regex(regex).asMatchPredicate())
-                .orElse(Set.copyOf(Parse.list(config.getOrDefault(SinkTask.TOPICS_CONFIG, "")))::contains);
+    /** What the worker's consumer reads. */
+    static IsolationLevel isolation(Map<String, String> config) {
+        String level = Setting.text(config, ISOLATION)
+                .map(Parse::word)
+                .or(() -> WORKER_ISOLATION.find(config))
+                .orElse("");
+        return level.equals(READ_COMMITTED) ? IsolationLevel.READ_COMMITTED : IsolationLevel.READ_UNCOMMITTED;
     }
 
     /** Without the sink's own group, whose offsets decide nothing. */

@@ -4,6 +4,7 @@ import io.logreel.connect.cluster.LiveTopic;
 import io.logreel.connect.config.Review;
 import io.logreel.connect.replay.Bounds;
 import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.OffsetRange;
@@ -26,11 +27,14 @@ final class Bookmark {
 
     Bookmark(UUID archiveId, PartitionPlan plan, LiveTopic target) {
         this.plan = plan;
-        // One entry, as Connect compares keys as JSON text and the order of several would change between runs.
-        this.key = Map.of(
-                "replay", "%s of %s into %s %s".formatted(plan.partition(), archiveId, target.name(), target.id()));
+        this.key = keyOf(archiveId, plan.partition(), target);
         this.bounds = plan.bounds().offsets().from() + " " + plan.bounds().fromTime() + " "
                 + plan.bounds().toTime();
+    }
+
+    /** One entry, as Connect compares keys as JSON text and the order of several would change between runs. */
+    static Map<String, String> keyOf(UUID archiveId, ArchivedPartition partition, LiveTopic target) {
+        return Map.of("replay", "%s of %s into %s %s".formatted(partition, archiveId, target.name(), target.id()));
     }
 
     static long lastOffset(Map<String, ?> stored) {

@@ -1,8 +1,14 @@
 package io.logreel.connect.source;
 
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.connect.cluster.Cluster;
+import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.config.Parse;
 import io.logreel.connect.config.Review;
 import io.logreel.connect.config.Setting;
+import io.logreel.connect.replay.Replay;
+import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.TargetRules;
 import io.logreel.storage.model.RecordSummary;
 import java.util.ArrayList;
@@ -14,6 +20,8 @@ import org.apache.kafka.connect.errors.ConnectException;
 /** What the worker's producer must be like for a replay to arrive whole and in order. */
 final class ProducerRules {
     private static final String PRODUCER = "producer.override.";
+    private static final String BATCH_SIZE = PRODUCER + "batch.size";
+    private static final long DEFAULT_BATCH_BYTES = 16_384;
 
     private ProducerRules() {}
 
@@ -36,6 +44,35 @@ final class ProducerRules {
                                     String.join(" and ", lines),
                                     SourceSettings.WORKER_REQUEST_SIZE.key(),
                                     SourceSettings.WORKER_BUFFER_MEMORY.key()));
+        }
+    }
+
+    /** A producer fills a batch whatever the topic takes. Before Kafka 4.2 it splits one that is refused to the same size again. */
+    static void checkBatchSize(Map<String, String> config, Cluster cluster, List<TargetPlan> targets)
+            throws ClusterException {
+        if (!cluster.clientVersion().matches("(3\\.|4\\.[01]\\.).*")) {
+            return;
+        }
+        long batchBytes = Setting.text(config, BATCH_SIZE).map(Parse::count).orElse(DEFAULT_BATCH_BYTES);
+        Map<String, Map<String, String>> configs = cluster.configs()
+                .effective(targets.stream().map(TargetPlan::name).toList());
+        for (TargetPlan target : targets) {
+            long limit = Long.parseLong(requireNonNull(configs.get(target.name()))
+                    .getOrDefault("max.message.bytes", "1048588")
+                    .strip());
+            RecordSummary records = target.summary();
+            boolean mayFill = SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW
+                    || TargetRules.requestBytes(records) * records.count() > limit;
+            if (batchBytes > limit && mayFill) {
+                throw new ConnectException(
+                        "The topic %s has max.message.bytes=%d, and the producer's batch.size is %d. The producer of Kafka %s would split such batches for ever. Set %s, or raise the topic's limit."
+                                .formatted(
+                                        target.name(),
+                                        limit,
+                                        batchBytes,
+                                        cluster.clientVersion(),
+                                        Review.line(BATCH_SIZE, limit)));
+            }
         }
     }
 

@@ -54,6 +54,7 @@ public final class ReplaySourceConnector extends SourceConnector {
                         "Not replaying {}: they are Kafka's or Connect's own. To get a copy, name one in topics and give another target.topic.",
                         plan.skipped());
             }
+            plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             taskConfig = CommonSettings.taskConfig(config, archive);
             widths.clear();
             Selection selection = SourceSettings.selection(config);

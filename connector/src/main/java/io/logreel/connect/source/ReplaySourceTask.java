@@ -9,6 +9,7 @@ import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.config.CommonSettings;
 import io.logreel.connect.metrics.Gauges;
 import io.logreel.connect.replay.Delivery;
+import io.logreel.connect.replay.Generations;
 import io.logreel.connect.replay.Newcomers;
 import io.logreel.connect.replay.PartitionFeed;
 import io.logreel.connect.replay.Replay;
@@ -84,6 +85,9 @@ public final class ReplaySourceTask extends SourceTask {
             if (SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW) {
                 // Before the plan is made, so that nothing can slip in between.
                 Selection selection = SourceSettings.selection(config);
+                selection = selection.generations() == Generations.Named.UNSPECIFIED
+                        ? selection.withAllGenerations()
+                        : selection;
                 newcomers = new Newcomers(archive, selection, selection.partitions(archive));
             }
             openFeeds();
@@ -106,6 +110,7 @@ public final class ReplaySourceTask extends SourceTask {
 
     @Override
     public @Nullable List<SourceRecord> poll() throws InterruptedException {
+        routes().checkRouting();
         if (dropped && exact) {
             throw new ConnectException(
                     "Connect dropped a record on its way to Kafka. Remove any transforms, and set errors.tolerance=none.");
@@ -169,6 +174,9 @@ public final class ReplaySourceTask extends SourceTask {
         if (System.nanoTime() - checkedAtNanos > FOLLOW_CHECK_INTERVAL.toNanos()) {
             routes().logNewGaps();
             try {
+                if (routes().hasPostponed()) {
+                    openFeeds();
+                }
                 routes().checkTargetsUnchanged();
             } catch (ClusterException e) {
                 // The producer waits out a cluster that is down, and so must this.

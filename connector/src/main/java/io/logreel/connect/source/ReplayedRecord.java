@@ -4,14 +4,13 @@ import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
-import org.apache.kafka.connect.source.SourceRecord;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A record that gives up its contents once it is sent. Connect keeps each record until its transaction is committed, and
  * contents that live so long cost more in garbage collection than reading them does.
  */
-final class ReplayedRecord extends SourceRecord {
+final class ReplayedRecord extends RoutedRecord {
     private final int hash;
     private @Nullable Object key;
     private @Nullable Object value;
@@ -25,15 +24,15 @@ final class ReplayedRecord extends SourceRecord {
             SchemaAndValue value,
             boolean last) {
         super(
+                route.routing(),
                 route.bookmark().key(),
                 route.bookmark().at(archived.offset(), last),
                 route.target().name(),
                 partition,
-                key.schema(),
-                null,
-                value.schema(),
-                null,
-                archived.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : archived.timestamp());
+                new SchemaAndValue(key.schema(), null),
+                new SchemaAndValue(value.schema(), null),
+                archived.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : archived.timestamp(),
+                null);
         this.hash = route.bookmark().hashCode() + (int) archived.offset();
         this.key = key.value();
         this.value = value.value();

@@ -5,8 +5,11 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.cluster.ClusterException;
 import io.logreel.connect.cluster.LiveTopic;
+import io.logreel.connect.config.Review;
+import io.logreel.connect.replay.GenerationChoice;
 import io.logreel.connect.replay.PartitionFeed;
 import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.connect.replay.Replay;
 import io.logreel.connect.replay.ReplayPlan;
 import io.logreel.connect.replay.TargetPlan;
 import io.logreel.connect.replay.Targets;
@@ -18,9 +21,12 @@ import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.storage.OffsetStorageReader;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,7 +35,7 @@ import org.slf4j.LoggerFactory;
 final class Routes {
     private static final Logger LOG = LoggerFactory.getLogger(Routes.class);
 
-    record Route(LiveTopic target, Bookmark bookmark) {}
+    record Route(LiveTopic target, Bookmark bookmark, RoutedTopics.Check routing) {}
 
     private final Archive archive;
     private final Map<String, String> config;
@@ -42,27 +48,37 @@ final class Routes {
 
     private final Set<String> opened = new HashSet<>();
     private final Set<String> gapsLogged = new HashSet<>();
+    private final RoutedTopics routed;
+    private boolean anyPostponed;
 
     Routes(Archive archive, Map<String, String> config, Cluster cluster, OffsetStorageReader offsets) {
         this.archive = archive;
         this.config = config;
         this.cluster = cluster;
         this.offsets = offsets;
+        this.routed = new RoutedTopics(cluster, config);
     }
 
     /** Those that it has not opened before. Every task checks the whole plan, so that none writes while another refuses. */
     List<PartitionFeed> open(ReplayPlan plan) throws IOException {
         plan.targets().forEach(target -> ProducerRules.checkLimits(config, target.summary()));
         Map<String, LiveTopic> targets = Targets.prepare(cluster, plan.targets(), SourceSettings.atEnd(config));
+        ProducerRules.checkBatchSize(config, cluster, plan.targets());
+        checkNoneSupersededMidway(plan, targets);
+        boolean follows = SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW;
+        Predicate<PartitionPlan> postponed = partition -> follows && partition.mayStillRepeat();
+        anyPostponed = plan.partitions().stream().anyMatch(postponed);
         Assignment assignment = new Assignment(config);
         Map<PartitionPlan, Route> mine = new LinkedHashMap<>();
         for (TargetPlan target : plan.targets()) {
             LiveTopic topic = requireNonNull(targets.get(target.name()));
             target.partitions().stream()
                     .filter(partition -> assignment.includes(partition.partition())
+                            && !postponed.test(partition)
                             && opened.add(partition.partition().toString()))
-                    .forEach(partition ->
-                            mine.put(partition, new Route(topic, new Bookmark(archive.id(), partition, topic))));
+                    .forEach(partition -> mine.put(
+                            partition,
+                            new Route(topic, new Bookmark(archive.id(), partition, topic), routed.checkFor(target))));
         }
         // In one call, since each waits for the offsets topic to be read to its end.
         Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(
@@ -79,6 +95,16 @@ final class Routes {
         }
         logNewGaps();
         return feeds;
+    }
+
+    /** Whether a new generation is left to be opened once it has a record that the earlier ones do not have. */
+    boolean hasPostponed() {
+        return anyPostponed;
+    }
+
+    /** Throws if a transform has routed a record to a topic that cannot take it. */
+    void checkRouting() {
+        routed.throwIfRefused();
     }
 
     Route of(PartitionFeed feed) {
@@ -111,5 +137,27 @@ final class Routes {
     void checkTargetsUnchanged() throws ClusterException {
         Targets.checkUnchanged(
                 cluster, routes.values().stream().map(Route::target).distinct().toList());
+    }
+
+    /** The later generation would be replayed from its start, on top of what the target has of the earlier one. */
+    private void checkNoneSupersededMidway(ReplayPlan plan, Map<String, LiveTopic> targets) {
+        for (GenerationChoice.Superseded superseded : plan.superseded()) {
+            LiveTopic target = requireNonNull(targets.get(SourceSettings.TARGET_TOPIC
+                    .get(config)
+                    .of(superseded.earlier().name())));
+            List<Map<String, String>> keys = superseded.earlier().partitions().stream()
+                    .map(partition -> Bookmark.keyOf(archive.id(), partition, target))
+                    .toList();
+            if (offsets.offsets(keys).values().stream().anyMatch(Objects::nonNull)) {
+                throw new ConnectException("%s This connector has already replayed the earlier one into %s. %s"
+                        .formatted(
+                                superseded.describe(),
+                                target.name(),
+                                superseded.readAfresh()
+                                        ? "That topic may have keys that were deleted since: replay into a new one."
+                                        : "Set " + Review.line("generation", "all")
+                                                + " to add only what is new, or replay into a new topic."));
+            }
+        }
     }
 }

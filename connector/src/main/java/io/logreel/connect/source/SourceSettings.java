@@ -6,6 +6,7 @@ import io.logreel.connect.config.Review;
 import io.logreel.connect.config.Setting;
 import io.logreel.connect.replay.Bounds;
 import io.logreel.connect.replay.Delivery;
+import io.logreel.connect.replay.GenerationChoice;
 import io.logreel.connect.replay.Generations;
 import io.logreel.connect.replay.InternalTopics;
 import io.logreel.connect.replay.Replay;
@@ -39,7 +40,7 @@ final class SourceSettings {
     static final Setting<Generations> GENERATION = Setting.optional(
             "generation",
             Generations::parse,
-            "Which life of a topic that was deleted and created again: `1`, `2` and so on, `latest` or `all`. Needed only where there are several.");
+            "Which [generation](guarantees.md#generations) of a topic: `1`, `2` and so on, `latest` or `all`. Needed only where there are several, and the latest does not supersede the others.");
     static final Setting<TargetName> TARGET_TOPIC = Setting.withDefault(
             "target.topic",
             "{topic}",
@@ -180,7 +181,7 @@ final class SourceSettings {
         try {
             Archive archive = CommonSettings.openArchive(config);
             if (review.isClean()) {
-                for (ArchivedTopic topic : selection(config).find(archive)) {
+                for (ArchivedTopic topic : new GenerationChoice(archive, selection(config), bounds(config)).topics()) {
                     reviewFormat(review, config, topic);
                 }
             }
@@ -193,9 +194,11 @@ final class SourceSettings {
         }
     }
 
-    private static void reviewFormat(Review review, Map<String, String> config, ArchivedTopic topic) {
+    private static void reviewFormat(Review review, Map<String, String> config, ArchivedTopic topic)
+            throws IOException {
         try {
-            if (!InternalTopics.isInternalName(topic.name())) {
+            if (topic.metadata().format() != CommonSettings.RECORD_FORMAT.get(config)
+                    && !InternalTopics.isInternal(topic)) {
                 topic.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
             }
         } catch (ArchiveException e) {

@@ -56,4 +56,22 @@ class ParseTest {
                 .contains("\\u001b[2J\\nERROR")
                 .doesNotContainPattern("\\p{Cntrl}");
     }
+
+    @ParameterizedTest
+    @CsvSource({
+        "1797715797, 2026-12-19T21:29:57Z or 1797715797000, 1970-01-21T19:21:55.797Z",
+        "20261219, 2026-12-19T00:00:00Z or 1797638400000, 1970-01-01T05:37:41.219Z",
+        "202612191230, 2026-12-19T12:30:00Z or 1797683400000, 1976-06-03T01:03:11.230Z",
+        "1797715797000000, 2026-12-19T21:29:57Z or 1797715797000, +58937-"
+    })
+    void aNumberThatIsMoreLikelyNotMillisecondsIsRefusedWithBothWaysToWriteIt(
+            String typed, String meant, String asMillis) {
+        assertThatThrownBy(() -> Parse.time(typed)).hasMessageContainingAll("ambiguous", meant, asMillis);
+    }
+
+    @ParameterizedTest
+    @ValueSource(longs = {0, 1500, 86_400_000, 1_797_715_797_000L, Long.MAX_VALUE})
+    void otherNumbersAreMilliseconds(long millis) {
+        assertThat(Parse.time(String.valueOf(millis))).isEqualTo(millis);
+    }
 }

@@ -16,6 +16,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
 import org.apache.kafka.connect.source.SourceRecord;
@@ -57,9 +58,9 @@ class ReplayedRecordTest {
         Archive archive = Archive.openOrCreate(folder);
         PartitionPlan plan = PartitionPlan.of(
                 archive.ensureTopic(TopicMetadata.of("orders", 1)).partition(0), Bounds.ALL);
-        LiveTopic target = new LiveTopic("orders", "id", "cluster", 1, 1);
+        LiveTopic target = new LiveTopic("orders", "id", "cluster", 1, 1, Set.of());
         return new ReplayedRecord(
-                new Routes.Route(target, new Bookmark(archive.id(), plan, target)),
+                new Routes.Route(target, new Bookmark(archive.id(), plan, target), (topic, partition) -> {}),
                 0,
                 ARCHIVED,
                 new SchemaAndValue(Schema.OPTIONAL_BYTES_SCHEMA, ARCHIVED.key()),
