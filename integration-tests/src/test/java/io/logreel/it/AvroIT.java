@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.model.RecordHeader;
@@ -16,6 +17,7 @@ import org.apache.avro.Schema;
 import org.apache.avro.generic.GenericData;
 import org.apache.avro.generic.GenericRecord;
 import org.apache.avro.message.BinaryMessageDecoder;
+import org.apache.kafka.connect.json.JsonConverter;
 import org.junit.jupiter.api.Test;
 
 class AvroIT extends Scenario {
@@ -78,5 +80,17 @@ class AvroIT extends Scenario {
                 bytes("{\"schema\":{\"type\":\"struct\",\"fields\":[" + fields
                         + "],\"optional\":false,\"name\":\"shop.Order\"},\"payload\":" + payload + "}"),
                 new RecordHeader("n", bytes("007")));
+    }
+
+    @Test
+    void aSchemalessNumberBeyondALongIsAlteredByJsonConverterBeforeTheSinkSeesIt() throws IOException {
+        try (JsonConverter converter = new JsonConverter()) {
+            converter.configure(Map.of("schemas.enable", false), false);
+            assertThat(converter
+                            .toConnectData(topic, bytes("12345678901234567890"))
+                            .value())
+                    .isEqualTo(-6101065172474983726L);
+        }
+        assertThat(Files.readString(Checkout.home().resolve("docs/avro.md"))).contains("12345678901234567890");
     }
 }

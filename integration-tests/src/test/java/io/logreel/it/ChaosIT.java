@@ -8,7 +8,7 @@ import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectRest;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.Jvm;
-import io.logreel.examples.local.LocalBroker;
+import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.Archive;
@@ -29,13 +29,14 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
 
-/** Faults at random on a cluster of its own. {@code -Dlogreel.faults} and {@code -Dlogreel.seed} choose the run. */
+/** Faults at random on three brokers of its own. {@code -Dlogreel.faults} and {@code -Dlogreel.seed} choose the run. */
 class ChaosIT extends Scenario {
     private static final int PARTITIONS = 6;
 
@@ -44,6 +45,7 @@ class ChaosIT extends Scenario {
         FREEZE,
         REBALANCE,
         RESTART_BROKER,
+        FREEZE_BROKER,
         PAUSE,
         RECONFIGURE
     }
@@ -57,7 +59,7 @@ class ChaosIT extends Scenario {
 
     @Test
     void theArchiveAndItsReplayEqualWhatWasCommitted() throws Exception {
-        try (LocalBroker broker = LocalBroker.start(Shared.FOLDER.resolve("chaos"));
+        try (LocalCluster broker = LocalCluster.start(Shared.FOLDER.resolve("chaos"));
                 Clients own = new Clients(broker.bootstrapServers());
                 LocalWorker one = worker(broker, 1);
                 LocalWorker two = worker(broker, 2)) {
@@ -103,13 +105,24 @@ class ChaosIT extends Scenario {
         }
     }
 
-    private LocalWorker worker(LocalBroker broker, int number) throws IOException {
+    private LocalWorker worker(LocalCluster broker, int number) throws IOException {
         workers.add(Shared.newWorker(
-                "chaos-" + number, "chaos", Jvm.quick(), Map.of("bootstrap.servers", broker.bootstrapServers())));
+                "chaos-" + number,
+                "chaos",
+                Jvm.quick(),
+                Map.of(
+                        "bootstrap.servers",
+                        broker.bootstrapServers(),
+                        "config.storage.replication.factor",
+                        "3",
+                        "offset.storage.replication.factor",
+                        "3",
+                        "status.storage.replication.factor",
+                        "3")));
         return workers.get(number - 1);
     }
 
-    private void inflict(Fault fault, LocalBroker broker, LocalWorker victim) throws IOException {
+    private void inflict(Fault fault, LocalCluster cluster, LocalWorker victim) throws IOException {
         ConnectRest other = workers.get(1 - workers.indexOf(victim)).rest();
         switch (fault) {
             case KILL -> victim.restart();
@@ -133,7 +146,8 @@ class ChaosIT extends Scenario {
                         other,
                         sink.with(
                                 "tasks.max", 2 + (Integer.parseInt(sink.config().get("tasks.max")) + 1) % 2));
-            case RESTART_BROKER -> broker.restart();
+            case RESTART_BROKER -> cluster.broker(2 + random.nextInt(2)).restart();
+            case FREEZE_BROKER -> freeze(cluster, 2 + random.nextInt(2));
             case PAUSE -> {
                 call(other, "PUT", "/pause");
                 await().until(() -> other.status(sink.name())
@@ -147,6 +161,23 @@ class ChaosIT extends Scenario {
                         other,
                         sink.with("compression", Compression.values()[random.nextInt(3)])
                                 .with("changeset.bytes", 1000 + random.nextInt(20_000)));
+        }
+    }
+
+    /** Until the controller has given its partitions to others. It wakes up believing that it still leads them. */
+    private void freeze(LocalCluster cluster, int id) throws IOException {
+        cluster.broker(id).process().signal("STOP");
+        try (Admin admin = Admin.create(Map.of(
+                "bootstrap.servers",
+                cluster.broker(1).bootstrapServers(),
+                "request.timeout.ms",
+                "1000",
+                "default.api.timeout.ms",
+                "1000"))) {
+            await().ignoreExceptions()
+                    .until(() -> admin.describeCluster().nodes().get().stream().noneMatch(node -> node.id() == id));
+        } finally {
+            cluster.broker(id).process().signal("CONT");
         }
     }
 
@@ -192,14 +223,17 @@ class ChaosIT extends Scenario {
         return ends;
     }
 
-    /** One transaction in five is aborted. Whatever fails, the broker has the last word on what was committed. */
+    /** The records are three weeks old. One transaction in five is aborted. Whatever fails, the broker has the last word on what was committed. */
     private void load() {
         int sent = 0;
         while (loading.get()) {
             try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
                 for (; loading.get(); LockSupport.parkNanos(60_000_000)) {
                     sent += 60;
-                    sendInTransaction(producer, messages(sent - 60, sent, PARTITIONS), sent % 300 != 0);
+                    sendInTransaction(
+                            producer,
+                            aged(Duration.ofDays(21), messages(sent - 60, sent, PARTITIONS)),
+                            sent % 300 != 0);
                 }
             } catch (IOException | KafkaException e) {
                 // A new producer ends whatever this one has left open.
@@ -229,6 +263,7 @@ class ChaosIT extends Scenario {
                                     .toArray()))
                     .isEqualTo(-1);
         }
+        awaitCheckpoint();
         logreel("verify").expect(0);
         return read(partition(0).topic());
     }

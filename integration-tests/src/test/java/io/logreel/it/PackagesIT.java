@@ -33,10 +33,6 @@ import org.junit.jupiter.api.Test;
 
 /** The two packages, unpacked outside the checkout, on each Kafka version and kind of worker. */
 class PackagesIT extends Scenario {
-    private static final Jvm OLDEST = new Jvm(
-            Checkout.home().resolve("examples/kafka-oldest/target/lib"),
-            Jvm.quick().options(),
-            List.of());
 
     @Test
     void thePluginHasTheHubsLayoutAndNoJarThatAWorkerHas() throws IOException {
@@ -112,15 +108,15 @@ class PackagesIT extends Scenario {
 
     @Test
     void theRoundTripWorksOnTheOldestKafka() throws IOException {
-        try (LocalBroker broker = LocalBroker.start(scratch.resolve("broker"), OLDEST, Map.of());
+        try (LocalBroker broker = LocalBroker.start(scratch.resolve("broker"), Shared.OLDEST, Map.of());
                 Clients own = new Clients(broker.bootstrapServers())) {
             kafka = own;
             try (LocalWorker worker = LocalWorker.standalone(
-                    scratch.resolve("standalone"), OLDEST, broker.bootstrapServers(), Map.of())) {
+                    scratch.resolve("standalone"), Shared.OLDEST, broker.bootstrapServers(), Map.of())) {
                 roundTrip(worker, topic + "a", broker.bootstrapServers(), "replay-source.json", Map.of(), Map.of());
             }
             try (LocalWorker worker = LocalWorker.distributed(
-                    scratch.resolve("distributed"), OLDEST, broker.bootstrapServers(), Map.of())) {
+                    scratch.resolve("distributed"), Shared.OLDEST, broker.bootstrapServers(), Map.of())) {
                 roundTrip(
                         worker,
                         topic + "b",

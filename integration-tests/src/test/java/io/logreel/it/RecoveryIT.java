@@ -21,7 +21,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.ConfigEntry;
@@ -415,14 +414,5 @@ class RecoveryIT extends Scenario {
 
     private static Map<Integer, GroupSnapshot.Commit> at(long offset) {
         return Map.of(0, new GroupSnapshot.Commit(offset, ""));
-    }
-
-    private static Map<String, Long> offsets(Clients cluster, String group) throws IOException {
-        return Clients.get(cluster.admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
-                .entrySet()
-                .stream()
-                .collect(Collectors.toMap(
-                        entry -> entry.getKey().toString(),
-                        entry -> entry.getValue().offset()));
     }
 }

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.logreel.cli.Logreel;
+import io.logreel.cli.terminal.Terminal;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectRest;
@@ -17,13 +19,17 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.RecordHeader;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -107,6 +113,64 @@ abstract class Scenario {
     /** The built command, on this test's archive. */
     Run logreel(String command, Object... options) throws IOException {
         return Run.of(commandLine(command, options));
+    }
+
+    /** The command in this process, which saves starting one. What Logreel logs is not in the result. */
+    Run inProcess(String servers, String command, Object... options) {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        ByteArrayOutputStream err = new ByteArrayOutputStream();
+        int status = Logreel.run(
+                new Terminal(InputStream.nullInputStream(), out, err, false, false),
+                Stream.of(
+                                Stream.of(command, folder),
+                                Stream.of(options),
+                                servers.isEmpty() ? Stream.of() : Stream.of("--bootstrap-server", servers))
+                        .flatMap(part -> part)
+                        .map(String::valueOf)
+                        .toArray(String[]::new));
+        return new Run(status, out.toString(UTF_8), err.toString(UTF_8));
+    }
+
+    /** In this process, on the shared cluster. */
+    Run run(String command, Object... options) throws IOException {
+        return inProcess(Set.of("ls", "verify", "erase").contains(command) ? "" : Shared.servers(), command, options);
+    }
+
+    /** By partition, such as {@code orders-0}. */
+    static Map<String, Long> offsets(Clients cluster, String group) throws IOException {
+        return Clients.get(cluster.admin().listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata())
+                .entrySet()
+                .stream()
+                .collect(Collectors.toMap(
+                        entry -> entry.getKey().toString(),
+                        entry -> entry.getValue().offset()));
+    }
+
+    /** The same messages, dated this long ago. */
+    static List<Message> aged(Duration age, List<Message> messages) {
+        return messages.stream()
+                .map(message -> Message.of(
+                        message.partition(),
+                        message.content().timestamp() - age.toMillis(),
+                        message.content().key(),
+                        message.content().value(),
+                        message.content().headers().toArray(RecordHeader[]::new)))
+                .toList();
+    }
+
+    /** The sum of the topic's end offsets. */
+    long written(String name) throws IOException {
+        return kafka.endOffsets(name).values().stream()
+                .mapToLong(Long::longValue)
+                .sum();
+    }
+
+    /** Waits for a complete checkpoint that is taken after this call. */
+    Checkpoint awaitCheckpoint() {
+        long now = System.currentTimeMillis();
+        return await().ignoreExceptionsInstanceOf(NoArchiveException.class)
+                .until(() -> Archive.open(folder).checkpoints().newestCompleteAfter(now + 200), Optional::isPresent)
+                .orElseThrow();
     }
 
     ProcessBuilder commandLine(String command, Object... options) {

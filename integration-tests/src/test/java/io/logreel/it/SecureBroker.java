@@ -50,6 +50,7 @@ final class SecureBroker {
                         "-storepass",
                         PASSWORD)
                 .expect(0);
+        Jvm.addClass(folder, FixedCleanupPolicy.class);
         broker = LocalBroker.start(
                 folder,
                 Jvm.quick(),
@@ -67,6 +68,10 @@ final class SecureBroker {
                         PASSWORD,
                         "authorizer.class.name",
                         "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+                        "alter.config.policy.class.name",
+                        FixedCleanupPolicy.class.getName(),
+                        "auto.create.topics.enable",
+                        "true",
                         "super.users",
                         "User:ANONYMOUS;User:worker"));
         clients = new Clients(broker.bootstrapServers());

@@ -11,6 +11,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 
 /** The broker and the worker that most tests share. Each starts on first use, and ends with the JVM. */
@@ -19,6 +20,11 @@ final class Shared {
     static final Path FOLDER = Checkout.home()
             .resolve("integration-tests/target/clusters")
             .resolve(System.getProperty("logreel.fork", "fork"));
+
+    static final Jvm OLDEST = new Jvm(
+            Checkout.home().resolve("examples/kafka-oldest/target/lib"),
+            Jvm.quick().options(),
+            List.of());
 
     private static Broker broker;
     private static Clients clients;

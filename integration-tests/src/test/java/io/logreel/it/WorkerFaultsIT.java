@@ -22,14 +22,18 @@ class WorkerFaultsIT extends Scenario {
         kafka.createTopic(topic, 4, Map.of());
         try (LocalWorker one = Shared.newWorker(topic + "-1", topic + "-group", Jvm.quick(), Map.of());
                 LocalWorker two = Shared.newWorker(topic + "-2", topic + "-group", Jvm.quick(), Map.of())) {
-            ConnectorFile sink =
-                    sink().with("tasks.max", 2).with("segment.bytes", "50KiB").with("changeset.bytes", "8KiB");
+            ConnectorFile sink = sink().with("tasks.max", 2)
+                    .with("segment.bytes", "50KiB")
+                    .with("changeset.bytes", "8KiB")
+                    .with("snapshot.interval.ms", 300);
             one.rest().create(sink);
             kafka.send(topic, messages(0, 20_000, 4));
             awaitArchived(messages(0, 20_000, 4));
             // A task runs before it has opened its partitions, and the frozen one must hold both of its locks.
             await().until(() -> writtenPartitions(one) == 2 && writtenPartitions(two) == 2);
 
+            kafka.commit(topic, topic, Map.of(0, 5000L));
+            awaitCheckpoint();
             kafka.send(topic, messages(20_000, 60_000, 4));
             two.process().signal("STOP");
             await().until(() -> one.process()
@@ -42,8 +46,31 @@ class WorkerFaultsIT extends Scenario {
                                     .size()
                             == 1);
             kafka.send(topic, messages(60_000, 80_000, 4));
+            // The frozen worker's partitions lack what the group has written, so its newest offset must not be
+            // restored.
+            kafka.commit(topic, topic, Map.of(0, 20_000L));
+            await().until(() -> partition(0)
+                            .topic()
+                            .groupsAt(Long.MAX_VALUE)
+                            .orElseThrow()
+                            .groups()
+                            .get(topic)
+                            .get(0)
+                            .offset()
+                    == 20_000);
+            run("restore", "--target-topic", "frozen.{topic}").expect(0);
+            assertThat(offsets(kafka, topic)).containsEntry("frozen." + topic + "-0", 5000L);
             two.process().signal("CONT");
             awaitArchived(messages(0, 80_000, 4));
+            assertThat(awaitCheckpoint()
+                            .topics()
+                            .get(0)
+                            .groups()
+                            .groups()
+                            .get(topic)
+                            .get(0)
+                            .offset())
+                    .isEqualTo(20_000);
 
             kafka.send(topic, messages(80_000, 200_000, 4));
             one.close();
@@ -59,9 +86,9 @@ class WorkerFaultsIT extends Scenario {
         archive(topic, 3, archived);
         try (LocalWorker worker = Shared.newWorker(topic, topic + "-group", Jvm.quick(), Map.of())) {
             worker.rest().create(source());
-            await().pollInterval(Duration.ofMillis(20)).ignoreExceptions().until(() -> written() > 100_000);
+            await().pollInterval(Duration.ofMillis(20)).ignoreExceptions().until(() -> written(topic) > 100_000);
             worker.close();
-            assertThat(written()).isLessThan(archived.size());
+            assertThat(written(topic)).isLessThan(archived.size());
 
             worker.restart();
             await().until(() -> worker.process().log().contains("Replay complete"));
@@ -73,11 +100,5 @@ class WorkerFaultsIT extends Scenario {
         return worker.process().metrics().stream()
                 .filter(line -> line.contains("last_durable_offset") && !line.endsWith("NaN"))
                 .count();
-    }
-
-    private long written() throws IOException {
-        return kafka.endOffsets(topic).values().stream()
-                .mapToLong(Long::longValue)
-                .sum();
     }
 }

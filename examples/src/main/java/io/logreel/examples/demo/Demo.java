@@ -36,7 +36,7 @@ public final class Demo implements Callable<Integer> {
 
     @Option(
             names = "--disaster",
-            description = "Destroy a whole cluster instead, and rebuild it with its consumer groups.")
+            description = "Destroy a whole cluster under a running Kafka Streams application instead, and rebuild it.")
     private boolean disaster;
 
     @Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
@@ -107,15 +107,19 @@ public final class Demo implements Callable<Integer> {
     private void recover(Stage stage, Path folder, List<byte[]> events) throws IOException, InterruptedException {
         Path archive = folder.resolve("archive");
         Disaster story = new Disaster(events);
-        story.runApplications(stage, archive);
-        say("Destroying the cluster: the archive is now the only copy");
+        story.fill(stage);
+        StreamsStory streams = new StreamsStory(stage, folder.resolve("cluster/application"));
+        Disaster.archive(stage, archive);
+        say("Destroying the cluster while orders are flowing: the archive is now the only copy");
         stage.close();
+        streams.kill();
         Checkout.deleteTree(folder.resolve("cluster"));
         say("Starting a new, empty cluster");
         try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
                 Clients clients = new Clients(broker.bootstrapServers())) {
             Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers());
             story.check(clients);
+            StreamsStory.check(clients, broker.bootstrapServers(), archive, folder.resolve("cluster/application"));
             say("The archive is in %s", archive);
             if (keepRunning) {
                 say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());

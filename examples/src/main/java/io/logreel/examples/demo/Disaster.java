@@ -9,7 +9,6 @@ import io.logreel.examples.local.Message;
 import io.logreel.examples.local.SampleEvents;
 import io.logreel.examples.local.Wait;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedTopic;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -45,7 +44,7 @@ final class Disaster {
         this.events = SampleEvents.toMessages(lines, PARTITIONS);
     }
 
-    void runApplications(Stage stage, Path archive) throws IOException {
+    void fill(Stage stage) throws IOException {
         Clients kafka = stage.clients();
         Demo.say("Filling a plain, a transactional and a compacted topic");
         for (Map.Entry<String, Map<String, String>> topic : TOPICS.entrySet()) {
@@ -60,17 +59,22 @@ final class Disaster {
         for (String topic : TOPICS.keySet()) {
             read(kafka, topic);
         }
+    }
+
+    /** Returns once the sink has completed a checkpoint, and leaves it running. */
+    static void archive(Stage stage, Path archive) throws IOException {
         Demo.say("Archiving records, settings and group offsets");
-        String sink = stage.post(ConnectorFile.shipped(
-                        "archive-sink.json", archive, stage.bootstrapServers(), String.join(",", TOPICS.keySet()))
+        String sink = stage.post(ConnectorFile.shipped("archive-sink.json", archive, stage.bootstrapServers(), "")
+                .without("topics")
+                .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsStory.NAME + "-.*")
                 .with("snapshot.interval.ms", "1s"));
-        stage.awaitArchived(
-                sink, archive, contents.values().stream().mapToLong(List::size).sum());
-        for (ArchivedTopic topic : Archive.open(archive).topics()) {
-            Wait.until(
-                    "a snapshot of the groups",
-                    () -> topic.groupsAt(Long.MAX_VALUE).isPresent());
-        }
+        Wait.until("a complete checkpoint", () -> {
+            stage.rest().checkNotFailed(sink);
+            return Archive.openOrCreate(archive)
+                    .checkpoints()
+                    .newestCompleteAfter(0)
+                    .isPresent();
+        });
     }
 
     void check(Clients kafka) throws IOException {

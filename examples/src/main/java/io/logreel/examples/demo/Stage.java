@@ -64,8 +64,8 @@ final class Stage implements AutoCloseable {
 
     @Override
     public void close() {
-        clients.close();
-        worker.close();
         broker.close();
+        worker.close();
+        clients.close();
     }
 }

@@ -52,6 +52,10 @@ public final class ChildProcess implements AutoCloseable {
         return Files.readAllLines(file);
     }
 
+    public boolean isAlive() {
+        return process.isAlive();
+    }
+
     public void checkAlive() throws IOException {
         if (!process.isAlive()) {
             throw failure();

@@ -10,6 +10,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Future;
 import java.util.stream.Collectors;
@@ -25,6 +26,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.config.ConfigResource;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
@@ -54,10 +56,22 @@ public final class Clients implements AutoCloseable {
     }
 
     public void createTopic(String topic, int partitions, Map<String, String> configs) throws IOException {
-        get(admin.createTopics(List.of(new NewTopic(topic, partitions, (short) 1).configs(configs)))
-                .all());
-        Wait.until("the topic " + topic + " to appear", () -> exists(topic));
-        endOffsets(topic);
+        createTopic(new NewTopic(topic, Optional.of(partitions), Optional.empty()).configs(configs));
+    }
+
+    public void createTopic(NewTopic description) throws IOException {
+        String topic = description.name();
+        get(admin.createTopics(List.of(description)).all());
+        Wait.until("the topic " + topic + " to appear", () -> {
+            try {
+                return !endOffsets(topic).isEmpty();
+            } catch (IOException e) {
+                if (e.getCause() instanceof UnknownTopicOrPartitionException) {
+                    return false;
+                }
+                throw e;
+            }
+        });
     }
 
     public void deleteTopic(String topic) throws IOException {

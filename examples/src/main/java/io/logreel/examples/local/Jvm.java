@@ -33,13 +33,13 @@ public record Jvm(Path kafka, List<String> options, List<String> launcher) {
 
     /** Its output is added to the file {@code output.log} in the folder. */
     ChildProcess start(Path folder, String mainClass, String... args) throws IOException {
-        Path tether = folder.resolve("tether");
-        Path copy = tether.resolve(Tether.class.getName().replace('.', '/') + ".class");
-        Files.createDirectories(copy.getParent());
+        return startOn(kafka + File.separator + "*", folder, mainClass, args);
+    }
+
+    /** Like {@link #start}, with a class path instead of Kafka's jars. */
+    ChildProcess startOn(String classPath, Path folder, String mainClass, String... args) throws IOException {
         // Only this class is copied, so that a worker has nothing of Logreel but the plugin.
-        try (InputStream in = requireNonNull(Tether.class.getResourceAsStream("Tether.class"))) {
-            Files.copy(in, copy, StandardCopyOption.REPLACE_EXISTING);
-        }
+        Path tether = addClass(folder, Tether.class);
         List<String> command = new ArrayList<>(launcher);
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(List.of(
@@ -50,10 +50,20 @@ public record Jvm(Path kafka, List<String> options, List<String> launcher) {
                 "-Dorg.slf4j.simpleLogger.showDateTime=true",
                 "-Dorg.slf4j.simpleLogger.dateTimeFormat=HH:mm:ss.SSS"));
         command.addAll(options);
-        command.addAll(List.of(
-                "-cp", tether + File.pathSeparator + kafka + File.separator + "*", Tether.class.getName(), mainClass));
+        command.addAll(List.of("-cp", tether + File.pathSeparator + classPath, Tether.class.getName(), mainClass));
         command.addAll(List.of(args));
         return new ChildProcess(command, folder.resolve("output.log"));
+    }
+
+    /** Puts one class on the class path of the program that runs in this folder. Returns the class path's entry. */
+    public static Path addClass(Path folder, Class<?> type) throws IOException {
+        Path classes = folder.resolve("classes");
+        Path copy = classes.resolve(type.getName().replace('.', '/') + ".class");
+        Files.createDirectories(copy.getParent());
+        try (InputStream in = requireNonNull(type.getResourceAsStream(type.getSimpleName() + ".class"))) {
+            Files.copy(in, copy, StandardCopyOption.REPLACE_EXISTING);
+        }
+        return classes;
     }
 
     static Path writeProperties(Path file, Map<String, String> settings) throws IOException {

@@ -7,7 +7,7 @@ import java.util.Map;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.Uuid;
 
-/** A single KRaft broker with its files in one folder. */
+/** A KRaft broker with its files in one folder. */
 public final class LocalBroker implements Broker {
     /** What a cluster of one needs, and what makes it quick to answer. */
     public static final Map<String, String> SINGLE_NODE = Map.of(
@@ -32,13 +32,18 @@ public final class LocalBroker implements Broker {
             "auto.create.topics.enable",
             "false");
 
+    /** A broker's place in its cluster. Node 1 is the only controller too. */
+    record Node(int id, Uuid clusterId, String controller) {}
+
+    private final int id;
     private final Path folder;
     private final Jvm jvm;
     private final String address;
     private final Path properties;
     private ChildProcess process;
 
-    private LocalBroker(Path folder, Jvm jvm, String address, Path properties) throws IOException {
+    private LocalBroker(int id, Path folder, Jvm jvm, String address, Path properties) throws IOException {
+        this.id = id;
         this.folder = folder;
         this.jvm = jvm;
         this.address = address;
@@ -52,27 +57,35 @@ public final class LocalBroker implements Broker {
 
     /** In {@code settings}, a value of {@code listeners} is added to the usual ones. */
     public static LocalBroker start(Path folder, Jvm jvm, Map<String, String> settings) throws IOException {
+        return start(folder, jvm, settings, new Node(1, Uuid.randomUuid(), Ports.HOST + ":" + Ports.free()));
+    }
+
+    static LocalBroker start(Path folder, Jvm jvm, Map<String, String> settings, Node node) throws IOException {
         String address = Ports.HOST + ":" + Ports.free();
-        String controller = Ports.HOST + ":" + Ports.free();
         String listeners =
                 "PLAINTEXT://" + address + (settings.containsKey("listeners") ? "," + settings.get("listeners") : "");
         Map<String, String> all = new HashMap<>(SINGLE_NODE);
         // Or a broker that was killed could not come back for nine seconds.
         all.putAll(Map.of("broker.heartbeat.interval.ms", "500", "broker.session.timeout.ms", "4000"));
+        all.putAll(Map.of(
+                "share.coordinator.state.topic.replication.factor", "1",
+                "share.coordinator.state.topic.min.isr", "1",
+                "share.coordinator.state.topic.num.partitions", "1",
+                "group.streams.initial.rebalance.delay.ms", "0"));
         all.putAll(settings);
         all.putAll(Map.of(
                 "process.roles",
-                "broker,controller",
+                node.id() == 1 ? "broker,controller" : "broker",
                 "node.id",
-                "1",
+                String.valueOf(node.id()),
                 "controller.quorum.voters",
-                "1@" + controller,
+                "1@" + node.controller(),
                 "controller.listener.names",
                 "CONTROLLER",
                 "listener.security.protocol.map",
                 "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL",
                 "listeners",
-                listeners + ",CONTROLLER://" + controller,
+                listeners + (node.id() == 1 ? ",CONTROLLER://" + node.controller() : ""),
                 "advertised.listeners",
                 listeners,
                 "log.dirs",
@@ -82,11 +95,11 @@ public final class LocalBroker implements Broker {
                         folder,
                         "kafka.tools.StorageTool",
                         "format",
-                        "--cluster-id=" + Uuid.randomUuid(),
+                        "--cluster-id=" + node.clusterId(),
                         "--config",
                         properties.toString())
                 .awaitSuccess();
-        return new LocalBroker(folder, jvm, address, properties);
+        return new LocalBroker(node.id(), folder, jvm, address, properties);
     }
 
     @Override
@@ -130,7 +143,8 @@ public final class LocalBroker implements Broker {
                 return admin.describeCluster()
                         .nodes()
                         .toCompletionStage()
-                        .handle((nodes, failure) -> failure == null && !nodes.isEmpty())
+                        .handle((nodes, failure) ->
+                                failure == null && nodes.stream().anyMatch(node -> node.id() == id))
                         .toCompletableFuture()
                         .join();
             });
