@@ -48,10 +48,13 @@ final class SinkBenchmark {
                     "The same",
                     events.records(),
                     "records/s",
-                    () -> large.archive("lz4"),
+                    () -> large.archive("compression", "lz4"),
                     large::drop);
             table.note("Its archive, smaller by", large.compression(), "times");
-            rig.discard(large.topic);
+            table.compare(
+  "Sink with a checkpoint each second", "The same without checkpoints", events.records(), "records/s",
+  () -> large.archive("snapshot.interval.ms", "1s"), () -> large.archive("snapshot.interval.ms", "1h"));
+rig.discard(large.topic);
 
             SinkBenchmark small = new SinkBenchmark(rig, worker, events.small());
             table.compare(
@@ -74,13 +77,13 @@ final class SinkBenchmark {
     }
 
     double archive() throws IOException {
-        return archive("zstd");
+        return archive("compression", "zstd");
     }
 
-    private double archive(String compression) throws IOException {
+    private double archive(String key, String value) throws IOException {
         Path folder = rig.freshFolder();
         // A shorter interval than the default, or the wait for the last commit would swamp a run of a few seconds.
-        ConnectorFile sink = connector(folder).with("commit.interval.ms", 100).with("compression", compression);
+        ConnectorFile sink = connector(folder).with("commit.interval.ms", 100).with(key, value);
         worker.rest().create(sink);
         double seconds = timeArchiving(folder, topic, workload.records());
         worker.rest().delete(sink.name());

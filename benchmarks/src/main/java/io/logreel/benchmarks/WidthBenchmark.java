@@ -18,7 +18,9 @@ import java.util.List;
 /** One task in a heap of 256 MiB with 1,024 descriptors: on 5,000 partitions, and on a backlog of 10 GB. */
 final class WidthBenchmark {
     private static final int PARTITIONS = 5000;
-    private static final long BACKLOG_BYTES = 10_000_000_000L;
+    private static final int GROUPS = 1000;
+private static final int PARTITIONS_OF_A_GROUP = 50;
+private static final long BACKLOG_BYTES = 10_000_000_000L;
 
     private WidthBenchmark() {}
 
@@ -69,10 +71,10 @@ final class WidthBenchmark {
     private static void width(Table table, Rig rig, LocalWorker worker, Workload workload) throws IOException {
         SinkBenchmark sinks = new SinkBenchmark(rig, worker, workload);
         String topic = sinks.topic();
-        Path folder = rig.freshFolder();
-        ConnectorFile sink = sinks.connector(folder).named(topic);
+        commitGroups(rig, topic);
+Path folder = rig.freshFolder(); ConnectorFile sink = sinks.connector(folder).named(topic);
         table.compareOnce(
-                "Sink, 5,000 partitions, their creation included",
+                "Sink, 5,000 partitions and 1,000 groups, start-up included",
                 "A sink that drops every record",
                 workload.records(),
                 "records/s",
@@ -93,10 +95,8 @@ final class WidthBenchmark {
                 "The same, with 20 records or fewer in each changeset",
                 5.0 * trickle.bytes() / (Checkout.sizeOf(folder) - backlogBytes),
                 "times");
-        worker.rest().delete(topic);
-        rig.discard(topic);
-
-        reopen(table, folder, topic);
+        checkCheckpoint(table, folder);
+worker.rest().delete(topic); rig.discard(topic); reopen(table, folder, topic);
         replay(
                 table,
                 rig,
@@ -105,7 +105,32 @@ final class WidthBenchmark {
                 workload.sized(workload.records() + 5 * trickle.records(), PARTITIONS));
     }
 
-    private static void reopen(Table table, Path folder, String topic) throws IOException {
+    private static void commitGroups(Rig rig, String topic) throws IOException {
+    List<KafkaFuture<Void>> commits = new ArrayList<>();
+    for (int group = 0; group < GROUPS; group++) {
+        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+        for (int i = 0; i < PARTITIONS_OF_A_GROUP; i++) {
+            offsets.put(new TopicPartition(topic, (group * PARTITIONS_OF_A_GROUP + i) % PARTITIONS), new OffsetAndMetadata(group % 100));
+        }
+        commits.add(rig.kafka().admin().alterConsumerGroupOffsets("group-" + group, offsets).all());
+    }
+    for (KafkaFuture<Void> commit : commits) {
+        Clients.get(commit);
+    }
+}
+
+private static void checkCheckpoint(Table table, Path folder) throws IOException {
+    long now = System.currentTimeMillis();
+    Wait.until("a complete checkpoint", Duration.ofSeconds(1), () -> Archive.open(folder).checkpoints().newestCompleteAfter(now).isPresent());
+    Checkpoint newest = Archive.open(folder).checkpoints().newestCompleteAfter(now).orElseThrow();
+    if (newest.topics().get(0).groups().groups().size() < GROUPS) {
+        throw new IOException("The checkpoint lacks some groups");
+    }
+    table.note("Its checkpoint, with 1,000 groups of 50 partitions",
+        Files.size(folder.resolve("checkpoints/" + newest.time() + ".json")) / 1024.0, "KiB");
+}
+
+private static void reopen(Table table, Path folder, String topic) throws IOException {
         try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS)) {
             List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
             table.note(
