@@ -19,6 +19,9 @@
 
   <modules>
     <module>storage</module>
+    <module>core</module>
+    <module>avro</module>
+    <module>wire</module>
     <module>connector</module>
     <module>cli</module>
     <module>examples/kafka</module>

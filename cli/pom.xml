@@ -14,7 +14,12 @@
   <dependencies>
     <dependency>
       <groupId>io.logreel</groupId>
-      <artifactId>logreel-connector</artifactId>
+      <artifactId>logreel-wire</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-avro</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
@@ -55,15 +60,10 @@
       <version>${zstd.version}</version>
     </dependency>
     <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <version>1.5.1</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.apache.kafka</groupId>
-      <artifactId>connect-api</artifactId>
-      <version>${kafka.runtime.version}</version>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-storage</artifactId>
+      <version>${project.version}</version>
+      <type>test-jar</type>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -9,35 +9,18 @@
   </parent>
 
   <artifactId>logreel-connector</artifactId>
-  <description>The Kafka Connect plugin, and the backup and replay logic that it shares with the command.</description>
+  <description>The Kafka Connect plugin.</description>
 
   <dependencies>
     <dependency>
       <groupId>io.logreel</groupId>
-      <artifactId>logreel-storage</artifactId>
+      <artifactId>logreel-core</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>
-      <groupId>org.apache.avro</groupId>
-      <artifactId>avro</artifactId>
-      <version>1.12.2</version>
-      <exclusions>
-        <!-- The worker has it. -->
-        <exclusion>
-          <groupId>org.slf4j</groupId>
-          <artifactId>slf4j-api</artifactId>
-        </exclusion>
-        <!-- Only for container files in codecs that we do not write. -->
-        <exclusion>
-          <groupId>org.apache.commons</groupId>
-          <artifactId>commons-compress</artifactId>
-        </exclusion>
-      </exclusions>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-databind</artifactId>
-      <version>${jackson.version}</version>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-avro</artifactId>
+      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>

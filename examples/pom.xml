@@ -17,6 +17,13 @@
       <artifactId>logreel-cli</artifactId>
       <version>${project.version}</version>
     </dependency>
+    <!-- So that the plugin is built, for the workers to install. -->
+    <dependency>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-connector</artifactId>
+      <version>${project.version}</version>
+      <scope>provided</scope>
+    </dependency>
     <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>kafka-clients</artifactId>

@@ -23,6 +23,25 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.logreel</groupId>
+      <artifactId>logreel-connector</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.tngtech.archunit</groupId>
+      <artifactId>archunit</artifactId>
+      <version>1.5.1</version>
+      <scope>test</scope>
+      <exclusions>
+        <!-- The tests log through the version that Kafka's clients use. -->
+        <exclusion>
+          <groupId>org.slf4j</groupId>
+          <artifactId>slf4j-api</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
       <groupId>org.apache.kafka</groupId>
       <artifactId>connect-api</artifactId>
       <version>${kafka.runtime.version}</version>
@@ -56,6 +75,9 @@
           <!-- Tests mostly wait for other processes. Each fork has clusters of its own. -->
           <forkCount>2</forkCount>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <environmentVariables>
+            <LOGREEL_OPTS>-XX:TieredStopAtLevel=1</LOGREEL_OPTS>
+          </environmentVariables>
           <systemPropertyVariables>
             <logreel.fork>fork-${surefire.forkNumber}</logreel.fork>
             <logreel.home>${maven.multiModuleProjectDirectory}</logreel.home>

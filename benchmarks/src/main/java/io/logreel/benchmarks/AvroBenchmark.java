@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.logreel.avro.SchemaFinder;
+import io.logreel.avro.SingleObject;
 import io.logreel.connect.avro.ArchiveCodec;
-import io.logreel.connect.avro.SchemaFinder;
-import io.logreel.connect.avro.SingleObject;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.IOException;

@@ -30,7 +30,7 @@ public final class Benchmarks implements Callable<Integer> {
         GROWTH,
         AVRO,
         BACKLOG,
-        WIDTH
+        PARTITIONS
     }
 
     @Parameters(paramLabel = "SUITE", description = "Any of: ${COMPLETION-CANDIDATES}.")
@@ -81,26 +81,26 @@ public final class Benchmarks implements Callable<Integer> {
 
     private static void run(Suite suite, Table table, Path folder, Workload workload) throws IOException {
         switch (suite) {
-            case SINK -> onRig(folder, rig -> SinkBenchmark.run(table, rig, workload));
-            case SOURCE -> onRig(folder, rig -> SourceBenchmark.run(table, rig, workload));
-            case RESTORE -> onRig(folder, rig -> CommandBenchmark.restore(table, rig, workload));
-            case BACKUP -> onRig(folder, rig -> CommandBenchmark.backup(table, rig, workload));
+            case SINK -> onCluster(folder, bench -> SinkBenchmark.run(table, bench, workload));
+            case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
+            case RESTORE -> onCluster(folder, bench -> CommandBenchmark.restore(table, bench, workload));
+            case BACKUP -> onCluster(folder, bench -> CommandBenchmark.backup(table, bench, workload));
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
-            case BACKLOG -> onRig(folder, rig -> WidthBenchmark.backlog(table, rig, workload));
-            case WIDTH -> onRig(folder, rig -> WidthBenchmark.width(table, rig, workload));
+            case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));
+            case PARTITIONS -> onCluster(folder, bench -> ManyPartitionsBenchmark.partitions(table, bench, workload));
             case STORAGE -> StorageBenchmark.run(table, folder, workload);
             case GROWTH -> GrowthBenchmark.run(table, folder, workload);
             case AVRO -> AvroBenchmark.run(table, folder, workload);
         }
     }
 
-    private static void onRig(Path folder, RigWork work) throws IOException {
-        try (Rig rig = new Rig(folder)) {
-            work.run(rig);
+    private static void onCluster(Path folder, ClusterWork work) throws IOException {
+        try (BenchmarkCluster bench = new BenchmarkCluster(folder)) {
+            work.run(bench);
         }
     }
 
-    private interface RigWork {
-        void run(Rig rig) throws IOException;
+    private interface ClusterWork {
+        void run(BenchmarkCluster bench) throws IOException;
     }
 }

@@ -14,51 +14,51 @@ import java.util.Map;
 final class CommandBenchmark {
     private CommandBenchmark() {}
 
-    static void restore(Table table, Rig rig, Workload workload) throws IOException {
-        Path events = workload.writeSample(rig.freshFolder());
-        Path zstd = rig.freshFolder();
-        Path plain = rig.freshFolder();
+    static void restore(Table table, BenchmarkCluster bench, Workload workload) throws IOException {
+        Path events = workload.writeSample(bench.freshFolder());
+        Path zstd = bench.freshFolder();
+        Path plain = bench.freshFolder();
         workload.archive(zstd, "events", WriterOptions.DEFAULTS);
         workload.archive(plain, "events", WriterOptions.DEFAULTS.withCompression(Compression.NONE));
         try (WarmJvm ours = new WarmJvm();
                 WarmJvm bare = new WarmJvm()) {
             Table.Timed baseline = () ->
-                    fill(rig, workload, topic -> bare.start("bare", rig.servers(), topic, events, workload.records()));
+                    fill(bench, workload, topic -> bare.start("bare", bench.servers(), topic, events, workload.records()));
             table.compare(
                     "`restore`, warm, from zstd",
                     "A bare producer with the same settings",
                     workload.records(),
                     "records/s",
-                    () -> restoreOnce(rig, zstd, workload, ours::start),
+                    () -> restoreOnce(bench, zstd, workload, ours::start),
                     baseline);
             table.compare(
                     "`restore`, warm, from an uncompressed archive",
                     "The same",
                     workload.records(),
                     "records/s",
-                    () -> restoreOnce(rig, plain, workload, ours::start),
+                    () -> restoreOnce(bench, plain, workload, ours::start),
                     baseline);
         }
         table.note(
                 "`restore` in a new JVM, from zstd",
-                workload.records() / restoreOnce(rig, zstd, workload, Processes::start),
+                workload.records() / restoreOnce(bench, zstd, workload, Processes::start),
                 "records/s");
     }
 
-    static void backup(Table table, Rig rig, Workload workload) throws IOException {
-        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false);
+    static void backup(Table table, BenchmarkCluster bench, Workload workload) throws IOException {
+        try (LocalWorker worker = bench.worker(BenchmarkCluster.jvm("1g"), false);
                 WarmJvm ours = new WarmJvm()) {
-            SinkBenchmark sink = new SinkBenchmark(rig, worker, workload);
+            SinkBenchmark sink = new SinkBenchmark(bench, worker, workload);
             table.compare(
                     "`backup`, warm",
                     "The sink",
                     workload.records(),
                     "records/s",
-                    () -> backUp(rig, sink.topic(), workload, ours::start),
+                    () -> backUp(bench, sink.topic(), workload, ours::start),
                     sink::archive);
             table.note(
                     "`backup` in a new JVM",
-                    workload.records() / backUp(rig, sink.topic(), workload, Processes::start),
+                    workload.records() / backUp(bench, sink.topic(), workload, Processes::start),
                     "records/s");
         }
     }
@@ -98,31 +98,31 @@ final class CommandBenchmark {
         Table.Work start(Object... args) throws IOException;
     }
 
-    private static double fill(Rig rig, Workload workload, Filler filler) throws IOException {
-        String topic = rig.freshName();
-        rig.kafka().createTopic(topic, workload.partitions(), Map.of());
+    private static double fill(BenchmarkCluster bench, Workload workload, Filler filler) throws IOException {
+        String topic = bench.freshName();
+        bench.kafka().createTopic(topic, workload.partitions(), Map.of());
         Table.Work end = filler.start(topic);
-        double seconds = rig.timeFilling(topic, workload.records());
+        double seconds = bench.timeFilling(topic, workload.records());
         end.run();
-        rig.discard(topic);
+        bench.discard(topic);
         return seconds;
     }
 
-    private static double restoreOnce(Rig rig, Path archive, Workload workload, Launcher launcher) throws IOException {
+    private static double restoreOnce(BenchmarkCluster bench, Path archive, Workload workload, Launcher launcher) throws IOException {
         return fill(
-                rig,
+                bench,
                 workload,
                 topic -> launcher.start(
-                        "restore", archive, "--bootstrap-server", rig.servers(), "--target-topic", topic));
+                        "restore", archive, "--bootstrap-server", bench.servers(), "--target-topic", topic));
     }
 
-    private static double backUp(Rig rig, String topic, Workload workload, Launcher launcher) throws IOException {
-        Path folder = rig.freshFolder();
-        Table.Work end = launcher.start("backup", folder, "--bootstrap-server", rig.servers(), "--topic", topic);
+    private static double backUp(BenchmarkCluster bench, String topic, Workload workload, Launcher launcher) throws IOException {
+        Path folder = bench.freshFolder();
+        Table.Work end = launcher.start("backup", folder, "--bootstrap-server", bench.servers(), "--topic", topic);
         double seconds = SinkBenchmark.timeArchiving(folder, topic, workload.records());
         end.run();
         Checkout.deleteTree(folder);
-        Rig.settle();
+        BenchmarkCluster.settle();
         return seconds;
     }
 }

@@ -90,7 +90,7 @@ final class GrowthBenchmark {
     }
 
     private static double commit(Path folder, ArchivedPartition partition, Workload workload) throws IOException {
-        Rig.settle();
+        BenchmarkCluster.settle();
         try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS.withoutCommitInterval())) {
             PartitionWriter appender = writer.open(partition);
             return Table.time(() -> {

@@ -17,24 +17,24 @@ import java.util.List;
 
 /** The sink against one that drops every record, from the first record to the last one's being durable. */
 final class SinkBenchmark {
-    private final Rig rig;
+    private final BenchmarkCluster bench;
     private final LocalWorker worker;
     private final Workload workload;
     private final String topic;
     private long storedBytes;
 
-    SinkBenchmark(Rig rig, LocalWorker worker, Workload workload) throws IOException {
-        this.rig = rig;
+    SinkBenchmark(BenchmarkCluster bench, LocalWorker worker, Workload workload) throws IOException {
+        this.bench = bench;
         this.worker = worker;
         this.workload = workload;
-        this.topic = rig.freshName();
-        workload.produce(rig.kafka(), topic);
-        Rig.settle();
+        this.topic = bench.freshName();
+        workload.produce(bench.kafka(), topic);
+        BenchmarkCluster.settle();
     }
 
-    static void run(Table table, Rig rig, Workload events) throws IOException {
-        try (LocalWorker worker = rig.worker(Rig.jvm("1g"), false)) {
-            SinkBenchmark large = new SinkBenchmark(rig, worker, events);
+    static void run(Table table, BenchmarkCluster bench, Workload events) throws IOException {
+        try (LocalWorker worker = bench.worker(BenchmarkCluster.jvm("1g"), false)) {
+            SinkBenchmark large = new SinkBenchmark(bench, worker, events);
             table.compare(
                     "Sink, zstd, sample events",
                     "A sink that drops every record",
@@ -54,9 +54,9 @@ final class SinkBenchmark {
             table.compare(
   "Sink with a checkpoint each second", "The same without checkpoints", events.records(), "records/s",
   () -> large.archive("snapshot.interval.ms", "1s"), () -> large.archive("snapshot.interval.ms", "1h"));
-rig.discard(large.topic);
+bench.discard(large.topic);
 
-            SinkBenchmark small = new SinkBenchmark(rig, worker, events.small());
+            SinkBenchmark small = new SinkBenchmark(bench, worker, events.small());
             table.compare(
                     "Sink, zstd, 100-byte records",
                     "The same",
@@ -64,7 +64,7 @@ rig.discard(large.topic);
                     "records/s",
                     small::archive,
                     small::drop);
-            rig.discard(small.topic);
+            bench.discard(small.topic);
         }
     }
 
@@ -81,7 +81,7 @@ rig.discard(large.topic);
     }
 
     private double archive(String key, String value) throws IOException {
-        Path folder = rig.freshFolder();
+        Path folder = bench.freshFolder();
         // A shorter interval than the default, or the wait for the last commit would swamp a run of a few seconds.
         ConnectorFile sink = connector(folder).with("commit.interval.ms", 100).with(key, value);
         worker.rest().create(sink);
@@ -89,7 +89,7 @@ rig.discard(large.topic);
         worker.rest().delete(sink.name());
         storedBytes = Checkout.sizeOf(folder);
         Checkout.deleteTree(folder);
-        Rig.settle();
+        BenchmarkCluster.settle();
         return seconds;
     }
 
@@ -114,7 +114,7 @@ rig.discard(large.topic);
     }
 
     double drop() throws IOException {
-        Path signals = rig.freshFolder();
+        Path signals = bench.freshFolder();
         ConnectorFile sink = connector(signals)
                 .with("connector.class", DroppingSink.class.getName())
                 .with("signals", signals)
@@ -127,8 +127,8 @@ rig.discard(large.topic);
     }
 
     ConnectorFile connector(Path folder) throws IOException {
-        return ConnectorFile.shipped("archive-sink.json", folder, rig.servers(), topic)
-                .named(rig.freshName());
+        return ConnectorFile.shipped("archive-sink.json", folder, bench.servers(), topic)
+                .named(bench.freshName());
     }
 
     private static boolean anyWritten(List<ArchivedPartition> partitions) {

@@ -3,7 +3,7 @@ package io.logreel.benchmarks;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.benchmarks.baseline.KafkaLog;
-import io.logreel.connect.config.Parse;
+import io.logreel.core.Parse;
 import io.logreel.examples.local.Checkout;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
@@ -75,7 +75,7 @@ final class StorageBenchmark {
                     () -> append(codec, Integer.MAX_VALUE),
                     () -> {
                         Files.deleteIfExists(log);
-                        Rig.settle();
+                        BenchmarkCluster.settle();
                         return Table.time(() ->
                                 KafkaLog.append(log, codec, workload.records(), offset -> workload.record(0, offset)));
                     });
@@ -101,7 +101,7 @@ final class StorageBenchmark {
     private double append(Compression codec, int recordsPerCommit) throws IOException {
         Checkout.deleteTree(folder.resolve("archive"));
         ArchivedPartition partition = partition();
-        Rig.settle();
+        BenchmarkCluster.settle();
         return Table.time(() -> {
             try (ArchiveWriter writer = Archive.open(folder.resolve("archive"))
                     .writer(WriterOptions.DEFAULTS.withCompression(codec).withoutCommitInterval())) {
@@ -125,7 +125,7 @@ final class StorageBenchmark {
         Path plain = folder.resolve("plain");
         Checkout.deleteTree(plain);
         Files.createDirectories(plain);
-        Rig.settle();
+        BenchmarkCluster.settle();
         ByteBuffer chunk = ByteBuffer.allocate(CHUNK_BYTES);
         workload.sample().stream()
                 .map(event -> requireNonNull(event.value()))

@@ -29,7 +29,7 @@ public final class WarmJvm implements AutoCloseable {
     WarmJvm() throws IOException {
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:+UseSerialGC", "-Xmn96m"));
-        command.addAll(Rig.jvm("256m").options());
+        command.addAll(BenchmarkCluster.jvm("256m").options());
         command.addAll(List.of(
                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
                 "-cp",

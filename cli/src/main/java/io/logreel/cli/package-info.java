@@ -1,4 +1,4 @@
-/** The {@code logreel} command. It parses arguments and prints; the work is done where the connectors' is. */
+/** The {@code logreel} command. It parses arguments and prints; the other modules do the work. */
 @NullMarked
 package io.logreel.cli;
 

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.logreel.connect.avro.ArchiveSchemas;
+import io.logreel.avro.ArchiveSchemas;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.PartitionWriter;

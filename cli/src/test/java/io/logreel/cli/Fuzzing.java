@@ -2,24 +2,27 @@ package io.logreel.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.logreel.cli.avro.ContainerSource;
-import io.logreel.cli.records.Incoming;
-import io.logreel.cli.records.JsonLineParser;
-import io.logreel.cli.records.LineSource;
+import io.logreel.cli.formats.ContainerSource;
+import io.logreel.cli.formats.ImportedRecord;
+import io.logreel.cli.formats.JsonLineParser;
+import io.logreel.cli.formats.LineSource;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.text.TextLines;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.BrokerLog;
 import io.logreel.storage.Integrity;
+import io.logreel.storage.MemoryArchive;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.RecordCursor;
-import io.logreel.storage.internal.broker.BrokerBatches;
-import io.logreel.storage.internal.broker.BrokerFolder;
-import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.Finding;
 import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.Verification;
+import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.text.TextLines;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -72,7 +75,7 @@ public final class Fuzzing {
 
     private Fuzzing() {}
 
-    /** Sets up a copy of the released archive in this folder, and gives a sound input for each target. */
+    /** Sets up a copy of the released archive in this folder, and gives an intact input for each target. */
     static List<byte[]> prepare(Path scratch) throws IOException {
         folder = scratch;
         try (Stream<Path> files = Files.walk(SOURCE)) {
@@ -94,7 +97,7 @@ public final class Fuzzing {
         List<byte[]> seeds = new ArrayList<>();
         for (int choice = 0; choice < 2 * TARGETS.size(); choice++) {
             String target = TARGETS.get(choice / 2);
-            byte[] sound = switch (target) {
+            byte[] intact = switch (target) {
                 case "json" ->
                     Files.readAllLines(SOURCE.resolveSibling("records.jsonl"))
                             .get(1)
@@ -102,9 +105,9 @@ public final class Fuzzing {
                 case "avro" -> uncompressed(folder.resolve("typed.avro"));
                 default -> Files.readAllBytes(SOURCE.resolve(target.equals("kafka-log") ? SEGMENT + ".log" : target));
             };
-            seeds.add(ByteBuffer.allocate(sound.length + 1)
+            seeds.add(ByteBuffer.allocate(intact.length + 1)
                     .put((byte) choice)
-                    .put(sound)
+                    .put(intact)
                     .array());
         }
         return seeds;
@@ -134,7 +137,7 @@ public final class Fuzzing {
     }
 
     private static void readArchiveWith(Path file, byte[] bytes, boolean fitted) throws IOException {
-        byte[] sound = Files.readAllBytes(file);
+        byte[] intact = Files.readAllBytes(file);
         Files.write(file, bytes);
         try {
             List<Finding> findings = new Integrity(
@@ -143,7 +146,7 @@ public final class Fuzzing {
                             any -> {})
                     .verify(Verification.Depth.RECORDS)
                     .findings();
-            if (!fitted && findings.isEmpty() && !Arrays.equals(bytes, sound)) {
+            if (!fitted && findings.isEmpty() && !Arrays.equals(bytes, intact)) {
                 throw new AssertionError("verify has missed a change to " + file);
             }
             if (!read().equals(expected) && !fitted) {
@@ -154,7 +157,7 @@ public final class Fuzzing {
                 throw ours;
             }
         } finally {
-            Files.write(file, sound);
+            Files.write(file, intact);
         }
     }
 
@@ -181,22 +184,26 @@ public final class Fuzzing {
 
     private static void readBrokerLog(byte[] bytes) throws IOException {
         Files.write(folder.resolve("t-0/00000000000000000000.log"), bytes);
-        try (BrokerBatches batches =
-                new BrokerBatches(BrokerFolder.find(folder.resolve("t-0")).get(0))) {
-            while (batches.next()) {
-                batches.records();
-            }
+        MemoryArchive memory = new MemoryArchive();
+        try (ArchiveWriter writer = memory.writer(WriterOptions.DEFAULTS.withCompression(Compression.NONE))) {
+            BrokerLog.find(folder.resolve("t-0"))
+                    .get(0)
+                    .importInto(
+                            writer.open(memory.open()
+                                    .ensureTopic(TopicMetadata.of("t", 1))
+                                    .partition(0)),
+                            read -> {});
         } catch (ArchiveException ours) {
             // As it should be.
         }
     }
 
     private interface Opener {
-        Incoming.Source open() throws IOException;
+        ImportedRecord.Source open() throws IOException;
     }
 
     private static void drain(Opener opener) {
-        try (Incoming.Source source = opener.open()) {
+        try (ImportedRecord.Source source = opener.open()) {
             for (int count = 0; count < 10_000 && source.next() != null; ) {
                 count++;
             }
@@ -215,15 +222,15 @@ public final class Fuzzing {
                             && file.getInt(at + 8) >= 49
                             && file.getInt(at + 8) <= bytes.length - at - 12;
                     at += file.getInt(at + 8) + 12) {
-                file.putInt(at + 17, Checksums.of(bytes, at + 21, file.getInt(at + 8) - 9));
+                file.putInt(at + 17, crc32c(bytes, at + 21, file.getInt(at + 8) - 9));
             }
         } else if (target.endsWith(".conf") && bytes.length > 4) {
-            file.putInt(bytes.length - 4, Checksums.of(bytes, 0, bytes.length - 4));
+            file.putInt(bytes.length - 4, crc32c(bytes, 0, bytes.length - 4));
         } else if (target.endsWith(".json") && bytes.length > 28) {
             file.put(
                     bytes.length - 12,
                     HexFormat.of()
-                            .toHexDigits(Checksums.of(bytes, 0, bytes.length - 28))
+                            .toHexDigits(crc32c(bytes, 0, bytes.length - 28))
                             .getBytes(UTF_8));
         } else {
             return false;
@@ -241,5 +248,11 @@ public final class Fuzzing {
             writer.create(reader.getSchema(), out, new byte[16]).appendAllFrom(reader, true);
         }
         return out.toByteArray();
+    }
+
+    private static int crc32c(byte[] bytes, int start, int length) {
+        java.util.zip.CRC32C crc = new java.util.zip.CRC32C();
+        crc.update(bytes, start, length);
+        return (int) crc.getValue();
     }
 }

@@ -3,16 +3,18 @@ package io.logreel.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.logreel.connect.avro.ArchiveCodec;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.Checkpoints;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.PartitionWriter;
-import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.ChangesetInfo;
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.CheckpointStatus;
+import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
@@ -45,7 +47,7 @@ class ReleasedFormatTest extends CommandScenario {
     }
 
     @Test
-    void everyRecordIsThereAndEveryFileIsSound() throws IOException {
+    void everyRecordIsThereAndEveryFileIsIntact() throws IOException {
         run(0, "verify");
         run(0, "cat", "--decode", "avro");
         assertThat(out).isEqualTo(Files.readString(RELEASED.resolve("records.jsonl")));
@@ -60,7 +62,7 @@ class ReleasedFormatTest extends CommandScenario {
     }
 
     @Test
-    void soAreSettingsGapsGroupsAndSchemas() throws IOException {
+    void soAreSettingsGapsAndGroups() throws IOException {
         Archive opened = Archive.open(archive);
         ArchivedTopic orders = opened.topics("orders"::equals).get(0);
         assertThat(orders.metadata())
@@ -74,15 +76,37 @@ class ReleasedFormatTest extends CommandScenario {
         assertThat(orders.partition(1).gaps()).extracting(Gap::cause).containsExactly(Gap.Cause.DAMAGED);
         assertThat(orders.groupsAt(1500))
                 .contains(new GroupSnapshot(1000, Map.of("billing", Map.of(0, new GroupSnapshot.Commit(7, "note")))));
-        List<Object> values = new ArrayList<>();
-        try (RecordCursor cursor = partition("typed").snapshot().read()) {
-            while (cursor.next()) {
-                values.add(
-                        new ArchiveCodec(opened).decode(cursor.record().value()).value());
-            }
+    }
+
+    /** {@code format-1-checkpoints} has the files and fields that the first release did not write. */
+    @Test
+    void checkpointsAndTheStateThatTheyAreJudgedByAreReadWhole() throws IOException {
+        archive = RELEASED.resolveSibling("format-1-checkpoints").resolve("archive");
+        run(0, "verify");
+        Archive opened = Archive.open(archive);
+        Checkpoints checkpoints = opened.checkpoints();
+        GroupSnapshot groups = new GroupSnapshot(
+                1000,
+                Map.of("billing", Map.of(0, new GroupSnapshot.Commit(7, "note"))),
+                Map.of("workers", Map.of(0, new GroupSnapshot.Commit(6, ""))));
+
+        assertThat(checkpoints.read(1000))
+                .contains(new Checkpoint(
+                        1000,
+                        List.of(new Checkpoint.Topic(
+                                "prices", 1, "prices-id", List.of(new OffsetRange(5, 8)), groups))));
+        assertThat(opened.topic("prices").orElseThrow().groupsAt(1000)).contains(groups);
+        assertThat(partition("prices").compaction()).isEqualTo(new CompactionState(900, new OffsetRange(6, 10), true));
+        List<CheckpointStatus.State> states = new ArrayList<>();
+        for (long time : checkpoints.times()) {
+            states.add(checkpoints.status(checkpoints.read(time).orElseThrow()).state());
         }
-        assertThat(values).map(String::valueOf).containsExactly("Struct{the price=1.50}", "1", "1", "{a=[1]}");
-        assertThat(values.subList(1, 3)).containsExactly(1, (byte) 1);
+        assertThat(states)
+                .containsExactly(
+                        CheckpointStatus.State.COMPLETE,
+                        CheckpointStatus.State.PENDING,
+                        CheckpointStatus.State.VOID,
+                        CheckpointStatus.State.VOID);
     }
 
     @Test

@@ -3,7 +3,7 @@ package io.logreel.connect;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.sink.ArchiveSinkConnector;
 import io.logreel.connect.source.ReplaySourceConnector;
 import io.logreel.storage.Archive;

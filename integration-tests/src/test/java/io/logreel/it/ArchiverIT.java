@@ -3,9 +3,9 @@ package io.logreel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.backup.Archiver;
-import io.logreel.connect.cluster.Cluster;
 import io.logreel.connect.sink.ArchiveSinkTask;
+import io.logreel.core.backup.Archiver;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchivedRecord;
@@ -32,7 +32,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Delivers records to an archiver by hand, in orders that a worker produces only by chance. The cluster is real. */
-class ArchiverIT extends Scenario implements Archiver.Feed {
+class ArchiverIT extends Scenario implements Archiver.ConsumerControl {
     private final Map<TopicPartition, Long> resumed = new HashMap<>();
     private TopicPartition first;
     private Cluster cluster;
@@ -64,8 +64,7 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
         kafka.send(topic, messages(0, 111, 1));
         try (Archiver archiver = open()) {
             archiver.accept(first, delivery("value", 0, 101));
-            archiver.accept(first, delivery("value", 90, 111));
-            archiver.maintain();
+            archiver.accept(first, delivery("value", 90, 111)); archiver.maintain(); awaitResumed(archiver); archiver.accept(first, delivery("value", resumed.get(first).intValue(), 111));
         }
         awaitArchived(messages(0, 111, 1));
         assertThat(Archive.open(folder).topics()).hasSize(1);
@@ -106,7 +105,7 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
     /** What an unclean leader election leaves: the same id, and a log that is shorter, or has grown another end. */
     @ParameterizedTest
     @ValueSource(ints = {7, 10, 15})
-    void aTopicThatWentBackwardsIsArchivedAnew(int kafkasEnd) throws IOException {
+    void aTopicThatWentBackwardsStartsAGeneration(int kafkasEnd) throws IOException {
         List<Message> inKafka = concat(messages("value", 0, 5, 1), messages("other", 5, kafkasEnd, 1));
         kafka.send(topic, inKafka);
         archive(cluster.describe(List.of(topic)).get(topic).toMetadata(), WriterOptions.DEFAULTS, messages(0, 10, 1));
@@ -137,7 +136,7 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
     }
 
     @Test
-    void whatIsInHandIsCommittedWhenTheClusterStopsAnswering() throws IOException {
+    void acceptedRecordsAreCommittedWhenTheClusterStopsAnswering() throws IOException {
         kafka.send(topic, messages(0, 10, 1));
         try (Archiver archiver = open()) {
             cluster.close();
@@ -167,18 +166,14 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
                 archiver.accept(first, delivery("value", 1000, 2000));
                 archiver.accept(first, delivery("value", 2000, 3000));
                 archiver.maintain();
-                assertThat(archiver.isFlowing(first)).isFalse();
+                assertThat(archiver.isActive(first)).isFalse();
                 // A consumer that went on with the others would keep each fetch that has a paused record in it.
                 assertThat(resumed).isEmpty();
             } finally {
                 disk.complete(Instant.EPOCH);
             }
-            await().until(() -> {
-                archiver.maintain();
-                return resumed.containsKey(first);
-            });
-            assertThat(resumed).isEqualTo(Map.of(first, 1000L, quiet, 0L));
-            archiver.accept(first, delivery("value", 1000, 3000));
+            awaitResumed(archiver);
+            assertThat(resumed).isEqualTo(Map.of(first, 999L, quiet, 0L)); archiver.commit(); archiver.accept(first, delivery("value", 999, 3000));
         }
         awaitArchived(messages(0, 3000, 1));
     }
@@ -222,7 +217,9 @@ class ArchiverIT extends Scenario implements Archiver.Feed {
         return archiver;
     }
 
-    private void awaitGenerationTwo(Archiver archiver) {
+    private void awaitResumed(Archiver archiver) { await().until(() -> { archiver.maintain(); return resumed.containsKey(first); }); }
+
+private void awaitGenerationTwo(Archiver archiver) {
         await().until(() -> {
             archiver.maintain();
             return Archive.open(folder).topics().size() == 2 && resumed.containsKey(first);

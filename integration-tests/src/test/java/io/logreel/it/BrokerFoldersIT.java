@@ -92,7 +92,7 @@ class BrokerFoldersIT extends Scenario {
         Run.of(
                         "sh",
                         "-ec",
-                        Manual.script(
+                        DocsScript.script(
                                 "command.md",
                                 "Giving a topic back to a broker",
                                 Map.of(

@@ -3,11 +3,10 @@ package io.logreel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.cluster.TopicReader;
+import io.logreel.core.cluster.TopicReader;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectRest;
 import io.logreel.examples.local.ConnectorFile;
-import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.examples.local.Message;
@@ -106,19 +105,7 @@ class ChaosIT extends Scenario {
     }
 
     private LocalWorker worker(LocalCluster broker, int number) throws IOException {
-        workers.add(Shared.newWorker(
-                "chaos-" + number,
-                "chaos",
-                Jvm.quick(),
-                Map.of(
-                        "bootstrap.servers",
-                        broker.bootstrapServers(),
-                        "config.storage.replication.factor",
-                        "3",
-                        "offset.storage.replication.factor",
-                        "3",
-                        "status.storage.replication.factor",
-                        "3")));
+        workers.add(Shared.newWorker("chaos-" + number, "chaos", broker));
         return workers.get(number - 1);
     }
 

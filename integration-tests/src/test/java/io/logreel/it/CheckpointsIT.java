@@ -3,7 +3,7 @@ package io.logreel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.cluster.Cluster;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.examples.local.ChildProcess;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectorFile;
@@ -50,7 +50,7 @@ class CheckpointsIT extends Scenario {
         try (OrderFlow orders = new OrderFlow(kafka, topic);
                 ChildProcess application =
                         OrderCounter.start(scratch.resolve("before"), Shared.servers(), topic, protocol)) {
-            await().until(() -> written(output) > 5000);
+            await().until(() -> written(output) > 5000 && offsets(kafka, topic).size() == 6);
             run("backup", "--topics-regex", topic + "-.*").expect(0);
             assertThat(run("restore-groups", "--topic", input, "--execute").expect(1))
                     .contains("it has live members");

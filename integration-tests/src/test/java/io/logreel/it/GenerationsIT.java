@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.backup.Backup;
-import io.logreel.connect.cluster.Cluster;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.wire.backup.Backup;
 import java.io.IOException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;

@@ -111,7 +111,7 @@ class MachineFaultsIT extends Scenario {
     }
 
     @Test
-    void aPlainCopyCanBeTornAndTheDocumentedOneIsSound() throws Exception {
+    void aPlainCopyCanBeIncompleteAndTheDocumentedOneIsIntact() throws Exception {
         WriterOptions rolling = WriterOptions.DEFAULTS.withSegmentBytes(2000);
         archive(TopicMetadata.of(topic, 1), rolling, messages(0, 100, 1));
         Path torn = scratch.resolve("torn");
@@ -136,7 +136,7 @@ class MachineFaultsIT extends Scenario {
             Run.of(
                             "sh",
                             "-c",
-                            Manual.script(
+                            DocsScript.script(
                                     "operations.md",
                                     "Taking a copy off site",
                                     Map.of("/var/lib/logreel", folder, "/mnt/offsite", scratch)))

@@ -6,7 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import io.logreel.connect.config.Parse;
+import io.logreel.core.Parse;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectorFile;
@@ -179,7 +179,7 @@ class PackagesIT extends Scenario {
         kafka.send(name, messages(0, 900, 3));
         kafka.commit(name, name, Map.of(0, 100L));
         ConnectorFile sink = ConnectorFile.shipped("archive-sink.json", archive, servers, name)
-                .with("segment.preallocate", true)
+                .with("groups.regex", name).with("segment.preallocate", true)
                 .with("segment.bytes", "1MiB");
         sink.config().putAll(sinkLogin);
         worker.rest().create(sink);

@@ -74,7 +74,7 @@ class PartialFailureIT extends Scenario {
     }
 
     @Test
-    void aClusterThatDoesNotLetThePolicyChangeHoldsUpOnlyThatTopicAndItCanBeHadToo() throws IOException {
+    void aRefusedPolicyChangeAffectsOnlyThatTopicWhichCanStillBeRestored() throws IOException {
         String compacted = topic + "-a-fixed";
         fill(compacted, Map.of("cleanup.policy", "compact"));
         fill(topic + "-b-fixed", Map.of("segment.bytes", "5000000"));
@@ -111,10 +111,10 @@ class PartialFailureIT extends Scenario {
                 .all());
         // The records wait in the producer for longer than this, as they do for longer than a minute in a large
         // restore.
-        Path impatient = Files.writeString(
+        Path shortTimeouts = Files.writeString(
                 scratch.resolve("client.properties"),
                 "client.id=" + topic + "\nrequest.timeout.ms=3000\ndelivery.timeout.ms=4000");
-        run("restore", "--command-config", impatient).expect(0);
+        run("restore", "--command-config", shortTimeouts).expect(0);
         assertSame(kafka.read(topic), archived);
     }
 

@@ -18,7 +18,7 @@ import java.util.stream.IntStream;
 import org.apache.kafka.common.utils.Utils;
 import org.junit.jupiter.api.Test;
 
-/** Replays that follow, keep a pace, or place records anew. */
+/** Replays that follow, keep a pace, or place records again. */
 class PipelineIT extends Scenario {
     private static final WriterOptions ROLLING = WriterOptions.DEFAULTS.withSegmentBytes(500);
 

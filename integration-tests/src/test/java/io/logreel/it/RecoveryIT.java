@@ -3,7 +3,7 @@ package io.logreel.it;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.config.Parse;
+import io.logreel.core.Parse;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Message;
 import io.logreel.examples.local.Ports;
@@ -371,9 +371,9 @@ class RecoveryIT extends Scenario {
 
     @Test
     void aClusterThatDoesNotAnswerIsNamed() throws IOException {
-        Path impatient = Files.writeString(scratch.resolve("client.properties"), "default.api.timeout.ms=1000");
+        Path shortTimeouts = Files.writeString(scratch.resolve("client.properties"), "default.api.timeout.ms=1000");
         String nobody = Ports.HOST + ":" + Ports.free();
-        assertThat(logreel("backup", "--bootstrap-server", nobody, "--command-config", impatient)
+        assertThat(logreel("backup", "--bootstrap-server", nobody, "--command-config", shortTimeouts)
                         .expect(1))
                 .contains(nobody, "Check the address")
                 .hasLineCount(1);
@@ -384,7 +384,7 @@ class RecoveryIT extends Scenario {
         return Run.of(
                         "sh",
                         "-ec",
-                        Manual.script(
+                        DocsScript.script(
                                 "recovery.md",
                                 heading,
                                 Map.of(

@@ -3,7 +3,7 @@ package io.logreel.it;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.connect.config.Parse;
+import io.logreel.core.Parse;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;

@@ -6,7 +6,6 @@ import static org.awaitility.Awaitility.await;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectorFile;
-import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.examples.local.Message;
@@ -55,7 +54,7 @@ class SeveralBrokersIT extends Scenario {
     }
 
     @BeforeEach
-    void mendCluster() throws IOException {
+    void restartBrokers() throws IOException {
         kafka = clients;
         cluster.restartKilled();
     }
@@ -70,35 +69,12 @@ class SeveralBrokersIT extends Scenario {
         kafka.send(topic, old);
         kafka.commit(topic, topic, Map.of(0, 12_345L));
         onCluster("backup", "--topic", topic).expect(0);
-        Clients.get(kafka.admin()
-                .alterClientQuotas(List.of(new ClientQuotaAlteration(
-                        new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")),
-                        List.of(new ClientQuotaAlteration.Op("consumer_byte_rate", 60_000.0)))))
-                .all());
+        limitSlowClients(60_000.0);
         Path bySink = scratch.resolve("by the sink");
         Path byBackup = scratch.resolve("by backup");
-        try (LocalWorker worker = Shared.newWorker(
-                "three-worker",
-                "three",
-                Jvm.quick(),
-                Map.of(
-                        "bootstrap.servers", cluster.bootstrapServers(),
-                        "config.storage.replication.factor", "3",
-                        "offset.storage.replication.factor", "3",
-                        "status.storage.replication.factor", "3"))) {
-            worker.rest()
-                    .create(ConnectorFile.shipped("archive-sink.json", bySink, cluster.bootstrapServers(), topic)
-                            .with("consumer.override.client.id", "slow")
-                            .with("consumer.override.max.partition.fetch.bytes", 20_000)
-                            .with("snapshot.interval.ms", "1s"));
-            worker.rest()
-                    .create(ConnectorFile.shipped(
-                                    "replay-source-exactly-once.json", folder, cluster.bootstrapServers(), topic)
-                            .with("target.topic", "replayed")
-                            .with("rate.records", 5000));
+        try (LocalWorker worker = Shared.newWorker("three-worker", "three", cluster)) {
             Path slow = Files.writeString(
                     scratch.resolve("slow.properties"), "client.id=slow\nmax.partition.fetch.bytes=20000");
-            await().until(() -> written("replayed") > 0);
             CompletableFuture<Run> backup = later(() -> Run.of(
                     Checkout.home().resolve("bin/logreel"),
                     "backup",
@@ -109,6 +85,18 @@ class SeveralBrokersIT extends Scenario {
                     slow,
                     "--topic",
                     topic));
+            await().ignoreExceptions().until(() -> endOf(byBackup) > 0);
+            worker.rest()
+                    .create(ConnectorFile.shipped("archive-sink.json", bySink, cluster.bootstrapServers(), topic)
+                            .with("consumer.override.client.id", "slow")
+                            .with("consumer.override.max.partition.fetch.bytes", 20_000)
+                            .with("snapshot.interval.ms", "1s"));
+            worker.rest()
+                    .create(ConnectorFile.shipped(
+                                    "replay-source-exactly-once.json", folder, cluster.bootstrapServers(), topic)
+                            .with("target.topic", "replayed")
+                            .with("rate.records", 5000));
+            await().until(() -> written("replayed") > 0);
             CompletableFuture<Run> restore =
                     later(() -> onCluster("restore", "--target-topic", "restored", "--rate-records", 5000));
             await().ignoreExceptions().until(() -> endOf(bySink) > 0 && endOf(byBackup) > 0 && written("restored") > 0);
@@ -116,11 +104,7 @@ class SeveralBrokersIT extends Scenario {
             assertThat(List.of(endOf(bySink), endOf(byBackup), endOf("replayed"), endOf("restored")))
                     .allMatch(end -> end < 30_000);
             cluster.broker(2).close();
-            Clients.get(kafka.admin()
-                    .alterClientQuotas(List.of(new ClientQuotaAlteration(
-                            new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")),
-                            List.of(new ClientQuotaAlteration.Op("consumer_byte_rate", null)))))
-                    .all());
+            limitSlowClients(null);
 
             backup.get().expect(0);
             restore.get().expect(0);
@@ -172,12 +156,12 @@ class SeveralBrokersIT extends Scenario {
         kafka.createTopic(new NewTopic(topic, Map.of(0, List.of(1, 2, 3), 1, List.of(1, 2, 3))).configs(KEPT));
         archive(topic + "b", 1, messages(0, 20_000, 1));
         kafka.createTopic(new NewTopic(topic + "b", Map.of(0, List.of(1))));
-        Path impatient = Files.writeString(
+        Path shortTimeouts = Files.writeString(
                 scratch.resolve("client.properties"),
                 "request.timeout.ms=2000\ndefault.api.timeout.ms=6000\ndelivery.timeout.ms=6000");
         String one = cluster.broker(1).bootstrapServers();
         CompletableFuture<Run> first =
-                later(() -> inProcess(one, "restore", "--rate-records", 15_000, "--command-config", impatient));
+                later(() -> inProcess(one, "restore", "--rate-records", 15_000, "--command-config", shortTimeouts));
         await().pollInterval(Duration.ofMillis(10)).until(() -> written(topic) > 0);
         // The leader appends what it is sent next, and cannot replicate it: its log ends beyond its high watermark.
         cluster.broker(2).close();
@@ -222,7 +206,11 @@ class SeveralBrokersIT extends Scenario {
         assertSame(read(generations.get(1)), concat(common, later));
     }
 
-    private Run onCluster(String command, Object... options) {
+    private void limitSlowClients(Double bytesPerSecond) throws IOException {
+Clients.get(kafka.admin().alterClientQuotas(List.of(new ClientQuotaAlteration(new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")), List.of(new ClientQuotaAlteration.Op("consumer_byte_rate", bytesPerSecond))))).all());
+}
+
+private Run onCluster(String command, Object... options) {
         return inProcess(cluster.bootstrapServers(), command, options);
     }
 

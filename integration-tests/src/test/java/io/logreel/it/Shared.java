@@ -5,6 +5,7 @@ import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalBroker;
+import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -101,4 +102,9 @@ final class Shared {
         return LocalWorker.distributed(
                 FOLDER.resolve(name), jvm, settings.containsKey("bootstrap.servers") ? "" : servers(), all);
     }
+
+/** On three brokers. */
+static LocalWorker newWorker(String name, String group, LocalCluster cluster) throws IOException {
+ return newWorker(name, group, Jvm.quick(), Map.of("bootstrap.servers", cluster.bootstrapServers(), "config.storage.replication.factor", "3", "offset.storage.replication.factor", "3", "status.storage.replication.factor", "3"));
+}
 }

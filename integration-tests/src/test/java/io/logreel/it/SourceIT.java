@@ -142,7 +142,7 @@ class SourceIT extends Scenario {
     }
 
     @Test
-    void damageFailsTheTaskAfterTheSoundRecordsBeforeIt() throws IOException {
+    void damageFailsTheTaskAfterTheIntactRecordsBeforeIt() throws IOException {
         archive(TopicMetadata.of(topic, 1), SMALL, messages(0, 500, 1));
         ChangesetInfo hit = partition(0).snapshot().changeset(12);
         flipBit(hit.log(), hit.position() + 70);

@@ -6,12 +6,9 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -21,20 +18,13 @@ import java.util.concurrent.TimeUnit;
  * Safe for several threads. If a write or sync fails, that partition's writer is ended for good: open it again.
  */
 public final class ArchiveWriter implements Closeable {
-    /** Guards this writer and the appending side of its partitions. The pipeline's threads never take it. */
-    final Object lock = new Object();
 
     private final WriterOptions options;
     private final WritePipeline pipeline;
     private final ScheduledExecutorService timer =
             Executors.newSingleThreadScheduledExecutor(WritePipeline.daemons("logreel-commit"));
-    private final Set<PartitionWriter> partitions = new LinkedHashSet<>();
-    private final Set<PartitionWriter> failed = ConcurrentHashMap.newKeySet();
+    private final OpenPartitions partitions;
 
-    /** The memory of the changesets under way, which have half of the buffer. */
-    private long gatheringBytes;
-
-    private boolean closed;
     private volatile Duration lastCommitTime = Duration.ZERO;
     private volatile CompletableFuture<Void> lastBriefCommit = CompletableFuture.completedFuture(null);
 
@@ -42,6 +32,7 @@ public final class ArchiveWriter implements Closeable {
     ArchiveWriter(WriterOptions options, WritePipeline pipeline) {
         this.options = options;
         this.pipeline = pipeline;
+        this.partitions = new OpenPartitions(pipeline, options);
         options.commitInterval()
                 .ifPresent(interval -> timer.scheduleWithFixedDelay(
                         () -> startCommit().join(), interval.toMillis(), interval.toMillis(), TimeUnit.MILLISECONDS));
@@ -60,24 +51,18 @@ public final class ArchiveWriter implements Closeable {
 
     /** Like {@link #open}, but empty if another writer, in this process or any other, holds the partition. */
     public Optional<PartitionWriter> tryOpen(ArchivedPartition partition, CommitGuard guard) throws IOException {
-        Closeable fileLock = partition.folder().tryLockForWriting().orElse(null);
-        if (fileLock == null) {
-            return Optional.empty();
-        }
-        try {
-            PartitionWriter writer = new PartitionWriter(this, partition, fileLock, guard);
-            synchronized (lock) {
-                if (closed) {
-                    throw new IllegalStateException("The writer is closed");
-                }
-                partitions.add(writer);
-            }
-            return Optional.of(writer);
-        } catch (IOException | RuntimeException e) {
-            try (fileLock) {
-                throw e;
-            }
-        }
+        return tryOpen(partition, new PartitionJobs.Policy(guard, null));
+    }
+
+    /**
+     * Like {@link #tryOpen}, for a caller that learns only afterwards whether records may be kept. Only the partition's own
+     * commits make them visible: see {@link PartitionWriter#prepareCommit}. Writing goes on in the meantime, up to a roll.
+     *
+     * @param onCommitNeeded is told, on one of the writer's threads, that a roll waits for a commit. It must not block.
+     */
+    public Optional<PartitionWriter> tryOpenTwoPhase(ArchivedPartition partition, Runnable onCommitNeeded)
+            throws IOException {
+        return tryOpen(partition, new PartitionJobs.Policy(CommitGuard.NONE, onCommitNeeded));
     }
 
     /** Makes all that was appended to any partition durable and visible, and waits for that. */
@@ -90,13 +75,13 @@ public final class ArchiveWriter implements Closeable {
      * Like {@link #commit()}, but waits no longer than this. The commit goes on either way. While an earlier one is
      * still going on no other begins, or a stalled disk would collect them.
      */
-    public void commit(Duration patience) throws IOException {
-        CompletableFuture<Void> timeout =
-                new CompletableFuture<Void>().completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS);
-        CompletableFuture.anyOf(lastBriefCommit, timeout).join();
+    public void commit(Duration timeout) throws IOException {
+        CompletableFuture<Void> expired =
+                new CompletableFuture<Void>().completeOnTimeout(null, timeout.toMillis(), TimeUnit.MILLISECONDS);
+        CompletableFuture.anyOf(lastBriefCommit, expired).join();
         if (lastBriefCommit.isDone()) {
             lastBriefCommit = startCommit();
-            CompletableFuture.anyOf(lastBriefCommit, timeout).join();
+            CompletableFuture.anyOf(lastBriefCommit, expired).join();
         }
         checkHealthy();
     }
@@ -108,28 +93,32 @@ public final class ArchiveWriter implements Closeable {
 
     /** Whether an append would go ahead without waiting for the disk. */
     public boolean hasRoom() throws IOException {
-        return pipeline.awaitRoom(0);
+        return hasRoom(Duration.ZERO);
+    }
+
+    /** Like {@link #hasRoom()}, but waits this long for room. */
+    public boolean hasRoom(Duration timeout) throws IOException {
+        return pipeline.awaitRoom(TimeUnit.NANOSECONDS.convert(timeout));
     }
 
     /** Throws the failure, if any, that has ended one of the open partitions. */
     public void checkHealthy() throws IOException {
-        for (PartitionWriter partition : failed) {
-            partition.checkHealthy();
+        if (pipeline.hasFailed()) {
+            for (PartitionBuffer partition : partitions.list()) {
+                partition.jobs().checkHealthy();
+            }
         }
     }
 
     /** Commits, and releases every partition even if that fails. */
     @Override
     public void close() throws IOException {
-        List<PartitionWriter> open;
-        synchronized (lock) {
-            closed = true;
-            open = List.copyOf(partitions);
-        }
+        partitions.refuseMore();
         timer.shutdown();
         startCommit().join();
         IOException first = null;
-        for (PartitionWriter partition : open) {
+        for (PartitionBuffer partition : partitions.list()) {
+            partitions.remove(partition);
             try {
                 partition.close();
             } catch (IOException e) {
@@ -142,45 +131,32 @@ public final class ArchiveWriter implements Closeable {
         }
     }
 
-    WriterOptions options() {
-        return options;
-    }
-
-    WritePipeline pipeline() {
-        return pipeline;
-    }
-
-    /** Counts a change in a partition's buffer. When they are too large together, the larger ones go to disk early. */
-    void gathered(int bytes) {
-        gatheringBytes += bytes;
-        if (bytes > 0 && gatheringBytes > options.bufferBytes() / 2) {
-            long share = options.bufferBytes() / 4 / partitions.size();
-            for (PartitionWriter partition : partitions) {
-                if (partition.gatheringBytes() > share) {
-                    partition.flush(System.nanoTime());
-                }
+    private Optional<PartitionWriter> tryOpen(ArchivedPartition partition, PartitionJobs.Policy policy)
+            throws IOException {
+        Closeable fileLock = partition.folder().tryLockForWriting().orElse(null);
+        if (fileLock == null) {
+            return Optional.empty();
+        }
+        try {
+            PartitionBuffer buffer = new PartitionBuffer(
+                    partition, fileLock, pipeline, new PartitionJobs(partition, pipeline, options, policy));
+            partitions.add(buffer);
+            return Optional.of(new PartitionWriter(partition, buffer, partitions, pipeline));
+        } catch (IOException | RuntimeException e) {
+            try (fileLock) {
+                throw e;
             }
         }
-    }
-
-    void failed(PartitionWriter partition) {
-        failed.add(partition);
-    }
-
-    void closed(PartitionWriter partition) {
-        synchronized (lock) {
-            partitions.remove(partition);
-        }
-        failed.remove(partition);
     }
 
     /** Failures stay with their partitions, where the next call finds them. */
     private CompletableFuture<Void> startCommit() {
         List<CompletableFuture<Void>> commits = new ArrayList<>();
         long start = System.nanoTime();
-        synchronized (lock) {
-            long now = System.nanoTime();
-            partitions.forEach(partition -> commits.add(partition.startCommit(now)));
+        for (PartitionBuffer partition : partitions.list()) {
+            if (!partition.jobs().needsApproval()) {
+                commits.add(partition.prepareCommit().commit());
+            }
         }
         return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new))
                 .thenRun(() -> lastCommitTime = Duration.ofNanos(System.nanoTime() - start));

@@ -1,7 +1,7 @@
 package io.logreel.storage;
 
-import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
@@ -38,12 +38,12 @@ public final class ArchivedPartition {
     }
 
     public PartitionSnapshot snapshot(ReadMode mode) throws IOException {
-        return new PartitionSnapshot(Chain.load(folder), mode);
+        return new PartitionSnapshot(SegmentChain.load(folder), mode);
     }
 
     /** The offset at which archiving resumes. Unlike a snapshot, it mostly reads just two headers. */
     public long endOffset() throws IOException {
-        return Chain.endOffsetOf(folder);
+        return SegmentChain.endOffsetOf(folder);
     }
 
     /** Whether a record at this offset may be missing because it was purged, erased, compacted away here, or lost. */

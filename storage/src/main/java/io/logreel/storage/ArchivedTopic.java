@@ -8,6 +8,7 @@ import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
@@ -61,7 +62,7 @@ public final class ArchivedTopic {
         return metadata.name();
     }
 
-    /** 1 for the first life of this name, 2 for the next, and so on. */
+    /** 1 for the first generation of this name, 2 for the next, and so on. */
     public int generation() {
         return folder.generation();
     }
@@ -91,7 +92,7 @@ public final class ArchivedTopic {
 
     public ArchivedPartition partition(int number) {
         if (number < 0 || number >= metadata.partitionCount()) {
-            throw new IllegalArgumentException("The topic %s has the partitions 0 to %d, and no partition %d"
+            throw new InvalidInputException("The topic %s has the partitions 0 to %d, and no partition %d"
                     .formatted(this, metadata.partitionCount() - 1, number));
         }
         return new ArchivedPartition(this, new PartitionFolder(folder, number));

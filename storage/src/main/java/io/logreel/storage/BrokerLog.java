@@ -8,8 +8,8 @@ import io.logreel.storage.internal.broker.BrokerTransactions;
 import io.logreel.storage.internal.changeset.BatchHeader;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.WritableFile;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.LogReader;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentFile;
@@ -58,8 +58,8 @@ public final class BrokerLog {
         for (String stale : disk.list(unfinished)) {
             disk.delete(unfinished.resolve(stale));
         }
-        Chain chain = Chain.load(partition.folder());
-        for (Link link : chain.links()) {
+        SegmentChain chain = SegmentChain.load(partition.folder());
+        for (SegmentLink link : chain.links()) {
             if (!link.segment().header().isEmpty()) {
                 copyLog(link.segment(), unfinished, progress);
             }

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
-import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.CheckpointStatus;
@@ -132,7 +132,7 @@ final class CheckpointCheck {
     /** The end first: whatever is wrong with the offsets below it was noted before they were committed. */
     private Progress read(Need need) throws IOException {
         PartitionFolder folder = new PartitionFolder(need.topic(), need.partition());
-        Progress progress = new Progress(Chain.endOffsetOf(folder), PartitionState.read(folder), round);
+        Progress progress = new Progress(SegmentChain.endOffsetOf(folder), PartitionState.read(folder), round);
         partitions.put(need.name(), progress);
         return progress;
     }

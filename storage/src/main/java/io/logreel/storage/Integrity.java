@@ -21,7 +21,7 @@ import java.nio.file.Path;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
-/** Proves an archive sound, and mends one that is not. Works where the archive is too damaged to be opened. */
+/** Proves an archive intact, and repairs one that is not. Works where the archive is too damaged to be opened. */
 public final class Integrity {
     private final Disk disk;
     private final Path path;
@@ -55,9 +55,9 @@ public final class Integrity {
             if (!scope.includes(topic.topic(), topic.generation())) {
                 continue;
             }
-            int width = metadata.topic(topic);
+            int partitionCount = metadata.topic(topic);
             metadata.groups(new GroupsFolder(topic));
-            for (int number = 0; number < width; number++) {
+            for (int number = 0; number < partitionCount; number++) {
                 if (scope.includesPartition(number)) {
                     PartitionFolder partition = new PartitionFolder(topic, number);
                     try (Closeable lock = partition.lockForMaintenance()) {

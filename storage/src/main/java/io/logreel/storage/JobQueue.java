@@ -1,27 +1,44 @@
 package io.logreel.storage;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
 /** Runs one partition's jobs in order on a shared pool. A thread stays for several, as waking another costs as much as a write. */
 final class JobQueue {
+    /** It must not throw. */
+    interface Job {
+        /** False if it cannot be done yet. The queue then holds no thread, and tries again after an urgent job. */
+        boolean tryRun();
+    }
+
     private static final int JOBS_PER_TURN = 64;
 
     private final Executor pool;
-    private final Deque<Runnable> jobs = new ArrayDeque<>();
+    private final Deque<Job> jobs = new ArrayDeque<>();
+    private final Deque<Runnable> urgent = new ArrayDeque<>();
     private boolean running;
+    private boolean blocked;
 
     JobQueue(Executor pool) {
         this.pool = pool;
     }
 
-    /** The job must not throw. */
-    void add(Runnable job) {
+    void add(Job job) {
+        start(() -> jobs.add(job));
+    }
+
+    /** It runs before the jobs that are waiting. */
+    void addUrgent(Runnable job) {
+        start(() -> urgent.add(job));
+    }
+
+    private void start(Runnable adding) {
         synchronized (this) {
-            jobs.add(job);
-            if (running) {
+            adding.run();
+            if (running || !hasWork()) {
                 return;
             }
             running = true;
@@ -29,34 +46,39 @@ final class JobQueue {
         pool.execute(this::takeTurn);
     }
 
-    /** Completes once the jobs that were added before have run. */
-    CompletableFuture<Void> drained() {
-        CompletableFuture<Void> done = new CompletableFuture<>();
-        synchronized (this) {
-            if (running) {
-                jobs.add(() -> done.complete(null));
-            } else {
-                done.complete(null);
-            }
-        }
-        return done;
-    }
-
     private void takeTurn() {
-        for (int i = 1; ; i++) {
-            Runnable job;
+        for (int i = 0; ; i++) {
+            Runnable first;
+            Job next;
             synchronized (this) {
-                running = !jobs.isEmpty();
+                running = hasWork();
                 if (!running) {
                     return;
                 }
-                if (i > JOBS_PER_TURN) {
+                if (i == JOBS_PER_TURN) {
                     break;
                 }
-                job = jobs.remove();
+                first = urgent.poll();
+                next = jobs.peek();
+                blocked = false;
             }
-            job.run();
+            if (first != null) {
+                first.run();
+            } else {
+                finish(requireNonNull(next).tryRun());
+            }
         }
         pool.execute(this::takeTurn);
+    }
+
+    private synchronized void finish(boolean done) {
+        blocked = !done;
+        if (done) {
+            jobs.remove();
+        }
+    }
+
+    private boolean hasWork() {
+        return !urgent.isEmpty() || (!blocked && !jobs.isEmpty());
     }
 }

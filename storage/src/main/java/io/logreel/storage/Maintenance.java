@@ -3,11 +3,11 @@ package io.logreel.storage;
 import io.logreel.storage.internal.maintenance.Compaction;
 import io.logreel.storage.internal.maintenance.LatestPerKey;
 import io.logreel.storage.internal.maintenance.Purge;
-import io.logreel.storage.internal.maintenance.Removal;
+import io.logreel.storage.internal.maintenance.RecordRemoval;
 import io.logreel.storage.internal.maintenance.Truncation;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Leftovers;
+import io.logreel.storage.internal.partition.OrphanFiles;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
@@ -26,7 +26,7 @@ import java.util.function.Predicate;
  */
 public final class Maintenance {
     private interface Work {
-        Outcome on(Chain chain) throws IOException;
+        Outcome on(SegmentChain chain) throws IOException;
     }
 
     private final Mode mode;
@@ -58,16 +58,16 @@ public final class Maintenance {
         return remove(partition, chain -> LatestPerKey.run(chain, LatestPerKey.SLOTS, mode, progress));
     }
 
-    /** Removes the records whose keys pass the test, and the logs that repairs have set aside. */
+    /** Removes the records whose keys pass the test, and the logs that repairs have quarantined. */
     public Outcome erase(ArchivedPartition partition, Predicate<ByteBuffer> keys) throws IOException {
-        return remove(partition, chain -> Removal.erase(chain.folder(), keys, mode, progress));
+        return remove(partition, chain -> RecordRemoval.erase(chain.folder(), keys, mode, progress));
     }
 
     /** Notes first that records may be missing, or a sink that is given one again would take the topic for rewound. */
     private Outcome remove(ArchivedPartition partition, Work work) throws IOException {
         return run(partition, chain -> {
-            if (mode == Mode.EXECUTE && !chain.soundSegments().isEmpty()) {
-                long end = Chain.endOffsetOf(chain.folder());
+            if (mode == Mode.EXECUTE && !chain.intactSegments().isEmpty()) {
+                long end = SegmentChain.endOffsetOf(chain.folder());
                 PartitionState.change(
                         chain.folder(), state -> state.withUnchangedFrom(Math.max(end, state.unchangedFrom())));
             }
@@ -78,11 +78,11 @@ public final class Maintenance {
     private Outcome run(ArchivedPartition partition, Work work) throws IOException {
         PartitionFolder folder = partition.folder();
         if (mode == Mode.PLAN) {
-            return work.on(Chain.load(folder));
+            return work.on(SegmentChain.load(folder));
         }
         try (Closeable lock = folder.lockForMaintenance()) {
-            Chain chain = Chain.load(folder);
-            Leftovers.clearSealed(chain);
+            SegmentChain chain = SegmentChain.load(folder);
+            OrphanFiles.clearSealed(chain);
             return work.on(chain);
         }
     }

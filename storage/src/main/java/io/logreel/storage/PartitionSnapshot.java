@@ -2,9 +2,9 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.BinarySearch;
 import io.logreel.storage.internal.changeset.BatchHeader;
-import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.ChainReader;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.Location;
 import io.logreel.storage.internal.segment.LogReader;
 import io.logreel.storage.internal.segment.Segment;
@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * DamageException}; the offsets before and after it can still be read.
  */
 public final class PartitionSnapshot {
-    private final Chain chain;
+    private final SegmentChain chain;
     private final ReadMode mode;
 
     /** By link, up to the first broken one or one past the last: the records and the changesets before it. */
@@ -41,19 +41,20 @@ public final class PartitionSnapshot {
     private final long[] changesetsBefore;
     private @Nullable SegmentIndex lastUsed;
 
-    PartitionSnapshot(Chain chain, ReadMode mode) {
+    PartitionSnapshot(SegmentChain chain, ReadMode mode) {
         this.chain = chain;
         this.mode = mode;
-        List<Segment> sound = chain.soundSegments();
-        int counted = (int)
-                chain.links().stream().takeWhile(Link.Sound.class::isInstance).count();
+        List<Segment> intact = chain.intactSegments();
+        int counted = (int) chain.links().stream()
+                .takeWhile(SegmentLink.Intact.class::isInstance)
+                .count();
         recordsBefore = new long[counted + 1];
         changesetsBefore = new long[counted + 1];
         for (int i = 0; i < counted; i++) {
             recordsBefore[i + 1] =
-                    recordsBefore[i] + sound.get(i).header().records().count();
+                    recordsBefore[i] + intact.get(i).header().records().count();
             changesetsBefore[i + 1] =
-                    changesetsBefore[i] + sound.get(i).header().changesets();
+                    changesetsBefore[i] + intact.get(i).header().changesets();
         }
     }
 
@@ -69,7 +70,7 @@ public final class PartitionSnapshot {
 
     /** The segments that are there, in order. */
     public List<SegmentInfo> segments() {
-        return chain.soundSegments().stream().map(Segment::info).toList();
+        return chain.intactSegments().stream().map(Segment::info).toList();
     }
 
     /** Of the segments that are there. */
@@ -79,7 +80,7 @@ public final class PartitionSnapshot {
 
     /** What the headers alone show to be wrong. */
     public List<DamageException> damage() {
-        return chain.breaks().stream().map(Link.Broken::damage).toList();
+        return chain.breaks().stream().map(SegmentLink.Broken::damage).toList();
     }
 
     public long recordCount() throws DamageException {

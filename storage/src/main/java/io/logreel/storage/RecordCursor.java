@@ -10,6 +10,7 @@ import io.logreel.storage.internal.segment.LogReader;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TimestampType;

@@ -9,8 +9,10 @@ import io.logreel.storage.model.WriterOptions;
 import java.io.InterruptedIOException;
 import java.util.Deque;
 import java.util.List;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -42,7 +44,10 @@ final class WritePipeline implements AutoCloseable {
     private final Semaphore descriptors = new Semaphore(OPEN_LOGS);
     private final Deque<ChangesetCompressor> idleCompressors = new ConcurrentLinkedDeque<>();
     private final AtomicLong uncompressedBytes = new AtomicLong();
+    private final AtomicLong bufferedBytes = new AtomicLong();
+    private final Queue<Runnable> toCompress = new ConcurrentLinkedQueue<>();
     private final BufferPool buffers;
+    private volatile boolean failed;
     private volatile long queuedBytes;
 
     WritePipeline(WriterOptions options) {
@@ -81,16 +86,16 @@ final class WritePipeline implements AutoCloseable {
     }
 
     /** Waits until the queue, which has half of the buffer, has room. False if it has none in this time. */
-    boolean awaitRoom(long patienceNanos) throws InterruptedIOException {
+    boolean awaitRoom(long timeoutNanos) throws InterruptedIOException {
         if (hasRoom()) {
             return true;
         }
         long start = System.nanoTime();
         synchronized (this) {
             try {
-                for (long left = patienceNanos;
+                for (long left = timeoutNanos;
                         !hasRoom() && left > 0;
-                        left = patienceNanos - (System.nanoTime() - start)) {
+                        left = timeoutNanos - (System.nanoTime() - start)) {
                     TimeUnit.NANOSECONDS.timedWait(this, left);
                 }
             } catch (InterruptedException e) {
@@ -106,9 +111,37 @@ final class WritePipeline implements AutoCloseable {
     CompletableFuture<StoredChangeset> compress(Changeset changeset) {
         int bytes = changeset.buffer().length;
         queued(bytes);
-        boolean here =
-                uncompressedBytes.addAndGet(bytes) > UNCOMPRESSED_BYTES || options.compression() == Compression.NONE;
-        return CompletableFuture.supplyAsync(() -> compressNow(changeset), here ? Runnable::run : compressing);
+        uncompressedBytes.addAndGet(bytes);
+        CompletableFuture<StoredChangeset> result =
+                CompletableFuture.supplyAsync(() -> compressNow(changeset), toCompress::add);
+        compressing.execute(this::compressNext);
+        return result;
+    }
+
+    /** The appending thread calls this while it holds no lock. Without a codec, handing over would cost more than the work. */
+    void helpCompress() {
+        long left = options.compression() == Compression.NONE ? 0 : UNCOMPRESSED_BYTES;
+        for (boolean more = true; more && uncompressedBytes.get() > left; ) {
+            more = compressNext();
+        }
+    }
+
+    /** Counts a change in the memory of the unfinished changesets. */
+    void countBuffered(int bytes) {
+        bufferedBytes.addAndGet(bytes);
+    }
+
+    long bufferedBytes() {
+        return bufferedBytes.get();
+    }
+
+    void noteFailure() {
+        failed = true;
+    }
+
+    /** Whether any partition's writer has ever failed. */
+    boolean hasFailed() {
+        return failed;
     }
 
     void release(StoredChangeset written) {
@@ -125,6 +158,14 @@ final class WritePipeline implements AutoCloseable {
             }
         }
         idleCompressors.forEach(ChangesetCompressor::close);
+    }
+
+    private boolean compressNext() {
+        Runnable next = toCompress.poll();
+        if (next != null) {
+            next.run();
+        }
+        return next != null;
     }
 
     private StoredChangeset compressNow(Changeset changeset) {

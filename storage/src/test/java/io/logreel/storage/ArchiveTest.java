@@ -66,7 +66,7 @@ class ArchiveTest {
     }
 
     @Test
-    void nothingIsOpenToTheWorld() throws IOException {
+    void noFileIsReadableByOtherUsers() throws IOException {
         Records.write(folder.resolve("new/archive"), Records.TINY, Records.range(0, 200));
         try (Stream<Path> files = Files.walk(folder.resolve("new"))) {
             assertThat(files.toList())

@@ -95,7 +95,7 @@ class CheckpointsTest {
     }
 
     @Test
-    void oneThatALaterGenerationHasOvertakenIsVoid() throws IOException {
+    void aPendingOneIsVoidOnceItsTopicHasALaterGeneration() throws IOException {
         add(1, 0, 10);
         archive.ensureTopic(new TopicMetadata("orders", "another", "cluster", 1, null));
         assertThat(status(1).state()).isEqualTo(CheckpointStatus.State.VOID);
@@ -130,7 +130,7 @@ class CheckpointsTest {
     }
 
     @Test
-    void verifyNamesADamagedOneAndRepairSetsItAside() throws IOException {
+    void verifyNamesADamagedOneAndRepairQuarantinesIt() throws IOException {
         append(orders, 0, 10);
         add(1, 0, 5);
         add(2, 0, 10);

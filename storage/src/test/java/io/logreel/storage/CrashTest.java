@@ -8,11 +8,12 @@ import io.logreel.storage.SimulatedDisk.Call;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.WritableFile;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
-import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
@@ -39,26 +40,26 @@ class CrashTest {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void aPowerCutAtAnyStepKeepsAllThatWasCommitted(boolean bornInAKill) throws IOException {
-        Story story = new Story();
-        story.bornInAKill = bornInAKill;
-        PowerCuts cuts = story.tellWithPowerCuts(8, "", story::check);
+    void aPowerCutAtAnyStepKeepsAllThatWasCommitted(boolean killedAtCreation) throws IOException {
+        WriterRun run = new WriterRun();
+        run.killedAtCreation = killedAtCreation;
+        PowerCuts cuts = run.runWithPowerCuts(8, "", run::check);
         cuts.finish();
         assertThat(cuts.steps()).isGreaterThan(200);
     }
 
     @Test
     void aPowerCutDuringRecoveryChangesNoRecord() throws IOException {
-        Story story = new Story();
-        story.tellWithPowerCuts(1, "", survivor -> {
-                    if (story.hasTopic) {
+        WriterRun run = new WriterRun();
+        run.runWithPowerCuts(1, "", survivor -> {
+                    if (run.hasTopic) {
                         List<ArchivedRecord> before = Records.readAll(partition(survivor));
                         PowerCuts again = new PowerCuts(
                                 survivor,
                                 1,
                                 twice -> assertThat(Records.readAll(partition(twice)))
                                         .isEqualTo(before));
-                        try (ArchiveWriter writer = Records.directWriter(OPTIONS.withClock(() -> story.now))) {
+                        try (ArchiveWriter writer = Records.directWriter(OPTIONS.withClock(() -> run.now))) {
                             writer.open(partition(survivor));
                         }
                         again.finish();
@@ -69,7 +70,8 @@ class CrashTest {
 
     @Test
     void droppingAnyOneSyncIsNoticed() throws IOException {
-        Set<String> sites = new Story().tellWithPowerCuts(0, "", survivor -> {}).syncSites();
+        Set<String> sites =
+                new WriterRun().runWithPowerCuts(0, "", survivor -> {}).syncSites();
         assertThat(sites).hasSizeGreaterThan(15);
         for (String site : sites) {
             assertThat(isNoticed(site, false) || isNoticed(site, true))
@@ -78,28 +80,37 @@ class CrashTest {
         }
     }
 
-    private static boolean isNoticed(String droppedSite, boolean bornInAKill) throws IOException {
-        Story story = new Story();
-        story.bornInAKill = bornInAKill;
-        return catchThrowable(story.tellWithPowerCuts(8, droppedSite, story::check)::finish) != null;
+    private static boolean isNoticed(String droppedSite, boolean killedAtCreation) throws IOException {
+        WriterRun run = new WriterRun();
+        run.killedAtCreation = killedAtCreation;
+        Throwable violation = catchThrowable(run.runWithPowerCuts(8, droppedSite, run::check)::finish);
+        if (violation != null) {
+            // Anything else would be a fault of the test, and no sign of lost data.
+            assertThat(violation)
+                    .hasMessageStartingWith("Power cut ")
+                    .cause()
+                    .as("without %s", droppedSite)
+                    .isInstanceOfAny(AssertionError.class, DamageException.class);
+        }
+        return violation != null;
     }
 
     @Test
     void anyCallThatFailsIsReportedAndLosesNothingCommitted() throws Exception {
         int failing = 0;
         while (true) {
-            Story story = new Story();
+            WriterRun run = new WriterRun();
             AtomicInteger untilFailure = new AtomicInteger(++failing);
-            story.listener = (call, path) -> {
+            run.listener = (call, path) -> {
                 if (untilFailure.decrementAndGet() == 0) {
                     throw new IOException("No space left on device");
                 }
                 return true;
             };
             Throwable failure = catchThrowable(() -> {
-                story.tellWithoutKills();
-                story.leaveDebris();
-                story.write(2);
+                run.runWithoutKills();
+                run.leaveUnfinishedFiles();
+                run.write(2);
             });
             if (untilFailure.get() > 0) {
                 assertThat(failure).isNull();
@@ -109,11 +120,11 @@ class CrashTest {
                     .as("call %d", failing)
                     .isInstanceOf(IOException.class)
                     .hasMessageContaining("No space left on device");
-            assertThat(story.disk.openFilesAndLocks()).as("call %d", failing).isZero();
-            story.check(story.disk.afterPowerCut(() -> SimulatedDisk.Fate.LOST, () -> false));
+            assertThat(run.disk.openFilesAndLocks()).as("call %d", failing).isZero();
+            run.check(run.disk.afterPowerCut(() -> SimulatedDisk.Fate.LOST, () -> false));
             // Without a reboot, too: pages that a failed sync has lost are still there to be read.
-            List<ArchivedRecord> carriedOn = story.check(story.disk);
-            assertThat(Records.readAll(partition(story.disk.afterPowerCut(() -> SimulatedDisk.Fate.LOST, () -> false))))
+            List<ArchivedRecord> carriedOn = run.check(run.disk);
+            assertThat(Records.readAll(partition(run.disk.afterPowerCut(() -> SimulatedDisk.Fate.LOST, () -> false))))
                     .isEqualTo(carriedOn);
         }
         assertThat(failing).isGreaterThan(200);
@@ -153,28 +164,28 @@ class CrashTest {
                 .partition(0);
     }
 
-    /** An archive's life, with what its writer has been promised so far. */
-    private static final class Story {
+    /** An archive's history, with what its writer has been promised so far. */
+    private static final class WriterRun {
         private final SimulatedDisk disk = new SimulatedDisk();
         private final List<ArchivedRecord> written = new ArrayList<>();
         private SimulatedDisk.Listener listener = (call, path) -> true;
         private Instant now = Instant.EPOCH;
         private UUID archiveId;
-        private boolean bornInAKill;
+        private boolean killedAtCreation;
         private boolean hasTopic;
         private int partitionCount;
         private long promisedEnd;
         private PartitionWriter partition;
 
-        PowerCuts tellWithPowerCuts(int randomCuts, String droppedSite, PowerCuts.Check check) throws IOException {
+        PowerCuts runWithPowerCuts(int randomCuts, String droppedSite, PowerCuts.Check check) throws IOException {
             PowerCuts cuts = new PowerCuts(disk, randomCuts, check).dropping(droppedSite);
             listener = cuts;
-            if (bornInAKill) {
+            if (killedAtCreation) {
                 // Killed before the archive's metadata is synced; the next writer goes by it.
                 killedAt(Call.SYNC_DIRECTORY, 3, this::archive);
                 archive().ensureTopic(TOPIC);
             }
-            tellWithoutKills();
+            runWithoutKills();
 
             // Killed between the sidecar's sync and the header; the next writer rolls without a new record.
             killedAt(Call.RENAME, 1, () -> write(1));
@@ -193,7 +204,7 @@ class CrashTest {
             return cuts;
         }
 
-        void tellWithoutKills() throws IOException {
+        void runWithoutKills() throws IOException {
             disk.listen(listener);
             archiveId = archive().id();
             partitionCount = archive().ensureTopic(TOPIC).metadata().partitionCount();
@@ -204,9 +215,9 @@ class CrashTest {
         }
 
         /** What an interrupted append and an interrupted roll leave behind, to give recovery some work. */
-        void leaveDebris() throws IOException {
+        void leaveUnfinishedFiles() throws IOException {
             disk.listen((call, path) -> true);
-            Segment active = Chain.load(partition(disk).folder()).last().segment();
+            Segment active = SegmentChain.load(partition(disk).folder()).last().segment();
             try (WritableFile log = disk.openToWrite(active.path(SegmentFile.LOG))) {
                 log.write(active.header().log().length(), new byte[99], 0, 99);
             }
@@ -221,7 +232,9 @@ class CrashTest {
                 assertThat(archive.id()).isEqualTo(archiveId);
             }
             if (hasTopic) {
-                assertThat(archive.topic("orders").orElseThrow().partitions())
+                assertThat(archive.topic("orders")
+                                .map(ArchivedTopic::partitions)
+                                .orElse(List.of()))
                         .hasSizeGreaterThanOrEqualTo(partitionCount);
             }
             ArchivedTopic topic = archive.ensureTopic(TOPIC);
@@ -256,7 +269,7 @@ class CrashTest {
             return new Archive(ArchiveFolder.openOrCreate(disk, ROOT));
         }
 
-        /** One writer's life: so many records, a commit, so many more. They start above 0 and have holes. */
+        /** One writer's run: so many records, a commit, so many more. They start above 0 and have holes. */
         private void write(int... counts) throws IOException {
             try (ArchiveWriter writer = Records.directWriter(OPTIONS.withClock(() -> now))) {
                 promised();

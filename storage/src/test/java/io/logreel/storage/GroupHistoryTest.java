@@ -46,7 +46,7 @@ class GroupHistoryTest {
     }
 
     @Test
-    void aDamagedSnapshotIsAnErrorUntilRepairSetsItAside() throws IOException {
+    void aDamagedSnapshotIsAnErrorUntilRepairQuarantinesIt() throws IOException {
         ArchivedTopic topic = topicOn(disk);
         topic.keepGroups(snapshot(1, 1));
         topic.keepGroups(snapshot(2, 2));

@@ -86,7 +86,7 @@ class IntegrityTest {
             } else {
                 assertThat(repair(Mode.PLAN)).extracting(RepairStep::status).containsExactly(RepairStep.Status.DONE);
             }
-            KafkaOracle.assertSound(partition, records);
+            KafkaOracle.assertIntact(partition, records);
             assertThat(partition.gaps()).isEmpty();
         }
     }
@@ -107,7 +107,7 @@ class IntegrityTest {
                 .containsExactly(new Finding(lost.log(), "the segment is missing", offsets, Finding.Remedy.SALVAGE));
         repair(Mode.EXECUTE);
         assertThat(partition.gaps()).containsExactly(new Gap(offsets, Gap.Cause.DAMAGED));
-        KafkaOracle.assertSound(
+        KafkaOracle.assertIntact(
                 partition,
                 Records.range(0, 300).stream()
                         .filter(record -> !offsets.contains(record.offset()))
@@ -130,7 +130,7 @@ class IntegrityTest {
                 disk.files(partition.path()).get(hit.log())[hit.position() + at] ^= (byte) (1 << (at % 8));
                 new Integrity(disk, Path.of("/archive"), Scope.ALL, bytes -> {})
                         .repair(Mode.EXECUTE, step -> assertThat(step.lost()).containsExactly(hit.offsets()));
-                KafkaOracle.assertSound(
+                KafkaOracle.assertIntact(
                         partition,
                         Records.range(0, 70).stream()
                                 .filter(record -> !hit.offsets().contains(record.offset()))
@@ -152,7 +152,7 @@ class IntegrityTest {
         Records.write(folder, PLAIN, Records.range(10, 12));
         Records.flipBit(partition.snapshot().segments().get(0).log(), 68 * 8);
         repair(Mode.EXECUTE);
-        KafkaOracle.assertSound(partition, Records.range(10, 12));
+        KafkaOracle.assertIntact(partition, Records.range(10, 12));
     }
 
     @Test
@@ -168,7 +168,7 @@ class IntegrityTest {
     }
 
     @Test
-    void damagedMetadataIsWrittenAnewOnlyWhenToldTo() throws IOException {
+    void damagedMetadataIsRewrittenOnlyWithExecute() throws IOException {
         ArchivedPartition partition = Records.write(folder, PLAIN, Records.range(100, 300));
         UUID id = Archive.open(folder).id();
         for (Path file : List.of(
@@ -181,7 +181,7 @@ class IntegrityTest {
         assertThat(repair(Mode.PLAN)).hasSize(3).allMatch(step -> step.status() == RepairStep.Status.PLANNED);
         repair(Mode.EXECUTE);
         assertThat(Archive.open(folder).id()).isEqualTo(id);
-        KafkaOracle.assertSound(partition, Records.range(100, 300));
+        KafkaOracle.assertIntact(partition, Records.range(100, 300));
     }
 
     @Test

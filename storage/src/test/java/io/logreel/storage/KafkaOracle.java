@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.ReadableFile;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.model.ArchivedRecord;
@@ -31,7 +31,7 @@ final class KafkaOracle {
     static void assertHolds(ArchivedPartition partition, List<ArchivedRecord> expected) throws IOException {
         assertThat(Records.readAll(partition)).isEqualTo(expected);
         List<ArchivedRecord> seenByKafka = new ArrayList<>();
-        for (Link link : Chain.load(partition.folder()).links()) {
+        for (SegmentLink link : SegmentChain.load(partition.folder()).links()) {
             Segment segment = link.segment();
             try (ReadableFile log = segment.open(SegmentFile.LOG, ReadMode.PREAD)) {
                 // A live log may have an uncommitted tail. A sealed one must not.
@@ -59,7 +59,7 @@ final class KafkaOracle {
     }
 
     /** The same, and that a full verification finds nothing. */
-    static void assertSound(ArchivedPartition partition, List<ArchivedRecord> expected) throws IOException {
+    static void assertIntact(ArchivedPartition partition, List<ArchivedRecord> expected) throws IOException {
         assertHolds(partition, expected);
         assertThat(new Integrity(
                                 partition.folder().disk(),

@@ -118,7 +118,7 @@ class MaintenanceCrashTest {
         repair(undisturbed);
         PowerCuts.Check check = survivor -> {
             repair(survivor);
-            KafkaOracle.assertSound(partitionOn(survivor), Records.readAll(partitionOn(undisturbed)));
+            KafkaOracle.assertIntact(partitionOn(survivor), Records.readAll(partitionOn(undisturbed)));
             assertThat(partitionOn(survivor).gaps())
                     .isEqualTo(partitionOn(undisturbed).gaps());
             assertThat(!victim.endsWith("log")
@@ -149,10 +149,10 @@ class MaintenanceCrashTest {
         }
         List<ArchivedRecord> found = Records.readAll(partition);
         assertThat(found).isIn(allowed);
-        KafkaOracle.assertSound(partition, found);
+        KafkaOracle.assertIntact(partition, found);
         operation.work.on(partition);
         write(survivor, OPTIONS, Records.range(100, 101));
-        KafkaOracle.assertSound(
+        KafkaOracle.assertIntact(
                 partition,
                 Stream.concat(wanted.stream(), Stream.of(Records.at(100))).toList());
         assertNoLeftovers(survivor);

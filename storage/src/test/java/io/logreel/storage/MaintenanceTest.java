@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.logreel.storage.internal.maintenance.LatestPerKey;
-import io.logreel.storage.internal.partition.Chain;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.ChangesetInfo;
@@ -85,7 +85,7 @@ class MaintenanceTest {
                                 .sum()));
         assertThat(partition.snapshot().segments()).isEqualTo(segments.subList(5, segments.size()));
         EXECUTE.purge(partition, new Retention(Long.MAX_VALUE, Long.MAX_VALUE, 0));
-        KafkaOracle.assertSound(
+        KafkaOracle.assertIntact(
                 partition,
                 Records.range(segments.get(segments.size() - 1).offsets().from(), 700));
         assertThat(segments.get(0).log()).doesNotExist();
@@ -104,7 +104,7 @@ class MaintenanceTest {
             assertThat(partition.snapshot().recordCount()).isEqualTo(300);
             now.addAndGet(Duration.ofDays(2).toMillis());
             writer.commit();
-            KafkaOracle.assertSound(partition, List.of());
+            KafkaOracle.assertIntact(partition, List.of());
         }
         Records.write(folder, PLAIN.withRetentionBytes(5000), Records.range(300, 900));
         assertThat(partition.snapshot().segments().stream()
@@ -128,7 +128,7 @@ class MaintenanceTest {
             List<Path> writes = new ArrayList<>();
             disk.listen((call, path) -> call != SimulatedDisk.Call.WRITE || writes.add(path));
             EXECUTE.truncate(partition, cut);
-            KafkaOracle.assertSound(partition, Records.range(0, cut));
+            KafkaOracle.assertIntact(partition, Records.range(0, cut));
             assertThat(writes).allMatch(path -> path.toString().matches(".*(conf|json)\\.tmp"));
             written.add((long) writes.size());
         }
@@ -141,7 +141,7 @@ class MaintenanceTest {
         ChangesetInfo bad = partition.snapshot().changeset(20);
         Records.flipBit(bad.log(), (bad.position() + 70) * 8L);
         EXECUTE.truncate(partition, bad.offsets().from());
-        KafkaOracle.assertSound(partition, Records.range(0, bad.offsets().from()));
+        KafkaOracle.assertIntact(partition, Records.range(0, bad.offsets().from()));
     }
 
     @Test
@@ -149,13 +149,13 @@ class MaintenanceTest {
         ArchivedPartition partition = Records.write(folder, PLAIN, Records.range(0, 2000));
         assertThat(EXECUTE.compact(partition, WriterOptions.DEFAULTS).freedBytes())
                 .isGreaterThan(50_000);
-        KafkaOracle.assertSound(partition, Records.range(0, 2000));
+        KafkaOracle.assertIntact(partition, Records.range(0, 2000));
         assertThat(partition.snapshot().changesetCount()).isEqualTo(1);
         assertThat(partition.snapshot().changeset(0).compression()).isEqualTo(Compression.ZSTD);
         assertThat(EXECUTE.compact(partition, WriterOptions.DEFAULTS)).isEqualTo(Outcome.NOTHING);
 
         EXECUTE.compact(partition, PLAIN);
-        KafkaOracle.assertSound(partition, Records.range(0, 2000));
+        KafkaOracle.assertIntact(partition, Records.range(0, 2000));
         assertThat(partition.snapshot().segments()).allMatch(segment -> segment.logBytes() <= 2000);
     }
 
@@ -177,10 +177,10 @@ class MaintenanceTest {
                 .toList();
         for (int slots : List.of(16, LatestPerKey.SLOTS)) {
             ArchivedPartition partition = MaintenanceCrashTest.write(new SimulatedDisk(), PLAIN, records);
-            assertThat(LatestPerKey.run(Chain.load(partition.folder()), slots, Mode.EXECUTE, bytes -> {})
+            assertThat(LatestPerKey.run(SegmentChain.load(partition.folder()), slots, Mode.EXECUTE, bytes -> {})
                             .records())
                     .isEqualTo(records.size() - expected.size());
-            KafkaOracle.assertSound(partition, expected);
+            KafkaOracle.assertIntact(partition, expected);
         }
     }
 
@@ -199,7 +199,7 @@ class MaintenanceTest {
 
         assertThat(EXECUTE.erase(partition, KEY_3).setAside()).hasSize(1);
 
-        KafkaOracle.assertSound(partition, expected);
+        KafkaOracle.assertIntact(partition, expected);
         assertThat(partition.snapshot().offsets().to()).isEqualTo(704);
         assertThat(Records.contents(folder).values())
                 .noneMatch(file -> ISO_8859_1.decode(file).toString().contains("key-3"));
@@ -223,7 +223,7 @@ class MaintenanceTest {
                     .isGreaterThan(5);
             Records.append(appender, Records.range(704, 900));
         }
-        KafkaOracle.assertSound(
+        KafkaOracle.assertIntact(
                 partition,
                 Records.range(0, 900).stream()
                         .filter(record -> active.from() <= record.offset() || record.offset() % 7 != 3)
@@ -300,7 +300,7 @@ class MaintenanceTest {
                     model.addAll(more);
                 }
             }
-            KafkaOracle.assertSound(partition, model);
+            KafkaOracle.assertIntact(partition, model);
             assertThat(disk.openFilesAndLocks()).isZero();
         }
     }
@@ -308,24 +308,32 @@ class MaintenanceTest {
     @Test
     @org.junit.jupiter.api.condition.EnabledOnOs(org.junit.jupiter.api.condition.OS.LINUX)
     void preallocationReservesBlocksAndSealingGivesThemBack() throws Exception {
+        Path trial = folder.resolve("trial");
+        assumeTrue(
+                new ProcessBuilder("fallocate", "--length", "4096", trial.toString())
+                                .start()
+                                .waitFor()
+                        == 0,
+                "This file system cannot preallocate");
+        Files.delete(trial);
         List<String> warnings = new CopyOnWriteArrayList<>();
         ArchivedPartition partition = Records.write(
                 folder,
                 PLAIN.withSegmentBytes(8 << 20).withPreallocate(true).withWarnings(warnings::add),
                 Records.range(0, 10));
-        assumeTrue(warnings.isEmpty(), warnings::toString);
+        assertThat(warnings).isEmpty();
         SegmentInfo segment = partition.snapshot().segments().get(0);
         assertThat(Files.size(segment.log())).isEqualTo(segment.logBytes());
         assertThat(allocated(segment.log())).isGreaterThanOrEqualTo(8 << 20);
         Records.write(folder, PLAIN.withSegmentBytes(1), Records.range(10, 11));
         assertThat(allocated(segment.log())).isLessThan(1 << 20);
-        KafkaOracle.assertSound(partition, Records.range(0, 11));
+        KafkaOracle.assertIntact(partition, Records.range(0, 11));
     }
 
     @Test
-    void wherePreallocationIsNotToBeHadWritingGoesOnWithAWarning() throws IOException {
+    void withoutPreallocationWritingGoesOnWithAWarning() throws IOException {
         List<String> warnings = new ArrayList<>();
-        KafkaOracle.assertSound(
+        KafkaOracle.assertIntact(
                 MaintenanceCrashTest.write(
                         new SimulatedDisk(),
                         PLAIN.withPreallocate(true).withWarnings(warnings::add),

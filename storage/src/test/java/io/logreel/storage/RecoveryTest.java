@@ -53,7 +53,7 @@ class RecoveryTest {
     }
 
     @Test
-    void bytesPastTheCommittedLengthAreDroppedEvenIfSound() throws IOException {
+    void bytesPastTheCommittedLengthAreDroppedEvenIfIntact() throws IOException {
         byte[] header = Files.readAllBytes(Records.companion(active, ".conf"));
         Records.write(folder, Records.TINY.withSegmentBytes(100_000), Records.range(380, 385));
         Files.write(Records.companion(active, ".conf"), header);
@@ -138,10 +138,10 @@ class RecoveryTest {
     @ValueSource(strings = {".csoff", ".index", ".timeindex"})
     void theWriterRebuildsADerivedFile(String suffix) throws IOException {
         Path file = Records.companion(active, suffix);
-        byte[] sound = Files.readAllBytes(file);
+        byte[] intact = Files.readAllBytes(file);
         Records.flipBit(file, 70);
         Records.write(folder, Records.TINY, List.of());
-        assertThat(file).hasBinaryContent(sound);
+        assertThat(file).hasBinaryContent(intact);
 
         Files.delete(file);
         assertCarriesOn();
@@ -167,7 +167,7 @@ class RecoveryTest {
     }
 
     @Test
-    void aStaleHeaderDoesNotCondemnTheSegmentsAfterIt() throws IOException {
+    void aStaleHeaderDoesNotGetTheSegmentsAfterItDeleted() throws IOException {
         byte[] header = Files.readAllBytes(Records.companion(active, ".conf"));
         Records.write(folder, Records.TINY, Records.range(380, 700));
         Files.write(Records.companion(active, ".conf"), header);

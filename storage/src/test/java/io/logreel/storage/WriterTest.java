@@ -124,7 +124,7 @@ class WriterTest {
                     appender.append(record);
                 }
                 assertThat(appenders.stream()
-                                .mapToLong(PartitionWriter::gatheringBytes)
+                                .mapToLong(PartitionWriter::bufferedBytes)
                                 .sum())
                         .isLessThanOrEqualTo(100_000);
             }

@@ -2,9 +2,8 @@ package io.logreel.cli.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.cli.options.TopicOptions;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.SegmentInfo;
@@ -23,7 +22,7 @@ abstract class ArchiveCommand implements Callable<Integer> {
     private Path folder = Path.of("");
 
     @ParentCommand
-    private Terminal.@Nullable Source parent;
+    private @Nullable Commands parent;
 
     @Override
     public final Integer call() throws IOException, InterruptedException {

@@ -1,19 +1,15 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.GroupOptions;
-import io.logreel.cli.options.TopicNames;
-import io.logreel.cli.options.WritingOptions;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.backup.Backup;
-import io.logreel.connect.backup.BackupTopics;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.wire.backup.Backup;
+import io.logreel.wire.backup.BackupTopics;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
@@ -32,7 +28,7 @@ import picocli.CommandLine.Option;
             "  logreel backup /var/lib/logreel --bootstrap-server kafka:9092",
             "  logreel backup /var/lib/logreel --bootstrap-server kafka:9093 --command-config client.properties --topic orders"
         })
-public final class BackupCommand extends ArchiveCommand {
+final class BackupCommand extends ArchiveCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -66,7 +62,9 @@ public final class BackupCommand extends ArchiveCommand {
                         "Leaving out Kafka's and Connect's own topics: " + String.join(", ", topics.leftOut()) + ".");
             }
             terminal.say("Archived %s from %s."
-                    .formatted(Words.count(result.records(), "new record"), Words.count(result.topics(), "topic")));
+                    .formatted(
+                            HumanFormat.count(result.records(), "new record"),
+                            HumanFormat.count(result.topics(), "topic")));
             topics.missing().forEach(missing -> terminal.warn(missing + " It is NOT archived."));
             result.left().entrySet().stream()
                     .sorted(Map.Entry.comparingByKey(

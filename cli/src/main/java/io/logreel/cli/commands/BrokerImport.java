@@ -1,18 +1,19 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.records.Intake;
+import io.logreel.cli.formats.RecordImporter;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.BrokerLog;
 import io.logreel.storage.PartitionWriter;
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -25,9 +26,9 @@ import java.util.stream.Collectors;
 /** The part of {@code import} that takes a broker's folders. One that cannot be read does not keep the others out. */
 final class BrokerImport {
     private final Terminal terminal;
-    private final Intake.Placement placement;
+    private final RecordImporter.Placement placement;
 
-    BrokerImport(Terminal terminal, Intake.Placement placement) {
+    BrokerImport(Terminal terminal, RecordImporter.Placement placement) {
         this.terminal = terminal;
         this.placement = placement;
     }
@@ -64,7 +65,7 @@ final class BrokerImport {
 
     private List<BrokerLog> select(Path source) throws IOException {
         if (!Files.isDirectory(source)) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     source + " is not a folder. Give a broker's log folder, or one partition's.");
         }
         List<BrokerLog> all = BrokerLog.find(source);
@@ -75,7 +76,7 @@ final class BrokerImport {
                 .filter(log -> placement.partition() == null || placement.partition() == log.partition())
                 .toList();
         if (logs.isEmpty()) {
-            throw new IllegalArgumentException(source
+            throw new InvalidInputException(source
                     + (all.isEmpty()
                             ? " has no partition folders, which have names such as orders-0."
                             : " has no such partition. It has the topics "
@@ -99,13 +100,13 @@ final class BrokerImport {
                         imported.undecided()))
                 .forEach((why, count) -> {
                     if (count > 0) {
-                        left.add(Words.count(count, "record") + why);
+                        left.add(HumanFormat.count(count, "record") + why);
                     }
                 });
         if (imported.tornBytes() > 0) {
-            left.add("an unfinished last batch of " + Words.bytes(imported.tornBytes()));
+            left.add("an unfinished last batch of " + HumanFormat.bytes(imported.tornBytes()));
         }
-        return "imported " + Words.count(imported.added(), "record")
+        return "imported " + HumanFormat.count(imported.added(), "record")
                 + (left.isEmpty() ? "." : ", and left out " + String.join(", ", left) + ".");
     }
 }

@@ -2,26 +2,22 @@ package io.logreel.cli.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.cli.avro.Decoding;
-import io.logreel.cli.options.KeyOptions;
-import io.logreel.cli.options.RangeOptions;
-import io.logreel.cli.options.SchemaOptions;
-import io.logreel.cli.options.TopicOptions;
-import io.logreel.cli.records.JsonLinePrinter;
-import io.logreel.cli.records.KeyList;
-import io.logreel.cli.records.RecordPrinter;
-import io.logreel.cli.records.Shown;
-import io.logreel.cli.records.TablePrinter;
-import io.logreel.cli.records.ValuePrinter;
+import io.logreel.cli.formats.AvroDecoder;
+import io.logreel.cli.formats.DisplayRecord;
+import io.logreel.cli.formats.JsonLinePrinter;
+import io.logreel.cli.formats.KeyList;
+import io.logreel.cli.formats.RecordPrinter;
+import io.logreel.cli.formats.TablePrinter;
+import io.logreel.cli.formats.ValuePrinter;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.replay.Bounds;
-import io.logreel.connect.replay.Generations;
-import io.logreel.connect.replay.Newcomers;
-import io.logreel.connect.replay.PartitionFeed;
-import io.logreel.connect.replay.PartitionPlan;
-import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.Throttle;
+import io.logreel.core.Parse;
+import io.logreel.core.replay.Bounds;
+import io.logreel.core.replay.Generations;
+import io.logreel.core.replay.PartitionDiscovery;
+import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.PartitionReader;
+import io.logreel.core.replay.Replay;
+import io.logreel.core.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
@@ -48,7 +44,7 @@ import picocli.CommandLine.Option;
             "  logreel cat /var/lib/logreel --topic orders --key customer-42",
             "  logreel cat /var/lib/logreel --topic orders --last 10 --follow --format table"
         })
-public final class Cat extends ArchiveCommand {
+final class Cat extends ArchiveCommand {
     private enum Format {
         JSON,
         JSONL,
@@ -83,7 +79,7 @@ public final class Cat extends ArchiveCommand {
     private final Map<String, Predicate<ByteBuffer>> matchers = new HashMap<>();
     private KeyList keys = new KeyList();
     private @Nullable Archive archive;
-    private @Nullable Decoding decoding;
+    private @Nullable AvroDecoder decoding;
 
     @Override
     boolean run(Terminal terminal) throws IOException, InterruptedException {
@@ -96,13 +92,13 @@ public final class Cat extends ArchiveCommand {
         keys = keyOptions.read(terminal);
         archive = archive();
         decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO
-                ? new Decoding(schemas.finder(archive), terminal)
+                ? new AvroDecoder(schemas.finder(archive), terminal)
                 : null;
-        List<PartitionFeed> feeds = new ArrayList<>();
+        List<PartitionReader> feeds = new ArrayList<>();
         try {
             for (ArchivedPartition partition : topics.partitions(archive, Generations.Named.ALL)) {
                 PartitionPlan plan = PartitionPlan.of(partition, bounds);
-                try (PartitionFeed feed = new PartitionFeed(plan, last == null ? 0 : startOfLast(plan, last))) {
+                try (PartitionReader feed = new PartitionReader(plan, last == null ? 0 : startOfLast(plan, last))) {
                     while (feed.hasNext()) {
                         print(printer, feed, feed.next());
                     }
@@ -121,19 +117,19 @@ public final class Cat extends ArchiveCommand {
         return decoding == null || !decoding.hasFailed();
     }
 
-    private void follow(Archive archive, List<PartitionFeed> feeds, RecordPrinter printer)
+    private void follow(Archive archive, List<PartitionReader> feeds, RecordPrinter printer)
             throws IOException, InterruptedException {
-        Newcomers newcomers = new Newcomers(
+        PartitionDiscovery discovery = new PartitionDiscovery(
                 archive,
                 topics.selection(Generations.Named.ALL),
                 feeds.stream().map(feed -> feed.plan().partition()).toList());
         try (Replay replay = new Replay(Replay.AtEnd.FOLLOW, Throttle.none())) {
-            for (PartitionFeed feed : feeds) {
+            for (PartitionReader feed : feeds) {
                 replay.add(feed);
             }
             while (true) {
-                for (ArchivedPartition partition : newcomers.poll()) {
-                    replay.add(new PartitionFeed(PartitionPlan.of(partition, range.bounds()), 0));
+                for (ArchivedPartition partition : discovery.poll()) {
+                    replay.add(new PartitionReader(PartitionPlan.of(partition, range.bounds()), 0));
                 }
                 Duration wait = replay.turn((feed, record, isLast) -> print(printer, feed, record));
                 printer.flush();
@@ -142,13 +138,13 @@ public final class Cat extends ArchiveCommand {
         }
     }
 
-    private void print(RecordPrinter printer, PartitionFeed feed, ArchivedRecord record) throws IOException {
+    private void print(RecordPrinter printer, PartitionReader feed, ArchivedRecord record) throws IOException {
         ArchivedPartition partition = feed.plan().partition();
         if (matches(feed, record)) {
             printer.print(
                     decoding == null
-                            ? new Shown(partition, record, record.key(), record.value())
-                            : new Shown(
+                            ? new DisplayRecord(partition, record, record.key(), record.value())
+                            : new DisplayRecord(
                                     partition,
                                     record,
                                     shown(decoding.key(partition, record), record.key()),
@@ -156,17 +152,17 @@ public final class Cat extends ArchiveCommand {
         }
     }
 
-    private static @Nullable Object shown(Optional<Decoding.Decoded> decoded, byte @Nullable [] bytes) {
+    private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byte @Nullable [] bytes) {
         return decoded.isPresent() ? decoded.get().value() : bytes;
     }
 
-    private boolean matches(PartitionFeed feed, ArchivedRecord record) {
+    private boolean matches(PartitionReader feed, ArchivedRecord record) {
         ArchivedTopic topic = feed.plan().partition().topic();
         return keys.isEmpty()
                 || (record.key() != null
                         && matchers.computeIfAbsent(
                                         topic.toString(),
-                                        any -> Decoding.matcher(requireNonNull(archive), topic, keys::matches))
+                                        any -> AvroDecoder.matcher(requireNonNull(archive), topic, keys::matches))
                                 .test(ByteBuffer.wrap(record.key())));
     }
 
@@ -176,13 +172,13 @@ public final class Cat extends ArchiveCommand {
             return plan.offsetOf(Math.max(0, plan.count() - count));
         }
         long toSkip = -count;
-        try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
+        try (PartitionReader feed = new PartitionReader(plan, 0)) {
             while (feed.hasNext()) {
                 toSkip += matches(feed, feed.next()) ? 1 : 0;
             }
         }
         long start = 0;
-        try (PartitionFeed feed = new PartitionFeed(plan, 0)) {
+        try (PartitionReader feed = new PartitionReader(plan, 0)) {
             while (toSkip > 0 && feed.hasNext()) {
                 ArchivedRecord record = feed.next();
                 toSkip -= matches(feed, record) ? 1 : 0;

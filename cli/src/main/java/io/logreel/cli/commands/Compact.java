@@ -1,11 +1,8 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ExecuteOption;
-import io.logreel.cli.options.TopicOptions;
-import io.logreel.cli.options.WritingOptions;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.Mode;
@@ -27,7 +24,7 @@ import picocli.CommandLine.Option;
             "  logreel compact /var/lib/logreel",
             "  logreel compact /var/lib/logreel --topic prices --latest-per-key --execute"
         })
-public final class Compact extends ArchiveCommand {
+final class Compact extends ArchiveCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -48,7 +45,7 @@ public final class Compact extends ArchiveCommand {
         Mode mode = latestPerKey ? execute.mode() : Mode.EXECUTE;
         WriterOptions options = writing.options();
         List<ArchivedPartition> partitions = topics.partitions(archive(), Generations.Named.ALL);
-        Outcomes outcomes = new Outcomes(terminal, mode);
+        MaintenanceReport outcomes = new MaintenanceReport(terminal, mode);
         try (Progress progress =
                 Progress.ofBytes(terminal, "Compacting", logBytes(partitions) * (latestPerKey ? 2 : 1))) {
             Maintenance maintenance = new Maintenance(mode, progress);

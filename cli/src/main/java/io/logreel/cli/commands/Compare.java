@@ -1,14 +1,12 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.ReplayOptions;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.restore.Comparison;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.restore.Comparison;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -17,9 +15,9 @@ import picocli.CommandLine.Mixin;
 
 @Command(
         name = "compare",
-        description = "Prove that topics hold just the archived records, or name each partition's first difference.",
+        description = "Check that topics hold exactly the archived records, or name each partition's first difference.",
         footer = "  logreel compare /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders")
-public final class Compare extends ArchiveCommand {
+final class Compare extends ArchiveCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -40,7 +38,8 @@ public final class Compare extends ArchiveCommand {
                 List<String> differences = comparison.differences(target);
                 differences.forEach(difference -> terminal.say("DIFFERENT: " + difference));
                 if (differences.isEmpty()) {
-                    terminal.say(target.name() + " equals the archive: " + Words.count(compared.get(), "record") + ".");
+                    terminal.say(target.name() + " equals the archive: " + HumanFormat.count(compared.get(), "record")
+                            + ".");
                 }
                 equal &= differences.isEmpty();
             }

@@ -13,7 +13,7 @@ import picocli.CommandLine.Spec;
         name = "completion",
         description = "Print a completion script for bash and zsh.",
         footer = "  source <(logreel completion)")
-public final class Completion implements Runnable {
+final class Completion implements Runnable {
     @Spec
     private @Nullable CommandSpec spec;
 

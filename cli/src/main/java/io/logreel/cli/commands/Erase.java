@@ -1,18 +1,16 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.avro.Decoding;
-import io.logreel.cli.options.ExecuteOption;
-import io.logreel.cli.options.KeyOptions;
-import io.logreel.cli.options.TopicOptions;
-import io.logreel.cli.records.KeyList;
+import io.logreel.cli.formats.AvroDecoder;
+import io.logreel.cli.formats.KeyList;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -26,7 +24,7 @@ import picocli.CommandLine.Mixin;
             "  logreel erase /var/lib/logreel --key customer-42",
             "  logreel erase /var/lib/logreel --keys-file requests.txt --execute"
         })
-public final class Erase extends ArchiveCommand {
+final class Erase extends ArchiveCommand {
     private static final int KEYS_SHOWN = 5;
 
     @Mixin
@@ -42,23 +40,23 @@ public final class Erase extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         KeyList keys = keyOptions.read(terminal);
         if (keys.isEmpty()) {
-            throw new IllegalArgumentException("Say what to erase with --key, --key-base64 or --keys-file.");
+            throw new InvalidInputException("Say what to erase with --key, --key-base64 or --keys-file.");
         }
         Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
-        Outcomes outcomes = new Outcomes(terminal, execute.mode());
+        MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         try (Progress progress = Progress.ofBytes(terminal, "Searching", logBytes(partitions))) {
             Maintenance maintenance = new Maintenance(execute.mode(), progress);
             outcomes.run(
                     partitions,
-                    partition ->
-                            maintenance.erase(partition, Decoding.matcher(archive, partition.topic(), keys::matches)));
+                    partition -> maintenance.erase(
+                            partition, AvroDecoder.matcher(archive, partition.topic(), keys::matches)));
         }
         List<String> unmet = keys.unmet();
         if (!unmet.isEmpty()) {
             terminal.say("Found no record for %s: %s%s."
                     .formatted(
-                            Words.count(unmet.size(), "key"),
+                            HumanFormat.count(unmet.size(), "key"),
                             unmet.stream()
                                     .limit(KEYS_SHOWN)
                                     .map(Printable::quote)

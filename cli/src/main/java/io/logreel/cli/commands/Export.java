@@ -2,20 +2,18 @@ package io.logreel.cli.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.cli.avro.ContainerExport;
-import io.logreel.cli.avro.Decoding;
-import io.logreel.cli.options.RangeOptions;
-import io.logreel.cli.options.SchemaOptions;
-import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.formats.AvroDecoder;
+import io.logreel.cli.formats.ContainerExport;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.replay.Bounds;
-import io.logreel.connect.replay.Generations;
-import io.logreel.connect.replay.PartitionPlan;
+import io.logreel.core.Parse;
+import io.logreel.core.replay.Bounds;
+import io.logreel.core.replay.Generations;
+import io.logreel.core.replay.PartitionPlan;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.BrokerLog;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,7 +38,7 @@ import picocli.CommandLine.Parameters;
             "  logreel export /var/lib/logreel /tmp/for-broker --format kafka-log --topic orders",
             "  logreel export /var/lib/logreel orders.avro --format avro --topic orders"
         })
-public final class Export extends ArchiveCommand {
+final class Export extends ArchiveCommand {
     private enum Format {
         KAFKA_LOG,
         AVRO
@@ -81,7 +79,7 @@ public final class Export extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         Format chosen = Parse.choice(format, Format.class);
         if ((target == null) == (output == null)) {
-            throw new IllegalArgumentException("Give one folder to write into, after the archive.");
+            throw new InvalidInputException("Give one folder to write into, after the archive.");
         }
         Path into = target != null ? target : requireNonNull(output);
         Archive archive = archive();
@@ -97,7 +95,7 @@ public final class Export extends ArchiveCommand {
 
     private boolean writeLogs(Terminal terminal, List<PartitionPlan> plans, Path into) throws IOException {
         if (!range.bounds().equals(Bounds.ALL)) {
-            throw new IllegalArgumentException("kafka-log exports whole partitions, and takes no range.");
+            throw new InvalidInputException("kafka-log exports whole partitions, and takes no range.");
         }
         Map<Path, List<PartitionPlan>> places =
                 place(plans, partition -> into.resolve(partition.topic().name() + "-" + partition.number()));
@@ -118,7 +116,7 @@ public final class Export extends ArchiveCommand {
     /** What cannot be decoded is exported whole, as bytes, so it is named and is no failure. */
     private boolean writeContainers(Terminal terminal, Archive archive, List<PartitionPlan> plans, Path into)
             throws IOException {
-        Decoding decoding = new Decoding(schemas.finder(archive), terminal);
+        AvroDecoder decoding = new AvroDecoder(schemas.finder(archive), terminal);
         boolean isFile = into.toString().endsWith(".avro") && !Files.isDirectory(into);
         try (Progress progress = Progress.ofRecords(
                 terminal,
@@ -146,11 +144,11 @@ public final class Export extends ArchiveCommand {
                             .distinct()
                             .count()
                     > 1) {
-                throw new IllegalArgumentException(place.getKey()
+                throw new InvalidInputException(place.getKey()
                         + " can hold one generation of one topic. Choose with --topic and --generation.");
             }
             if (Files.exists(place.getKey(), LinkOption.NOFOLLOW_LINKS)) {
-                throw new IllegalArgumentException(place.getKey() + " exists already. Export into an empty folder.");
+                throw new InvalidInputException(place.getKey() + " exists already. Export into an empty folder.");
             }
             Path folder = requireNonNull(place.getKey().toAbsolutePath().getParent());
             if (!(folder.toFile().mkdirs() || Files.isDirectory(folder)) || !Files.isWritable(folder)) {

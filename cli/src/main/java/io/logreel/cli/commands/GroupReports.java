@@ -1,13 +1,13 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.cluster.Group;
-import io.logreel.connect.restore.ArchivedGroups;
-import io.logreel.connect.restore.GroupMove;
-import io.logreel.connect.restore.GroupRestore;
-import io.logreel.storage.internal.Printable;
+import io.logreel.core.cluster.Group;
+import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.GroupMove;
+import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.text.Printable;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -26,8 +26,8 @@ final class GroupReports {
                         terminal.say("Group offsets%s come from the checkpoint of %s, which is %s old."
                                 .formatted(
                                         several ? " in " + String.join(", ", topics) : "",
-                                        Words.time(time),
-                                        Words.duration(Math.max(0, System.currentTimeMillis() - time)))));
+                                        HumanFormat.time(time),
+                                        HumanFormat.duration(Math.max(0, System.currentTimeMillis() - time)))));
         if (several) {
             terminal.warn(
                     "No checkpoint has all of these topics. An application that reads one of the later topics and writes one of the earlier may skip input.");
@@ -56,7 +56,7 @@ final class GroupReports {
     /** False if some group could not be given its offsets, or is left behind them by a run that was to set them. */
     static boolean print(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Permission permission) {
         for (GroupRestore.Report report : reports) {
-            String partitions = Words.count(report.moves().size(), "partition");
+            String partitions = HumanFormat.count(report.moves().size(), "partition");
             terminal.say((report.group().kind() == Group.Kind.SHARE ? "Share group " : "Group ")
                     + Printable.quote(report.group().name()) + ": "
                     + switch (report.status()) {

@@ -1,24 +1,23 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.avro.ContainerSource;
-import io.logreel.cli.options.TextInput;
-import io.logreel.cli.options.WritingOptions;
-import io.logreel.cli.records.Incoming;
-import io.logreel.cli.records.Intake;
-import io.logreel.cli.records.JsonLineParser;
-import io.logreel.cli.records.LineSource;
+import io.logreel.avro.ArchiveSchemas;
+import io.logreel.cli.formats.ContainerSource;
+import io.logreel.cli.formats.ImportedRecord;
+import io.logreel.cli.formats.JsonLineParser;
+import io.logreel.cli.formats.LineSource;
+import io.logreel.cli.formats.RecordImporter;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.avro.ArchiveSchemas;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.text.TextLines;
+import io.logreel.core.Parse;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
-import io.logreel.storage.internal.Sentences;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.text.Sentences;
+import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -37,7 +36,7 @@ import picocli.CommandLine.Parameters;
             "  logreel import /var/lib/logreel events.txt --format value --topic events",
             "  logreel import /var/lib/logreel --format kafka-log /mnt/dead-broker/data"
         })
-public final class Import extends ArchiveCommand {
+final class Import extends ArchiveCommand {
     private enum Format {
         JSON,
         JSONL,
@@ -70,7 +69,7 @@ public final class Import extends ArchiveCommand {
     @Option(
             names = "--partition",
             paramLabel = "N",
-            description = "Likewise the partition. It is 0 for records that name none.")
+            description = "The partition to put the records in. It is 0 for records that name none.")
     private @Nullable Long partition;
 
     @Option(names = "--partition-count", paramLabel = "N", description = "Give topics at least this many partitions.")
@@ -92,70 +91,70 @@ public final class Import extends ArchiveCommand {
     @Override
     boolean run(Terminal terminal) throws IOException {
         Format chosen = Parse.choice(format, Format.class);
-        Intake.Placement placement = placement();
+        RecordImporter.Placement placement = placement();
         if (chosen == Format.KAFKA_LOG) {
             return new BrokerImport(terminal, placement).run(file, folder(), writing.options());
         }
         if (chosen == Format.VALUE && topic == null) {
-            throw new IllegalArgumentException("Say which topic the records go to with --topic.");
+            throw new InvalidInputException("Say which topic the records go to with --topic.");
         }
-        try (Intake intake = new Intake(folder(), placement, writing.options())) {
+        try (RecordImporter importer = new RecordImporter(folder(), placement, writing.options())) {
             long total = 0;
             try {
                 // What can be read twice is checked first, so that a bad line leaves the archive as it was.
                 if (!TextInput.isStandardInput(file) && Files.isRegularFile(file)) {
-                    try (Incoming.Source source = open(chosen, terminal, ContainerSource.SchemaKeeper.NONE);
+                    try (ImportedRecord.Source source = open(chosen, terminal, ContainerSource.SchemaKeeper.NONE);
                             Progress progress = Progress.ofRecords(terminal, "Checking", 0)) {
-                        total = intake.check(source, progress);
+                        total = importer.check(source, progress);
                     }
                 }
-                try (Incoming.Source source = open(
+                try (ImportedRecord.Source source = open(
                                 chosen,
                                 terminal,
                                 schema -> new ArchiveSchemas(Archive.openOrCreate(folder())).keep(schema));
                         Progress progress = Progress.ofRecords(terminal, "Importing", total)) {
-                    intake.append(source, progress);
+                    importer.append(source, progress);
                 }
             } catch (IOException e) {
-                intake.close();
+                importer.close();
                 throw new IOException(
                         Sentences.ended(String.valueOf(e.getMessage()))
-                                + (intake.appended() == 0
+                                + (importer.appended() == 0
                                         ? " Nothing was imported."
-                                        : " The " + Words.count(intake.appended(), "record")
+                                        : " The " + HumanFormat.count(importer.appended(), "record")
                                                 + " before that: imported. The rest: not imported."),
                         e);
             }
-            intake.close();
+            importer.close();
             Archive.openOrCreate(folder());
-            intake.timestampWarning().ifPresent(terminal::warn);
-            terminal.say("Imported " + Words.count(intake.appended(), "record")
-                    + intake.topics().stream()
+            importer.timestampWarning().ifPresent(terminal::warn);
+            terminal.say("Imported " + HumanFormat.count(importer.appended(), "record")
+                    + importer.topics().stream()
                             .map(ArchivedTopic::toString)
-                            .collect(Collectors.joining(", ", intake.topics().isEmpty() ? "" : " into ", ".")));
+                            .collect(Collectors.joining(", ", importer.topics().isEmpty() ? "" : " into ", ".")));
         }
         return true;
     }
 
-    private Intake.Placement placement() {
+    private RecordImporter.Placement placement() {
         if ((partition != null && partition >= Limits.MAX_PARTITIONS) || partitionCount > Limits.MAX_PARTITIONS) {
-            throw new IllegalArgumentException(
-                    "A topic can have " + Words.number(Limits.MAX_PARTITIONS) + " partitions at the most.");
+            throw new InvalidInputException(
+                    "A topic can have " + HumanFormat.number(Limits.MAX_PARTITIONS) + " partitions at the most.");
         }
-        return new Intake.Placement(
+        return new RecordImporter.Placement(
                 topic == null ? null : TopicMetadata.checkName(Parse.trim(topic)),
                 partition == null ? null : partition.intValue(),
                 partitionCount.intValue());
     }
 
-    private Incoming.Source open(Format chosen, Terminal terminal, ContainerSource.SchemaKeeper keeper)
+    private ImportedRecord.Source open(Format chosen, Terminal terminal, ContainerSource.SchemaKeeper keeper)
             throws IOException {
         if (chosen == Format.AVRO) {
             return new ContainerSource(
                     TextInput.isStandardInput(file) ? terminal.in() : TextLines.openBytes(file), keeper, recordFormat);
         }
         return chosen == Format.VALUE
-                ? new LineSource(input.open(file, terminal, Limits.MAX_RECORD_BYTES), Incoming::of)
+                ? new LineSource(input.open(file, terminal, Limits.MAX_RECORD_BYTES), ImportedRecord::of)
                 : new LineSource(input.open(file, terminal, LineSource.MAX_LINE_BYTES), JsonLineParser::parse);
     }
 }

@@ -1,19 +1,13 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.listing.CheckpointListing;
-import io.logreel.cli.listing.JsonListing;
-import io.logreel.cli.listing.Listing;
-import io.logreel.cli.listing.TableListing;
-import io.logreel.cli.listing.Timeline;
-import io.logreel.cli.options.TopicOptions;
-import io.logreel.cli.options.Typed;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.replay.Bounds;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.replay.Bounds;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,7 +24,7 @@ import picocli.CommandLine.Option;
             "  logreel ls /var/lib/logreel",
             "  logreel ls /var/lib/logreel --topic orders --timeline --from-time 2026-03-01T00:00:00Z"
         })
-public final class Ls extends ArchiveCommand {
+final class Ls extends ArchiveCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -52,14 +46,14 @@ public final class Ls extends ArchiveCommand {
     @Option(
             names = "--from-time",
             paramLabel = "TIME",
-            converter = Typed.Time.class,
+            converter = OptionConverters.Time.class,
             description = "Where the timeline begins.")
     private @Nullable Long fromTime;
 
     @Option(
             names = "--to-time",
             paramLabel = "TIME",
-            converter = Typed.Time.class,
+            converter = OptionConverters.Time.class,
             description = "Where the timeline ends.")
     private @Nullable Long toTime;
 
@@ -97,11 +91,11 @@ public final class Ls extends ArchiveCommand {
 
     private void checkOptions() {
         if (checkpoints && (timeline || segments || changesets)) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     "--checkpoints cannot be combined with --timeline, --segments or --changesets.");
         }
         if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     timeline
                             ? "--timeline cannot be combined with --json, --segments or --changesets."
                             : "--from-time and --to-time go with --timeline.");

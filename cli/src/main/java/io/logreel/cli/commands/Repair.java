@@ -1,7 +1,5 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ExecuteOption;
-import io.logreel.cli.options.TopicOptions;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.storage.Integrity;
@@ -18,11 +16,11 @@ import picocli.CommandLine.Mixin;
 @Command(
         name = "repair",
         description = {
-            "Rebuild sidecars, indexes and headers, and save what is sound of a damaged log.",
+            "Rebuild sidecars, indexes and headers, and save the intact records of a damaged log.",
             "Rebuilding loses nothing, and needs no --execute."
         },
         footer = {"  logreel repair /var/lib/logreel", "  logreel repair /var/lib/logreel --topic orders --execute"})
-public final class Repair extends ArchiveCommand {
+final class Repair extends ArchiveCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 

@@ -1,26 +1,22 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.OverwriteOption;
-import io.logreel.cli.options.ReplayOptions;
-import io.logreel.cli.options.RestoredGroupOptions;
-import io.logreel.cli.options.Typed;
-import io.logreel.cli.terminal.Columns;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.replay.PartitionPlan;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.Throttle;
-import io.logreel.connect.restore.GroupRestore;
-import io.logreel.connect.restore.Restore;
-import io.logreel.connect.restore.TopicRestore;
+import io.logreel.cli.terminal.TextTable;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.Throttle;
+import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
+import io.logreel.wire.restore.Restore;
+import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -38,7 +34,7 @@ import picocli.CommandLine.Option;
             "  logreel restore /var/lib/logreel --bootstrap-server kafka:9092 --topic orders \\",
             "      --to-time 2026-03-01T12:00:00Z --target-topic 'restored.{topic}'"
         })
-public final class RestoreCommand extends ArchiveCommand {
+final class RestoreCommand extends ArchiveCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -63,21 +59,21 @@ public final class RestoreCommand extends ArchiveCommand {
     @Option(
             names = "--rate-records",
             paramLabel = "N",
-            converter = Typed.Positive.class,
+            converter = OptionConverters.Positive.class,
             description = "At most this many records a second.")
     private double recordRate = Throttle.UNLIMITED;
 
     @Option(
             names = "--rate-bytes",
             paramLabel = "SIZE",
-            converter = Typed.ByteRate.class,
+            converter = OptionConverters.ByteRate.class,
             description = "At most this many bytes a second.")
     private double byteRate = Throttle.UNLIMITED;
 
     @Option(
             names = "--pace",
             paramLabel = "FACTOR",
-            converter = Typed.Positive.class,
+            converter = OptionConverters.Positive.class,
             description = "Keep the original spacing, sped up by this factor.")
     private double pace = Throttle.UNLIMITED;
 
@@ -132,11 +128,11 @@ public final class RestoreCommand extends ArchiveCommand {
                     terminal.warn(topic + " has its records, but NOT its own configs. " + failure.getMessage()
                             + (failure.isRefusedConfig() && !keepCleanupPolicy
                                     ? " If the cluster does not let cleanup.policy change, delete this copy and restore it with --keep-cleanup-policy, or create it yourself first."
-                                    : " Mend that, and run the restore again.")));
+                                    : " Fix that, and run the restore again.")));
             terminal.say("Restored %s into %s."
                     .formatted(
-                            Words.count(remaining, "record"),
-                            Words.count(restore.topics().size(), "topic")));
+                            HumanFormat.count(remaining, "record"),
+                            HumanFormat.count(restore.topics().size(), "topic")));
             return groupsKnown && groupsDone && refused.isEmpty();
         }
     }
@@ -144,11 +140,11 @@ public final class RestoreCommand extends ArchiveCommand {
     private void checkOptions(ReplayPlan plan) {
         if (partitionCount > 0
                 && (!plan.targets().get(0).delivery().byKey() || partitionCount > Limits.MAX_PARTITIONS)) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     "--partition-count goes with --partitioning key, and can be 100,000 at the most.");
         }
         if (pace != Throttle.UNLIMITED && !plan.targets().stream().allMatch(TargetPlan::keepsPartitions)) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     "A paced restore must keep topics and partitions apart, or it could not be resumed. The source connector can mix them.");
         }
     }
@@ -170,7 +166,7 @@ public final class RestoreCommand extends ArchiveCommand {
 
     /** False if the plan cannot be carried out. */
     private static boolean show(Terminal terminal, List<TopicRestore> topics) throws IOException {
-        Columns table = new Columns(
+        TextTable table = new TextTable(
                 terminal, "TOPIC", "FROM", ">PARTITIONS", ">REPLICAS", ">RECORDS", ">TO WRITE", ">GROUPS", "ACTION");
         for (TopicRestore topic : topics) {
             table.add(
@@ -180,8 +176,8 @@ public final class RestoreCommand extends ArchiveCommand {
                             .collect(Collectors.joining(",")),
                     topic.partitionCount(),
                     topic.replicas() < 0 ? "default" : topic.replicas(),
-                    Words.number(topic.records()),
-                    Words.number(topic.remaining()),
+                    HumanFormat.number(topic.records()),
+                    HumanFormat.number(topic.remaining()),
                     topic.groupCount(),
                     !topic.problems().isEmpty()
                             ? "refuse"

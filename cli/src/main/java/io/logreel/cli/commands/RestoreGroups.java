@@ -1,18 +1,15 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ClusterOptions;
-import io.logreel.cli.options.OverwriteOption;
-import io.logreel.cli.options.ReplayOptions;
-import io.logreel.cli.options.RestoredGroupOptions;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.restore.Comparison;
-import io.logreel.connect.restore.GroupMove;
-import io.logreel.connect.restore.GroupRestore;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.restore.Comparison;
+import io.logreel.core.restore.GroupMove;
+import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.Archive;
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;
@@ -26,7 +23,7 @@ import picocli.CommandLine.Option;
             "Give the options that the replay had."
         },
         footer = "  logreel restore-groups /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders --execute")
-public final class RestoreGroups extends ArchiveCommand {
+final class RestoreGroups extends ArchiveCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -58,8 +55,8 @@ public final class RestoreGroups extends ArchiveCommand {
             List<GroupMove> moves = translation.moves();
             for (String name : groups.named()) {
                 if (moves.stream().noneMatch(move -> move.group().name().equals(name))) {
-                    throw new IllegalArgumentException("The archive has no offsets of the group "
-                            + Printable.quote(name) + " for these topics and this time.");
+                    throw new InvalidInputException("The archive has no offsets of the group " + Printable.quote(name)
+                            + " for these topics and this time.");
                 }
             }
 

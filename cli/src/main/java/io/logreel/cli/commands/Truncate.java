@@ -1,11 +1,10 @@
 package io.logreel.cli.commands;
 
-import io.logreel.cli.options.ExecuteOption;
-import io.logreel.cli.options.TopicOptions;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.connect.replay.Generations;
+import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
 import io.logreel.storage.Maintenance;
+import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -13,9 +12,9 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "truncate",
-        description = "Cut the tail back to an offset. A sink then archives again from there.",
+        description = "Delete every record from an offset on. A sink then archives again from there.",
         footer = "  logreel truncate /var/lib/logreel --topic orders --partition 3 --to-offset 120000 --execute")
-public final class Truncate extends ArchiveCommand {
+final class Truncate extends ArchiveCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -33,10 +32,10 @@ public final class Truncate extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         Archive archive = archive();
         if (!topics.namesTopics() && archive.topicNames().size() > 1) {
-            throw new IllegalArgumentException("Say which topic to truncate with --topic.");
+            throw new InvalidInputException("Say which topic to truncate with --topic.");
         }
         Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
-        Outcomes outcomes = new Outcomes(terminal, execute.mode());
+        MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         outcomes.run(
                 topics.partitions(archive, Generations.Named.UNSPECIFIED),
                 partition -> maintenance.truncate(partition, offset));

@@ -1,11 +1,10 @@
 package io.logreel.cli.commands;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import io.logreel.cli.options.TopicOptions;
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Json;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.Words;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.model.Finding;
 import io.logreel.storage.model.Gap;
@@ -21,9 +20,9 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "verify",
-        description = "Check every checksum, every index and the chain of segments. Writes nothing.",
+        description = "Check every checksum and every index, and that no segment is missing. Writes nothing.",
         footer = {"  logreel verify /var/lib/logreel", "  logreel verify /var/lib/logreel --quick --json"})
-public final class Verify extends ArchiveCommand {
+final class Verify extends ArchiveCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -61,14 +60,15 @@ public final class Verify extends ArchiveCommand {
         result.gaps().forEach((partition, gaps) -> gaps.forEach(gap -> terminal.say(gap.describeIn(partition))));
         String checked = "%s in %s of %s"
                 .formatted(
-                        Words.count(result.records().count(), "record"),
-                        Words.count(result.segments(), "segment"),
-                        Words.count(result.partitions(), "partition"));
+                        HumanFormat.count(result.records().count(), "record"),
+                        HumanFormat.count(result.segments(), "segment"),
+                        HumanFormat.count(result.partitions(), "partition"));
         terminal.say(
                 !result.findings().isEmpty()
-                        ? "DAMAGED: " + Words.count(result.findings().size(), "problem") + " among " + checked + "."
+                        ? "DAMAGED: " + HumanFormat.count(result.findings().size(), "problem") + " among " + checked
+                                + "."
                         : quick
-                                ? "OK: the structure of " + checked + " is sound. The records were not read."
+                                ? "OK: the structure of " + checked + " is intact. The records were not read."
                                 : "OK: " + checked + ", and no damage.");
     }
 

@@ -28,11 +28,11 @@ public final class Progress implements LongConsumer, AutoCloseable {
     }
 
     public static Progress ofBytes(Terminal terminal, String label, long total) {
-        return new Progress(terminal, label, total, Words::bytes);
+        return new Progress(terminal, label, total, HumanFormat::bytes);
     }
 
     public static Progress ofRecords(Terminal terminal, String label, long total) {
-        return new Progress(terminal, label, total, count -> Words.count(count, "record"));
+        return new Progress(terminal, label, total, count -> HumanFormat.count(count, "record"));
     }
 
     @Override
@@ -72,6 +72,6 @@ public final class Progress implements LongConsumer, AutoCloseable {
                 ".".repeat(WIDTH - filled),
                 (int) (share * 100),
                 rate,
-                Words.duration((long) (seconds * (1 - share) / share * 1000)));
+                HumanFormat.duration((long) (seconds * (1 - share) / share * 1000)));
     }
 }

@@ -2,7 +2,7 @@ package io.logreel.cli.terminal;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.text.Printable;
 import java.io.BufferedOutputStream;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -16,10 +16,6 @@ import java.io.UncheckedIOException;
 
 /** The three standard streams. Text that goes through {@link #say} and {@link #warn} cannot act on a terminal. */
 public final class Terminal {
-    /** How a command gets at the terminal. */
-    public interface Source {
-        Terminal terminal();
-    }
 
     /** Whoever read the output has had enough. That is no failure. */
     public static final class PipeClosedException extends IOException {}

@@ -1,5 +1,9 @@
 package io.logreel.connect.avro;
 
+import io.logreel.avro.ArchiveSchemas;
+import io.logreel.avro.AvroOutput;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.SingleObject;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.HashMap;
@@ -54,8 +58,8 @@ public final class ArchiveCodec {
         long fingerprint = SingleObject.fingerprintIn(bytes);
         ConnectReaders reader = readers.get(fingerprint);
         if (reader == null) {
-            reader = new ConnectReaders(
-                    Shapes.unwrap(schemas.find(fingerprint).orElseThrow(() -> SingleObject.unknown(fingerprint))));
+            reader = new ConnectReaders(SchemaPatterns.unwrap(
+                    schemas.find(fingerprint).orElseThrow(() -> SingleObject.unknown(fingerprint))));
             bounded(readers).put(fingerprint, reader);
         }
         return reader.read(bytes, SingleObject.HEADER_BYTES);

@@ -1,9 +1,15 @@
 package io.logreel.connect.avro;
 
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.config.Setting;
+import io.logreel.avro.AvroOutput;
+import io.logreel.avro.AvroText;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.SchemaResolution;
+import io.logreel.avro.SingleObject;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Parse;
+import io.logreel.core.Release;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -61,7 +67,7 @@ public final class AvroConverter implements Converter, Versioned {
 
     @Override
     public String version() {
-        return CommonSettings.version();
+        return Release.version();
     }
 
     @Override
@@ -73,12 +79,13 @@ public final class AvroConverter implements Converter, Versioned {
     public synchronized void configure(Map<String, ?> given, boolean isKey) {
         Map<String, String> config = new HashMap<>();
         given.forEach((key, value) -> config.put(key, value == null ? "" : value.toString()));
-        new Review(SETTINGS, config).throwIfRefused();
+        new ConfigValidator(SETTINGS, config).throwIfRefused();
         plain = ENCODING.get(config) == Encoding.PLAIN;
         if (SCHEMA_FILE.find(config).isEmpty()
                 && (plain || SCHEMAS_DIR.find(config).isEmpty())) {
             throw new ConfigException("AvroConverter needs a schema. Add "
-                    + Review.line((isKey ? "key" : "value") + ".converter.schema.file", "/path/to/schema.avsc") + ".");
+                    + ConfigValidator.line((isKey ? "key" : "value") + ".converter.schema.file", "/path/to/schema.avsc")
+                    + ".");
         }
         Map<Path, Schema> files;
         try {
@@ -144,14 +151,14 @@ public final class AvroConverter implements Converter, Versioned {
         known.put(plainFingerprint, chosen);
         ambiguous.remove(plainFingerprint);
         if (setting.equals(SCHEMA_FILE)) {
-            schema = Shapes.unwrap(chosen);
+            schema = SchemaPatterns.unwrap(chosen);
             writer = ValueWriter.of(schema);
             header = plain ? new byte[0] : SingleObject.header(plainFingerprint);
         }
     }
 
     private Function<byte[], SchemaAndValue> readerFor(long fingerprint) {
-        Schema written = Shapes.unwrap(
+        Schema written = SchemaPatterns.unwrap(
                 Optional.ofNullable(known.get(fingerprint)).orElseThrow(() -> SingleObject.unknown(fingerprint)));
         if (ambiguous.contains(fingerprint)) {
             throw SingleObject.ambiguous(fingerprint);
@@ -161,7 +168,7 @@ public final class AvroConverter implements Converter, Versioned {
         if (schema == null || schema.equals(written)) {
             return bytes -> reader.read(bytes, start);
         }
-        Resolution resolution = new Resolution(written, schema);
+        SchemaResolution resolution = new SchemaResolution(written, schema);
         return bytes -> reader.read(resolution.apply(bytes, start), 0);
     }
 }

@@ -1,5 +1,10 @@
 package io.logreel.connect.avro;
 
+import io.logreel.avro.AvroInput;
+import io.logreel.avro.AvroText;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.Schemaless;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -13,7 +18,7 @@ import org.apache.kafka.connect.data.Decimal;
 import org.apache.kafka.connect.data.Field;
 import org.jspecify.annotations.Nullable;
 
-/** The Avro schema for a Connect schema. What Avro has no word for goes into {@link ConnectNotes}. */
+/** The Avro schema for a Connect schema. What Avro has no word for goes into {@link ConnectProperties}. */
 final class AvroSchemas {
     /** The most that Spark and DuckDB take. Connect's decimals state no precision. */
     private static final int DECIMAL_DIGITS = 38;
@@ -33,7 +38,7 @@ final class AvroSchemas {
             return Schemaless.SCHEMA;
         }
         Schema schema = new AvroSchemas().required(connect, 0);
-        ConnectNotes.attach(connect, schema);
+        ConnectProperties.attach(connect, schema);
         // Whatever could not be read again must not be written.
         return AvroText.parse(schema.toString(), List.of());
     }
@@ -56,7 +61,7 @@ final class AvroSchemas {
     /** A required field with a default can be left null in a struct too. */
     private Schema convert(org.apache.kafka.connect.data.Schema connect, int depth) {
         return connect.isOptional() || connect.defaultValue() != null
-                ? Shapes.nullable(required(connect, depth))
+                ? SchemaPatterns.nullable(required(connect, depth))
                 : required(connect, depth);
     }
 
@@ -76,14 +81,14 @@ final class AvroSchemas {
 
     private static Schema logical(Schema.Type type, org.apache.kafka.connect.data.Schema connect) {
         Schema schema = Schema.create(type);
-        Logical logical = Logical.of(connect).orElse(null);
+        SharedLogicalType logical = SharedLogicalType.of(connect).orElse(null);
         if (logical != null) {
             schema.addProp("logicalType", logical.avroName());
         }
-        if (logical == Logical.DECIMAL) {
+        if (logical == SharedLogicalType.DECIMAL) {
             Map<String, String> parameters = Objects.requireNonNullElse(connect.parameters(), Map.of());
             String scale = parameters.getOrDefault(Decimal.SCALE_FIELD, "");
-            String precision = parameters.getOrDefault(Logical.PRECISION, "");
+            String precision = parameters.getOrDefault(SharedLogicalType.PRECISION, "");
             if (!scale.matches("-?[0-9]{1,4}")) {
                 throw new BadAvroException("it has a Decimal without a usable scale");
             }
@@ -109,7 +114,7 @@ final class AvroSchemas {
                 null,
                 false,
                 List.of(new Schema.Field("key", keys), new Schema.Field("value", values))));
-        entries.addProp(Shapes.ENTRIES, true);
+        entries.addProp(SchemaPatterns.ENTRIES, true);
         return entries;
     }
 
@@ -136,7 +141,7 @@ final class AvroSchemas {
                     field.schema().doc(),
                     type.isUnion() ? Schema.Field.NULL_DEFAULT_VALUE : null));
             if (!isLegal) {
-                fields.get(fields.size() - 1).addProp(Shapes.FIELD_NAME, field.name());
+                fields.get(fields.size() - 1).addProp(SchemaPatterns.FIELD_NAME, field.name());
             }
         }
         record.setFields(fields);

@@ -1,6 +1,11 @@
 package io.logreel.connect.avro;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.avro.AvroInput;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.PlainValues;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.ValueReader;
+import io.logreel.storage.text.Printable;
 import java.util.Date;
 import java.util.List;
 import java.util.function.Function;
@@ -55,9 +60,9 @@ final class ConnectReaders {
     }
 
     private static ValueReader wholeNumbers(Schema avro, org.apache.kafka.connect.data.Schema connect) {
-        Logical logical = Logical.of(connect).orElse(null);
+        SharedLogicalType logical = SharedLogicalType.of(connect).orElse(null);
         if (logical != null) {
-            return logical == Logical.DATE
+            return logical == SharedLogicalType.DATE
                     ? in -> new Date(in.readInt() * ValueWriter.DAY_MILLIS)
                     : in -> new Date(in.readLong());
         }
@@ -78,8 +83,10 @@ final class ConnectReaders {
     private static ValueReader bytes(Schema avro, org.apache.kafka.connect.data.Schema connect) {
         Function<AvroInput, byte[]> stored =
                 avro.getType() == Schema.Type.FIXED ? in -> in.readFixed(avro.getFixedSize()) : AvroInput::readBytes;
-        int scale = Shapes.scaleOf(avro);
-        return Logical.of(connect).isPresent() ? in -> Shapes.decimal(stored.apply(in), scale) : stored::apply;
+        int scale = SchemaPatterns.scaleOf(avro);
+        return SharedLogicalType.of(connect).isPresent()
+                ? in -> SchemaPatterns.decimal(stored.apply(in), scale)
+                : stored::apply;
     }
 
     private static ValueReader collection(Schema avro, org.apache.kafka.connect.data.Schema connect) {

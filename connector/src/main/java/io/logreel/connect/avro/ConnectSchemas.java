@@ -1,5 +1,9 @@
 package io.logreel.connect.avro;
 
+import io.logreel.avro.AvroInput;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.SchemaResolution;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -31,7 +35,7 @@ final class ConnectSchemas {
                 converter.convert(avro, 0).build();
         return converter.recursive
                 ? Optional.empty()
-                : Optional.of(ConnectNotes.areOn(avro) ? ConnectNotes.restore(avro, 0) : derived);
+                : Optional.of(ConnectProperties.areOn(avro) ? ConnectProperties.restore(avro, 0) : derived);
     }
 
     /** The schemas within one, in the order of {@link #partsOf(Schema)}. A map's keys count unless they are just strings. */
@@ -56,7 +60,9 @@ final class ConnectSchemas {
         return switch (avro.getType()) {
             case RECORD -> avro.getFields().stream().map(Schema.Field::schema).toList();
             case ARRAY ->
-                avro.propsContainsKey(Shapes.ENTRIES) ? partsOf(avro.getElementType()) : List.of(avro.getElementType());
+                avro.propsContainsKey(SchemaPatterns.ENTRIES)
+                        ? partsOf(avro.getElementType())
+                        : List.of(avro.getElementType());
             case MAP -> List.of(avro.getValueType());
             default -> List.of();
         };
@@ -67,7 +73,7 @@ final class ConnectSchemas {
             throw AvroInput.tooDeep();
         }
         if (++types > MAX_TYPES) {
-            throw new BadAvroException("its schema unfolds into more than " + MAX_TYPES + " types");
+            throw new BadAvroException("its schema expands to more than " + MAX_TYPES + " types");
         }
         return switch (avro.getType()) {
             case NULL -> SchemaBuilder.string().optional();
@@ -91,9 +97,10 @@ final class ConnectSchemas {
 
     private static SchemaBuilder logical(Schema avro, Type type) {
         SchemaBuilder builder = SchemaBuilder.type(type);
-        Logical logical = Logical.of(Shapes.logicalType(avro), type).orElse(null);
-        if (logical == Logical.DECIMAL) {
-            builder.parameter(Decimal.SCALE_FIELD, String.valueOf(Shapes.scaleOf(avro)));
+        SharedLogicalType logical =
+                SharedLogicalType.of(SchemaPatterns.logicalType(avro), type).orElse(null);
+        if (logical == SharedLogicalType.DECIMAL) {
+            builder.parameter(Decimal.SCALE_FIELD, String.valueOf(SchemaPatterns.scaleOf(avro)));
         }
         return logical == null ? builder : builder.name(logical.connectName()).version(1);
     }
@@ -118,9 +125,10 @@ final class ConnectSchemas {
             SchemaBuilder type = convert(field.schema(), depth + 1);
             // An optional field gets no default, as converters would put it in place of a null.
             if (field.hasDefaultValue() && !type.isOptional() && type.type().isPrimitive()) {
-                type.defaultValue(ConnectReaders.of(field.schema(), type).readAll(Resolution.encodedDefault(field), 0));
+                type.defaultValue(
+                        ConnectReaders.of(field.schema(), type).readAll(SchemaResolution.encodedDefault(field), 0));
             }
-            struct.field(Shapes.nameOf(field), (type.doc() == null ? type.doc(field.doc()) : type).build());
+            struct.field(SchemaPatterns.nameOf(field), (type.doc() == null ? type.doc(field.doc()) : type).build());
         }
         enclosing.remove(avro.getFullName());
         return struct;

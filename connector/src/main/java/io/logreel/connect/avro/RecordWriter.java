@@ -1,6 +1,10 @@
 package io.logreel.connect.avro;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.avro.AvroOutput;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.SchemaResolution;
+import io.logreel.storage.text.Printable;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -34,8 +38,9 @@ final class RecordWriter implements ValueWriter {
             writer = new RecordWriter(schema);
             records.put(schema.getFullName(), writer);
             for (Schema.Field field : schema.getFields()) {
-                writer.slots.add(new Slot(Shapes.nameOf(field), ValueWriter.of(field.schema(), records), field));
-                writer.names.add(Shapes.nameOf(field));
+                writer.slots.add(
+                        new Slot(SchemaPatterns.nameOf(field), ValueWriter.of(field.schema(), records), field));
+                writer.names.add(SchemaPatterns.nameOf(field));
             }
         }
         return writer;
@@ -73,7 +78,7 @@ final class RecordWriter implements ValueWriter {
             if (value == null
                     && slot.field().hasDefaultValue()
                     && !(present && slot.field().schema().isNullable())) {
-                out.writeFixed(Resolution.encodedDefault(slot.field()), 0);
+                out.writeFixed(SchemaResolution.encodedDefault(slot.field()), 0);
             } else {
                 slot.writer().write(value, out);
             }

@@ -1,5 +1,7 @@
 package io.logreel.connect.avro;
 
+import io.logreel.avro.AvroOutput;
+import io.logreel.avro.BadAvroException;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;

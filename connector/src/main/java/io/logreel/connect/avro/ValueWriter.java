@@ -2,7 +2,11 @@ package io.logreel.connect.avro;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Buffers;
+import io.logreel.avro.AvroOutput;
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.Buffers;
+import io.logreel.avro.SchemaPatterns;
+import io.logreel.avro.Schemaless;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.nio.ByteBuffer;
@@ -47,7 +51,7 @@ interface ValueWriter {
                     out.writeLong(schema.getEnumOrdinal((String) value));
                 };
             case ARRAY ->
-                schema.propsContainsKey(Shapes.ENTRIES)
+                schema.propsContainsKey(SchemaPatterns.ENTRIES)
                                 && schema.getElementType().getType() == Schema.Type.RECORD
                                 && schema.getElementType().getFields().size() == 2
                         ? entries(
@@ -71,7 +75,7 @@ interface ValueWriter {
 
     private static ValueWriter wholeNumbers(Schema schema) {
         boolean isInt = schema.getType() == Schema.Type.INT;
-        String logicalType = Shapes.logicalType(schema);
+        String logicalType = SchemaPatterns.logicalType(schema);
         return (value, out) -> {
             require(
                     value instanceof Long
@@ -104,8 +108,8 @@ interface ValueWriter {
     }
 
     private static ValueWriter bytes(Schema schema) {
-        boolean isDecimal = Shapes.logicalType(schema).equals("decimal");
-        int scale = Shapes.scaleOf(schema);
+        boolean isDecimal = SchemaPatterns.logicalType(schema).equals("decimal");
+        int scale = SchemaPatterns.scaleOf(schema);
         int size = schema.getType() == Schema.Type.FIXED ? schema.getFixedSize() : -1;
         return (value, out) -> {
             byte[] bytes = isDecimal && value instanceof Number number ? unscaled(number, scale, size) : bytesOf(value);

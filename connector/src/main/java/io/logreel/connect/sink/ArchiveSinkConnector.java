@@ -1,11 +1,12 @@
 package io.logreel.connect.sink;
 
-import io.logreel.connect.backup.CheckpointSchedule;
-import io.logreel.connect.backup.Checkpointer;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.metrics.Gauges;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.Gauges;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Release;
+import io.logreel.core.backup.CheckpointSchedule;
+import io.logreel.core.backup.Checkpointer;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.List;
@@ -28,7 +29,7 @@ public final class ArchiveSinkConnector extends SinkConnector {
 
     @Override
     public String version() {
-        return CommonSettings.version();
+        return Release.version();
     }
 
     @Override
@@ -38,12 +39,12 @@ public final class ArchiveSinkConnector extends SinkConnector {
 
     @Override
     public Config validate(Map<String, String> config) {
-        return SinkSettings.review(config).toConfig();
+        return SinkSettings.checkConfig(config).toConfig();
     }
 
     @Override
     public void start(Map<String, String> config) {
-        SinkSettings.review(config).throwIfRefused();
+        SinkSettings.checkConfig(config).throwIfRefused();
         try {
             Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             taskConfig = CommonSettings.taskConfig(config, archive);

@@ -3,21 +3,18 @@ package io.logreel.connect.sink;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.avro.ArchiveCodec;
-import io.logreel.connect.backup.Archiver;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.config.CommonSettings;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.core.Release;
+import io.logreel.core.backup.Archiver;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.storage.Archive;
-import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.ConnectException;
@@ -39,7 +36,6 @@ public final class ArchiveSinkTask extends SinkTask {
 
     private static final Duration ASSIGNMENT_CHECK_INTERVAL = Duration.ofSeconds(1);
 
-    private final Set<TopicPartition> opened = new HashSet<>();
     private long checkedAtNanos = System.nanoTime();
     private SinkRecords records = new SinkRecords(true, null);
     private @Nullable Cluster cluster;
@@ -48,7 +44,7 @@ public final class ArchiveSinkTask extends SinkTask {
 
     @Override
     public String version() {
-        return CommonSettings.version();
+        return Release.version();
     }
 
     @Override
@@ -63,7 +59,7 @@ public final class ArchiveSinkTask extends SinkTask {
                     archive,
                     SinkSettings.writerOptions(config),
                     cluster,
-                    new ContextFeed(),
+                    new ContextControl(),
                     new Archiver.Input(format, exact, SinkSettings.isolation(config)));
             metrics = new SinkMetrics(config, archive, archiver);
         } catch (IOException e) {
@@ -75,7 +71,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void open(Collection<TopicPartition> partitions) {
         try {
-            opened.addAll(partitions);
+
             requireNonNull(metrics).add(partitions);
             archiver().assign(partitions);
         } catch (IOException e) {
@@ -87,19 +83,7 @@ public final class ArchiveSinkTask extends SinkTask {
     public void put(Collection<SinkRecord> batch) {
         context.timeout(POLL_TIMEOUT_MS);
         try {
-            // A poll's records come partition by partition.
-            TopicPartition partition = null;
-            List<ArchivedRecord> run = new ArrayList<>();
-            for (SinkRecord record : batch) {
-                if (partition == null
-                        || partition.partition() != record.originalKafkaPartition()
-                        || !partition.topic().equals(record.originalTopic())) {
-                    accept(partition, run);
-                    partition = new TopicPartition(record.originalTopic(), record.originalKafkaPartition());
-                }
-                run.add(records.toArchived(record));
-            }
-            accept(partition, run);
+            records.deliver(batch, archiver());
             archiver().maintain();
             openAnyMissed();
         } catch (IOException e) {
@@ -110,12 +94,8 @@ public final class ArchiveSinkTask extends SinkTask {
     /** Connect's own numbers can be ahead of what was accepted, so only their keys are used. */
     @Override
     public Map<TopicPartition, OffsetAndMetadata> preCommit(Map<TopicPartition, OffsetAndMetadata> consumed) {
-        try {
-            archiver().commitBriefly();
-        } catch (IOException e) {
-            // Connect would swallow it and rewind. The archiver keeps it, and the next put fails the task.
-            LOG.debug("The commit failed", e);
-        }
+        // Connect would swallow a failure here and rewind, so it is left for the next put to throw.
+        archiver().commitBriefly();
         Map<TopicPartition, OffsetAndMetadata> durable = new HashMap<>();
         consumed.forEach((partition, position) -> archiver()
                 .durableOffset(partition)
@@ -128,7 +108,7 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void close(Collection<TopicPartition> partitions) {
         try {
-            partitions.forEach(opened::remove);
+
             requireNonNull(metrics).remove(partitions);
             archiver().revoke(partitions);
         } catch (IOException e) {
@@ -154,19 +134,12 @@ public final class ArchiveSinkTask extends SinkTask {
         if (System.nanoTime() - checkedAtNanos >= ASSIGNMENT_CHECK_INTERVAL.toNanos()) {
             checkedAtNanos = System.nanoTime();
             List<TopicPartition> missed = context.assignment().stream()
-                    .filter(partition -> !opened.contains(partition))
+                    .filter(partition -> !archiver().isAssigned(partition))
                     .toList();
             if (!missed.isEmpty()) {
                 LOG.info("Connect has assigned {} without opening them. Opening them now.", missed);
                 open(missed);
             }
-        }
-    }
-
-    private void accept(@Nullable TopicPartition partition, List<ArchivedRecord> run) throws IOException {
-        if (partition != null) {
-            archiver().accept(partition, run);
-            run.clear();
         }
     }
 
@@ -178,7 +151,7 @@ public final class ArchiveSinkTask extends SinkTask {
         return new ConnectException(cause.getMessage(), cause);
     }
 
-    private final class ContextFeed implements Archiver.Feed {
+    private final class ContextControl implements Archiver.ConsumerControl {
         @Override
         public void pause(TopicPartition partition) {
             context.pause(partition);

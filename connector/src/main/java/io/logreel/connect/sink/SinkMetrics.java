@@ -1,9 +1,9 @@
 package io.logreel.connect.sink;
 
-import io.logreel.connect.backup.Archiver;
-import io.logreel.connect.backup.Health;
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.metrics.Gauges;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.Gauges;
+import io.logreel.core.backup.Archiver;
+import io.logreel.core.backup.PartitionHealth;
 import io.logreel.storage.Archive;
 import java.time.Duration;
 import java.util.Collection;
@@ -34,7 +34,9 @@ final class SinkMetrics implements AutoCloseable {
                         "records_total", archiver::appendedRecords,
                         "bytes_total", archiver::appendedBytes,
                         "lag_records",
-                                () -> healths().mapToLong(Health::lagOffsets).sum(),
+                                () -> healths()
+                                        .mapToLong(PartitionHealth::lagOffsets)
+                                        .sum(),
                         "lag_seconds",
                                 () -> healths()
                                         .mapToDouble(health -> seconds(health.lag()))
@@ -42,7 +44,7 @@ final class SinkMetrics implements AutoCloseable {
                                         .orElse(0),
                         "commit_seconds", () -> seconds(archiver.lastCommitTime()),
                         "free_disk_bytes", () -> archive.path().toFile().getUsableSpace(),
-                        "gaps", () -> healths().mapToInt(Health::gaps).sum(),
+                        "gaps", () -> healths().mapToInt(PartitionHealth::gaps).sum(),
                         "waiting_partitions",
                                 () -> partitions.keySet().stream()
                                         .filter(partition ->
@@ -56,7 +58,7 @@ final class SinkMetrics implements AutoCloseable {
 
     void add(Collection<TopicPartition> assigned) {
         for (TopicPartition partition : assigned) {
-            Function<ToDoubleFunction<Health>, Supplier<Number>> gauge = part ->
+            Function<ToDoubleFunction<PartitionHealth>, Supplier<Number>> gauge = part ->
                     () -> archiver.health(partition).map(part::applyAsDouble).orElse(Double.NaN);
             partitions.put(
                     partition,
@@ -88,7 +90,7 @@ final class SinkMetrics implements AutoCloseable {
         task.close();
     }
 
-    private Stream<Health> healths() {
+    private Stream<PartitionHealth> healths() {
         return partitions.keySet().stream().flatMap(partition -> archiver.health(partition).stream());
     }
 }

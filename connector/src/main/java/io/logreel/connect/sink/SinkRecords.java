@@ -2,18 +2,21 @@ package io.logreel.connect.sink;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.avro.BadAvroException;
+import io.logreel.avro.Buffers;
 import io.logreel.connect.avro.ArchiveCodec;
-import io.logreel.connect.avro.BadAvroException;
-import io.logreel.connect.cluster.TopicReader;
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Review;
-import io.logreel.storage.internal.Buffers;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.core.backup.Archiver;
+import io.logreel.core.cluster.TopicReader;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordHeader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.Values;
 import org.apache.kafka.connect.errors.DataException;
@@ -30,6 +33,27 @@ final class SinkRecords {
     SinkRecords(boolean exact, @Nullable ArchiveCodec avro) {
         this.avro = avro;
         this.exact = exact;
+    }
+
+    /** Hands over a poll's records, which come partition by partition. */
+    void deliver(Collection<SinkRecord> poll, Archiver archiver) throws IOException {
+        TopicPartition partition = null;
+        List<ArchivedRecord> run = new ArrayList<>();
+        for (SinkRecord record : poll) {
+            if (partition == null
+                    || partition.partition() != record.originalKafkaPartition()
+                    || !partition.topic().equals(record.originalTopic())) {
+                if (partition != null) {
+                    archiver.accept(partition, run);
+                    run.clear();
+                }
+                partition = new TopicPartition(record.originalTopic(), record.originalKafkaPartition());
+            }
+            run.add(toArchived(record));
+        }
+        if (partition != null) {
+            archiver.accept(partition, run);
+        }
     }
 
     ArchivedRecord toArchived(SinkRecord record) throws IOException {
@@ -94,6 +118,6 @@ final class SinkRecords {
                                 record.originalTopic(),
                                 record.originalKafkaPartition(),
                                 record.originalKafkaOffset(),
-                                Review.line(part + ".converter", CommonSettings.BYTE_ARRAY_CONVERTER)));
+                                ConfigValidator.line(part + ".converter", CommonSettings.BYTE_ARRAY_CONVERTER)));
     }
 }

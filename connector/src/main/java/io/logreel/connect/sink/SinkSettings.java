@@ -2,16 +2,16 @@ package io.logreel.connect.sink;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.config.Setting;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Parse;
 import io.logreel.storage.Archive;
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
@@ -148,51 +148,53 @@ final class SinkSettings {
         return GROUPS_REGEX.get(config).asMatchPredicate().and(group -> !group.equals(own));
     }
 
-    static Review review(Map<String, String> config) {
-        Review review = new Review(ALL, config);
-        CommonSettings.review(review);
-        reviewIsolation(review);
-        if (!review.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
-            review.refuse(
+    static ConfigValidator checkConfig(Map<String, String> config) {
+        ConfigValidator validator = new ConfigValidator(ALL, config);
+        CommonSettings.checkConfig(validator);
+        validateIsolation(validator);
+        if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
+            validator.refuse(
                     OFFSET_RESET,
                     "Any " + OFFSET_RESET
                             + " but earliest skips records or fails the task when Kafka deletes old ones. Set "
-                            + Review.line(OFFSET_RESET, "earliest") + ".");
+                            + ConfigValidator.line(OFFSET_RESET, "earliest") + ".");
         }
-        review.value(CommonSettings.ARCHIVE_DIR).ifPresent(folder -> {
+        validator.value(CommonSettings.ARCHIVE_DIR).ifPresent(folder -> {
             try {
-                checkUsable(folder, review.value(CommonSettings.ARCHIVE_ID).isPresent() ? config : Map.of());
+                checkUsable(folder, validator.value(CommonSettings.ARCHIVE_ID).isPresent() ? config : Map.of());
             } catch (IOException e) {
-                review.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
+                validator.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
             }
         });
-        return review;
+        return validator;
     }
 
-    private static void reviewIsolation(Review review) {
-        String key = review.word(ISOLATION).isEmpty()
-                        && review.value(WORKER_ISOLATION).isPresent()
+    private static void validateIsolation(ConfigValidator validator) {
+        String key = validator.word(ISOLATION).isEmpty()
+                        && validator.value(WORKER_ISOLATION).isPresent()
                 ? WORKER_ISOLATION.key()
                 : ISOLATION;
-        String level = review.word(key).orElse("");
+        String level = validator.word(key).orElse("");
         if (level.isEmpty()) {
-            review.refuse(
+            validator.refuse(
                     key,
                     "Connect reads aborted transactions unless told otherwise, and a restore would make them real. Add "
-                            + Review.line(ISOLATION, READ_COMMITTED)
+                            + ConfigValidator.line(ISOLATION, READ_COMMITTED)
                             + ". If the worker forbids overrides, put consumer.isolation.level=read_committed in its properties and add "
-                            + Review.line(WORKER_ISOLATION.key(), READ_COMMITTED) + ".");
+                            + ConfigValidator.line(WORKER_ISOLATION.key(), READ_COMMITTED) + ".");
         } else if (level.equals("read_uncommitted")) {
-            if (review.value(CommonSettings.EXACT_COPY).orElse(true)) {
-                review.refuse(
+            if (validator.value(CommonSettings.EXACT_COPY).orElse(true)) {
+                validator.refuse(
                         key,
                         "read_uncommitted archives aborted transactions, and a restore would make them real. Set "
-                                + Review.line(key, READ_COMMITTED) + ", " + CommonSettings.orGiveUpExactness());
+                                + ConfigValidator.line(key, READ_COMMITTED) + ", "
+                                + CommonSettings.orGiveUpExactness());
             }
         } else if (!level.equals(READ_COMMITTED)) {
-            review.refuse(
+            validator.refuse(
                     key,
-                    Printable.quote(level) + " is no isolation level. Set " + Review.line(key, READ_COMMITTED) + ".");
+                    Printable.quote(level) + " is no isolation level. Set " + ConfigValidator.line(key, READ_COMMITTED)
+                            + ".");
         }
     }
 

@@ -1,14 +1,14 @@
 package io.logreel.connect.sink;
 
-import io.logreel.connect.backup.Checkpointer;
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.replay.InternalTopics;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Parse;
+import io.logreel.core.backup.Checkpointer;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.replay.InternalTopics;
 import io.logreel.storage.Archive;
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -59,7 +59,7 @@ final class SinkTopics implements Checkpointer.Topics {
             LOG.warn(
                     "topics.regex matches Connect's own topics {}. A worker's config topic can hold passwords, and they would be in the archive. To leave them out, set {}.",
                     connects,
-                    Review.line(
+                    ConfigValidator.line(
                             SinkTask.TOPICS_REGEX_CONFIG,
                             Printable.escape(
                                     "(?!(" + String.join("|", connects).replace(".", "[.]") + ")$)(" + regex + ")")));

@@ -1,7 +1,7 @@
 package io.logreel.connect.source;
 
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Parse;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.core.Parse;
 import io.logreel.storage.ArchivedPartition;
 import java.util.Collections;
 import java.util.HashMap;
@@ -12,7 +12,7 @@ import java.util.StringJoiner;
 import java.util.stream.IntStream;
 
 /**
- * Deals partitions out to tasks in turn. The connector fixes where each topic begins, so that tasks agree whenever each
+ * Assigns partitions to tasks in turn. The connector fixes where each topic begins, so that tasks agree whenever each
  * of them looks at the archive. All generations of a partition go to one task, which keeps them in order.
  */
 final class Assignment {
@@ -35,11 +35,12 @@ final class Assignment {
         selected = SourceSettings.selection(taskConfig).partitions();
     }
 
-    /** @param widths by topic name, the number of partitions to replay */
-    static List<Map<String, String>> deal(Map<String, String> config, SortedMap<String, Integer> widths, int tasks) {
+    /** @param partitionCounts by topic name, the number of partitions to replay */
+    static List<Map<String, String>> assign(
+            Map<String, String> config, SortedMap<String, Integer> partitionCounts, int tasks) {
         StringJoiner slots = new StringJoiner(",");
         int next = 0;
-        for (Map.Entry<String, Integer> topic : widths.entrySet()) {
+        for (Map.Entry<String, Integer> topic : partitionCounts.entrySet()) {
             slots.add(topic.getKey() + "=" + next);
             next = (next + topic.getValue()) % tasks;
         }

@@ -2,14 +2,14 @@ package io.logreel.connect.source;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.TargetRules;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Parse;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.replay.Replay;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.TargetRules;
 import io.logreel.storage.model.RecordSummary;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,7 +33,7 @@ final class ProducerRules {
                 List.of(SourceSettings.WORKER_REQUEST_SIZE, SourceSettings.WORKER_BUFFER_MEMORY)) {
             String override = declared.key().replace("worker.producer.", PRODUCER);
             if (Setting.text(config, override).map(Parse::count).orElseGet(() -> declared.get(config)) < needed) {
-                lines.add(Review.line(override, needed));
+                lines.add(ConfigValidator.line(override, needed));
             }
         }
         if (!lines.isEmpty()) {
@@ -71,27 +71,27 @@ final class ProducerRules {
                                         limit,
                                         batchBytes,
                                         cluster.clientVersion(),
-                                        Review.line(BATCH_SIZE, limit)));
+                                        ConfigValidator.line(BATCH_SIZE, limit)));
             }
         }
     }
 
-    static void review(Review review) {
+    static void checkConfig(ConfigValidator validator) {
         String acks = PRODUCER + "acks";
-        if (!Set.of("all", "-1").contains(review.word(acks).orElse("all"))) {
-            review.refuse(
+        if (!Set.of("all", "-1").contains(validator.word(acks).orElse("all"))) {
+            validator.refuse(
                     acks,
-                    "With fewer acknowledgements a broker's failure loses records. Set " + Review.line(acks, "all")
-                            + ".");
+                    "With fewer acknowledgements a broker's failure loses records. Set "
+                            + ConfigValidator.line(acks, "all") + ".");
         }
         String inFlight = PRODUCER + "max.in.flight.requests.per.connection";
         String idempotence = PRODUCER + "enable.idempotence";
-        if (!review.word(inFlight).orElse("1").equals("1")
-                && !review.word(idempotence).orElse("").equals("true")) {
-            review.refuse(
+        if (!validator.word(inFlight).orElse("1").equals("1")
+                && !validator.word(idempotence).orElse("").equals("true")) {
+            validator.refuse(
                     inFlight,
-                    "With several requests in flight a retry can reorder records. Add " + Review.line(idempotence, true)
-                            + ".");
+                    "With several requests in flight a retry can reorder records. Add "
+                            + ConfigValidator.line(idempotence, true) + ".");
         }
     }
 }

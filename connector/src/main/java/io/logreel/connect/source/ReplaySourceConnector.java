@@ -1,9 +1,10 @@
 package io.logreel.connect.source;
 
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.Selection;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Release;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.Selection;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.List;
@@ -26,11 +27,11 @@ public final class ReplaySourceConnector extends SourceConnector {
     private static final Logger LOG = LoggerFactory.getLogger(ReplaySourceConnector.class);
 
     private Map<String, String> taskConfig = Map.of();
-    private final SortedMap<String, Integer> widths = new TreeMap<>();
+    private final SortedMap<String, Integer> partitionCounts = new TreeMap<>();
 
     @Override
     public String version() {
-        return CommonSettings.version();
+        return Release.version();
     }
 
     @Override
@@ -40,12 +41,12 @@ public final class ReplaySourceConnector extends SourceConnector {
 
     @Override
     public Config validate(Map<String, String> config) {
-        return SourceSettings.review(config).toConfig();
+        return SourceSettings.checkConfig(config).toConfig();
     }
 
     @Override
     public void start(Map<String, String> config) {
-        SourceSettings.review(config).throwIfRefused();
+        SourceSettings.checkConfig(config).throwIfRefused();
         try {
             Archive archive = CommonSettings.openArchive(config);
             ReplayPlan plan = SourceSettings.plan(archive, config);
@@ -56,11 +57,11 @@ public final class ReplaySourceConnector extends SourceConnector {
             }
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             taskConfig = CommonSettings.taskConfig(config, archive);
-            widths.clear();
+            partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()
                     .flatMap(target -> target.topics().stream())
-                    .forEach(topic -> widths.merge(
+                    .forEach(topic -> partitionCounts.merge(
                             topic.name(), selection.partitionsOf(topic).size(), Math::max));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
@@ -74,9 +75,10 @@ public final class ReplaySourceConnector extends SourceConnector {
 
     @Override
     public List<Map<String, String>> taskConfigs(int maxTasks) {
-        int partitions = widths.values().stream().mapToInt(Integer::intValue).sum();
+        int partitions =
+                partitionCounts.values().stream().mapToInt(Integer::intValue).sum();
         int useful = SourceSettings.PACE.find(taskConfig).isPresent() ? 1 : partitions > 0 ? partitions : maxTasks;
-        return Assignment.deal(taskConfig, widths, Math.min(maxTasks, useful));
+        return Assignment.assign(taskConfig, partitionCounts, Math.min(maxTasks, useful));
     }
 
     @Override
@@ -91,7 +93,7 @@ public final class ReplaySourceConnector extends SourceConnector {
 
     @Override
     public boolean alterOffsets(Map<String, String> config, Map<Map<String, ?>, Map<String, ?>> offsets) {
-        offsets.values().stream().filter(Objects::nonNull).forEach(Bookmark::lastOffset);
+        offsets.values().stream().filter(Objects::nonNull).forEach(SourceOffset::lastOffset);
         return true;
     }
 

@@ -1,86 +1,72 @@
 package io.logreel.connect.source;
 
-import io.logreel.storage.model.ArchivedRecord;
-import io.logreel.storage.model.RecordHeader;
+import java.util.Map;
 import org.apache.kafka.connect.data.Schema;
 import org.apache.kafka.connect.data.SchemaAndValue;
+import org.apache.kafka.connect.header.Header;
+import org.apache.kafka.connect.source.SourceRecord;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A record that gives up its contents once it is sent. Connect keeps each record until its transaction is committed, and
- * contents that live so long cost more in garbage collection than reading them does.
- */
-final class ReplayedRecord extends RoutedRecord {
-    private final int hash;
-    private @Nullable Object key;
-    private @Nullable Object value;
-    private boolean released;
+/** A record that tells where transforms send it. They make their copies through {@link #newRecord}. */
+final class ReplayedRecord extends SourceRecord {
+    private final RoutedTopics.Check routing;
 
     ReplayedRecord(
-            Routes.Route route,
+            RoutedTopics.Check routing,
+            Map<String, ?> sourcePartition,
+            Map<String, ?> sourceOffset,
+            String topic,
             @Nullable Integer partition,
-            ArchivedRecord archived,
             SchemaAndValue key,
             SchemaAndValue value,
-            boolean last) {
+            @Nullable Long timestamp,
+            @Nullable Iterable<Header> headers) {
         super(
-                route.routing(),
-                route.bookmark().key(),
-                route.bookmark().at(archived.offset(), last),
-                route.target().name(),
+                sourcePartition,
+                sourceOffset,
+                topic,
                 partition,
-                new SchemaAndValue(key.schema(), null),
-                new SchemaAndValue(value.schema(), null),
-                archived.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : archived.timestamp(),
-                null);
-        this.hash = route.bookmark().hashCode() + (int) archived.offset();
-        this.key = key.value();
-        this.value = value.value();
-        for (RecordHeader header : archived.headers()) {
-            headers().add(header.key(), header.value(), Schema.OPTIONAL_BYTES_SCHEMA);
-        }
-    }
-
-    /** Safe from the next poll on: Connect polls only when it has handed the whole of the last one to its producer. */
-    void release() {
-        released = true;
-        key = null;
-        value = null;
-        headers().clear();
+                key.schema(),
+                key.value(),
+                value.schema(),
+                value.value(),
+                timestamp,
+                headers);
+        this.routing = routing;
     }
 
     @Override
-    public @Nullable Object key() {
-        checkHeld();
-        return key;
+    public SourceRecord newRecord(
+            String topic,
+            Integer partition,
+            Schema keySchema,
+            Object key,
+            Schema valueSchema,
+            Object value,
+            Long timestamp,
+            Iterable<Header> headers) {
+        routing.accept(topic, partition);
+        return new ReplayedRecord(
+                routing,
+                sourcePartition(),
+                sourceOffset(),
+                topic,
+                partition,
+                new SchemaAndValue(keySchema, key),
+                new SchemaAndValue(valueSchema, value),
+                timestamp,
+                headers);
     }
 
-    @Override
-    public @Nullable Object value() {
-        checkHeld();
-        return value;
-    }
-
+    /** No two replayed records have the same source offset, so this only saves comparing their parts. */
     @Override
     public boolean equals(@Nullable Object other) {
         return this == other;
     }
 
-    /** Connect hashes a record up to five times. The inherited hash goes through all of its parts. */
+    /** Connect hashes a record up to five times, and the inherited hash goes through all of its parts. */
     @Override
     public int hashCode() {
-        return hash;
-    }
-
-    @Override
-    public String toString() {
-        return "the record at " + sourceOffset() + " of " + sourcePartition();
-    }
-
-    /** A null in their place would be sent as a tombstone. */
-    private void checkHeld() {
-        if (released) {
-            throw new IllegalStateException("Connect asked for the contents of " + this + " after the next poll");
-        }
+        return System.identityHashCode(this);
     }
 }

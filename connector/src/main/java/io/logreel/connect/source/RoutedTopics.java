@@ -2,14 +2,14 @@ package io.logreel.connect.source;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.cluster.LiveTopic;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.Targets;
-import io.logreel.storage.internal.Printable;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.replay.Replay;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.Targets;
+import io.logreel.storage.text.Printable;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

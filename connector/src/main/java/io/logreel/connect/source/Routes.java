@@ -2,17 +2,17 @@ package io.logreel.connect.source;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.connect.cluster.Cluster;
-import io.logreel.connect.cluster.ClusterException;
-import io.logreel.connect.cluster.LiveTopic;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.replay.GenerationChoice;
-import io.logreel.connect.replay.PartitionFeed;
-import io.logreel.connect.replay.PartitionPlan;
-import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.TargetPlan;
-import io.logreel.connect.replay.Targets;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.replay.GenerationChoice;
+import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.PartitionReader;
+import io.logreel.core.replay.Replay;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.Targets;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import java.io.IOException;
@@ -31,17 +31,17 @@ import org.apache.kafka.connect.storage.OffsetStorageReader;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Opens the feeds that are a task's share, with their targets made ready, and knows where each one's records go. */
+/** Opens the readers that are a task's share, with their targets made ready, and knows where each one's records go. */
 final class Routes {
     private static final Logger LOG = LoggerFactory.getLogger(Routes.class);
 
-    record Route(LiveTopic target, Bookmark bookmark, RoutedTopics.Check routing) {}
+    record Route(LiveTopic target, SourceOffset offsets, RoutedTopics.Check routing) {}
 
     private final Archive archive;
     private final Map<String, String> config;
     private final Cluster cluster;
     private final OffsetStorageReader offsets;
-    private final Map<PartitionFeed, Route> routes = new ConcurrentHashMap<>();
+    private final Map<PartitionReader, Route> routes = new ConcurrentHashMap<>();
 
     /** Of the records in the segments that the plans take in, those that are not to be sent. */
     private final AtomicLong passedOver = new AtomicLong();
@@ -60,7 +60,7 @@ final class Routes {
     }
 
     /** Those that it has not opened before. Every task checks the whole plan, so that none writes while another refuses. */
-    List<PartitionFeed> open(ReplayPlan plan) throws IOException {
+    List<PartitionReader> open(ReplayPlan plan) throws IOException {
         plan.targets().forEach(target -> ProducerRules.checkLimits(config, target.summary()));
         Map<String, LiveTopic> targets = Targets.prepare(cluster, plan.targets(), SourceSettings.atEnd(config));
         ProducerRules.checkBatchSize(config, cluster, plan.targets());
@@ -78,23 +78,24 @@ final class Routes {
                             && opened.add(partition.partition().toString()))
                     .forEach(partition -> mine.put(
                             partition,
-                            new Route(topic, new Bookmark(archive.id(), partition, topic), routed.checkFor(target))));
+                            new Route(
+                                    topic, new SourceOffset(archive.id(), partition, topic), routed.checkFor(target))));
         }
         // In one call, since each waits for the offsets topic to be read to its end.
         Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(
-                mine.values().stream().map(route -> route.bookmark().key()).toList());
-        List<PartitionFeed> feeds = new ArrayList<>();
+                mine.values().stream().map(route -> route.offsets().key()).toList());
+        List<PartitionReader> readers = new ArrayList<>();
         for (Map.Entry<PartitionPlan, Route> entry : mine.entrySet()) {
-            Bookmark bookmark = entry.getValue().bookmark();
-            long resume = bookmark.resumeOffset(stored.get(bookmark.key()));
-            PartitionFeed feed = new PartitionFeed(entry.getKey(), resume);
+            SourceOffset offsets = entry.getValue().offsets();
+            long resume = offsets.resumeOffset(stored.get(offsets.key()));
+            PartitionReader reader = new PartitionReader(entry.getKey(), resume);
             passedOver.addAndGet(
                     entry.getKey().summary().count() - entry.getKey().estimateFrom(resume));
-            routes.put(feed, entry.getValue());
-            feeds.add(feed);
+            routes.put(reader, entry.getValue());
+            readers.add(reader);
         }
         logNewGaps();
-        return feeds;
+        return readers;
     }
 
     /** Whether a new generation is left to be opened once it has a record that the earlier ones do not have. */
@@ -107,8 +108,8 @@ final class Routes {
         routed.throwIfRefused();
     }
 
-    Route of(PartitionFeed feed) {
-        return requireNonNull(routes.get(feed));
+    Route of(PartitionReader reader) {
+        return requireNonNull(routes.get(reader));
     }
 
     int size() {
@@ -118,15 +119,15 @@ final class Routes {
     /** How many records this run is to send, with those that it has sent. Any thread may ask. */
     long estimatedRecords() {
         return routes.keySet().stream()
-                        .mapToLong(feed -> feed.plan().summary().count())
+                        .mapToLong(reader -> reader.plan().summary().count())
                         .sum()
                 - passedOver.get();
     }
 
     void logNewGaps() throws IOException {
-        for (PartitionFeed feed : routes.keySet()) {
-            for (Gap gap : feed.plan().gaps()) {
-                String sentence = gap.describeIn(feed.plan().partition().toString());
+        for (PartitionReader reader : routes.keySet()) {
+            for (Gap gap : reader.plan().gaps()) {
+                String sentence = gap.describeIn(reader.plan().partition().toString());
                 if (gapsLogged.add(sentence)) {
                     LOG.warn("{} The replay goes on without them.", sentence);
                 }
@@ -146,16 +147,16 @@ final class Routes {
                     .get(config)
                     .of(superseded.earlier().name())));
             List<Map<String, String>> keys = superseded.earlier().partitions().stream()
-                    .map(partition -> Bookmark.keyOf(archive.id(), partition, target))
+                    .map(partition -> SourceOffset.keyOf(archive.id(), partition, target))
                     .toList();
             if (offsets.offsets(keys).values().stream().anyMatch(Objects::nonNull)) {
                 throw new ConnectException("%s This connector has already replayed the earlier one into %s. %s"
                         .formatted(
                                 superseded.describe(),
                                 target.name(),
-                                superseded.readAfresh()
+                                superseded.readAgain()
                                         ? "That topic may have keys that were deleted since: replay into a new one."
-                                        : "Set " + Review.line("generation", "all")
+                                        : "Set " + ConfigValidator.line("generation", "all")
                                                 + " to add only what is new, or replay into a new topic."));
             }
         }

@@ -1,20 +1,20 @@
 package io.logreel.connect.source;
 
-import io.logreel.connect.config.CommonSettings;
-import io.logreel.connect.config.Parse;
-import io.logreel.connect.config.Review;
-import io.logreel.connect.config.Setting;
-import io.logreel.connect.replay.Bounds;
-import io.logreel.connect.replay.Delivery;
-import io.logreel.connect.replay.GenerationChoice;
-import io.logreel.connect.replay.Generations;
-import io.logreel.connect.replay.InternalTopics;
-import io.logreel.connect.replay.Replay;
-import io.logreel.connect.replay.ReplayPlan;
-import io.logreel.connect.replay.Selection;
-import io.logreel.connect.replay.SelectionException;
-import io.logreel.connect.replay.TargetName;
-import io.logreel.connect.replay.Throttle;
+import io.logreel.connect.common.CommonSettings;
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.Setting;
+import io.logreel.core.Parse;
+import io.logreel.core.replay.Bounds;
+import io.logreel.core.replay.Delivery;
+import io.logreel.core.replay.GenerationChoice;
+import io.logreel.core.replay.Generations;
+import io.logreel.core.replay.InternalTopics;
+import io.logreel.core.replay.Replay;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.Selection;
+import io.logreel.core.replay.SelectionException;
+import io.logreel.core.replay.TargetName;
+import io.logreel.core.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchiveException;
@@ -156,45 +156,45 @@ final class SourceSettings {
                 PACE.find(config).orElse(Throttle.UNLIMITED));
     }
 
-    static Review review(Map<String, String> config) {
-        Review review = new Review(ALL, config);
-        CommonSettings.review(review);
-        ProducerRules.review(review);
-        if (Parse.list(review.word(TOPICS.key()).orElse("")).isEmpty()
-                == review.word(TOPICS_REGEX.key()).isEmpty()) {
-            review.refuse(
+    static ConfigValidator checkConfig(Map<String, String> config) {
+        ConfigValidator validator = new ConfigValidator(ALL, config);
+        CommonSettings.checkConfig(validator);
+        ProducerRules.checkConfig(validator);
+        if (Parse.list(validator.word(TOPICS.key()).orElse("")).isEmpty()
+                == validator.word(TOPICS_REGEX.key()).isEmpty()) {
+            validator.refuse(
                     TOPICS.key(),
                     "Say what to replay with either topics or topics.regex, as in "
-                            + Review.line(TOPICS.key(), "orders") + ".");
+                            + ConfigValidator.line(TOPICS.key(), "orders") + ".");
         }
-        reviewRange(review, FROM_OFFSET, TO_OFFSET);
-        reviewRange(review, FROM_TIME, TO_TIME);
-        if (review.value(CommonSettings.ARCHIVE_DIR).isPresent()
-                && (review.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
-                        || review.value(CommonSettings.ARCHIVE_ID).isPresent())) {
-            reviewArchive(review, config);
+        validateRange(validator, FROM_OFFSET, TO_OFFSET);
+        validateRange(validator, FROM_TIME, TO_TIME);
+        if (validator.value(CommonSettings.ARCHIVE_DIR).isPresent()
+                && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
+                        || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
+            validateArchive(validator, config);
         }
-        return review;
+        return validator;
     }
 
-    private static void reviewArchive(Review review, Map<String, String> config) {
+    private static void validateArchive(ConfigValidator validator, Map<String, String> config) {
         try {
             Archive archive = CommonSettings.openArchive(config);
-            if (review.isClean()) {
+            if (validator.isClean()) {
                 for (ArchivedTopic topic : new GenerationChoice(archive, selection(config), bounds(config)).topics()) {
-                    reviewFormat(review, config, topic);
+                    validateFormat(validator, config, topic);
                 }
             }
         } catch (IOException e) {
-            review.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
+            validator.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
         } catch (SelectionException e) {
-            review.refuse(
-                    review.word(TOPICS.key()).isPresent() ? TOPICS.key() : TOPICS_REGEX.key(),
+            validator.refuse(
+                    validator.word(TOPICS.key()).isPresent() ? TOPICS.key() : TOPICS_REGEX.key(),
                     String.valueOf(e.getMessage()));
         }
     }
 
-    private static void reviewFormat(Review review, Map<String, String> config, ArchivedTopic topic)
+    private static void validateFormat(ConfigValidator validator, Map<String, String> config, ArchivedTopic topic)
             throws IOException {
         try {
             if (topic.metadata().format() != CommonSettings.RECORD_FORMAT.get(config)
@@ -202,13 +202,13 @@ final class SourceSettings {
                 topic.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
             }
         } catch (ArchiveException e) {
-            review.refuse(CommonSettings.RECORD_FORMAT.key(), String.valueOf(e.getMessage()));
+            validator.refuse(CommonSettings.RECORD_FORMAT.key(), String.valueOf(e.getMessage()));
         }
     }
 
-    private static void reviewRange(Review review, Setting<Long> from, Setting<Long> to) {
-        if (review.value(from).orElse(0L) > review.value(to).orElse(Long.MAX_VALUE)) {
-            review.refuse(to.key(), to.key() + " is before " + from.key() + ". Swap them.");
+    private static void validateRange(ConfigValidator validator, Setting<Long> from, Setting<Long> to) {
+        if (validator.value(from).orElse(0L) > validator.value(to).orElse(Long.MAX_VALUE)) {
+            validator.refuse(to.key(), to.key() + " is before " + from.key() + ". Swap them.");
         }
     }
 }

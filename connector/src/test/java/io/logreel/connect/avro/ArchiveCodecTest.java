@@ -3,8 +3,10 @@ package io.logreel.connect.avro;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.avro.SingleObject;
 import io.logreel.storage.Archive;
 import io.logreel.storage.Integrity;
+import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Finding;
 import io.logreel.storage.model.Mode;
@@ -16,6 +18,7 @@ import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Date;
 import java.util.LinkedHashMap;
@@ -52,14 +55,7 @@ class ArchiveCodecTest {
                 SchemaAndValue back = source.decode(stored);
                 assertThat(back.schema()).as("seed %d", seed).isEqualTo(schema);
                 ConnectSchema.validateValue(back.schema(), back.value());
-                if (back.value() instanceof Struct struct) {
-                    Object[] values = schema.fields().stream()
-                            .map(field -> struct.getWithoutDefault(field.name()))
-                            .toArray();
-                    assertThat(Structs.checked(back.schema(), values))
-                            .as("seed %d", seed)
-                            .isEqualTo(struct);
-                }
+
                 assertThat(RandomData.comparable(back.value()))
                         .as("seed %d", seed)
                         .isEqualTo(RandomData.comparable(value));
@@ -156,5 +152,22 @@ class ArchiveCodecTest {
     private SchemaAndValue roundTrip(Schema schema, Object value) throws IOException {
         return new ArchiveCodec(Archive.openOrCreate(folder))
                 .decode(new ArchiveCodec(Archive.openOrCreate(folder)).encode(schema, value));
+    }
+
+    @Test
+    void theFirstReleasesRecordsDecodeToTheSameConnectValues() throws IOException {
+        Archive released =
+                Archive.open(Path.of(System.getProperty("logreel.home"), "cli/src/test/resources/format-1/archive"));
+        List<Object> values = new ArrayList<>();
+        try (RecordCursor cursor =
+                released.topic("typed").orElseThrow().partition(0).snapshot().read()) {
+            while (cursor.next()) {
+                values.add(new ArchiveCodec(released)
+                        .decode(cursor.record().value())
+                        .value());
+            }
+        }
+        assertThat(values).map(String::valueOf).containsExactly("Struct{the price=1.50}", "1", "1", "{a=[1]}");
+        assertThat(values.subList(1, 3)).containsExactly(1, (byte) 1);
     }
 }

@@ -71,8 +71,8 @@ final class RandomData {
     }
 
     Object present(Schema schema, boolean comparable) {
-        if (Logical.of(schema).isPresent()) {
-            return switch (Logical.of(schema).get()) {
+        if (SharedLogicalType.of(schema).isPresent()) {
+            return switch (SharedLogicalType.of(schema).get()) {
                 case DECIMAL ->
                     new BigDecimal(
                             new BigInteger(130, random).subtract(BigInteger.TWO.pow(129)),

@@ -2,16 +2,19 @@ package io.logreel.connect.source;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.concurrent.atomic.AtomicLong;
 import org.apache.kafka.connect.source.SourceRecord;
 import org.apache.kafka.connect.source.TransactionContext;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class TransactionsTest implements TransactionContext {
     private int commits;
 
     @Test
     void aTransactionEndsAtItsBoundOnBytesAndNoneIsEmpty() {
-        Transactions transactions = new Transactions(this, 1);
+        Transactions transactions = new Transactions(this, 64L << 30, 1, () -> 0);
         transactions.add(256 << 20);
         transactions.commitIfDue(false);
         assertThat(commits).isEqualTo(1);
@@ -19,11 +22,28 @@ class TransactionsTest implements TransactionContext {
         assertThat(commits).isEqualTo(1);
     }
 
+    /** Each task has one transaction open, and the heap has 256 MiB. */
+    @ParameterizedTest
+    @CsvSource({"1, 1000", "16, 1000", "16, 0", "4, 1000000"})
+    void theOpenTransactionsOfAllTasksFitASmallHeap(int tasks, int recordBytes) {
+        Transactions transactions = new Transactions(this, 256 << 20, tasks, () -> 0);
+        long records = 0;
+        for (; commits == 0 && records < 1_000_000; records++) {
+            transactions.add(recordBytes);
+            transactions.commitIfDue(false);
+        }
+        assertThat(tasks * records * (recordBytes + 300L)).isBetween(16L << 20, 48L << 20);
+    }
+
     @Test
-    void manyTasksShareTheBoundOnRecords() {
-        Transactions transactions =
-                new Transactions(this, (int) (Runtime.getRuntime().maxMemory() / 8 / 400));
-        transactions.add(0);
+    void aSlowReplayCommitsWithinAFifthOfASecond() {
+        AtomicLong nanos = new AtomicLong();
+        Transactions transactions = new Transactions(this, 256 << 20, 1, nanos::get);
+        transactions.add(1);
+        nanos.set(150_000_000);
+        transactions.commitIfDue(false);
+        assertThat(commits).isZero();
+        nanos.set(200_000_000);
         transactions.commitIfDue(false);
         assertThat(commits).isEqualTo(1);
     }

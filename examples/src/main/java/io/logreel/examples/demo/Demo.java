@@ -84,7 +84,7 @@ public final class Demo implements Callable<Integer> {
         Path cluster = folder.resolve("cluster");
         Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
         say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
-        try (Stage stage = new Stage(cluster)) {
+        try (DemoCluster stage = new DemoCluster(cluster)) {
             if (disaster) {
                 recover(stage, folder, events);
                 return;
@@ -104,11 +104,11 @@ public final class Demo implements Callable<Integer> {
         }
     }
 
-    private void recover(Stage stage, Path folder, List<byte[]> events) throws IOException, InterruptedException {
+    private void recover(DemoCluster stage, Path folder, List<byte[]> events) throws IOException, InterruptedException {
         Path archive = folder.resolve("archive");
-        Disaster story = new Disaster(events);
-        story.fill(stage);
-        StreamsStory streams = new StreamsStory(stage, folder.resolve("cluster/application"));
+        Disaster run = new Disaster(events);
+        run.fill(stage);
+        StreamsDemo streams = new StreamsDemo(stage, folder.resolve("cluster/application"));
         Disaster.archive(stage, archive);
         say("Destroying the cluster while orders are flowing: the archive is now the only copy");
         stage.close();
@@ -118,8 +118,8 @@ public final class Demo implements Callable<Integer> {
         try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
                 Clients clients = new Clients(broker.bootstrapServers())) {
             Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers());
-            story.check(clients);
-            StreamsStory.check(clients, broker.bootstrapServers(), archive, folder.resolve("cluster/application"));
+            run.check(clients);
+            StreamsDemo.check(clients, broker.bootstrapServers(), archive, folder.resolve("cluster/application"));
             say("The archive is in %s", archive);
             if (keepRunning) {
                 say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());
@@ -128,7 +128,7 @@ public final class Demo implements Callable<Integer> {
         }
     }
 
-    private static void suggest(Stage stage, Path archive, String source) throws IOException {
+    private static void suggest(DemoCluster stage, Path archive, String source) throws IOException {
         String url = stage.rest().url();
         ConnectorFile again = ConnectorFile.shipped("replay-source.json", archive, stage.bootstrapServers(), "events")
                 .named("replay-again")

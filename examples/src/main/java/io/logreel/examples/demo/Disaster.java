@@ -44,7 +44,7 @@ final class Disaster {
         this.events = SampleEvents.toMessages(lines, PARTITIONS);
     }
 
-    void fill(Stage stage) throws IOException {
+    void fill(DemoCluster stage) throws IOException {
         Clients kafka = stage.clients();
         Demo.say("Filling a plain, a transactional and a compacted topic");
         for (Map.Entry<String, Map<String, String>> topic : TOPICS.entrySet()) {
@@ -62,11 +62,11 @@ final class Disaster {
     }
 
     /** Returns once the sink has completed a checkpoint, and leaves it running. */
-    static void archive(Stage stage, Path archive) throws IOException {
+    static void archive(DemoCluster stage, Path archive) throws IOException {
         Demo.say("Archiving records, settings and group offsets");
         String sink = stage.post(ConnectorFile.shipped("archive-sink.json", archive, stage.bootstrapServers(), "")
                 .without("topics")
-                .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsStory.NAME + "-.*")
+                .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsDemo.NAME + "-.*")
                 .with("snapshot.interval.ms", "1s"));
         Wait.until("a complete checkpoint", () -> {
             stage.rest().checkNotFailed(sink);

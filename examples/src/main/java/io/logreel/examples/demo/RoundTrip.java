@@ -17,7 +17,7 @@ final class RoundTrip {
     private RoundTrip() {}
 
     /** Returns the replay connector's name. */
-    static String run(Stage stage, Path archive, List<byte[]> events) throws IOException {
+    static String run(DemoCluster stage, Path archive, List<byte[]> events) throws IOException {
         List<Message> sent = SampleEvents.toMessages(events, PARTITIONS);
         Demo.say("Producing %d records into the topic %s", sent.size(), TOPIC);
         stage.clients().createTopic(TOPIC, PARTITIONS, Map.of("max.message.bytes", String.valueOf(16 << 20)));

@@ -39,7 +39,7 @@ public record Jvm(Path kafka, List<String> options, List<String> launcher) {
     /** Like {@link #start}, with a class path instead of Kafka's jars. */
     ChildProcess startOn(String classPath, Path folder, String mainClass, String... args) throws IOException {
         // Only this class is copied, so that a worker has nothing of Logreel but the plugin.
-        Path tether = addClass(folder, Tether.class);
+        Path tether = addClass(folder, ParentWatchdog.class);
         List<String> command = new ArrayList<>(launcher);
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(List.of(
@@ -50,7 +50,8 @@ public record Jvm(Path kafka, List<String> options, List<String> launcher) {
                 "-Dorg.slf4j.simpleLogger.showDateTime=true",
                 "-Dorg.slf4j.simpleLogger.dateTimeFormat=HH:mm:ss.SSS"));
         command.addAll(options);
-        command.addAll(List.of("-cp", tether + File.pathSeparator + classPath, Tether.class.getName(), mainClass));
+        command.addAll(
+                List.of("-cp", tether + File.pathSeparator + classPath, ParentWatchdog.class.getName(), mainClass));
         command.addAll(List.of(args));
         return new ChildProcess(command, folder.resolve("output.log"));
     }

@@ -6,7 +6,7 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Waits for another process to get somewhere. */
 public final class Wait {
-    private static final Duration PATIENCE = Duration.ofMinutes(3);
+    private static final Duration TIMEOUT = Duration.ofMinutes(3);
     private static final Duration PAUSE = Duration.ofMillis(50);
 
     /** Throws to give up early. */
@@ -23,8 +23,8 @@ public final class Wait {
     public static void until(String what, Duration pause, Condition condition) throws IOException {
         long start = System.nanoTime();
         while (!condition.holds()) {
-            if (System.nanoTime() - start > PATIENCE.toNanos()) {
-                throw new IOException("Gave up waiting for " + what + " after " + PATIENCE.toMinutes() + " minutes.");
+            if (System.nanoTime() - start > TIMEOUT.toNanos()) {
+                throw new IOException("Gave up waiting for " + what + " after " + TIMEOUT.toMinutes() + " minutes.");
             }
             LockSupport.parkNanos(pause.toNanos());
         }

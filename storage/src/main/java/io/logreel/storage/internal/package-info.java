@@ -1,4 +1,4 @@
-/** Machinery below the storage API. Nothing here or in the packages below is kept stable between releases. */
+/** The implementation of the storage API. Nothing here or in the packages below is kept stable between releases. */
 @NullMarked
 package io.logreel.storage.internal;
 

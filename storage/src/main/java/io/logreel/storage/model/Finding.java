@@ -14,7 +14,7 @@ public record Finding(Path file, String problem, OffsetRange offsets, Remedy rem
         REBUILD,
         /** Without a good copy of the file, something has to be given up. */
         SALVAGE,
-        /** The file could not be read at all, or is of a newer release. It may be sound. */
+        /** The file could not be read at all, or is of a newer release. It may be intact. */
         INVESTIGATE
     }
 

@@ -1,6 +1,6 @@
 package io.logreel.storage.model;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.text.Printable;
 import java.nio.file.Path;
 
 /** A path that was expected to hold an archive does not. */

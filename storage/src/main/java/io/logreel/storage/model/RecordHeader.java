@@ -1,6 +1,6 @@
 package io.logreel.storage.model;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.text.Printable;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 

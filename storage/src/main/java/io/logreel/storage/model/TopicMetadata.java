@@ -1,6 +1,6 @@
 package io.logreel.storage.model;
 
-import io.logreel.storage.internal.Printable;
+import io.logreel.storage.text.Printable;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +23,7 @@ public record TopicMetadata(
     public TopicMetadata {
         checkName(name);
         if (partitionCount < 1 || partitionCount > Limits.MAX_PARTITIONS) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     "A topic has from 1 to " + Limits.MAX_PARTITIONS + " partitions, not " + partitionCount);
         }
     }
@@ -58,7 +58,7 @@ public record TopicMetadata(
     /** Applies Kafka's rule for names, which also keeps a name from leading outside the archive. */
     public static String checkName(String name) {
         if (!LEGAL_NAME.matcher(name).matches()) {
-            throw new IllegalArgumentException(
+            throw new InvalidInputException(
                     Printable.quote(name)
                             + " is not a topic name. Use 1 to 249 of the characters a-z, A-Z, 0-9, '.', '_' and '-', but not '.' or '..' alone.");
         }

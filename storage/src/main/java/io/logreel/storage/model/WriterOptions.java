@@ -150,7 +150,7 @@ public final class WriterOptions {
     private static long within(String what, long value, long max) {
         if (value < 1 || value > max) {
             String range = max == Long.MAX_VALUE ? "at least 1" : "from 1 to " + max;
-            throw new IllegalArgumentException("The " + what + " must be " + range + ", not " + value);
+            throw new InvalidInputException("The " + what + " must be " + range + ", not " + value);
         }
         return value;
     }

@@ -2,7 +2,6 @@ package io.logreel.storage.internal.broker;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.internal.changeset.BatchHeader;
 import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.changeset.RecordDecoder;
@@ -13,6 +12,7 @@ import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.TimestampType;
+import io.logreel.storage.text.Printable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -166,7 +166,7 @@ public final class BrokerBatches implements Closeable {
         return found;
     }
 
-    /** A broker that dies can leave the start of a batch, or preallocated zeros. Nothing sound comes after those. */
+    /** A broker that dies can leave the start of a batch, or preallocated zeros. Nothing intact comes after those. */
     private boolean isTornEnd(ReadableFile in) throws IOException {
         long written = in.size();
         byte[] chunk = new byte[1 << 16];

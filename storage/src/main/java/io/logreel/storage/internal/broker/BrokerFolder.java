@@ -3,9 +3,9 @@ package io.logreel.storage.internal.broker;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -123,7 +123,7 @@ public record BatchHeader(
         }
         checkSize();
         if (baseOffset < 0 || baseSequence != sequenceFor(baseOffset)) {
-            throw new MalformedException("has a base offset that its checked copy contradicts");
+            throw new MalformedException("has a base offset that differs from its checksummed copy");
         }
         if (recordCount < 1 || lastOffsetDelta < recordCount - 1 || baseOffset >= Long.MAX_VALUE - lastOffsetDelta) {
             throw new MalformedException(

@@ -31,7 +31,7 @@ public final class ChangesetBuilder {
     private int end = BatchHeader.BYTES;
     private int previousEnd;
 
-    private RecordTally tally = new RecordTally();
+    private RecordSummaryBuilder summary = new RecordSummaryBuilder();
     private long baseOffset;
     private long baseTimestamp;
     private TimestampType timestampType = TimestampType.CREATE_TIME;
@@ -52,7 +52,7 @@ public final class ChangesetBuilder {
     }
 
     public boolean isEmpty() {
-        return tally.isEmpty();
+        return summary.isEmpty();
     }
 
     /** The memory held for the changeset under way. */
@@ -62,29 +62,29 @@ public final class ChangesetBuilder {
 
     /** Whether the record belongs in the changeset under way. An empty one takes any. */
     public boolean hasRoomFor(ArchivedRecord record, int size) {
-        return tally.isEmpty()
+        return summary.isEmpty()
                 || (end + size + FRAMING_BYTES <= targetBytes
                         && record.offset() - baseOffset <= Integer.MAX_VALUE
                         && record.timestampType() == timestampType);
     }
 
     public void add(ArchivedRecord record, int size) {
-        if (tally.isEmpty()) {
+        if (summary.isEmpty()) {
             begin(record);
         }
         reserve(size + FRAMING_BYTES);
         encode(record);
-        tally.add(record.offset(), record.timestamp(), size, record.key() == null);
+        summary.add(record.offset(), record.timestamp(), size, record.key() == null);
     }
 
     /** Gives up the changeset under way, with its buffer. */
     public Changeset finish() {
-        RecordSummary records = tally.summary(end - BatchHeader.BYTES);
+        RecordSummary records = summary.summary(end - BatchHeader.BYTES);
         Changeset changeset = new Changeset(buffer, records, baseTimestamp, timestampType);
         buffer = NO_BUFFER;
         previousEnd = end;
         end = BatchHeader.BYTES;
-        tally = new RecordTally();
+        summary = new RecordSummaryBuilder();
         return changeset;
     }
 

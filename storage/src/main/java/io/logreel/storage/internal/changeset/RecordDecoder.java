@@ -104,12 +104,12 @@ public final class RecordDecoder {
     /** Goes through all of the batch's records. */
     public RecordSummary summarize() throws MalformedException {
         int length = end - position;
-        RecordTally tally = new RecordTally();
+        RecordSummaryBuilder summary = new RecordSummaryBuilder();
         while (next()) {
-            tally.add(
+            summary.add(
                     offset, timestamp, Math.max(keyLength, 0) + Math.max(valueLength, 0) + headerBytes, keyLength < 0);
         }
-        return tally.summary(length);
+        return summary.summary(length);
     }
 
     /** A copy of the current record. */
@@ -176,7 +176,7 @@ public final class RecordDecoder {
                 return (zigzag >>> 1) ^ -(zigzag & 1);
             }
         }
-        throw new MalformedException("has a record that breaks off");
+        throw new MalformedException("has a record that is cut off");
     }
 
     private byte @Nullable [] copy(int start, int length, IntFunction<byte[]> arrays) {

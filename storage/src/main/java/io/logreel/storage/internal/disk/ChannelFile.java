@@ -2,15 +2,19 @@ package io.logreel.storage.internal.disk;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.SynchronousQueue;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** A file through pread and pwrite. An interrupt closes the channel, so no two users share one. */
@@ -20,6 +24,8 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     /** So much is written before the disk is set to work on it, so that a sync finds most of it done. */
     private static final int WRITE_BEHIND_BYTES = 8 << 20;
+
+    private static final Executor FLUSHING = flushingThreads();
 
     private final Path path;
     private final FileChannel channel;
@@ -33,7 +39,7 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     @Override
     public int read(long position, byte[] into, int start, int length) throws IOException {
-        return Attempt.to("read", path, () -> {
+        return FileOperation.to("read", path, () -> {
             int done = 0;
             while (done < length) {
                 int read = channel.read(piece(into, start + done, length - done), position + done);
@@ -48,7 +54,7 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     @Override
     public void write(long position, byte[] from, int start, int length) throws IOException {
-        Attempt.to("write", path, () -> {
+        FileOperation.to("write", path, () -> {
             int done = 0;
             while (done < length) {
                 done += channel.write(piece(from, start + done, length - done), position + done);
@@ -60,20 +66,18 @@ final class ChannelFile implements ReadableFile, WritableFile {
             awaitFlush();
             unflushedBytes = 0;
             flush = new FutureTask<>(this::force);
-            Thread thread = new Thread(flush, "logreel-flush");
-            thread.setDaemon(true);
-            thread.start();
+            FLUSHING.execute(flush);
         }
     }
 
     @Override
     public long size() throws IOException {
-        return Attempt.to("look at", path, channel::size);
+        return FileOperation.to("look at", path, channel::size);
     }
 
     @Override
     public void truncate(long length) throws IOException {
-        Attempt.to("truncate", path, () -> channel.truncate(length));
+        FileOperation.to("truncate", path, () -> channel.truncate(length));
     }
 
     @Override
@@ -89,7 +93,7 @@ final class ChannelFile implements ReadableFile, WritableFile {
     }
 
     private Path force() throws IOException {
-        return Attempt.to("sync", path, () -> {
+        return FileOperation.to("sync", path, () -> {
             channel.force(false);
             return path;
         });
@@ -112,5 +116,14 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     private static ByteBuffer piece(byte[] bytes, int start, int length) {
         return ByteBuffer.wrap(bytes, start, Math.min(length, MAX_CALL_BYTES));
+    }
+
+    /** They end when idle, so that they do not keep a plugin's classes loaded. */
+    private static Executor flushingThreads() {
+        return new ThreadPoolExecutor(0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), job -> {
+            Thread thread = new Thread(job, "logreel-flush");
+            thread.setDaemon(true);
+            return thread;
+        });
     }
 }

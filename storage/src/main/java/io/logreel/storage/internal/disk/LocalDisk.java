@@ -36,19 +36,19 @@ public final class LocalDisk implements Disk {
 
     @Override
     public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
-        FileChannel channel = Attempt.to("open", file, () -> FileChannel.open(file, READ));
+        FileChannel channel = FileOperation.to("open", file, () -> FileChannel.open(file, READ));
         return mode == ReadMode.MMAP ? MappedFile.of(file, channel) : new ChannelFile(file, channel);
     }
 
     @Override
     public WritableFile openToWrite(Path file) throws IOException {
-        return new ChannelFile(file, Attempt.to("open", file, () -> FileChannel.open(file, WRITE)));
+        return new ChannelFile(file, FileOperation.to("open", file, () -> FileChannel.open(file, WRITE)));
     }
 
     @Override
     public WritableFile create(Path file) throws IOException {
         Set<StandardOpenOption> options = Set.of(CREATE, TRUNCATE_EXISTING, WRITE);
-        return new ChannelFile(file, Attempt.to("create", file, () -> {
+        return new ChannelFile(file, FileOperation.to("create", file, () -> {
             FileChannel channel = FileChannel.open(file, options, FILE_MODE);
             handOver(file);
             return channel;
@@ -57,17 +57,17 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void rename(Path from, Path to) throws IOException {
-        Attempt.to("rename", from, () -> Files.move(from, to, StandardCopyOption.ATOMIC_MOVE));
+        FileOperation.to("rename", from, () -> Files.move(from, to, StandardCopyOption.ATOMIC_MOVE));
     }
 
     @Override
     public void delete(Path file) throws IOException {
-        Attempt.to("delete", file, () -> Files.deleteIfExists(file));
+        FileOperation.to("delete", file, () -> Files.deleteIfExists(file));
     }
 
     @Override
     public void createDirectory(Path directory) throws IOException {
-        Attempt.to("create the folder", directory, () -> {
+        FileOperation.to("create the folder", directory, () -> {
             try {
                 handOver(Files.createDirectory(directory, DIRECTORY_MODE));
                 return directory;
@@ -82,7 +82,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void syncDirectory(Path directory) throws IOException {
-        Attempt.to("sync", directory, () -> {
+        FileOperation.to("sync", directory, () -> {
             try (FileChannel channel = FileChannel.open(directory, READ)) {
                 channel.force(true);
                 return directory;
@@ -97,7 +97,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public List<String> list(Path directory) throws IOException {
-        return Attempt.to("list", directory, () -> {
+        return FileOperation.to("list", directory, () -> {
             try (Stream<Path> entries = Files.list(directory)) {
                 return entries.map(entry -> entry.getFileName().toString()).toList();
             } catch (UncheckedIOException e) {
@@ -109,7 +109,7 @@ public final class LocalDisk implements Disk {
     @Override
     public OptionalLong size(Path file) throws IOException {
         try {
-            return OptionalLong.of(Attempt.to("look at", file, () -> Files.size(file)));
+            return OptionalLong.of(FileOperation.to("look at", file, () -> Files.size(file)));
         } catch (NoSuchFileException e) {
             return OptionalLong.empty();
         }
@@ -117,7 +117,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public Optional<Closeable> tryLock(Path file, long slot) throws IOException {
-        return Attempt.to("lock", file, () -> LockFile.tryLock(file, slot));
+        return FileOperation.to("lock", file, () -> LockFile.tryLock(file, slot));
     }
 
     @Override
@@ -127,7 +127,7 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void releaseUnused(Path file) throws IOException {
-        Attempt.to("truncate", file, () -> {
+        FileOperation.to("truncate", file, () -> {
             Preallocation.release(file);
             return file;
         });

@@ -26,7 +26,7 @@ final class MappedFile implements ReadableFile {
         try {
             return new MappedFile(
                     new ChannelFile(path, channel),
-                    Attempt.to(
+                    FileOperation.to(
                             "map",
                             path,
                             () -> channel.map(

@@ -31,7 +31,7 @@ final class Preallocation {
 
     static void reserve(Path file, long bytes) throws IOException {
         if (!System.getProperty("os.name").equals("Linux") || "32".equals(System.getProperty("sun.arch.data.model"))) {
-            throw new IOException("it takes 64-bit Linux");
+            throw new IOException("it needs 64-bit Linux");
         }
         try {
             int descriptor = Loaded.LIBC.open(file.toString(), WRITE_ONLY);

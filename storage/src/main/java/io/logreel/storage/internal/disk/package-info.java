@@ -1,4 +1,4 @@
-/** The one door to the file system, so that tests can cut the power behind it. */
+/** All access to the file system, behind an interface, so that tests can simulate power cuts. */
 @NullMarked
 package io.logreel.storage.internal.disk;
 

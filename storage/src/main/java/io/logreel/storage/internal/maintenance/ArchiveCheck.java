@@ -2,16 +2,15 @@ package io.logreel.storage.internal.maintenance;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Sentences;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentFile;
@@ -25,6 +24,7 @@ import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.Scope;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.Verification;
+import io.logreel.storage.text.Sentences;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -79,7 +79,7 @@ public final class ArchiveCheck {
             archive = ArchiveFolder.open(disk, path);
         } catch (DamageException e) {
             findings.add(Finding.of(e));
-            archive = Guesses.archive(disk, path);
+            archive = MetadataInference.archive(disk, path);
         }
         SchemasFolder schemas = new SchemasFolder(archive);
         attempt(
@@ -114,11 +114,11 @@ public final class ArchiveCheck {
     }
 
     private void check(TopicFolder topic, Executor threads) throws IOException {
-        AtomicInteger width = new AtomicInteger(Guesses.partitionCount(topic));
+        AtomicInteger partitionCount = new AtomicInteger(MetadataInference.partitionCount(topic));
         attempt(
                 topic.metadataFile(),
                 OffsetRange.ALL,
-                () -> width.set(PartitionFolder.metadataOf(topic)
+                () -> partitionCount.set(PartitionFolder.metadataOf(topic)
                         .map(TopicMetadata::partitionCount)
                         .orElse(0)));
         GroupsFolder groups = new GroupsFolder(topic);
@@ -126,23 +126,24 @@ public final class ArchiveCheck {
             attempt(groups.file(time), OffsetRange.ALL, () -> groups.read(time));
         }
         for (PartitionFolder beyond : PartitionFolder.list(topic)) {
-            if (beyond.number() >= width.get() && !beyond.listSegments().isEmpty()) {
+            if (beyond.number() >= partitionCount.get()
+                    && !beyond.listSegments().isEmpty()) {
                 // Read again, as a writer may have widened the topic meanwhile.
                 attempt(topic.metadataFile(), OffsetRange.ALL, () -> MetadataCheck.checkCovers(beyond));
             }
         }
-        for (int number = 0; number < width.get(); number++) {
+        for (int number = 0; number < partitionCount.get(); number++) {
             if (scope.includesPartition(number)) {
                 PartitionFolder partition = new PartitionFolder(topic, number);
                 partitions++;
-                attempt(partition.path(), OffsetRange.ALL, () -> check(Chain.load(partition), threads));
+                attempt(partition.path(), OffsetRange.ALL, () -> check(SegmentChain.load(partition), threads));
             }
         }
     }
 
-    private void check(Chain chain, Executor threads) throws IOException {
+    private void check(SegmentChain chain, Executor threads) throws IOException {
         chain.breaks().forEach(broken -> findings.add(findingOf(broken)));
-        for (Segment segment : chain.soundSegments()) {
+        for (Segment segment : chain.intactSegments()) {
             segments++;
             records = records.plus(segment.header().records());
             queue.acquireUninterruptibly();
@@ -159,7 +160,7 @@ public final class ArchiveCheck {
                 }
             });
         }
-        if (!chain.soundSegments().isEmpty() || chain.links().isEmpty()) {
+        if (!chain.intactSegments().isEmpty() || chain.links().isEmpty()) {
             List<Gap> known = PartitionState.gapsOf(chain.folder());
             if (!known.isEmpty()) {
                 gaps.put(chain.folder().name(), known);
@@ -183,8 +184,8 @@ public final class ArchiveCheck {
             findings.addAll(found);
             return;
         }
-        for (Link link : Chain.load(segment.folder()).links()) {
-            if (link.offsets().overlaps(segment.header().offsets()) && link instanceof Link.Broken broken) {
+        for (SegmentLink link : SegmentChain.load(segment.folder()).links()) {
+            if (link.offsets().overlaps(segment.header().offsets()) && link instanceof SegmentLink.Broken broken) {
                 findings.add(findingOf(broken));
             } else if (link.offsets().overlaps(segment.header().offsets())) {
                 check(link.segment(), retries - 1);
@@ -203,7 +204,7 @@ public final class ArchiveCheck {
         }
     }
 
-    private static Finding findingOf(Link.Broken broken) {
+    private static Finding findingOf(SegmentLink.Broken broken) {
         boolean isHeader = broken.file().toString().endsWith(SegmentFile.HEADER.suffix());
         return new Finding(
                 broken.file(),

@@ -1,7 +1,7 @@
 package io.logreel.storage.internal.maintenance;
 
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.model.Outcome;
@@ -18,9 +18,9 @@ public final class Compaction {
     private Compaction() {}
 
     /** The active segment takes part unless a writer holds it. */
-    public static Outcome run(Chain chain, WriterOptions options, LongConsumer progress) throws IOException {
+    public static Outcome run(SegmentChain chain, WriterOptions options, LongConsumer progress) throws IOException {
         List<Segment> segments = new ArrayList<>();
-        for (Link link : chain.links()) {
+        for (SegmentLink link : chain.links()) {
             segments.add(link.segment());
         }
         segments.removeIf(

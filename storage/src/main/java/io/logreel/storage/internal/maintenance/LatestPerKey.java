@@ -2,8 +2,8 @@ package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.internal.changeset.RecordDecoder;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
@@ -42,17 +42,17 @@ public final class LatestPerKey {
     }
 
     /** The caller holds the maintenance lock unless this is a plan. */
-    public static Outcome run(Chain chain, int maxSlots, Mode mode, LongConsumer progress) throws IOException {
+    public static Outcome run(SegmentChain chain, int maxSlots, Mode mode, LongConsumer progress) throws IOException {
         int slots = (int) Math.min(maxSlots, Math.min(chain.records().count(), maxSlots) * 2 + 4);
         return new LatestPerKey(chain.folder(), slots, mode, progress).pass(0, 0);
     }
 
     private Outcome pass(int bits, long prefix) throws IOException {
-        Chain chain = Chain.load(folder);
+        SegmentChain chain = SegmentChain.load(folder);
         if (!fill(chain, bits, prefix)) {
             return pass(bits + 1, prefix * 2).plus(pass(bits + 1, prefix * 2 + 1));
         }
-        return Removal.run(
+        return RecordRemoval.run(
                 chain,
                 record -> {
                     int slot = slotOf(record, bits, prefix);
@@ -63,10 +63,10 @@ public final class LatestPerKey {
     }
 
     /** False if the keys do not fit. */
-    private boolean fill(Chain chain, int bits, long prefix) throws IOException {
+    private boolean fill(SegmentChain chain, int bits, long prefix) throws IOException {
         Arrays.fill(table, 0);
         int keys = 0;
-        for (Link link : chain.links()) {
+        for (SegmentLink link : chain.links()) {
             try (SegmentRecords records = new SegmentRecords(link.segment(), progress)) {
                 while (records.next()) {
                     int slot = slotOf(records.current(), bits, prefix);

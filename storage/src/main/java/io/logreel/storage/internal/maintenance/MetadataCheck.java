@@ -11,7 +11,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 
-/** Notices JSON files that are sound in themselves, but disagree with the rest of the archive. */
+/** Notices JSON files that are intact in themselves, but disagree with the rest of the archive. */
 final class MetadataCheck {
     private MetadataCheck() {}
 

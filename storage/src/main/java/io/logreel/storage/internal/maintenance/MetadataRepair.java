@@ -6,9 +6,9 @@ import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Link;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
@@ -26,7 +26,7 @@ import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
-/** Writes damaged JSON files anew from what the folders show. That is never all that they held, so it waits to be told. */
+/** Writes damaged JSON files again from what the folders show. That is never all that they held, so it waits to be told. */
 public final class MetadataRepair {
     private interface Fix {
         void run() throws IOException;
@@ -51,13 +51,13 @@ public final class MetadataRepair {
                 } catch (DamageException e) {
                     fix(
                             e,
-                            "give it up: its records cannot be decoded until a sink or an import meets that schema again",
+                            "remove it: its records cannot be decoded until a sink or an import stores that schema again",
                             List.of(),
                             () -> schemas.forget(schema.getKey()));
                 }
             }
         } catch (DamageException e) {
-            fix(e, "write it anew, trusting the schemas that are there", List.of(), () -> schemas.writeIndex(true));
+            fix(e, "write it again, trusting the schemas that are there", List.of(), () -> schemas.writeIndex(true));
         }
     }
 
@@ -65,31 +65,33 @@ public final class MetadataRepair {
         try {
             return ArchiveFolder.open(disk, path);
         } catch (DamageException e) {
-            ArchiveFolder archive = Guesses.archive(disk, path);
-            fix(e, "write it anew, with the id that the segments have", List.of(), archive::writeMetadata);
+            ArchiveFolder archive = MetadataInference.archive(disk, path);
+            fix(e, "write it again, with the id that the segments have", List.of(), archive::writeMetadata);
             return archive;
         }
     }
 
     /** Returns the partition count. */
     public int topic(TopicFolder topic) throws IOException {
-        int width = Guesses.partitionCount(topic);
+        int partitionCount = MetadataInference.partitionCount(topic);
         TopicMetadata known = null;
         try {
             known = PartitionFolder.metadataOf(topic).orElse(null);
             if (known != null
-                    && known.partitionCount() < width
-                    && !new PartitionFolder(topic, width - 1).listSegments().isEmpty()) {
-                MetadataCheck.checkCovers(new PartitionFolder(topic, width - 1));
+                    && known.partitionCount() < partitionCount
+                    && !new PartitionFolder(topic, partitionCount - 1)
+                            .listSegments()
+                            .isEmpty()) {
+                MetadataCheck.checkCovers(new PartitionFolder(topic, partitionCount - 1));
             }
             return known == null ? 0 : known.partitionCount();
         } catch (DamageException e) {
             TopicMetadata metadata = known != null
-                    ? known.withPartitionCount(width)
-                    : TopicMetadata.of(topic.topic(), width).withFormat(Guesses.format(topic));
+                    ? known.withPartitionCount(partitionCount)
+                    : TopicMetadata.of(topic.topic(), partitionCount).withFormat(MetadataInference.format(topic));
             fix(
                     e,
-                    "write it anew with " + width + " partitions"
+                    "write it again with " + partitionCount + " partitions"
                             + (known != null
                                     ? ""
                                     : ", and without the topic's id and settings: a sink will then start a new generation"),
@@ -99,7 +101,7 @@ public final class MetadataRepair {
                             topic.writeMetadata(metadata);
                         }
                     });
-            return width;
+            return partitionCount;
         }
     }
 
@@ -109,7 +111,11 @@ public final class MetadataRepair {
             try {
                 groups.read(time);
             } catch (DamageException e) {
-                fix(e, "set it aside, so that the snapshot before it counts", List.of(), () -> disk.delete(e.file()));
+                fix(
+                        e,
+                        "move it to the folder damaged, so that the snapshot before it is used",
+                        List.of(),
+                        () -> disk.delete(e.file()));
             }
         }
     }
@@ -122,7 +128,7 @@ public final class MetadataRepair {
             } catch (DamageException e) {
                 fix(
                         e,
-                        "set it aside, so that the checkpoint before it counts",
+                        "move it to the folder damaged, so that the checkpoint before it is used",
                         List.of(),
                         () -> checkpoints.delete(time));
             }
@@ -131,9 +137,9 @@ public final class MetadataRepair {
 
     /** False if the partition's segments cannot be looked at yet. */
     public boolean partition(PartitionFolder folder) throws IOException {
-        Chain chain = Chain.load(folder);
+        SegmentChain chain = SegmentChain.load(folder);
         if (chain.links().isEmpty()
-                || !(chain.last() instanceof Link.Broken broken)
+                || !(chain.last() instanceof SegmentLink.Broken broken)
                 || !(broken.file().equals(folder.path()) || broken.file().equals(PartitionState.file(folder)))) {
             return true;
         }
@@ -142,7 +148,7 @@ public final class MetadataRepair {
         List<OffsetRange> lost = exists ? List.of() : List.of(OffsetRange.ALL);
         fix(
                 broken.damage(),
-                exists ? "write it anew from the segments that are there, forgetting any gaps" : "create it empty",
+                exists ? "write it again from the segments that are there, forgetting any gaps" : "create it empty",
                 lost,
                 () -> {
                     disk.createDirectory(folder.path());
@@ -159,7 +165,7 @@ public final class MetadataRepair {
 
     private void fix(DamageException damage, String action, List<OffsetRange> lost, Fix fix) throws IOException {
         if (mode == Mode.EXECUTE) {
-            SetAside.copy(disk, damage.file());
+            Quarantine.copy(disk, damage.file());
             fix.run();
         }
         steps.accept(new RepairStep(

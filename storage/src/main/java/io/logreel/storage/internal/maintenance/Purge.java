@@ -1,9 +1,9 @@
 package io.logreel.storage.internal.maintenance;
 
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Leftovers;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.OrphanFiles;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
@@ -15,13 +15,13 @@ public final class Purge {
     private Purge() {}
 
     /** The caller holds the maintenance lock unless this is a plan. */
-    public static Outcome run(Chain chain, Retention retention, Mode mode) throws IOException {
+    public static Outcome run(SegmentChain chain, Retention retention, Mode mode) throws IOException {
         int count = droppable(chain, retention);
-        Chain dropped = new Chain(chain.folder(), chain.links().subList(0, count));
+        SegmentChain dropped = new SegmentChain(chain.folder(), chain.links().subList(0, count));
         if (count > 0 && mode == Mode.EXECUTE) {
             long start = chain.links().get(count).offsets().from();
             PartitionState.change(chain.folder(), state -> state.startingAt(start));
-            Leftovers.clearSealed(new Chain(
+            OrphanFiles.clearSealed(new SegmentChain(
                     chain.folder(), chain.links().subList(count, chain.links().size())));
         }
         return Outcome.of(dropped.records().count(), count, dropped.storedBytes());
@@ -32,19 +32,20 @@ public final class Purge {
         return header.records().maxTimestamp() >= 0 ? header.records().maxTimestamp() : header.startedAt();
     }
 
-    private static int droppable(Chain chain, Retention retention) {
+    private static int droppable(SegmentChain chain, Retention retention) {
         long bytes = chain.storedBytes();
         int count = 0;
         for (int i = 0; i < chain.links().size() - 1; i++) {
-            Link link = chain.links().get(i);
-            if (link instanceof Link.Sound sound && !sound.segment().header().isEmpty()) {
-                SegmentHeader header = sound.segment().header();
+            SegmentLink link = chain.links().get(i);
+            if (link instanceof SegmentLink.Intact intact
+                    && !intact.segment().header().isEmpty()) {
+                SegmentHeader header = intact.segment().header();
                 if (header.records().lastOffset() >= retention.beforeOffset()
                         && timeOf(header) >= retention.beforeTime()
                         && bytes <= retention.maxBytes()) {
                     break;
                 }
-                bytes -= sound.segment().info().storedBytes();
+                bytes -= intact.segment().info().storedBytes();
                 count = i + 1;
             } else if (link.offsets().to() <= retention.beforeOffset()) {
                 // Of a lost segment only the offsets are known. It also goes with any segment after it.

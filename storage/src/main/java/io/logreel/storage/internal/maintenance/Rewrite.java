@@ -6,8 +6,8 @@ import io.logreel.storage.internal.changeset.ChangesetBuilder;
 import io.logreel.storage.internal.changeset.ChangesetCompressor;
 import io.logreel.storage.internal.changeset.RecordDecoder;
 import io.logreel.storage.internal.changeset.StoredChangeset;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Leftovers;
+import io.logreel.storage.internal.partition.OrphanFiles;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.Segment;
@@ -116,11 +116,11 @@ final class Rewrite implements Closeable {
         }
         published = true;
         HeaderFile.publishOverStaged(folder, sealed.get(0));
-        Chain before = Chain.of(folder, old);
-        Chain after = Chain.of(
+        SegmentChain before = SegmentChain.of(folder, old);
+        SegmentChain after = SegmentChain.of(
                 folder,
                 sealed.stream().map(header -> new Segment(folder, header)).toList());
-        Leftovers.clearWithin(after);
+        OrphanFiles.clearWithin(after);
         return Outcome.of(
                 before.records().count() - after.records().count(),
                 old.size(),
@@ -134,7 +134,7 @@ final class Rewrite implements Closeable {
             writer.close();
         }
         if (!published) {
-            Leftovers.clearWithin(Chain.of(folder, old));
+            OrphanFiles.clearWithin(SegmentChain.of(folder, old));
         }
     }
 }

@@ -3,9 +3,9 @@ package io.logreel.storage.internal.maintenance;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.disk.ReadableFile;
 import io.logreel.storage.internal.segment.LogReader;
-import io.logreel.storage.internal.segment.LogSurvey;
+import io.logreel.storage.internal.segment.LogScanner;
+import io.logreel.storage.internal.segment.RebuiltSegment;
 import io.logreel.storage.internal.segment.Segment;
-import io.logreel.storage.internal.segment.SegmentDraft;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.model.Finding;
@@ -55,14 +55,14 @@ final class SegmentCheck {
     /** The header's checksums stand for the derived files, so they are checked against the log here too. */
     private static List<Finding> checkRecords(Segment segment, LongConsumer progress) throws IOException {
         SegmentHeader header = segment.header();
-        SegmentDraft draft = new SegmentDraft(header.baseOffset(), header.startedAt());
-        try (LogSurvey survey = LogSurvey.of(segment)) {
-            for (StoredChangeset changeset = survey.next(); changeset != null; changeset = survey.next()) {
+        RebuiltSegment draft = new RebuiltSegment(header.baseOffset(), header.startedAt());
+        try (LogScanner scanner = LogScanner.of(segment)) {
+            for (StoredChangeset changeset = scanner.next(); changeset != null; changeset = scanner.next()) {
                 draft.add(changeset);
                 progress.accept(changeset.header().size());
             }
-            if (!survey.losses().isEmpty()) {
-                return survey.losses().stream().map(Finding::of).toList();
+            if (!scanner.losses().isEmpty()) {
+                return scanner.losses().stream().map(Finding::of).toList();
             }
         }
         SegmentHeader found = draft.header(header.state(), header.endOffset());

@@ -3,14 +3,14 @@ package io.logreel.storage.internal.maintenance;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.disk.WritableFile;
-import io.logreel.storage.internal.partition.Chain;
-import io.logreel.storage.internal.partition.Leftovers;
-import io.logreel.storage.internal.partition.Link;
+import io.logreel.storage.internal.partition.OrphanFiles;
 import io.logreel.storage.internal.partition.PartitionState;
+import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.RebuiltSegment;
 import io.logreel.storage.internal.segment.Segment;
-import io.logreel.storage.internal.segment.SegmentDraft;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.internal.segment.SegmentWriter;
@@ -30,7 +30,7 @@ import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
-/** Mends a partition's segments. What can be rebuilt always is; giving up records waits for {@link Mode#EXECUTE}. */
+/** Repairs a partition's segments. What can be rebuilt always is; giving up records waits for {@link Mode#EXECUTE}. */
 public final class SegmentRepair {
     private final PartitionFolder folder;
     private final Mode mode;
@@ -44,38 +44,39 @@ public final class SegmentRepair {
 
     /** The caller holds the maintenance lock. */
     public void run(LongConsumer progress) throws IOException {
-        Chain chain = Chain.load(folder);
-        Leftovers.clearSealed(chain);
+        SegmentChain chain = SegmentChain.load(folder);
+        OrphanFiles.clearSealed(chain);
         long reached = 0;
-        for (Link link : chain.links()) {
+        for (SegmentLink link : chain.links()) {
             if (link.offsets().from() < reached) {
                 continue;
             }
-            List<Finding> findings = link instanceof Link.Broken broken
+            List<Finding> findings = link instanceof SegmentLink.Broken broken
                     ? List.of(Finding.of(broken.damage()))
                     : SegmentCheck.run(link.segment(), Verification.Depth.RECORDS, progress);
             if (!findings.isEmpty()) {
-                reached = mend(chain, link, findings);
+                reached = repair(chain, link, findings);
             }
         }
     }
 
     /** Returns where the next segment begins. */
-    private long mend(Chain chain, Link link, List<Finding> findings) throws IOException {
+    private long repair(SegmentChain chain, SegmentLink link, List<Finding> findings) throws IOException {
         boolean last = link.equals(chain.last());
         try (Closeable lock = last ? folder.tryLockForWriting().orElse(null) : null) {
             // A writer may have come and gone since the chain was read.
-            boolean held = last && (lock == null || !Chain.load(folder).last().equals(link));
-            Remains remains = link instanceof Link.Sound sound
-                    ? Remains.of(sound.segment())
-                    : Remains.of(folder, link.offsets().from(), guessTimestampType(chain, link));
-            boolean foreign = findings.get(0).problem().startsWith(HeaderFile.FOREIGN);
-            boolean lossless = remains.whole() && remains.lost().isEmpty() && !foreign;
+            boolean held =
+                    last && (lock == null || !SegmentChain.load(folder).last().equals(link));
+            SegmentScan scan = link instanceof SegmentLink.Intact intact
+                    ? SegmentScan.of(intact.segment())
+                    : SegmentScan.of(folder, link.offsets().from(), guessTimestampType(chain, link));
+            boolean foreign = link instanceof SegmentLink.Broken broken && broken.foreign();
+            boolean lossless = scan.whole() && scan.lost().isEmpty() && !foreign;
             RepairStep.Status status = held
                     ? RepairStep.Status.HELD
                     : lossless || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
             if (status == RepairStep.Status.DONE) {
-                carryOut(remains);
+                carryOut(scan);
             }
             if (lossless) {
                 findings.forEach(finding -> steps.accept(new RepairStep(
@@ -84,46 +85,44 @@ public final class SegmentRepair {
                 steps.accept(new RepairStep(
                         findings.get(0).file(),
                         findings.get(0).problem(),
-                        describe(remains, foreign),
-                        remains.lost().stream()
-                                .filter(range -> !range.isEmpty())
-                                .toList(),
+                        describe(scan, foreign),
+                        scan.lost().stream().filter(range -> !range.isEmpty()).toList(),
                         status));
             }
-            return remains.segment().header().endOffset();
+            return scan.segment().header().endOffset();
         }
     }
 
-    private static String describe(Remains remains, boolean foreign) {
-        long kept = remains.usable() ? remains.segment().header().records().count() : 0;
+    private static String describe(SegmentScan scan, boolean foreign) {
+        long kept = scan.usable() ? scan.segment().header().records().count() : 0;
         if (foreign) {
             return "adopt the " + kept + " records in its log as this partition's own";
         }
-        return remains.length() == 0
+        return scan.length() == 0
                 ? "put an empty segment in its place"
-                : (remains.whole() ? "keep" : "keep a copy of the log in the folder " + SetAside.FOLDER + ", and save")
-                        + " its " + kept + " sound records";
+                : (scan.whole() ? "keep" : "keep a copy of the log in the folder " + Quarantine.FOLDER + ", and save")
+                        + " its " + kept + " intact records";
     }
 
     /** The loss is on record before the evidence of it goes. */
-    private void carryOut(Remains remains) throws IOException {
-        Segment segment = remains.segment();
-        if (!remains.whole()) {
-            SetAside.copy(folder.disk(), segment.path(SegmentFile.LOG));
+    private void carryOut(SegmentScan scan) throws IOException {
+        Segment segment = scan.segment();
+        if (!scan.whole()) {
+            Quarantine.copy(folder.disk(), segment.path(SegmentFile.LOG));
         }
-        for (OffsetRange lost : remains.lost()) {
+        for (OffsetRange lost : scan.lost()) {
             if (!lost.isEmpty()) {
                 PartitionState.change(folder, state -> state.with(new Gap(lost, Gap.Cause.DAMAGED)));
             }
         }
-        if (remains.whole()) {
-            rebuildAround(segment, remains.draft());
+        if (scan.whole()) {
+            rebuildAround(segment, scan.draft());
         } else {
-            replaceLog(remains);
+            replaceLog(scan);
         }
     }
 
-    private void rebuildAround(Segment segment, SegmentDraft draft) throws IOException {
+    private void rebuildAround(Segment segment, RebuiltSegment draft) throws IOException {
         SegmentHeader header = segment.header();
         Path log = segment.path(SegmentFile.LOG);
         if (folder.disk().size(log).orElse(-1) != header.log().length()) {
@@ -141,8 +140,8 @@ public final class SegmentRepair {
     }
 
     /** Only a sealed segment can be staged, so an active one gets a successor first. */
-    private void replaceLog(Remains remains) throws IOException {
-        SegmentHeader header = remains.segment().header();
+    private void replaceLog(SegmentScan scan) throws IOException {
+        SegmentHeader header = scan.segment().header();
         if (header.state().isLast()) {
             HeaderFile.publish(
                     folder, SegmentWriter.create(folder, header.endOffset()).header());
@@ -151,16 +150,16 @@ public final class SegmentRepair {
             }
         }
         try (SegmentWriter writer = SegmentWriter.stage(folder, header.baseOffset())) {
-            remains.salvage(changeset -> writer.append(changeset, header.startedAt()));
+            scan.salvage(changeset -> writer.append(changeset, header.startedAt()));
             SegmentHeader sealed = writer.seal(header.endOffset());
             HeaderFile.publishOverStaged(folder, sealed);
-            Leftovers.clearWithin(Chain.of(folder, List.of(new Segment(folder, sealed))));
+            OrphanFiles.clearWithin(SegmentChain.of(folder, List.of(new Segment(folder, sealed))));
         }
     }
 
     /** Only the header knew it. The nearest segment with records is the best witness. */
-    private static TimestampType guessTimestampType(Chain chain, Link link) {
-        return chain.soundSegments().stream()
+    private static TimestampType guessTimestampType(SegmentChain chain, SegmentLink link) {
+        return chain.intactSegments().stream()
                 .map(Segment::header)
                 .filter(header -> !header.isEmpty())
                 .min(Comparator.comparingLong(

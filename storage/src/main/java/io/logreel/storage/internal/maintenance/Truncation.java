@@ -1,13 +1,13 @@
 package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.changeset.StoredChangeset;
-import io.logreel.storage.internal.partition.Chain;
 import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.HeaderFile;
-import io.logreel.storage.internal.segment.LogSurvey;
+import io.logreel.storage.internal.segment.LogScanner;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.internal.segment.RebuiltSegment;
 import io.logreel.storage.internal.segment.Segment;
-import io.logreel.storage.internal.segment.SegmentDraft;
 import io.logreel.storage.internal.segment.SegmentState;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
@@ -24,7 +24,7 @@ public final class Truncation {
     /** The caller holds the maintenance lock unless this is a plan. */
     public static Outcome run(PartitionFolder folder, long offset, Mode mode) throws IOException {
         try (Closeable lock = mode == Mode.EXECUTE ? folder.tryLockForWriting().orElse(null) : null) {
-            Chain chain = Chain.load(folder);
+            SegmentChain chain = SegmentChain.load(folder);
             long end = chain.links().isEmpty()
                     ? 0
                     : Math.max(offset, chain.offsets().from());
@@ -33,8 +33,8 @@ public final class Truncation {
             }
             int link = chain.indexOf(end - 1);
             Segment segment = chain.links().get(link).segment();
-            Chain tail =
-                    new Chain(folder, chain.links().subList(link, chain.links().size()));
+            SegmentChain tail = new SegmentChain(
+                    folder, chain.links().subList(link, chain.links().size()));
             long removed = tail.records().count() - countBefore(segment, end);
             if (mode == Mode.PLAN) {
                 return Outcome.of(removed, tail.links().size(), 0);
@@ -44,13 +44,13 @@ public final class Truncation {
             }
             if (!cutAtBoundary(segment, end)) {
                 split(ActiveSegment.seal(segment), end);
-                Chain split = Chain.load(folder);
+                SegmentChain split = SegmentChain.load(folder);
                 cutAtBoundary(split.links().get(split.indexOf(end - 1)).segment(), end);
             }
             return Outcome.of(
                     removed,
                     tail.links().size(),
-                    chain.storedBytes() - Chain.load(folder).storedBytes());
+                    chain.storedBytes() - SegmentChain.load(folder).storedBytes());
         }
     }
 
@@ -69,13 +69,13 @@ public final class Truncation {
 
     /** False, with nothing changed, if the end lies within a changeset. */
     private static boolean cutAtBoundary(Segment segment, long end) throws IOException {
-        SegmentDraft kept =
-                new SegmentDraft(segment.header().baseOffset(), segment.header().startedAt());
-        try (LogSurvey survey = LogSurvey.of(segment)) {
+        RebuiltSegment kept = new RebuiltSegment(
+                segment.header().baseOffset(), segment.header().startedAt());
+        try (LogScanner scanner = LogScanner.of(segment)) {
             while (kept.endOffset() < end) {
-                StoredChangeset changeset = survey.next();
-                if (!survey.losses().isEmpty()) {
-                    throw survey.losses().get(0);
+                StoredChangeset changeset = scanner.next();
+                if (!scanner.losses().isEmpty()) {
+                    throw scanner.losses().get(0);
                 }
                 if (changeset == null || changeset.header().baseOffset() >= end) {
                     break;

@@ -2,13 +2,13 @@ package io.logreel.storage.internal.metadata;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.text.Printable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;

@@ -1,10 +1,10 @@
 package io.logreel.storage.internal.metadata;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
+import io.logreel.storage.text.Printable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;

@@ -18,13 +18,13 @@ public final class ChainReader implements Closeable {
     private static final int MAX_RELOADS = 20;
 
     private final ReadMode mode;
-    private Chain chain;
+    private SegmentChain chain;
     private int link;
     private long endOffset;
     private @Nullable LogReader log;
 
     /** Starts in the given link; at its beginning unless {@link #seek} says otherwise. */
-    public ChainReader(Chain chain, int link, ReadMode mode) {
+    public ChainReader(SegmentChain chain, int link, ReadMode mode) {
         this.chain = chain;
         this.link = link;
         this.mode = mode;
@@ -49,7 +49,7 @@ public final class ChainReader implements Closeable {
                 if (reloads == MAX_RELOADS) {
                     throw e;
                 }
-                moveTo(Chain.load(chain.folder()), wanted.from(), Math.min(wanted.to(), endOffset));
+                moveTo(SegmentChain.load(chain.folder()), wanted.from(), Math.min(wanted.to(), endOffset));
             }
         }
     }
@@ -80,14 +80,15 @@ public final class ChainReader implements Closeable {
 
     /** Takes in what was committed since. {@code nextOffset} is where reading has got to. */
     public void refresh(long nextOffset) throws IOException {
-        Chain later = chain.refreshed();
+        SegmentChain later = chain.refreshed();
         int same = log == null ? 0 : later.indexOf(log.segment().header().baseOffset());
         if (log != null
                 && !later.links().isEmpty()
-                && later.links().get(same) instanceof Link.Sound sound
-                && sound.segment().header().revision() == log.segment().header().revision()
+                && later.links().get(same) instanceof SegmentLink.Intact intact
+                && intact.segment().header().revision()
+                        == log.segment().header().revision()
                 && later.offsets().to() >= endOffset) {
-            log.extendTo(sound.segment());
+            log.extendTo(intact.segment());
             chain = later;
             link = same;
         } else {
@@ -104,7 +105,7 @@ public final class ChainReader implements Closeable {
     }
 
     /** Goes on in a chain that maintenance may have changed, unless the offsets from {@code from} to {@code to} are gone. */
-    private void moveTo(Chain later, long from, long to) throws IOException {
+    private void moveTo(SegmentChain later, long from, long to) throws IOException {
         OffsetRange purged = new OffsetRange(
                 Math.max(from, chain.offsets().from()), later.offsets().from());
         if (!chain.links().isEmpty() && !purged.isEmpty()) {

@@ -12,6 +12,7 @@ import io.logreel.storage.internal.segment.SegmentWriter;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +39,7 @@ public final class ChainWriter implements Closeable {
     /** Recovers the end of the chain. Damage further back does not stop new records from being kept. */
     public static ChainWriter open(PartitionFolder folder, WriterOptions options) throws IOException {
         ChainWriter writer = new ChainWriter(folder, options);
-        Chain chain = Chain.load(folder);
+        SegmentChain chain = SegmentChain.load(folder);
         Segment last = chain.links().isEmpty() ? null : chain.last().segment();
         boolean cut = last != null && last.header().state() == SegmentState.CUT;
         if (cut) {
@@ -49,7 +50,7 @@ public final class ChainWriter implements Closeable {
             writer.active = SegmentWriter.resume(last);
             writer.committedEnd = last.header().endOffset();
         }
-        Leftovers.clearAfter(folder, last == null ? -1 : last.header().baseOffset());
+        OrphanFiles.clearAfter(folder, last == null ? -1 : last.header().baseOffset());
         // A killed writer may have renamed a header and not synced it. What is reported as committed must be durable.
         folder.disk().syncDirectory(folder.path());
         if (cut) {
@@ -67,8 +68,13 @@ public final class ChainWriter implements Closeable {
         return committedEnd;
     }
 
+    /** Whether appending it begins a segment, which commits all before it. */
+    public boolean needsRollFor(StoredChangeset changeset) {
+        return active == null || !active.hasRoomFor(changeset, options.segmentBytes());
+    }
+
     public void append(StoredChangeset changeset, Gate gate) throws IOException {
-        if (active == null || !active.hasRoomFor(changeset, options.segmentBytes())) {
+        if (needsRollFor(changeset)) {
             long next = active == null || active.header().isEmpty()
                     ? -1
                     : active.header().records().lastOffset() + 1;
@@ -98,20 +104,27 @@ public final class ChainWriter implements Closeable {
         return active != null;
     }
 
-    /** Commits what was appended, and rolls if the active segment is old enough. */
-    public void commit(Gate gate) throws IOException {
-        if (active == null) {
-            return;
-        }
-        if (!active.header().isEmpty()
+    /** Whether the active segment is old enough to roll. */
+    public boolean isDueToRoll() {
+        return active != null
+                && !active.header().isEmpty()
                 && options.clock().millis() - active.header().startedAt()
-                        >= options.segmentAge().toMillis()) {
-            roll(gate);
-        } else if (active.header().endOffset() > committedEnd) {
-            SegmentHeader header = active.sync();
+                        >= options.segmentAge().toMillis();
+    }
+
+    /** Makes what was appended durable. Returns the header that would commit it; empty if there is nothing to commit. */
+    public Optional<SegmentHeader> sync() throws IOException {
+        return active != null && active.header().endOffset() > committedEnd
+                ? Optional.of(active.sync())
+                : Optional.empty();
+    }
+
+    /** Commits what a {@link #sync} covered, unless a roll has done so since. */
+    public void publish(Optional<SegmentHeader> synced, Gate gate) throws IOException {
+        if (synced.isPresent() && synced.get().endOffset() > committedEnd) {
             gate.pass();
-            HeaderFile.publish(folder, header);
-            committedEnd = header.endOffset();
+            HeaderFile.publish(folder, synced.get());
+            committedEnd = synced.get().endOffset();
         }
     }
 

@@ -70,7 +70,7 @@ public record PartitionState(
         List<Gap> gaps = new ArrayList<>(read(folder).gaps());
         OffsetRange last = gaps.isEmpty() ? null : gaps.get(gaps.size() - 1).offsets();
         if (last != null && last.to() == Long.MAX_VALUE) {
-            OffsetRange archived = Chain.load(folder).offsets();
+            OffsetRange archived = SegmentChain.load(folder).offsets();
             if (archived.to() > last.from()) {
                 gaps.remove(gaps.size() - 1);
             }
@@ -121,9 +121,14 @@ public record PartitionState(
                     unchangedFrom,
                     compaction);
         }
-        // A lost partition that begins anew further on has lost what lies before for good.
-        return new PartitionState(
-                OptionalLong.of(offset), gapsWithin(new OffsetRange(0, offset)), offset, offset, compaction);
+        // A lost partition that begins again further on has lost what lies before for good.
+        List<Gap> ended = gaps.stream()
+                .map(gap -> gap.offsets().to() == Long.MAX_VALUE
+                        ? new Gap(new OffsetRange(gap.offsets().from(), offset), gap.cause())
+                        : gap)
+                .filter(gap -> !gap.offsets().isEmpty())
+                .toList();
+        return new PartitionState(OptionalLong.of(offset), ended, offset, offset, compaction);
     }
 
     public PartitionState withUnchangedFrom(long offset) {

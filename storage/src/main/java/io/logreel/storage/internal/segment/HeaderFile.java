@@ -38,8 +38,6 @@ import java.util.UUID;
  * Flag 1: some record has no timestamp. Flag 2: some record has no key.
  */
 public final class HeaderFile {
-    /** How the problem of a sound header from somewhere else begins. */
-    public static final String FOREIGN = "it belongs to another ";
 
     private static final int MAGIC = 0x4c525348;
     private static final int VERSION = 1;
@@ -84,12 +82,12 @@ public final class HeaderFile {
         int type = Byte.toUnsignedInt(in.get());
         int flags = in.get();
         if (!new UUID(in.getLong(), in.getLong()).equals(folder.archiveId())) {
-            throw new MalformedException(FOREIGN + "archive");
+            throw new ForeignHeaderException("archive");
         }
         long fingerprint = in.getLong();
         long revision = in.getLong();
         if (fingerprint != folder.fingerprint() || in.getLong() != baseOffset) {
-            throw new MalformedException(FOREIGN + "topic, partition or segment");
+            throw new ForeignHeaderException("topic, partition or segment");
         }
         long endOffset = in.getLong();
         long startedAt = in.getLong();

@@ -173,7 +173,7 @@ public final class LogReader implements Closeable {
         }
     }
 
-    /** Where sound offsets begin again if the bad changeset's length still leads there, or else the segment's end. */
+    /** Where intact offsets begin again if the bad changeset's length still leads there, or else the segment's end. */
     private long endOfDamage() throws IOException {
         long end = segment.header().endOffset();
         try {

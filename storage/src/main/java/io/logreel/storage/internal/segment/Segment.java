@@ -1,12 +1,12 @@
 package io.logreel.storage.internal.segment;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.ReadableFile;
 import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.SegmentInfo;
+import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;

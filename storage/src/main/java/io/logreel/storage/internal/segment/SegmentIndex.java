@@ -97,7 +97,7 @@ public final class SegmentIndex {
         if (position < 0 || position >= segment.header().log().length()) {
             throw new DamageException(
                     segment.path(SegmentFile.HEADER),
-                    "it vouches for an index that leads outside the log",
+                    "an index entry points past the end of the log",
                     segment.header().offsets());
         }
         return new Location(changeset, (int) position, lowestOffset);

@@ -8,7 +8,7 @@ public enum SegmentState {
     ACTIVE,
     /** Will not grow. Its end offset is the next segment's base offset. */
     SEALED,
-    /** The last of its chain since a truncation. Any segments after it are leftovers, whatever they hold. */
+    /** The last of its chain since a truncation. Any segments after it are orphan files, whatever they hold. */
     CUT;
 
     public boolean isLast() {

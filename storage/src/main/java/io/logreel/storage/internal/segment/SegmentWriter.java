@@ -2,12 +2,12 @@ package io.logreel.storage.internal.segment;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.storage.internal.Printable;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.disk.WritableFile;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.ReadMode;
+import io.logreel.storage.text.Printable;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -1,0 +1,36 @@
+package io.logreel.cli.commands;
+
+import io.logreel.core.Parse;
+import io.logreel.core.cluster.Cluster;
+import io.logreel.storage.model.InvalidInputException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** How to reach a cluster. */
+final class ClusterOptions {
+    @Option(
+            names = {"--bootstrap-server", "--bootstrap-servers"},
+            paramLabel = "HOST:PORT",
+            description = "The cluster. Required, unless the file below names it.")
+    private @Nullable String servers;
+
+    @Option(
+            names = "--command-config",
+            paramLabel = "FILE",
+            description = "Kafka client properties, for TLS, SASL and tuning.")
+    private @Nullable Path file;
+
+    Cluster connect() throws IOException {
+        Map<String, String> properties = new HashMap<>(file == null ? Map.of() : ClientProperties.read(file));
+        String given = servers != null ? servers : properties.get("bootstrap.servers");
+        if (given == null) {
+            throw new InvalidInputException("Say which cluster is meant with --bootstrap-server.");
+        }
+        properties.put("bootstrap.servers", Parse.servers(given));
+        return Cluster.connect(properties);
+    }
+}

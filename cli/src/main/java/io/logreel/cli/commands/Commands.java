@@ -1,0 +1,65 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.core.Release;
+import java.util.stream.Stream;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ScopeType;
+
+/** The commands, as one command line. */
+@Command(
+        name = "logreel",
+        description = "Back up, inspect and restore Kafka topics.",
+        synopsisSubcommandLabel = "COMMAND",
+        mixinStandardHelpOptions = true,
+        scope = ScopeType.INHERIT,
+        sortOptions = false,
+        abbreviateSynopsis = true,
+        usageHelpWidth = 110,
+        footerHeading = "%nExample:%n",
+        footer = {
+            "  logreel ls /var/lib/logreel",
+            "",
+            "Exit code 0: success. 1: damage, a difference or a failure. 2: wrong arguments."
+        },
+        subcommands = {
+            Ls.class,
+            Cat.class,
+            Verify.class,
+            Repair.class,
+            Purge.class,
+            Truncate.class,
+            Compact.class,
+            Erase.class,
+            Import.class,
+            Export.class,
+            BackupCommand.class,
+            RestoreCommand.class,
+            RestoreGroups.class,
+            Compare.class,
+            Completion.class,
+            CommandLine.HelpCommand.class
+        })
+public final class Commands {
+    private final Terminal terminal;
+
+    private Commands(Terminal terminal) {
+        this.terminal = terminal;
+    }
+
+    public static CommandLine commandLine(Terminal terminal) {
+        CommandLine line = new CommandLine(new Commands(terminal))
+                .setExpandAtFiles(false)
+                .setOut(terminal.helpWriter())
+                .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF));
+        OptionConverters.register(line);
+        Stream.concat(Stream.of(line), line.getSubcommands().values().stream())
+                .forEach(each -> each.getCommandSpec().version("Logreel " + Release.version()));
+        return line;
+    }
+
+    Terminal terminal() {
+        return terminal;
+    }
+}

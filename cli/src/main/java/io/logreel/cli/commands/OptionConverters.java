@@ -1,0 +1,104 @@
+package io.logreel.cli.commands;
+
+import io.logreel.core.Parse;
+import io.logreel.core.replay.Delivery;
+import io.logreel.core.replay.Generations;
+import io.logreel.core.replay.TargetName;
+import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.RecordFormat;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import picocli.CommandLine;
+import picocli.CommandLine.ITypeConverter;
+import picocli.CommandLine.TypeConversionException;
+
+/** Reads option values with the parsers that the connectors' settings use. */
+final class OptionConverters {
+    private OptionConverters() {}
+
+    static void register(CommandLine line) {
+        line.registerConverter(String.class, converter(OptionConverters::text));
+        line.registerConverter(Path.class, converter(OptionConverters::path));
+        line.registerConverter(Duration.class, converter(Parse::duration));
+        line.registerConverter(Pattern.class, converter(Parse::regex));
+        line.registerConverter(Generations.class, converter(Generations::parse));
+        line.registerConverter(TargetName.class, converter(TargetName::new));
+        line.registerConverter(Charset.class, converter(OptionConverters::charset));
+        line.registerConverter(Long.class, converter(Parse::count));
+        register(line, Compression.class);
+        register(line, ArchivedGroups.Source.class);
+        register(line, RecordFormat.class);
+        register(line, Delivery.Partitioning.class);
+        register(line, Delivery.Timestamps.class);
+    }
+
+    private static <E extends Enum<E>> void register(CommandLine line, Class<E> type) {
+        line.registerConverter(type, converter(text -> Parse.choice(text, type)));
+    }
+
+    private static <T> ITypeConverter<T> converter(Function<String, T> parser) {
+        return text -> {
+            try {
+                return parser.apply(text);
+            } catch (IllegalArgumentException e) {
+                throw new TypeConversionException(e.getMessage());
+            }
+        };
+    }
+
+    /** Java has put this character in place of bytes that it could not decode, so the text is not what was typed. */
+    private static String text(String text) {
+        if (text.indexOf(0xfffd) >= 0) {
+            throw Parse.expected("text in UTF-8", text);
+        }
+        return text;
+    }
+
+    /** An empty one is usually a variable that was not set, and would mean the current folder. */
+    private static Path path(String text) {
+        if (text.isEmpty()) {
+            throw Parse.expected("a path", text);
+        }
+        return Path.of(text(text));
+    }
+
+    private static Charset charset(String text) {
+        try {
+            return Charset.forName(Parse.trim(text));
+        } catch (IllegalArgumentException e) {
+            throw Parse.expected("an encoding, such as windows-1252", text);
+        }
+    }
+
+    static final class Size implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) throws Exception {
+            return converter(Parse::size).convert(text);
+        }
+    }
+
+    static final class Time implements ITypeConverter<Long> {
+        @Override
+        public Long convert(String text) throws Exception {
+            return converter(Parse::time).convert(text);
+        }
+    }
+
+    static final class Positive implements ITypeConverter<Double> {
+        @Override
+        public Double convert(String text) throws Exception {
+            return converter(Parse::positive).convert(text);
+        }
+    }
+
+    static final class ByteRate implements ITypeConverter<Double> {
+        @Override
+        public Double convert(String text) throws Exception {
+            return converter(Parse::byteRate).convert(text);
+        }
+    }
+}

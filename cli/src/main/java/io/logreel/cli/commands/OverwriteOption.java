@@ -1,0 +1,14 @@
+package io.logreel.cli.commands;
+
+import io.logreel.core.restore.GroupRestore;
+import picocli.CommandLine.Option;
+
+/** The option without which a command moves no group that has offsets. */
+final class OverwriteOption {
+    @Option(names = "--execute", description = "Overwrite the offsets that groups have in these topics already.")
+    private boolean execute;
+
+    GroupRestore.Permission permission() {
+        return execute ? GroupRestore.Permission.OVERWRITE : GroupRestore.Permission.SET_NEW;
+    }
+}

@@ -1,0 +1,28 @@
+package io.logreel.cli.commands;
+
+import io.logreel.cli.terminal.Terminal;
+import io.logreel.storage.text.TextLines;
+import java.io.IOException;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** Opens a user's text file, or standard input. */
+final class TextInput {
+    @Option(
+            names = "--encoding",
+            paramLabel = "NAME",
+            description = "The file's encoding, if it is not UTF-8, UTF-16 or UTF-32.")
+    private @Nullable Charset encoding;
+
+    static boolean isStandardInput(Path file) {
+        return file.toString().equals("-");
+    }
+
+    TextLines open(Path file, Terminal terminal, int maxLineBytes) throws IOException {
+        return isStandardInput(file)
+                ? new TextLines(terminal.in(), encoding, maxLineBytes)
+                : TextLines.open(file, encoding, maxLineBytes);
+    }
+}

@@ -1,0 +1,33 @@
+package io.logreel.cli.commands;
+
+import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.WriterOptions;
+import picocli.CommandLine.Option;
+
+/** How a command writes segments. */
+final class WritingOptions {
+    @Option(names = "--compression", paramLabel = "CODEC", description = "zstd (the default), lz4 or none.")
+    private Compression compression = WriterOptions.DEFAULTS.compression();
+
+    @Option(
+            names = "--changeset-bytes",
+            paramLabel = "SIZE",
+            converter = OptionConverters.Size.class,
+            description = "How much is compressed as a unit; 256KiB by default.")
+    private long changesetBytes = WriterOptions.DEFAULTS.changesetBytes();
+
+    @Option(
+            names = "--segment-bytes",
+            paramLabel = "SIZE",
+            converter = OptionConverters.Size.class,
+            description = "The size that a segment stays within; 256MiB by default.")
+    private long segmentBytes = WriterOptions.DEFAULTS.segmentBytes();
+
+    WriterOptions options() {
+        return WriterOptions.DEFAULTS
+                .withCompression(compression)
+                .withChangesetBytes(changesetBytes)
+                .withSegmentBytes(segmentBytes)
+                .withBufferBytes(32 << 20);
+    }
+}

@@ -1,9 +1,0 @@
-package io.logreel.cli.records;
-
-import java.io.Flushable;
-import java.io.IOException;
-
-/** Prints records in one of the forms of {@code cat}. */
-public interface RecordPrinter extends Flushable {
-    void print(Shown shown) throws IOException;
-}

@@ -1,5 +1,0 @@
-/** Records as text: printing them, and reading them back. */
-@NullMarked
-package io.logreel.cli.records;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,100 @@
+package io.logreel.connect.source;
+
+import io.logreel.connect.common.ConfigValidator;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.replay.Bounds;
+import io.logreel.core.replay.PartitionPlan;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.RecordCursor;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.text.Printable;
+import java.io.IOException;
+import java.util.Map;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.kafka.connect.errors.ConnectException;
+import org.jspecify.annotations.Nullable;
+
+/** How Connect remembers how far one archived partition has been replayed into one topic. */
+final class SourceOffset {
+    private static final String OFFSET = "offset";
+    private static final String BOUNDS = "bounds";
+    private static final String COMPLETE = "complete";
+
+    private final PartitionPlan plan;
+    private final Map<String, String> key;
+    private final String bounds;
+
+    SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target) {
+        this.plan = plan;
+        this.key = keyOf(archiveId, plan.partition(), target);
+        this.bounds = plan.bounds().offsets().from() + " " + plan.bounds().fromTime() + " "
+                + plan.bounds().toTime();
+    }
+
+    /** One entry, as Connect compares keys as JSON text and the order of several would change between runs. */
+    static Map<String, String> keyOf(UUID archiveId, ArchivedPartition partition, LiveTopic target) {
+        return Map.of("replay", "%s of %s into %s %s".formatted(partition, archiveId, target.name(), target.id()));
+    }
+
+    static long lastOffset(Map<String, ?> stored) {
+        if (stored.get(OFFSET) instanceof Number offset
+                && offset.longValue() >= -1
+                && offset.longValue() < Long.MAX_VALUE) {
+            return offset.longValue();
+        }
+        throw new ConnectException(
+                "A stored offset needs the field \"offset\", the last archived offset that was replayed, but is "
+                        + Printable.quote(stored.toString()));
+    }
+
+    Map<String, String> key() {
+        return key;
+    }
+
+    /** Connect stores this only once the broker has acknowledged the record, so {@code complete} can be trusted. */
+    Map<String, ?> at(long offset, boolean last) {
+        return last ? Map.of(OFFSET, offset, BOUNDS, bounds, COMPLETE, true) : Map.of(OFFSET, offset, BOUNDS, bounds);
+    }
+
+    /** Where to go on from. Throws if going on would leave out records without a word. */
+    long resumeOffset(@Nullable Map<String, ?> stored) throws IOException {
+        if (stored == null) {
+            return 0;
+        }
+        long resume = lastOffset(stored) + 1;
+        OffsetRange purged = plan.bounds()
+                .offsets()
+                .intersect(new OffsetRange(resume, plan.snapshot().offsets().from()));
+        if (!purged.isEmpty() && !Boolean.TRUE.equals(stored.get(COMPLETE))) {
+            throw new ConnectException(
+                    "%s of %s were purged from the archive before they were replayed. To go on without them, add %s."
+                            .formatted(
+                                    purged,
+                                    plan.partition(),
+                                    ConfigValidator.line(SourceSettings.FROM_OFFSET.key(), purged.to())));
+        }
+        if (stored.get(BOUNDS) instanceof String earlier && !earlier.equals(bounds)) {
+            checkNothingPassedOver(earlier, resume);
+        }
+        return resume;
+    }
+
+    private void checkNothingPassedOver(String earlierBounds, long resume) throws IOException {
+        long[] numbers = Stream.of(earlierBounds.split(" ", -1))
+                .mapToLong(Long::parseLong)
+                .toArray();
+        Bounds earlier = new Bounds(OffsetRange.startingAt(numbers[0]), numbers[1], numbers[2]);
+        try (RecordCursor cursor = plan.snapshot().read(plan.offsets().intersect(new OffsetRange(0, resume)))) {
+            while (cursor.next()) {
+                if (plan.bounds().includesTime(cursor.timestamp())
+                        && !(earlier.offsets().contains(cursor.offset()) && earlier.includesTime(cursor.timestamp()))) {
+                    throw new ConnectException(
+                            ("This connector has replayed %s up to offset %d with a narrower range, and going on would leave out offset %d."
+                                            + " Use a new connector name, or a new target topic.")
+                                    .formatted(plan.partition(), resume - 1, cursor.offset()));
+                }
+            }
+        }
+    }
+}

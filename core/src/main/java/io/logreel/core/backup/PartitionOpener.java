@@ -1,0 +1,140 @@
+package io.logreel.core.backup;
+
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.TopicMetadata;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Opens the partitions that are waiting. It finds each one's generation, once the cluster has told enough. */
+final class PartitionOpener {
+    /** Takes a partition's lock. */
+    interface Writers {
+        /** Empty if another writer holds it. */
+        Optional<PartitionWriter> tryOpen(ArchivedPartition partition) throws IOException;
+    }
+
+    private static final Duration FIRST_ANSWER_TIMEOUT = Duration.ofSeconds(30);
+    private static final int TOPICS_AT_ONCE = 100;
+
+    private final Archive archive;
+    private final RecordFormat format;
+    private final ClusterMetadataCache cluster;
+    private final Writers writers;
+    private final Archiver.ConsumerControl consumer;
+    private final Time time;
+    private final Set<String> topicsEverSeen = new HashSet<>();
+
+    PartitionOpener(
+            Archive archive,
+            RecordFormat format,
+            ClusterMetadataCache cluster,
+            Writers writers,
+            Archiver.ConsumerControl consumer,
+            Time time) {
+        this.archive = archive;
+        this.format = format;
+        this.cluster = cluster;
+        this.writers = writers;
+        this.consumer = consumer;
+        this.time = time;
+    }
+
+    /** Opens what it can in about this time, and leaves the rest for the next call. */
+    void open(List<PartitionArchiver> waiting, Duration timeout) throws IOException {
+        Optional<ClusterView> view = cluster.latest();
+        Map<LiveTopic, List<PartitionArchiver>> ready = new LinkedHashMap<>();
+        for (PartitionArchiver partition : waiting) {
+            liveTopic(partition, view)
+                    .ifPresent(topic -> ready.computeIfAbsent(topic, any -> new ArrayList<>())
+                            .add(partition));
+        }
+        List<TopicMetadata> topics = ready.keySet().stream()
+                .map(topic -> topic.toMetadata().withFormat(format))
+                .toList();
+        Iterator<List<PartitionArchiver>> partitions = ready.values().iterator();
+        long start = time.nanos();
+        for (int from = 0;
+                from < topics.size() && (from == 0 || !time.hasPassed(timeout, start));
+                from += TOPICS_AT_ONCE) {
+            for (ArchivedTopic generation :
+                    archive.ensureTopics(topics.subList(from, Math.min(topics.size(), from + TOPICS_AT_ONCE)))) {
+                // Creating the topics may itself have taken the time, and something must get done.
+                long opening = time.nanos();
+                for (PartitionArchiver partition : partitions.next()) {
+                    open(partition, generation, view.orElseThrow());
+                    if (time.hasPassed(timeout, opening)) {
+                        return;
+                    }
+                }
+            }
+        }
+    }
+
+    /** Empty unless the cluster has told, since the partition began to wait, all that opening it takes. */
+    private Optional<LiveTopic> liveTopic(PartitionArchiver partition, Optional<ClusterView> view)
+            throws ClusterException {
+        ClusterView fresh = view.filter(seen -> seen.isNewerThan(partition.assignedAtNanos()))
+                .orElse(null);
+        LiveTopic topic =
+                fresh == null ? null : fresh.topics().get(partition.source().topic());
+        if (fresh == null || topic == null) {
+            keepWaiting(
+                    partition,
+                    cluster.failure()
+                            .orElse(
+                                    fresh == null
+                                            ? ""
+                                            : "The cluster at kafka.bootstrap.servers has no such topic. It must be the worker's own cluster."));
+            return Optional.empty();
+        }
+        topicsEverSeen.add(topic.name());
+        if (!fresh.watermarks().containsKey(partition.source())) {
+            keepWaiting(partition, "It has no leader.");
+            return Optional.empty();
+        }
+        return Optional.of(topic);
+    }
+
+    private void open(PartitionArchiver partition, ArchivedTopic latest, ClusterView view) throws IOException {
+        ArchivedTopic generation = latest.generation() > partition.afterGeneration()
+                ? latest
+                : archive.ensureTopic(latest.metadata(), partition.afterGeneration());
+        try {
+            PartitionWriter writer = writers.tryOpen(
+                            generation.partition(partition.source().partition()))
+                    .orElse(null);
+            if (writer == null) {
+                partition.keepWaiting(Archiver.LOCKED);
+            } else {
+                partition.open(writer, view);
+            }
+        } catch (DamageException e) {
+            partition.fire(ArchivingState.Event.FAILURE);
+            consumer.giveUp(partition.source(), e);
+        }
+    }
+
+    private void keepWaiting(PartitionArchiver partition, String reason) throws ClusterException {
+        if (!topicsEverSeen.contains(partition.source().topic())
+                && time.hasPassed(FIRST_ANSWER_TIMEOUT, partition.assignedAtNanos())) {
+            throw new ClusterException(
+                    "Cannot archive " + partition.source() + " without knowing its topic id. " + reason);
+        }
+        partition.keepWaiting(reason);
+    }
+}

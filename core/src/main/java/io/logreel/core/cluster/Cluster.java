@@ -1,0 +1,373 @@
+package io.logreel.core.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.AdminClientConfig;
+import org.apache.kafka.clients.admin.FinalizedVersionRange;
+import org.apache.kafka.clients.admin.ListOffsetsOptions;
+import org.apache.kafka.clients.admin.ListOffsetsResult;
+import org.apache.kafka.clients.admin.ListTopicsOptions;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.OffsetSpec;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.common.IsolationLevel;
+import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.TopicPartitionInfo;
+import org.apache.kafka.common.errors.InvalidPartitionsException;
+import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A Kafka cluster, through its Admin API. Every call ends within a bounded time. Safe for several threads. */
+public final class Cluster implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
+    private static final Duration RETRY_PAUSE = Duration.ofMillis(50);
+    private static final Duration STALL = Duration.ofSeconds(45);
+
+    private final Map<String, String> properties;
+
+    private final Supplier<Admin> connections;
+    private final Admin admin;
+    private volatile @Nullable String id;
+
+    /** @param connections makes a new client at each call */
+    public Cluster(Map<String, String> properties, Supplier<Admin> connections) throws ClusterException {
+        this.properties = Map.copyOf(properties);
+        this.connections = connections;
+        try {
+            this.admin = connections.get();
+        } catch (KafkaException e) {
+            throw ClientErrors.explain(properties, "set up a client", e);
+        }
+    }
+
+    public static Cluster connect(Map<String, String> properties) throws ClusterException {
+        return connect(properties, DEFAULT_TIMEOUT);
+    }
+
+    /** The timeout holds unless the properties set Kafka's own. */
+    public static Cluster connect(Map<String, String> properties, Duration timeout) throws ClusterException {
+        Map<String, Object> config = new HashMap<>(properties);
+        if (!config.containsKey(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG)) {
+            String millis = properties.getOrDefault(
+                    AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, String.valueOf(timeout.toMillis()));
+            config.put(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG, millis);
+            config.put(AdminClientConfig.DEFAULT_API_TIMEOUT_MS_CONFIG, millis);
+        }
+        return new Cluster(properties, () -> Admin.create(config));
+    }
+
+    public String id() throws ClusterException {
+        String known = id;
+        if (known == null) {
+            known = await("ask for its id", admin.describeCluster().clusterId());
+            id = known;
+        }
+        return known;
+    }
+
+    public int brokerCount() throws ClusterException {
+        return await("list its brokers", admin.describeCluster().nodes()).size();
+    }
+
+    /** Those of the topics that exist. */
+    public Map<String, LiveTopic> describe(Collection<String> names) throws ClusterException {
+        String clusterId = id();
+        Map<String, LiveTopic> topics = new HashMap<>();
+        for (Map.Entry<String, KafkaFuture<TopicDescription>> asked :
+                admin.describeTopics(names).topicNameValues().entrySet()) {
+            awaitIfExists("describe the topic " + asked.getKey(), asked.getValue())
+                    .filter(topic -> !topic.partitions().isEmpty())
+                    .ifPresent(topic -> topics.put(
+                            topic.name(),
+                            new LiveTopic(
+                                    topic.name(),
+                                    topic.topicId().toString(),
+                                    clusterId,
+                                    topic.partitions().size(),
+                                    topic.partitions().get(0).replicas().size(),
+                                    topic.partitions().stream()
+                                            .filter(partition -> partition.leader() == null
+                                                    || partition.leader().isEmpty())
+                                            .map(TopicPartitionInfo::partition)
+                                            .collect(Collectors.toUnmodifiableSet()))));
+        }
+        return topics;
+    }
+
+    /** Of those partitions that have a leader to answer. */
+    public Map<TopicPartition, Watermarks> watermarks(Collection<TopicPartition> partitions) throws ClusterException {
+        return watermarks(partitions, e -> LOG.debug("A partition is left out", e));
+    }
+
+    private Map<TopicPartition, Watermarks> watermarks(
+            Collection<TopicPartition> partitions, Consumer<ClusterException> unanswered) throws ClusterException {
+        ListOffsetsResult starts = listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
+        ListOffsetsResult stableEnds = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
+        ListOffsetsResult ends = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
+        Map<TopicPartition, Watermarks> found = new HashMap<>();
+        for (TopicPartition partition : partitions) {
+            String action = "list the offsets of " + partition;
+            try {
+                found.put(
+                        partition,
+                        new Watermarks(
+                                await(action, starts.partitionResult(partition)).offset(),
+                                await(action, stableEnds.partitionResult(partition))
+                                        .offset(),
+                                await(action, ends.partitionResult(partition)).offset()));
+            } catch (ClusterException e) {
+                if (!e.isRetriable()) {
+                    throw e;
+                }
+                unanswered.accept(e);
+            }
+        }
+        return found;
+    }
+
+    /**
+     * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
+     * not heard of it goes on answering with its old end offsets.
+     */
+    public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)
+            throws ClusterException {
+        try (Cluster fresh = new Cluster(properties, connections)) {
+            return fresh.watermarks(partitions);
+        }
+    }
+
+    /** Of every partition of these topics. Waits for those that have no leader yet. */
+    public Map<TopicPartition, Watermarks> watermarksOfAll(Collection<LiveTopic> topics) throws ClusterException {
+        Set<TopicPartition> missing = topics.stream()
+                .flatMap(topic -> topic.partitions().stream())
+                .collect(Collectors.toCollection(HashSet::new));
+        Map<TopicPartition, Watermarks> found = new HashMap<>();
+        for (long since = System.nanoTime(); !missing.isEmpty(); ) {
+            List<ClusterException> failures = new ArrayList<>();
+            Map<TopicPartition, Watermarks> more = watermarks(missing, failures::add);
+            found.putAll(more);
+            if (missing.removeAll(more.keySet())) {
+                since = System.nanoTime();
+            } else if (System.nanoTime() - since > STALL.toNanos()) {
+                throw failures.get(0);
+            } else {
+                LockSupport.parkNanos(RETRY_PAUSE.toNanos());
+            }
+        }
+        return found;
+    }
+
+    public Set<String> topicNames() throws ClusterException {
+        return await(
+                "list its topics",
+                admin.listTopics(new ListTopicsOptions().listInternal(true)).names());
+    }
+
+    public TopicConfigs configs() {
+        return new TopicConfigs(this, admin);
+    }
+
+    public Groups groups() {
+        return new Groups(this, admin);
+    }
+
+    public OpenTransactions transactions() {
+        return new OpenTransactions(this, admin);
+    }
+
+    /** Creates topics, and waits until they can be written. Returns the names of those that somebody else has just created. */
+    public Set<String> create(List<NewTopic> topics) throws ClusterException {
+        Set<String> existing = new TreeSet<>();
+        // One at a time, since a controller refuses a request for too many partitions.
+        for (NewTopic topic : topics) {
+            KafkaFuture<Boolean> created =
+                    admin.createTopics(List.of(topic)).all().thenApply(done -> true);
+            if (awaitUnless(TopicExistsException.class, "create the topic " + topic.name(), created)
+                    .isEmpty()) {
+                existing.add(topic.name());
+            }
+        }
+        awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
+        return existing;
+    }
+
+    /** Of topics that are known to exist. A broker that has not heard of a new one yet is waited for. */
+    public Map<String, LiveTopic> describeExisting(Collection<String> names) throws ClusterException {
+        return awaitDescribed(names.stream().collect(Collectors.toMap(name -> name, name -> 1)));
+    }
+
+    /** The release of the Kafka client that this runs on, such as {@code 3.9.1}. In a plugin it is the worker's. */
+    public String clientVersion() {
+        return admin.metrics().entrySet().stream()
+                .filter(metric -> metric.getKey().name().equals("version")
+                        && metric.getKey().group().equals("app-info"))
+                .map(metric -> String.valueOf(metric.getValue().metricValue()))
+                .findFirst()
+                .orElse("unknown");
+    }
+
+    /** The level at which a feature, such as {@code transaction.version}, is in force; 0 if it is not. */
+    public int featureLevel(String feature) throws ClusterException {
+        FinalizedVersionRange range = await(
+                        "describe its features", admin.describeFeatures().featureMetadata())
+                .finalizedFeatures()
+                .get(feature);
+        return range == null ? 0 : range.maxVersionLevel();
+    }
+
+    /** A client property that the user has set. */
+    public Optional<String> property(String key) {
+        return Optional.ofNullable(properties.get(key));
+    }
+
+    /** Adds partitions unless somebody else just has, and waits until they can be written. */
+    public LiveTopic addPartitions(String topic, int partitionCount) throws ClusterException {
+        awaitUnless(
+                InvalidPartitionsException.class,
+                "add partitions to " + topic,
+                admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(partitionCount)))
+                        .all());
+        return requireNonNull(awaitReady(Map.of(topic, partitionCount)).get(topic));
+    }
+
+    /** A producer of bytes. The user's properties go before the tuning, and the required settings before both. */
+    public KafkaProducer<byte[], byte[]> producer(Map<String, ?> tuning, Map<String, ?> required)
+            throws ClusterException {
+        Map<String, Object> config = new HashMap<>(tuning);
+        config.putAll(properties);
+        config.remove("transactional.id");
+        config.putAll(required);
+        try {
+            return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
+        } catch (KafkaException e) {
+            throw explain("set up a producer", e);
+        }
+    }
+
+    /** Kafka's clients wait for ever where a user must not. Throws if the last progress, at this time, is too long ago. */
+    public void checkNotStalled(String action, long sinceNanos) throws ClusterException {
+        if (System.nanoTime() - sinceNanos > STALL.toNanos()) {
+            throw explain(
+                    action,
+                    new org.apache.kafka.common.errors.TimeoutException(
+                            "no progress for " + STALL.toSeconds() + " seconds"));
+        }
+    }
+
+    /** A consumer of bytes in no group, which neither creates topics nor jumps when its offset is gone. */
+    public KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning) throws ClusterException {
+        return consumer(tuning, IsolationLevel.READ_COMMITTED);
+    }
+
+    KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning, IsolationLevel isolation)
+            throws ClusterException {
+        Map<String, Object> config = new HashMap<>(tuning);
+        config.putAll(properties);
+        config.keySet().removeAll(Set.of("group.id", "group.instance.id"));
+        config.putAll(Map.of(
+                "isolation.level",
+                isolation.name().toLowerCase(Locale.ROOT),
+                "enable.auto.commit",
+                "false",
+                "allow.auto.create.topics",
+                "false",
+                "auto.offset.reset",
+                "none"));
+        try {
+            return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        } catch (KafkaException e) {
+            throw explain("set up a consumer", e);
+        }
+    }
+
+    /** Turns a client's failure into a message for the operator. */
+    public ClusterException explain(String action, Throwable failure) {
+        return ClientErrors.explain(properties, action, failure);
+    }
+
+    @Override
+    public void close() {
+        admin.close(Duration.ZERO);
+    }
+
+    /** A first batch that is turned away by a broker that is not ready can be overtaken by the second. */
+    private Map<String, LiveTopic> awaitReady(Map<String, Integer> partitionCounts) throws ClusterException {
+        Map<String, LiveTopic> live = awaitDescribed(partitionCounts);
+        watermarksOfAll(live.values());
+        return live;
+    }
+
+    private Map<String, LiveTopic> awaitDescribed(Map<String, Integer> partitionCounts) throws ClusterException {
+        for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
+            Map<String, LiveTopic> live = describe(partitionCounts.keySet());
+            live.values().removeIf(topic -> topic.partitionCount() < partitionCounts.getOrDefault(topic.name(), 1));
+            if (live.size() == partitionCounts.size()) {
+                return live;
+            }
+            checkNotStalled("see the new partitions", since);
+        }
+    }
+
+    private ListOffsetsResult listOffsets(
+            Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel isolation) {
+        return admin.listOffsets(
+                partitions.stream().collect(Collectors.toMap(partition -> partition, partition -> spec)),
+                new ListOffsetsOptions(isolation));
+    }
+
+    <T> Optional<T> awaitIfExists(String action, KafkaFuture<T> result) throws ClusterException {
+        return awaitUnless(UnknownTopicOrPartitionException.class, action, result);
+    }
+
+    <T> Optional<T> awaitUnless(Class<? extends KafkaException> harmless, String action, KafkaFuture<T> result)
+            throws ClusterException {
+        try {
+            return Optional.ofNullable(await(action, result));
+        } catch (ClusterException e) {
+            if (harmless.isInstance(e.getCause())) {
+                return Optional.empty();
+            }
+            throw e;
+        }
+    }
+
+    <T> T await(String action, KafkaFuture<T> result) throws ClusterException {
+        try {
+            return result.get();
+        } catch (ExecutionException e) {
+            throw explain(action, Objects.requireNonNullElse(e.getCause(), e));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw explain(action, e);
+        }
+    }
+}

@@ -1,0 +1,173 @@
+package io.logreel.core.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.model.GroupSnapshot;
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsResult;
+import org.apache.kafka.clients.admin.ListConsumerGroupOffsetsSpec;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.GroupIdNotFoundException;
+import org.apache.kafka.common.errors.GroupNotEmptyException;
+import org.apache.kafka.common.errors.UnknownMemberIdException;
+import org.apache.kafka.common.errors.UnsupportedVersionException;
+import org.jspecify.annotations.Nullable;
+
+/** A cluster's groups, of every kind. */
+public final class Groups {
+    /** What the cluster said of some groups. Each that was asked for is in one of the two. */
+    public record Offsets(
+            Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> known, Map<Group, ClusterException> failed) {}
+
+    private final Cluster cluster;
+    private final Admin admin;
+
+    Groups(Cluster cluster, Admin admin) {
+        this.cluster = cluster;
+        this.admin = admin;
+    }
+
+    /** False on the clients of Kafka 3.9 and 4.0, which cannot list streams groups either. */
+    public static boolean supportsShareGroups() {
+        return NewerApi.adminHas("listShareGroupOffsets");
+    }
+
+    /** Those of the brokers that answer; it tells of each that does not. Brokers leave out what this user may not see. */
+    public Set<Group> list(Consumer<ClusterException> failures) throws ClusterException {
+        String action = "list the groups";
+        Object result =
+                NewerApi.adminHas("listGroups") ? NewerApi.call(admin, "listGroups") : admin.listConsumerGroups();
+        for (Object failure : (Collection<?>) cluster.await(action, NewerApi.future(result, "errors"))) {
+            failures.accept(cluster.explain(action, (Throwable) failure));
+        }
+        Set<Group> groups = new HashSet<>();
+        for (Object listing : (Collection<?>) cluster.await(action, NewerApi.future(result, "valid"))) {
+            boolean share = ((Optional<?>) NewerApi.call(listing, "type"))
+                    .filter(type -> ((Enum<?>) type).name().equals("SHARE"))
+                    .isPresent();
+            groups.add(new Group(
+                    (String) NewerApi.call(listing, "groupId"), share ? Group.Kind.SHARE : Group.Kind.CONSUMER));
+        }
+        return groups;
+    }
+
+    /** A group that does not exist has none. */
+    public Offsets offsets(Collection<Group> groups) {
+        Offsets offsets = new Offsets(new HashMap<>(), new HashMap<>());
+        for (Map.Entry<Group, KafkaFuture<?>> asked : ask(groups).entrySet()) {
+            try {
+                Map<TopicPartition, GroupSnapshot.Commit> commits = new HashMap<>();
+                cluster.awaitUnless(
+                                GroupIdNotFoundException.class,
+                                "read the offsets of the " + asked.getKey(),
+                                asked.getValue())
+                        .ifPresent(found -> ((Map<?, ?>) found)
+                                .forEach((partition, offset) -> toCommit(offset)
+                                        .ifPresent(commit -> commits.put((TopicPartition) partition, commit))));
+                offsets.known().put(asked.getKey(), commits);
+            } catch (ClusterException e) {
+                offsets.failed().put(asked.getKey(), e);
+            }
+        }
+        return offsets;
+    }
+
+    public boolean hasMembers(Group group) throws ClusterException {
+        List<String> methods = group.kind() == Group.Kind.SHARE
+                ? List.of("describeShareGroups")
+                : List.of("describeConsumerGroups", "describeStreamsGroups");
+        for (String method : methods.stream().filter(NewerApi::adminHas).toList()) {
+            try {
+                Object described = cluster.await(
+                        "describe the " + group,
+                        NewerApi.future(NewerApi.call(admin, method, List.of(group.name())), "all"));
+                Object description = requireNonNull(((Map<?, ?>) described).get(group.name()));
+                return !((Collection<?>) NewerApi.call(description, "members")).isEmpty();
+            } catch (ClusterException e) {
+                // A group of another kind is not found, and a broker may know nothing of that kind.
+                if (!(e.getCause() instanceof GroupIdNotFoundException
+                        || e.getCause() instanceof UnsupportedVersionException)) {
+                    throw e;
+                }
+            }
+        }
+        return false;
+    }
+
+    /** False, with nothing changed, if the group has members. */
+    public boolean set(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) throws ClusterException {
+        KafkaFuture<?> done;
+        if (group.kind() == Group.Kind.SHARE) {
+            Map<TopicPartition, Long> offsets = new HashMap<>();
+            commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));
+            done = NewerApi.future(NewerApi.call(admin, "alterShareGroupOffsets", group.name(), offsets), "all");
+        } else {
+            Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+            commits.forEach((partition, commit) ->
+                    offsets.put(partition, new OffsetAndMetadata(commit.offset(), commit.metadata())));
+            done = admin.alterConsumerGroupOffsets(group.name(), offsets).all();
+        }
+        try {
+            cluster.await("set the offsets of the " + group, done);
+            return true;
+        } catch (ClusterException e) {
+            if (e.getCause() instanceof UnknownMemberIdException || e.getCause() instanceof GroupNotEmptyException) {
+                return false;
+            }
+            throw e;
+        }
+    }
+
+    /** One request for each kind. */
+    private Map<Group, KafkaFuture<?>> ask(Collection<Group> groups) {
+        Map<Boolean, List<Group>> byShare =
+                groups.stream().collect(Collectors.partitioningBy(group -> group.kind() == Group.Kind.SHARE));
+        List<Group> consumers = requireNonNull(byShare.get(false));
+        List<Group> shares = requireNonNull(byShare.get(true));
+        Map<Group, KafkaFuture<?>> asked = new HashMap<>();
+        if (!consumers.isEmpty()) {
+            ListConsumerGroupOffsetsResult result = admin.listConsumerGroupOffsets(consumers.stream()
+                    .collect(Collectors.toMap(Group::name, group -> new ListConsumerGroupOffsetsSpec())));
+            consumers.forEach(group -> asked.put(group, result.partitionsToOffsetAndMetadata(group.name())));
+        }
+        if (!shares.isEmpty()) {
+            Object result = NewerApi.call(
+                    admin,
+                    "listShareGroupOffsets",
+                    shares.stream()
+                            .collect(Collectors.toMap(
+                                    Group::name, group -> NewerApi.create("ListShareGroupOffsetsSpec"))));
+            // Kafka 4.2 renamed the call, and gave its result a class of its own.
+            String method = Stream.of(result.getClass().getMethods())
+                    .map(Method::getName)
+                    .filter(name -> name.startsWith("partitionsToOffset"))
+                    .findFirst()
+                    .orElseThrow();
+            shares.forEach(group -> asked.put(group, NewerApi.future(result, method, group.name())));
+        }
+        return asked;
+    }
+
+    private static Optional<GroupSnapshot.Commit> toCommit(@Nullable Object offset) {
+        return Optional.ofNullable(offset)
+                .map(found -> found instanceof OffsetAndMetadata committed
+                        ? new GroupSnapshot.Commit(
+                                committed.offset(), Objects.requireNonNullElse(committed.metadata(), ""))
+                        : new GroupSnapshot.Commit((Long) NewerApi.call(found, "startOffset"), ""))
+                .filter(commit -> commit.offset() >= 0);
+    }
+}

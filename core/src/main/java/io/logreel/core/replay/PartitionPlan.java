@@ -1,0 +1,134 @@
+package io.logreel.core.replay;
+
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.PartitionSnapshot;
+import io.logreel.storage.RecordCursor;
+import io.logreel.storage.model.DamageException;
+import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RecordSummary;
+import io.logreel.storage.model.SegmentInfo;
+import java.io.IOException;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What is to be replayed of one partition of one generation.
+ *
+ * @param offsets no record outside these is meant
+ * @param repeats the records that are left out because an earlier generation has them; null if there is no such generation
+ */
+public record PartitionPlan(
+        ArchivedPartition partition,
+        PartitionSnapshot snapshot,
+        Bounds bounds,
+        OffsetRange offsets,
+        @Nullable PartitionPlan repeats) {
+    public static PartitionPlan of(ArchivedPartition partition, Bounds bounds) throws IOException {
+        PartitionSnapshot snapshot = partition.snapshot();
+        return new PartitionPlan(partition, snapshot, bounds, bounds.narrow(snapshot), null);
+    }
+
+    /** Whether all that it has so far is in an earlier generation too, so that what it gets next may be as well. */
+    public boolean mayStillRepeat() {
+        return repeats != null
+                && snapshot.records().lastOffset() < bounds.offsets().from();
+    }
+
+    PartitionPlan withoutRepeatsBefore(long offset) {
+        OffsetRange before = new OffsetRange(0, offset);
+        OffsetRange after = OffsetRange.startingAt(offset);
+        return new PartitionPlan(
+                partition,
+                snapshot,
+                bounds.within(after),
+                offsets.intersect(after),
+                new PartitionPlan(partition, snapshot, bounds.within(before), offsets.intersect(before), null));
+    }
+
+    /** Of the segments that may hold records to replay, so it errs on the high side. */
+    public RecordSummary summary() {
+        return snapshot.segments().stream()
+                .map(SegmentInfo::records)
+                .filter(bounds::mayInclude)
+                .reduce(RecordSummary.EMPTY, RecordSummary::plus);
+    }
+
+    /** How many records are meant. */
+    public long count() throws IOException {
+        return count(OffsetRange.ALL);
+    }
+
+    public static long count(List<PartitionPlan> plans) throws IOException {
+        long count = 0;
+        for (PartitionPlan plan : plans) {
+            count += plan.count();
+        }
+        return count;
+    }
+
+    /** How many of the records that are meant lie within these offsets. The sidecar knows, unless time has a say. */
+    public long count(OffsetRange within) throws IOException {
+        OffsetRange range = offsets.intersect(within);
+        if (range.isEmpty() || isCountable()) {
+            return countAll(range);
+        }
+        long count = 0;
+        try (RecordCursor cursor = snapshot.read(range)) {
+            while (cursor.next()) {
+                count += bounds.includesTime(cursor.timestamp()) ? 1 : 0;
+            }
+        }
+        return count;
+    }
+
+    /** At least as many as are meant from this offset on, without reading through any. */
+    public long estimateFrom(long offset) throws IOException {
+        try {
+            return countAll(offsets.intersect(OffsetRange.startingAt(offset)));
+        } catch (DamageException reportedWhenReached) {
+            return summary().count();
+        }
+    }
+
+    /** The offset of the record that has this many meant ones before it; the end if there is none. */
+    public long offsetOf(long ordinal) throws IOException {
+        boolean countable = isCountable() && !offsets.isEmpty();
+        long toSkip = countable ? 0 : ordinal;
+        try (RecordCursor cursor = countable
+                ? snapshot.readFromOrdinal(snapshot.countBefore(offsets.from()) + ordinal)
+                : snapshot.read(offsets)) {
+            while (cursor.next()) {
+                if (bounds.includesTime(cursor.timestamp()) && toSkip-- == 0) {
+                    return Math.min(cursor.offset(), offsets.to());
+                }
+            }
+        }
+        return offsets.to();
+    }
+
+    /** The known losses among the offsets that were asked for. */
+    public List<Gap> gaps() throws IOException {
+        return partition.gaps().stream()
+                .filter(gap -> gap.offsets().overlaps(bounds.offsets()))
+                .toList();
+    }
+
+    /** Throws if the headers alone show that some of the records cannot be read. */
+    public void checkNoneMissing() throws DamageException {
+        for (DamageException damage : snapshot.damage()) {
+            if (damage.offsets().overlaps(offsets)) {
+                throw damage;
+            }
+        }
+    }
+
+    private long countAll(OffsetRange range) throws IOException {
+        return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+    }
+
+    /** Ordinals are not known beyond a lost segment. */
+    private boolean isCountable() {
+        return !bounds.hasTimeLimit() && snapshot.damage().isEmpty();
+    }
+}

@@ -1,0 +1,104 @@
+package io.logreel.core.replay;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.storage.model.TopicSettings;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.apache.kafka.clients.admin.NewTopic;
+
+/** Gets the topics of a plan ready to be written. */
+public final class Targets {
+    private Targets() {}
+
+    /** Checks all that exist, and only then creates the rest. A replay that follows adds partitions as the archive does. */
+    public static Map<String, LiveTopic> prepare(Cluster cluster, List<TargetPlan> targets, Replay.AtEnd atEnd)
+            throws ClusterException {
+        Map<String, LiveTopic> live =
+                cluster.describe(targets.stream().map(TargetPlan::name).toList());
+        check(cluster, targets, live, atEnd);
+        List<NewTopic> missing = new ArrayList<>();
+        for (TargetPlan target : targets) {
+            if (!live.containsKey(target.name())) {
+                missing.add(describeNew(cluster, target, 0));
+            }
+        }
+        Set<String> createdByOthers = cluster.create(missing);
+        live.putAll(
+                cluster.describeExisting(missing.stream().map(NewTopic::name).toList()));
+        check(
+                cluster,
+                targets.stream()
+                        .filter(target -> createdByOthers.contains(target.name()))
+                        .toList(),
+                live,
+                atEnd);
+        return live;
+    }
+
+    private static void check(
+            Cluster cluster, List<TargetPlan> targets, Map<String, LiveTopic> live, Replay.AtEnd atEnd)
+            throws ClusterException {
+        List<String> names =
+                targets.stream().map(TargetPlan::name).filter(live::containsKey).toList();
+        InternalTopics.checkNoneAmong(cluster, names);
+        Map<String, Map<String, String>> configs = cluster.configs().effective(names);
+        List<String> refusals = new ArrayList<>();
+        for (TargetPlan target : targets) {
+            LiveTopic topic = live.get(target.name());
+            if (topic == null) {
+                continue;
+            }
+            TargetRules rules = new TargetRules(target, System.currentTimeMillis());
+            if (atEnd == Replay.AtEnd.FOLLOW
+                    && rules.partitionCountProblem(topic.partitionCount()).isPresent()) {
+                topic = cluster.addPartitions(topic.name(), target.partitionCount());
+                live.put(topic.name(), topic);
+            }
+            List<String> problems = rules.problems(topic, requireNonNull(configs.get(topic.name())));
+            if (!problems.isEmpty()) {
+                refusals.add("The topic " + target.name() + " cannot take the records as they are. "
+                        + String.join(" ", problems));
+            }
+        }
+        if (!refusals.isEmpty()) {
+            throw new ClusterException(String.join(" ", refusals));
+        }
+    }
+
+    /**
+     * With the archived replication factor, as far as there are brokers for it.
+     *
+     * @param partitionCount 0 for the archived one
+     */
+    public static NewTopic describeNew(Cluster cluster, TargetPlan target, int partitionCount) throws ClusterException {
+        TopicSettings settings = target.settings().orElse(null);
+        Optional<Short> replicas = settings == null
+                ? Optional.empty()
+                : Optional.of((short) Math.min(settings.replicationFactor(), cluster.brokerCount()));
+        return new NewTopic(
+                        target.name(),
+                        Optional.of(partitionCount > 0 ? partitionCount : target.partitionCount()),
+                        replicas)
+                .configs(new TargetRules(target, 0).safeConfigs());
+    }
+
+    /** A producer carries on into a topic that is deleted and created again, and reports nothing. */
+    public static void checkUnchanged(Cluster cluster, List<LiveTopic> written) throws ClusterException {
+        Map<String, LiveTopic> live =
+                cluster.describe(written.stream().map(LiveTopic::name).toList());
+        for (LiveTopic topic : written) {
+            LiveTopic now = live.get(topic.name());
+            if (now == null || !now.id().equals(topic.id())) {
+                throw new ClusterException("The topic " + topic.name()
+                        + " was deleted during the replay. Delete what is there now, if anything, and start again.");
+            }
+        }
+    }
+}

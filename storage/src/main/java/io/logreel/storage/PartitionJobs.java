@@ -1,0 +1,223 @@
+package io.logreel.storage;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.internal.changeset.StoredChangeset;
+import io.logreel.storage.internal.maintenance.RetentionEnforcer;
+import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.text.Sentences;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The disk side of one partition's writer: jobs that run one after another on the pipeline's threads. Any thread may add
+ * them. Nothing above the approved offset is made visible. A roll commits all before it, so it waits for that approval.
+ */
+final class PartitionJobs {
+    /**
+     * Who decides what is committed.
+     *
+     * @param onApprovalNeeded null if everything is approved beforehand
+     */
+    record Policy(CommitGuard guard, @Nullable Runnable onApprovalNeeded) {}
+
+    private interface Step {
+        void run() throws IOException;
+    }
+
+    /** A commit whose bytes are durable, and whose header is not published yet. */
+    private record Synced(long endOffset, Step publish, CompletableFuture<Void> done) {}
+
+    private final ArchivedPartition partition;
+    private final WritePipeline pipeline;
+    private final Policy policy;
+    private final JobQueue queue;
+    private volatile @Nullable Throwable failure;
+
+    // Used only by jobs.
+    private final ChainWriter chain;
+    private final RetentionEnforcer retention;
+    private final Deque<Synced> synced = new ArrayDeque<>();
+    private long approvedOffset;
+    private boolean dropped;
+    private boolean holdsDescriptor;
+
+    PartitionJobs(ArchivedPartition partition, WritePipeline pipeline, WriterOptions options, Policy policy)
+            throws IOException {
+        this.partition = partition;
+        this.pipeline = pipeline;
+        this.policy = policy;
+        this.queue = new JobQueue(pipeline.disk());
+        this.chain = ChainWriter.open(partition.folder(), options);
+        this.retention = new RetentionEnforcer(partition.folder(), options);
+        this.approvedOffset = needsApproval() ? chain.committedEnd() : Long.MAX_VALUE;
+    }
+
+    boolean needsApproval() {
+        return policy.onApprovalNeeded() != null;
+    }
+
+    /** Only before the first job. */
+    boolean hasBegun() {
+        return chain.hasBegun();
+    }
+
+    long committedEndOffset() {
+        return chain.committedEnd();
+    }
+
+    void append(CompletableFuture<StoredChangeset> compressed) {
+        ChainWriter.Gate gate = gate();
+        queue.add(() -> {
+            StoredChangeset changeset;
+            try {
+                changeset = compressed.join();
+            } catch (CompletionException e) {
+                fail(Objects.requireNonNullElse(e.getCause(), e));
+                return true;
+            }
+            if (chain.needsRollFor(changeset) && mustWaitFor(changeset.header().baseOffset())) {
+                return false;
+            }
+            run(() -> {
+                chain.append(changeset, gate);
+                holdsDescriptor = holdsDescriptor || pipeline.descriptors().tryAcquire();
+                if (!holdsDescriptor) {
+                    chain.releaseDescriptor();
+                }
+            });
+            pipeline.release(changeset);
+            return true;
+        });
+    }
+
+    void skipTo(long offset) {
+        ChainWriter.Gate gate = gate();
+        queue.add(() -> {
+            if (!chain.hasBegun() && mustWaitFor(offset)) {
+                return false;
+            }
+            run(() -> chain.skipTo(offset, gate));
+            return true;
+        });
+    }
+
+    /** Syncs what was appended, which ends at this offset. The result completes once that is committed, has failed or is dropped. */
+    CompletableFuture<Void> commit(long endOffset) {
+        ChainWriter.Gate gate = gate();
+        CompletableFuture<Void> done = new CompletableFuture<>();
+        queue.add(() -> {
+            boolean rolls = chain.isDueToRoll();
+            if (rolls && mustWaitFor(endOffset)) {
+                return false;
+            }
+            AtomicReference<Optional<SegmentHeader>> header = new AtomicReference<>(Optional.empty());
+            run(() -> {
+                if (rolls) {
+                    chain.roll(gate);
+                }
+                header.set(chain.sync());
+                returnDescriptor();
+            });
+            synced.add(new Synced(endOffset, () -> chain.publish(requireNonNull(header.get()), gate), done));
+            publishApproved();
+            return true;
+        });
+        return done;
+    }
+
+    void approve(long endOffset) {
+        queue.addUrgent(() -> {
+            approvedOffset = Math.max(approvedOffset, endOffset);
+            publishApproved();
+        });
+    }
+
+    /** The jobs that have not run do nothing. */
+    void drop() {
+        queue.addUrgent(() -> {
+            dropped = true;
+            publishApproved();
+        });
+    }
+
+    /** Once the last commit is done. */
+    void close() throws IOException {
+        try (chain) {
+            returnDescriptor();
+            checkHealthy();
+        }
+    }
+
+    void checkHealthy() throws IOException {
+        Throwable cause = failure;
+        if (cause != null) {
+            throw new ArchiveException(
+                    "Writing %s has stopped: %s. What it had committed, up to offset %d, is safe."
+                            .formatted(
+                                    partition,
+                                    cause instanceof IOException ? Sentences.clauseOf(cause) : cause,
+                                    committedEndOffset()),
+                    cause);
+        }
+    }
+
+    private ChainWriter.Gate gate() {
+        long now = System.nanoTime();
+        return () -> policy.guard().beforeCommit(now);
+    }
+
+    private boolean mustWaitFor(long offset) {
+        boolean waits = offset > approvedOffset && !isStopped();
+        if (waits) {
+            requireNonNull(policy.onApprovalNeeded()).run();
+        }
+        return waits;
+    }
+
+    private void publishApproved() {
+        while (!synced.isEmpty() && (synced.getFirst().endOffset() <= approvedOffset || isStopped())) {
+            Synced commit = synced.removeFirst();
+            run(commit.publish());
+            run(() -> retention.run(chain.activeBase()));
+            commit.done().complete(null);
+        }
+    }
+
+    private void run(Step step) {
+        try {
+            if (!isStopped()) {
+                step.run();
+            }
+        } catch (IOException | RuntimeException | Error e) {
+            fail(e);
+        }
+    }
+
+    private void fail(Throwable cause) {
+        failure = Objects.requireNonNullElse(failure, cause);
+        pipeline.noteFailure();
+    }
+
+    /** After a failed sync Linux may call lost pages clean, so nothing is written once a step has failed. */
+    private boolean isStopped() {
+        return failure != null || dropped;
+    }
+
+    private void returnDescriptor() {
+        if (holdsDescriptor) {
+            holdsDescriptor = false;
+            pipeline.descriptors().release();
+        }
+    }
+}

@@ -1,0 +1,144 @@
+package io.logreel.wire.restore;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicReader;
+import io.logreel.core.replay.InternalTopics;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.Targets;
+import io.logreel.core.replay.Throttle;
+import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.GroupMove;
+import io.logreel.storage.Archive;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.ListIterator;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.NewTopic;
+
+/** Brings topics back. Each step can be repeated, so a restore that was killed is finished by running it again. */
+public final class Restore {
+    /**
+     * @param append whether a topic may hold other records already
+     * @param partitionCount of the topics that are created; 0 for the archived one
+     * @param keepCleanupPolicy whether they are created with their own, instead of getting it at the end
+     */
+    public record Options(
+            boolean append, int partitionCount, boolean keepCleanupPolicy, ArchivedGroups.Request groups) {}
+
+    private final Cluster cluster;
+    private final Options options;
+    private final ArchivedGroups groups;
+    private final Set<String> archivedIds = new HashSet<>();
+    private final List<TopicRestore> topics;
+
+    /** Works out the plan, and writes nothing. */
+    public Restore(Cluster cluster, Archive archive, ReplayPlan plan, Options options) throws IOException {
+        this.cluster = cluster;
+        this.options = options;
+        this.groups = new ArchivedGroups(archive, plan, options.groups());
+        Map<String, LiveTopic> live =
+                cluster.describe(plan.targets().stream().map(TargetPlan::name).toList());
+        archive.topics(live::containsKey)
+                .forEach(topic -> archivedIds.add(topic.metadata().topicId()));
+        this.topics = plan(plan.targets(), live);
+    }
+
+    public List<TopicRestore> topics() {
+        return topics;
+    }
+
+    public ArchivedGroups groups() {
+        return groups;
+    }
+
+    /** Creates the topics that are missing, and returns once every record is acknowledged. */
+    public void write(Throttle throttle, LongConsumer progress) throws IOException {
+        checkNoProblems(" cannot take the records");
+        List<NewTopic> missing =
+                topics.stream().flatMap(topic -> topic.toCreate().stream()).toList();
+        Set<String> createdByOthers = cluster.create(missing);
+        Map<String, LiveTopic> live =
+                cluster.describeExisting(missing.stream().map(NewTopic::name).toList());
+        for (ListIterator<TopicRestore> all = topics.listIterator(); all.hasNext(); ) {
+            TopicRestore topic = all.next();
+            if (createdByOthers.contains(topic.target().name())) {
+                all.set(plan(
+                                List.of(topic.target()),
+                                Map.of(
+                                        topic.target().name(),
+                                        live.get(topic.target().name())))
+                        .get(0));
+            } else if (!topic.exists()) {
+                topic.created(requireNonNull(live.get(topic.target().name())));
+            }
+        }
+        checkNoProblems(
+                " was created by something else after the plan was made, perhaps by a client through auto-creation");
+        new RestoreWriter(cluster, topics, throttle, progress).run();
+        Targets.checkUnchanged(cluster, topics.stream().map(TopicRestore::live).toList());
+    }
+
+    /** After {@link #write}. */
+    public List<GroupMove> groupMoves() throws IOException {
+        List<GroupMove> moves = new ArrayList<>();
+        for (TopicRestore topic : topics) {
+            moves.addAll(topic.moves(cluster));
+        }
+        return moves;
+    }
+
+    /** Comes last, as compaction and retention may start on the records at once. Returns the failures, by topic. */
+    public SortedMap<String, ClusterException> applySettings() {
+        SortedMap<String, ClusterException> failures = new TreeMap<>();
+        for (TopicRestore topic : topics) {
+            try {
+                topic.applySettings(cluster);
+            } catch (ClusterException e) {
+                failures.put(topic.target().name(), e);
+            }
+        }
+        return failures;
+    }
+
+    private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
+        InternalTopics.checkNoneAmong(cluster, live.keySet());
+        List<TopicRestore> planned = new ArrayList<>();
+        try (TopicReader reader = new TopicReader(cluster)) {
+            for (TargetPlan target : targets) {
+                LiveTopic topic = live.get(target.name());
+                planned.add(new TopicRestore(
+                        cluster,
+                        target,
+                        topic,
+                        topic != null && archivedIds.contains(topic.id()),
+                        reader,
+                        groups,
+                        options));
+            }
+        }
+        return planned;
+    }
+
+    private void checkNoProblems(String circumstance) throws ClusterException {
+        String refusals = topics.stream()
+                .filter(topic -> !topic.problems().isEmpty())
+                .map(topic ->
+                        "The topic " + topic.target().name() + circumstance + ". " + String.join(" ", topic.problems()))
+                .collect(Collectors.joining(" "));
+        if (!refusals.isEmpty()) {
+            throw new ClusterException(refusals + " No record was written.");
+        }
+    }
+}

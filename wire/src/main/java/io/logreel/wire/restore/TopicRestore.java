@@ -1,0 +1,209 @@
+package io.logreel.wire.restore;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.core.cluster.Cluster;
+import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicReader;
+import io.logreel.core.cluster.Watermarks;
+import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.TargetRules;
+import io.logreel.core.replay.Targets;
+import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.Comparison;
+import io.logreel.core.restore.FinalSettings;
+import io.logreel.core.restore.GroupMove;
+import io.logreel.core.restore.GroupPosition;
+import io.logreel.storage.model.TopicSettings;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
+
+/** What a restore is going to do to one topic, worked out and checked before anything is written. */
+public final class TopicRestore {
+    private final TargetPlan target;
+    private final boolean append;
+    private final @Nullable NewTopic toCreate;
+    private final int replicas;
+    private final long records;
+    private final List<GroupPosition> positions;
+    private final @Nullable FinalSettings settings;
+    private final Map<String, String> overrides;
+    private final long maxMessageBytes;
+    private final List<String> problems = new ArrayList<>();
+    private @Nullable LiveTopic live;
+    private RestoreProgress restoreProgress;
+    private boolean written;
+
+    /**
+     * @param live null if it does not exist
+     * @param original whether that is a topic which the archive was made from
+     */
+    TopicRestore(
+            Cluster cluster,
+            TargetPlan target,
+            @Nullable LiveTopic live,
+            boolean original,
+            TopicReader reader,
+            ArchivedGroups groups,
+            Restore.Options options)
+            throws IOException {
+        long now = System.currentTimeMillis();
+        TargetRules rules = new TargetRules(target, now);
+        this.target = target;
+        this.live = live;
+        this.append = options.append();
+        this.records = PartitionPlan.count(target.partitions());
+        this.positions = GroupPosition.of(target, groups);
+        TopicSettings archived = target.settings().orElse(null);
+        Map<String, String> effective;
+        if (live == null) {
+            toCreate = Targets.describeNew(cluster, target, options.partitionCount());
+            replicas = toCreate.replicationFactor();
+            settings = archived == null ? null : FinalSettings.of(cluster, target, archived, replicas, now);
+            overrides = new HashMap<>(rules.safeConfigs());
+            if (settings != null && options.keepCleanupPolicy()) {
+                overrides.put(
+                        FinalSettings.POLICY,
+                        settings.configs().getOrDefault(FinalSettings.POLICY, settings.cleanupPolicy()));
+            }
+            effective = cluster.configs().preview(toCreate.configs(overrides));
+            restoreProgress = RestoreProgress.none(toCreate.numPartitions());
+        } else {
+            toCreate = null;
+            replicas = live.replicationFactor();
+            overrides = requireNonNull(
+                    cluster.configs().overrides(List.of(live.name())).get(live.name()));
+            effective = requireNonNull(
+                    cluster.configs().effective(List.of(live.name())).get(live.name()));
+            settings = archived != null && rules.areSafeConfigs(overrides)
+                    ? FinalSettings.of(cluster, target, archived, replicas, now)
+                    : null;
+            boolean enoughPartitions =
+                    rules.partitionCountProblem(live.partitionCount()).isEmpty();
+            restoreProgress = enoughPartitions
+                    ? RestoreProgress.of(
+                            target, live.partitionCount(), cluster.watermarksOfAll(List.of(live)), reader, append)
+                    : RestoreProgress.none(live.partitionCount());
+            if (!append && restoreProgress.foreign().isPresent()) {
+                problems.add(
+                        original
+                                ? "This is the original topic that was archived, by its id, and it may hold records that the archive lacks. To get a copy beside it, add --target-topic 'restored.{topic}'."
+                                : restoreProgress.foreign().get()
+                                        + " Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.");
+            } else if (remaining() > 0 || !enoughPartitions) {
+                problems.addAll(rules.problems(live, effective));
+            }
+        }
+        maxMessageBytes = Long.parseLong(
+                effective.getOrDefault("max.message.bytes", "1048588").strip());
+    }
+
+    public TargetPlan target() {
+        return target;
+    }
+
+    public boolean exists() {
+        return toCreate == null;
+    }
+
+    public int partitionCount() {
+        return restoreProgress.ends().size();
+    }
+
+    /** -1 if the cluster decides. */
+    public int replicas() {
+        return replicas;
+    }
+
+    public long records() {
+        return records;
+    }
+
+    /** The records that the topic does not have yet. */
+    public long remaining() {
+        return written
+                ? 0
+                : records
+                        - restoreProgress.restored().stream()
+                                .mapToLong(Long::longValue)
+                                .sum();
+    }
+
+    public long groupCount() {
+        return positions.stream().map(GroupPosition::group).distinct().count();
+    }
+
+    /** Empty if the topic keeps the configs that it has: none were archived, or somebody else has set it up. */
+    public Optional<FinalSettings> settings() {
+        return Optional.ofNullable(settings);
+    }
+
+    /** Why it cannot be done, in sentences with remedies. */
+    public List<String> problems() {
+        return problems;
+    }
+
+    Optional<NewTopic> toCreate() {
+        return Optional.ofNullable(toCreate);
+    }
+
+    void created(LiveTopic topic) {
+        live = topic;
+    }
+
+    /** Once it exists. */
+    LiveTopic live() {
+        return requireNonNull(live);
+    }
+
+    long maxMessageBytes() {
+        return maxMessageBytes;
+    }
+
+    RestoreProgress restoreProgress() {
+        return restoreProgress;
+    }
+
+    /** Looks again at what it holds, in the partitions whose ends are given. */
+    void findProgress(Map<TopicPartition, Watermarks> ends, TopicReader reader) throws IOException {
+        restoreProgress = RestoreProgress.of(target, partitionCount(), ends, reader, append)
+                .after(restoreProgress);
+        if (!append && restoreProgress.foreign().isPresent()) {
+            throw new ClusterException(
+                    restoreProgress.foreign().get() + " Something else has written to it during the restore.");
+        }
+    }
+
+    /** After a transfer without a failure. False if that had to leave partitions out. */
+    boolean markWritten() {
+        written = restoreProgress.unknown().isEmpty() || remaining() == 0;
+        return written;
+    }
+
+    void applySettings(Cluster cluster) throws ClusterException {
+        if (settings != null) {
+            settings.apply(cluster, target.name(), overrides);
+        }
+    }
+
+    /** In a topic that holds nothing else, an ordinal is an offset. */
+    List<GroupMove> moves(Cluster cluster) throws IOException {
+        if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) {
+            try (Comparison comparison = new Comparison(cluster, true, records -> {})) {
+                return comparison.translate(target, positions);
+            }
+        }
+        return positions.stream()
+                .map(position -> position.to(target.name(), position.ordinal(), Optional.empty()))
+                .toList();
+    }
+}
