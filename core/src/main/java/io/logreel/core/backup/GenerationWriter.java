@@ -117,8 +117,7 @@ final class GenerationWriter {
 
     /** Moves past offsets that are shown to hold no record, if they lie at the end. */
     Event passHole(OffsetRange hole) throws IOException {
-        gaps.noteHole();
-        return hole.from() <= endOffset ? passHoleTo(hole.to()) : Event.NONE;
+        gaps.noteHole(); if (hole.contains(awaitedOffset) && isAwaitedMissing(hole.to(), true)) { return Event.UNEXPECTED_OFFSET; } return hole.from() <= endOffset ? passHoleTo(hole.to()) : Event.NONE;
     }
 
     /** Takes in what the cluster has said, at any time. */
@@ -183,7 +182,10 @@ final class GenerationWriter {
         return expectedOffset;
     }
 
-    long endOffset() {
+    /** The lowest offset that Kafka has, and that the consumer has yet to show anything of. */
+long firstUnseenOffset() { return awaitedOffset >= startOffset ? awaitedOffset : endOffset; }
+
+long endOffset() {
         return endOffset;
     }
 

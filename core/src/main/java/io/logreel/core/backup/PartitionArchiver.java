@@ -148,13 +148,13 @@ final class PartitionArchiver {
         return state == ArchivingState.ACTIVE && generation().hasAllRecordsRead();
     }
 
-    /** The offsets that Kafka has beyond the archive's end, if no record has come since that time. */
+    /** The offsets that Kafka has and the consumer has not shown, if no record has come since that time. */
     synchronized Optional<OffsetRange> unreadSince(long nanos, ClusterView view) {
         Watermarks kafka = view.watermarks().get(source);
         if (state != ArchivingState.ACTIVE || kafka == null || !generation().isIdleSince(nanos)) {
             return Optional.empty();
         }
-        OffsetRange unread = new OffsetRange(generation().endOffset(), kafka.stableEnd());
+        OffsetRange unread = new OffsetRange(generation().firstUnseenOffset(), kafka.stableEnd());
         return unread.isEmpty() || unread.from() < kafka.start() ? Optional.empty() : Optional.of(unread);
     }
 
