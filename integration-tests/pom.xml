@@ -77,6 +77,7 @@
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>
             <LOGREEL_OPTS>-XX:TieredStopAtLevel=1</LOGREEL_OPTS>
+            <LOGREEL_CACHE>${project.build.directory}/class-data</LOGREEL_CACHE>
           </environmentVariables>
           <systemPropertyVariables>
             <logreel.fork>fork-${surefire.forkNumber}</logreel.fork>

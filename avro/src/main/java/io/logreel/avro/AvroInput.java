@@ -2,7 +2,7 @@ package io.logreel.avro;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.logreel.storage.text.TextLines;
+import io.logreel.storage.input.TextLines;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;

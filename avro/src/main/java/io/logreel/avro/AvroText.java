@@ -1,10 +1,10 @@
 package io.logreel.avro;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.text.Printable;
-import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -23,8 +23,7 @@ public final class Benchmarks implements Callable<Integer> {
     enum Suite {
         SINK,
         SOURCE,
-        RESTORE,
-        BACKUP,
+        RESTORE, QUOTA, BACKUP, TOPICS,
         OFFLINE,
         STORAGE,
         GROWTH,
@@ -45,8 +44,10 @@ public final class Benchmarks implements Callable<Integer> {
     @Option(names = "--records", description = "How many records a round moves.")
     private int records = 3_000_000;
 
-    @Option(names = "--rounds", description = "How many rounds count, after two to warm up.")
-    private int rounds = 5;
+    @Option(names = "--rounds", description = "How many rounds count.") private int rounds = 5;
+
+@Option(names = "--warm-ups", description = "How many rounds come before those.")
+private int warmUps = 2;
 
     @Option(
             names = {"-h", "--help"},
@@ -65,7 +66,7 @@ public final class Benchmarks implements Callable<Integer> {
     public Integer call() throws IOException {
         Workload workload =
                 Workload.of(input == null ? SampleEvents.madeUp(20_000) : SampleEvents.read(input), records, 8);
-        Table table = new Table(rounds);
+        Table table = new Table(rounds, warmUps);
         Path folder = Files.createTempDirectory("logreel-benchmarks-");
         try {
             for (Suite suite : suites) {
@@ -83,8 +84,10 @@ public final class Benchmarks implements Callable<Integer> {
         switch (suite) {
             case SINK -> onCluster(folder, bench -> SinkBenchmark.run(table, bench, workload));
             case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
-            case RESTORE -> onCluster(folder, bench -> CommandBenchmark.restore(table, bench, workload));
-            case BACKUP -> onCluster(folder, bench -> CommandBenchmark.backup(table, bench, workload));
+            case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
+case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
+case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));
             case PARTITIONS -> onCluster(folder, bench -> ManyPartitionsBenchmark.partitions(table, bench, workload));

@@ -52,7 +52,7 @@ private static final long BACKLOG_BYTES = 10_000_000_000L;
 
     static void partitions(Table table, BenchmarkCluster bench, Workload workload) throws IOException {
         try (LocalWorker worker = tightWorker(bench)) {
-            partitions(table, bench, worker, workload.sized(workload.records(), PARTITIONS));
+            partitions(table, bench, worker, workload.sized(workload.records() / 2, PARTITIONS));
         }
     }
 
@@ -80,41 +80,40 @@ private static final long BACKLOG_BYTES = 10_000_000_000L;
     private static void partitions(Table table, BenchmarkCluster bench, LocalWorker worker, Workload workload) throws IOException {
         SinkBenchmark sinks = new SinkBenchmark(bench, worker, workload);
         String topic = sinks.topic();
-        commitGroups(bench, topic);
-Path folder = bench.freshFolder(); ConnectorFile sink = sinks.connector(folder).named(topic);
-        table.compareOnce(
-                "Sink, 5,000 partitions and 1,000 groups, start-up included",
-                "A sink that drops every record",
-                workload.records(),
-                "records/s",
-                () -> {
-                    worker.rest().create(sink);
-                    return Table.time(() -> awaitArchived(worker, folder, topic, workload.records()));
-                },
-                sinks::drop);
-        long backlogBytes = Checkout.sizeOf(folder);
-        table.note("Its archive, smaller by", (double) workload.bytes() / backlogBytes, "times");
+        Path signals = bench.freshFolder();
+ConnectorFile dropping = sinks.dropping(signals);
+worker.rest().create(dropping);
+Wait.until("the first backlog", () -> Files.deleteIfExists(signals.resolve("last")));
+double baseline = timeBacklog(bench, worker, dropping.name(), topic, workload, () -> Files.exists(signals.resolve("last")));
+worker.rest().delete(dropping.name());
 
-        Workload trickle = workload.sized(20 * PARTITIONS, PARTITIONS);
-        for (int round = 1; round <= 5; round++) {
-            trickle.send(bench.kafka(), topic);
-            awaitArchived(worker, folder, topic, workload.records() + (long) round * trickle.records());
-        }
-        table.note(
-                "The same, with 20 records or fewer in each changeset",
-                5.0 * trickle.bytes() / (Checkout.sizeOf(folder) - backlogBytes),
-                "times");
-        checkCheckpoint(table, folder);
+commitGroups(bench, topic);
+Path folder = bench.freshFolder();
+worker.rest().create(sinks.connector(folder).named(topic));
+awaitArchived(worker, folder, topic, 2L * workload.records());
+table.compareOnce("Sink, 5,000 busy partitions and 1,000 groups, warm", "A sink that drops every record", workload.records(), "records/s",
+    () -> timeBacklog(bench, worker, topic, topic, workload, SinkBenchmark.holdAll(SinkBenchmark.awaitPartitions(folder, topic), 3L * workload.records())), () -> baseline);
+checkCheckpoint(table, folder);
 worker.rest().delete(topic); bench.discard(topic); reopen(table, folder, topic);
         replay(
                 table,
                 bench,
                 worker,
                 ConnectorFile.shipped("replay-source-exactly-once.json", folder, bench.servers(), topic),
-                workload.sized(workload.records() + 5 * trickle.records(), PARTITIONS));
+                workload.sized(3 * workload.records(), PARTITIONS));
     }
 
-    private static void commitGroups(BenchmarkCluster bench, String topic) throws IOException {
+    /** The seconds that a sink which has caught up takes for a new backlog, from its being resumed. */
+private static double timeBacklog(BenchmarkCluster bench, LocalWorker worker, String sink, String topic, Workload workload, Wait.Condition done) throws IOException {
+    worker.rest().call("PUT", "/connectors/" + sink + "/pause", null);
+    Wait.until("the pause", () -> worker.rest().status(sink).path("tasks").findValuesAsText("state").contains("PAUSED"));
+    workload.send(bench.kafka(), topic);
+    BenchmarkCluster.settle();
+    worker.rest().call("PUT", "/connectors/" + sink + "/resume", null);
+    return Table.time(() -> Wait.until("the backlog", Duration.ofMillis(50), done));
+}
+
+private static void commitGroups(BenchmarkCluster bench, String topic) throws IOException {
     List<KafkaFuture<Void>> commits = new ArrayList<>();
     for (int group = 0; group < GROUPS; group++) {
         Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
@@ -170,9 +169,7 @@ private static void reopen(Table table, Path folder, String topic) throws IOExce
 
     private static void awaitArchived(LocalWorker worker, Path folder, String topic, long records) throws IOException {
         List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
-        Wait.until("the sink", Duration.ofMillis(500), () -> {
-            worker.rest().checkNotFailed(topic);
-            return SinkBenchmark.count(partitions) == records;
-        });
+        Wait.Condition done = SinkBenchmark.holdAll(partitions, records);
+Wait.until("the sink", Duration.ofMillis(500), () -> { worker.rest().checkNotFailed(topic); return done.holds(); });
     }
 }

@@ -103,22 +103,22 @@ bench.discard(large.topic);
 
     static double timeArchiving(Path folder, String topic, long records) throws IOException {
         List<ArchivedPartition> partitions = awaitPartitions(folder, topic);
-        // Partition by partition, since looking takes time from the very cores that are being measured.
-        Deque<ArchivedPartition> open = new ArrayDeque<>(partitions);
-        return Table.between(() -> anyWritten(partitions), () -> {
-            while (!open.isEmpty() && open.getFirst().snapshot().recordCount() >= records / partitions.size()) {
-                open.removeFirst();
-            }
-            return open.isEmpty();
-        });
-    }
+        return Table.between(() -> anyWritten(partitions), holdAll(partitions, records));
+}
 
-    double drop() throws IOException {
-        Path signals = bench.freshFolder();
-        ConnectorFile sink = connector(signals)
-                .with("connector.class", DroppingSink.class.getName())
-                .with("signals", signals)
-                .with("records", workload.records());
+/** Partition by partition, since looking takes time from the very cores that are being measured. */
+static Wait.Condition holdAll(List<ArchivedPartition> partitions, long records) {
+Deque<ArchivedPartition> open = new ArrayDeque<>(partitions);
+return () -> {
+  while (!open.isEmpty() && open.getFirst().snapshot().recordCount() >= records / partitions.size()) { open.removeFirst(); }
+  return open.isEmpty();
+}; }
+
+    ConnectorFile dropping(Path signals) throws IOException {
+return connector(signals).with("connector.class", DroppingSink.class.getName()).with("signals", signals).with("records", workload.records());
+}
+
+double drop() throws IOException { Path signals = bench.freshFolder(); ConnectorFile sink = dropping(signals);
         worker.rest().create(sink);
         double seconds = Table.between(
                 () -> Files.exists(signals.resolve("first")), () -> Files.exists(signals.resolve("last")));

@@ -23,12 +23,13 @@ final class Table {
         void run() throws IOException;
     }
 
-    private static final int WARM_UPS = 2;
+    
 
     private final int rounds;
+private final int warmUps;
     private final List<String> rows = new ArrayList<>();
 
-    Table(int rounds) {
+    Table(int rounds, int warmUps) { this.warmUps = warmUps;
         this.rounds = rounds;
     }
 
@@ -46,11 +47,11 @@ final class Table {
 
     /**
      * Takes turns, and gives the median of the rounds' own ratios, so that a machine whose speed drifts does not sway it. The
-     * first two rounds only warm up.
+     * first rounds only warm up.
      */
     void compare(String work, String against, double amount, String unit, Timed ours, Timed baseline)
             throws IOException {
-        double[] mine = new double[rounds + WARM_UPS];
+        double[] mine = new double[rounds + warmUps];
         double[] theirs = new double[mine.length];
         double[] ratios = new double[mine.length];
         for (int round = 0; round < mine.length; round++) {
@@ -87,7 +88,7 @@ final class Table {
 
     /** The median of a figure that has no baseline. */
     void measure(String work, String unit, Timed figure) throws IOException {
-        double[] values = new double[rounds + WARM_UPS];
+        double[] values = new double[rounds + warmUps];
         for (int round = 0; round < values.length; round++) {
             values[round] = figure.seconds();
         }
@@ -123,12 +124,12 @@ final class Table {
                 .format(BigDecimal.valueOf(value).round(new MathContext(3)));
     }
 
-    private static double median(double[] withWarmUp) {
+    private double median(double[] withWarmUp) {
         double[] sorted = counted(withWarmUp);
         return (sorted[sorted.length / 2] + sorted[(sorted.length - 1) / 2]) / 2;
     }
 
-    private static double[] counted(double[] withWarmUp) {
-        return Arrays.stream(withWarmUp).skip(WARM_UPS).sorted().toArray();
+    private double[] counted(double[] withWarmUp) {
+        return Arrays.stream(withWarmUp).skip(warmUps).sorted().toArray();
     }
 }

@@ -22,6 +22,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
+import java.util.function.LongUnaryOperator;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -98,14 +99,17 @@ record Workload(List<ArchivedRecord> sample, int records, int partitions) {
         }
     }
 
-    ArchivedTopic archive(Path folder, String topic, WriterOptions options) throws IOException {
+    ArchivedTopic archive(Path folder, String topic, WriterOptions options) throws IOException { return archive(folder, topic, options, ordinal -> ordinal); }
+
+/** @param offsets gives each of a partition's records its offset */
+ArchivedTopic archive(Path folder, String topic, WriterOptions options, LongUnaryOperator offsets) throws IOException {
         Archive archive = Archive.openOrCreate(folder);
         ArchivedTopic archived = archive.ensureTopic(TopicMetadata.of(topic, partitions));
         try (ArchiveWriter writer = archive.writer(options)) {
             for (ArchivedPartition partition : archived.partitions()) {
                 PartitionWriter appender = writer.open(partition);
                 for (long i = partition.number(); i < records; i += partitions) {
-                    appender.append(record(partition.number(), i / partitions));
+                    appender.append(record(partition.number(), i / partitions).at(offsets.applyAsLong(i / partitions)));
                 }
             }
         }

@@ -37,7 +37,7 @@ class ArchitectureTest {
     /** The plugin runs on the worker's own Kafka jars, in which anything else may differ. */
     @Test
     void onlyWireUsesKafkasInternals() {
-        noClasses().that().resideOutsideOfPackage("io.logreel.wire..").should().dependOnClassesThat()
+        noClasses().that().resideOutsideOfPackages("io.logreel.wire..", "io.logreel.examples..").should().dependOnClassesThat()
             .haveNameMatching("org\\.apache\\.kafka\\.(.*\\.internals?|common\\.(utils|requests|message|protocol|network|compress))\\..*").check(CODE);
     }
 

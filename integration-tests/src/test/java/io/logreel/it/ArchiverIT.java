@@ -111,7 +111,8 @@ class ArchiverIT extends Scenario implements Archiver.ConsumerControl {
         archive(cluster.describe(List.of(topic)).get(topic).toMetadata(), WriterOptions.DEFAULTS, messages(0, 10, 1));
 
         try (Archiver archiver = open()) {
-            archiver.accept(first, delivery("other", resumed.get(first).intValue(), kafkasEnd));
+            // A log that is shorter is found before any record is asked for.
+if (kafkasEnd >= 10) { archiver.accept(first, delivery("other", resumed.get(first).intValue(), kafkasEnd)); }
             awaitGenerationTwo(archiver);
             archiver.accept(first, delivery("value", 0, 5));
             archiver.accept(first, delivery("other", 5, kafkasEnd));

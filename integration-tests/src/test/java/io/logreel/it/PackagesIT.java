@@ -121,12 +121,13 @@ class PackagesIT extends Scenario {
                         worker,
                         topic + "b",
                         broker.bootstrapServers(),
-                        "replay-source-exactly-once.json",
-                        Map.of(),
-                        Map.of());
-            }
-        }
-    }
+                        "replay-source-exactly-once.json", Map.of(), Map.of()); }
+inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a").expect(0);
+for (String codec : List.of("zstd", "lz4")) {
+  inProcess(broker.bootstrapServers(), "restore", "--target-topic", codec, "--compression", codec, "--to-offset", 100).expect(0);
+  inProcess(broker.bootstrapServers(), "restore", "--target-topic", codec, "--compression", codec, "--execute").expect(0);
+  assertSame(kafka.read(codec), messages(0, 900, 3));
+} } }
 
     @Test
     void theRoundTripWorksOnAStandaloneWorker() throws IOException {
@@ -203,10 +204,7 @@ class PackagesIT extends Scenario {
         assertSame(kafka.read("copy." + name), messages(0, 900, 3));
         checkNames(exported(worker).keySet());
         assertThat(worker.process().log().lines().filter(line -> line.contains(" io.logreel")))
-                .as("a quiet log")
-                .singleElement()
-                .asString()
-                .contains("Replay complete");
+                .as("a quiet log").satisfiesExactly(advice -> assertThat(advice).contains("compression.type"), last -> assertThat(last).contains("Replay complete"));
         assertThat(run(
                                 unpackCommand(),
                                 Path.of(System.getProperty("java.home")),

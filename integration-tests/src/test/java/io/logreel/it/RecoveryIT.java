@@ -83,18 +83,18 @@ class RecoveryIT extends Scenario {
         for (long offset : unread.keySet()) {
             kafka.commit(topic + offset, topic, Map.of(0, offset));
         }
-        assertThat(onShared("backup", "--topic", topic).expect(0)).contains("Archived 20 new records");
+        assertThat(run("backup", "--topic", topic).expect(0)).contains("Archived 20 new records");
         assertThat(partition(0).snapshot().offsets().to()).isEqualTo(33);
         producer.close(Duration.ZERO);
 
-        onShared("restore", "--target-topic", "a.{topic}").expect(0);
+        run("restore", "--target-topic", "a.{topic}").expect(0);
         awaitComplete(
                 start(source().with("target.topic", "b.{topic}")
                         .with("transaction.boundary", "poll")
                         .with("rate.records", 50)),
                 1);
         assertThat(kafka.endOffsets("b." + topic).values()).allMatch(end -> end > 22);
-        assertThat(onShared("restore-groups", "--target-topic", "b.{topic}").expect(0))
+        assertThat(run("restore-groups", "--target-topic", "b.{topic}").expect(0))
                 .doesNotContain("Not exact");
         for (Map.Entry<Long, Integer> group : unread.entrySet()) {
             for (String copy : List.of("a.", "b.")) {
@@ -123,16 +123,16 @@ class RecoveryIT extends Scenario {
         try (KafkaConsumer<byte[], byte[]> live = kafka.consumer(Map.of("group.id", topic + "live"))) {
             live.subscribe(List.of(topic));
             await().until(() -> !live.poll(Duration.ofMillis(100)).isEmpty());
-            assertThat(onShared("restore-groups").expect(1))
+            assertThat(run("restore-groups").expect(1))
                     .contains("Not exact", "differs at its offset 10", "has live members", topic + "-0: 1 -> 3");
         }
         assertThat(offsets(kafka, topic + "late")).containsValue(10L);
         assertThat(offsets(kafka, topic + "early")).containsValue(3L);
         assertThat(offsets(kafka, topic + "live")).isEmpty();
         assertThat(offsets(kafka, topic + "set")).containsValue(1L);
-        onShared("restore-groups", "--execute").expect(0);
+        run("restore-groups", "--execute").expect(0);
         assertThat(offsets(kafka, topic + "set")).containsValue(3L);
-        assertThat(onShared("compare").expect(1))
+        assertThat(run("compare").expect(1))
                 .contains("differs at its offset 10 in the key, from the archived record at offset 10");
     }
 
@@ -145,7 +145,7 @@ class RecoveryIT extends Scenario {
         if (!others.isEmpty()) {
             kafka.createTopic(topic, 3, Map.of());
             kafka.send(topic, others);
-            assertThat(onShared("restore").expect(1)).contains("--append", "Nothing was written");
+            assertThat(run("restore").expect(1)).contains("--append", "Nothing was written");
         }
         List<String> args = new ArrayList<>(Parse.list(options.replace(' ', ',')));
         args.addAll(List.of("--bootstrap-server", Shared.servers()));
@@ -165,7 +165,7 @@ class RecoveryIT extends Scenario {
                             > written);
             assertThat(restore.destroyForcibly().waitFor()).isNotZero();
         }
-        assertThat(logreel("restore", args.toArray()).expect(0))
+        assertThat(inProcess("", "restore", args.toArray()).expect(0))
                 .contains("continue")
                 .doesNotContain("Restored 0");
         if (options.contains("key")) {
@@ -183,7 +183,7 @@ class RecoveryIT extends Scenario {
             assertSame(kafka.read(topic), concat(others, archived));
             assertThat(offsets(kafka, topic)).containsValue(9_990L + (others.isEmpty() ? 0 : 3));
         }
-        assertThat(logreel("restore", args.toArray()).expect(0)).contains("Restored 0 records");
+        assertThat(inProcess("", "restore", args.toArray()).expect(0)).contains("Restored 0 records");
     }
 
     @Test
@@ -198,7 +198,7 @@ class RecoveryIT extends Scenario {
             archived.add(new Message(i % 2, ArchivedRecord.of(i / 2, System.currentTimeMillis(), key, value)));
         }
         archive(topic, 2, archived);
-        onShared("restore").expect(0);
+        run("restore").expect(0);
         assertSame(kafka.read(topic), archived);
     }
 
@@ -225,7 +225,7 @@ class RecoveryIT extends Scenario {
                 WriterOptions.DEFAULTS,
                 old);
         archive("__consumer_offsets", 1, old);
-        assertThat(onShared("restore", "--dry-run").expect(0))
+        assertThat(run("restore", "--dry-run").expect(0))
                 .contains(
                         "held back: retention.ms=604800000 would delete",
                         "held back: min.insync.replicas=2",
@@ -234,12 +234,12 @@ class RecoveryIT extends Scenario {
                         "held back: cleanup.policy=compact",
                         "Leaving out Kafka's and Connect's own topics: __consumer_offsets");
         assertThat(kafka.exists(topic)).isFalse();
-        onShared("restore").expect(0);
+        run("restore").expect(0);
         assertSame(kafka.read(topic), old);
         assertThat(kafka.configs(topic)).isEqualTo(Map.of("segment.bytes", "5000000", "retention.ms", "-1"));
         assertThat(kafka.configs(topic + "c"))
                 .isEqualTo(Map.of("cleanup.policy", "delete", "retention.ms", "-1", "retention.bytes", "-1"));
-        onShared("restore", "--topic", "__consumer_offsets").expect(2);
+        run("restore", "--topic", "__consumer_offsets").expect(2);
     }
 
     @Test
@@ -248,10 +248,10 @@ class RecoveryIT extends Scenario {
         archive("a" + topic, 1, messages(0, 5, 1));
         kafka.createTopic(
                 topic, 1, Map.of("message.timestamp.type", "LogAppendTime", "cleanup.policy", "compact,delete"));
-        assertThat(onShared("restore").expect(1))
+        assertThat(run("restore").expect(1))
                 .contains("needs 2", "max.message.bytes", "message.timestamp.type", "retention.ms", "cleanup.policy");
         flipBit(partition(1).snapshot().segments().get(0).log(), 80);
-        assertThat(onShared("restore", "--target-topic", "new.{topic}").expect(1))
+        assertThat(run("restore", "--target-topic", "new.{topic}").expect(1))
                 .contains("Damage in");
         assertThat(List.of("a" + topic, "new.a" + topic))
                 .noneMatch(Clients.get(kafka.admin().listTopics().names())::contains);
@@ -261,24 +261,24 @@ class RecoveryIT extends Scenario {
     void backupTakesTurnsWithTheSinkAndKeepsGapsAndGenerations() throws IOException {
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages(0, 10, 1));
-        onShared("backup", "--topic", topic).expect(0);
+        run("backup", "--topic", topic).expect(0);
         kafka.send(topic, messages(10, 20, 1));
         String sink = start(sink());
         awaitArchived(messages(0, 20, 1));
-        assertThat(onShared("backup", "--topic", topic).expect(1)).contains("Another writer holds its lock");
+        assertThat(run("backup", "--topic", topic).expect(1)).contains("Another writer holds its lock");
         delete(sink);
         kafka.send(topic, messages(20, 40, 1));
         deleteRecordsBefore(30);
-        assertThat(onShared("backup", "--topic", topic).expect(0)).contains("Archived 10 new", "offsets 20 to 29");
+        assertThat(logreel("backup", "--bootstrap-server", Shared.servers(), "--topic", topic).expect(0)).contains("Archived 10 new", "offsets 20 to 29");
         kafka.deleteTopic(topic);
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages("second", 0, 5, 1));
         kafka.commit(topic, topic, Map.of(0, 2L));
-        onShared("backup", "--topic", topic).expect(0);
+        run("backup", "--topic", topic).expect(0);
 
-        assertThat(onShared("restore", "--target-topic", "all.{topic}").expect(2))
+        assertThat(run("restore", "--target-topic", "all.{topic}").expect(2))
                 .contains("1, 2, latest or all");
-        assertThat(onShared("restore", "--target-topic", "all.{topic}", "--generation", "all")
+        assertThat(run("restore", "--target-topic", "all.{topic}", "--generation", "all")
                         .expect(0))
                 .contains("offsets 20 to 29");
         assertSame(
@@ -348,7 +348,7 @@ class RecoveryIT extends Scenario {
 
         Path restore = secure.loginFile(scratch, "restore", SecureBroker.PASSWORD);
         for (String command : List.of("restore", "restore-groups", "compare")) {
-            printed += logreel(command, "--command-config", restore, "--target-topic", "copy.{topic}")
+            printed += inProcess("", command, "--command-config", restore, "--target-topic", "copy.{topic}")
                     .expect(0);
         }
         assertSame(readAs(topic, "copy." + topic), messages(4, 20, 1));
@@ -399,12 +399,6 @@ class RecoveryIT extends Scenario {
                 .expect(0);
     }
 
-    private Run onShared(String command, Object... options) throws IOException {
-        return logreel(
-                command,
-                Stream.concat(Stream.of("--bootstrap-server", Shared.servers()), Stream.of(options))
-                        .toArray());
-    }
 
     private List<Message> readAs(String group, String name) throws IOException {
         return kafka.consume(name, Map.of("group.id", group, "auto.offset.reset", "none")).stream()

@@ -60,6 +60,9 @@ abstract class Scenario {
     final String topic = "t" + NEXT.incrementAndGet() + "x";
     Path folder;
     Clients kafka;
+
+/** Whether a command in this process takes its output for a terminal. */
+boolean onTerminal;
     private final Set<String> connectors = new HashSet<>();
 
     @BeforeEach
@@ -120,7 +123,7 @@ abstract class Scenario {
         ByteArrayOutputStream out = new ByteArrayOutputStream();
         ByteArrayOutputStream err = new ByteArrayOutputStream();
         int status = Logreel.run(
-                new Terminal(InputStream.nullInputStream(), out, err, false, false),
+                new Terminal(InputStream.nullInputStream(), out, err, onTerminal, false),
                 Stream.of(
                                 Stream.of(command, folder),
                                 Stream.of(options),

@@ -69,7 +69,7 @@ class SeveralBrokersIT extends Scenario {
         kafka.send(topic, old);
         kafka.commit(topic, topic, Map.of(0, 12_345L));
         onCluster("backup", "--topic", topic).expect(0);
-        limitSlowClients(60_000.0);
+        limitSlowClients("consumer_byte_rate", 60_000.0);
         Path bySink = scratch.resolve("by the sink");
         Path byBackup = scratch.resolve("by backup");
         try (LocalWorker worker = Shared.newWorker("three-worker", "three", cluster)) {
@@ -104,7 +104,7 @@ class SeveralBrokersIT extends Scenario {
             assertThat(List.of(endOf(bySink), endOf(byBackup), endOf("replayed"), endOf("restored")))
                     .allMatch(end -> end < 30_000);
             cluster.broker(2).close();
-            limitSlowClients(null);
+            limitSlowClients("consumer_byte_rate", null);
 
             backup.get().expect(0);
             restore.get().expect(0);
@@ -135,10 +135,12 @@ class SeveralBrokersIT extends Scenario {
         kafka.createTopic(new NewTopic("old", Map.of(0, List.of(3))).configs(Map.of("retention.ms", "-1")));
         kafka.createTopic(new NewTopic(topic, Map.of(0, List.of(1), 1, List.of(3))));
         kafka.send(topic, messages(0, 20, 2));
-        CompletableFuture<Run> restore = later(() -> onCluster("restore", "--topic", "old", "--rate-records", 200_000));
+limitSlowClients("producer_byte_rate", 100_000.0);
+Path slow = Files.writeString(scratch.resolve("slow.properties"), "client.id=slow");
+        CompletableFuture<Run> restore = later(() -> onCluster("restore", "--topic", "old", "--compression", "zstd", "--command-config", slow));
         await().pollInterval(Duration.ofMillis(10)).until(() -> written("old") > 50_000);
         cluster.broker(3).close();
-        assertThat(restore).isNotDone();
+        assertThat(restore).isNotDone(); limitSlowClients("producer_byte_rate", null);
 
         await().until(() -> leaderOf(topic, 1) == null);
         assertThat(onCluster("backup", "--topic", topic).expect(1))
@@ -206,8 +208,8 @@ class SeveralBrokersIT extends Scenario {
         assertSame(read(generations.get(1)), concat(common, later));
     }
 
-    private void limitSlowClients(Double bytesPerSecond) throws IOException {
-Clients.get(kafka.admin().alterClientQuotas(List.of(new ClientQuotaAlteration(new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")), List.of(new ClientQuotaAlteration.Op("consumer_byte_rate", bytesPerSecond))))).all());
+    private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
+Clients.get(kafka.admin().alterClientQuotas(List.of(new ClientQuotaAlteration(new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")), List.of(new ClientQuotaAlteration.Op(quota, bytesPerSecond))))).all());
 }
 
 private Run onCluster(String command, Object... options) {

@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.junit.jupiter.api.Test;
 
@@ -64,10 +65,7 @@ class TargetsIT extends Scenario {
                     cluster,
                     archive,
                     plan,
-                    new Restore.Options(
-                            false,
-                            0,
-                            false,
+                    new Restore.Options(false, 0, false, Optional.empty(),
                             new ArchivedGroups.Request(
                                     group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT)));
             application.partitionsFor(topic);

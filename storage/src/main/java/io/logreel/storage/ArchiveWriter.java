@@ -56,7 +56,7 @@ public final class ArchiveWriter implements Closeable {
 
     /**
      * Like {@link #tryOpen}, for a caller that learns only afterwards whether records may be kept. Only the partition's own
-     * commits make them visible: see {@link PartitionWriter#prepareCommit}. Writing goes on in the meantime, up to a roll.
+     * commits make them visible: see {@link #beginCommit}. Writing goes on in the meantime, up to a roll.
      *
      * @param onCommitNeeded is told, on one of the writer's threads, that a roll waits for a commit. It must not block.
      */
@@ -65,7 +65,10 @@ public final class ArchiveWriter implements Closeable {
         return tryOpen(partition, new PartitionJobs.Policy(CommitGuard.NONE, onCommitNeeded));
     }
 
-    /** Makes all that was appended to any partition durable and visible, and waits for that. */
+    /** For the partitions from {@link #tryOpenTwoPhase}. */
+public GroupCommit beginCommit() { return new GroupCommit(partitions.list()); }
+
+/** Makes all that was appended to any other partition durable and visible, and waits for that. */
     public void commit() throws IOException {
         startCommit().join();
         checkHealthy();
@@ -151,11 +154,11 @@ public final class ArchiveWriter implements Closeable {
 
     /** Failures stay with their partitions, where the next call finds them. */
     private CompletableFuture<Void> startCommit() {
-        List<CompletableFuture<Void>> commits = new ArrayList<>();
+        List<CompletableFuture<Boolean>> commits = new ArrayList<>();
         long start = System.nanoTime();
         for (PartitionBuffer partition : partitions.list()) {
             if (!partition.jobs().needsApproval()) {
-                commits.add(partition.prepareCommit().commit());
+                commits.add(partition.prepareCommit(false).done());
             }
         }
         return CompletableFuture.allOf(commits.toArray(CompletableFuture<?>[]::new))

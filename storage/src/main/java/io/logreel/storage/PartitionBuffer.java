@@ -80,11 +80,12 @@ final class PartitionBuffer {
         }
     }
 
-    synchronized PreparedCommit prepareCommit() {
-        flush();
-        return new PreparedCommit(
-                jobs, endOffset, closed ? CompletableFuture.completedFuture(null) : jobs.commit(endOffset));
-    }
+    synchronized boolean hasUncommitted() { return endOffset > jobs.committedEndOffset(); }
+
+synchronized PreparedCommit prepareCommit(boolean shared) {
+flush();
+return new PreparedCommit(jobs, endOffset, closed ? CompletableFuture.completedFuture(false) : jobs.commit(endOffset, shared));
+}
 
     /** Commits unless that needs approval, and releases the partition's lock even if it fails. */
     void close() throws IOException {
@@ -96,10 +97,10 @@ final class PartitionBuffer {
             if (jobs.needsApproval()) {
                 jobs.drop();
             }
-            last = prepareCommit();
+            last = prepareCommit(false);
             closed = true;
         }
-        last.commit().join();
+        last.commit(); last.done().join();
         try (fileLock) {
             jobs.close();
         }

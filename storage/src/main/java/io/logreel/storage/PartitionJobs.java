@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.maintenance.RetentionEnforcer;
 import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.WriterOptions;
@@ -36,7 +37,7 @@ final class PartitionJobs {
     }
 
     /** A commit whose bytes are durable, and whose header is not published yet. */
-    private record Synced(long endOffset, Step publish, CompletableFuture<Void> done) {}
+    private record Synced(long endOffset, Step publish, CompletableFuture<Boolean> done) {}
 
     private final ArchivedPartition partition;
     private final WritePipeline pipeline;
@@ -112,10 +113,14 @@ final class PartitionJobs {
         });
     }
 
-    /** Syncs what was appended, which ends at this offset. The result completes once that is committed, has failed or is dropped. */
-    CompletableFuture<Void> commit(long endOffset) {
+    /**
+ * Syncs what was appended, which ends at this offset. The result says whether that was committed, once it is known.
+ *
+ * @param shared whether the caller syncs the file system afterwards, and then calls {@link #noteDurable}
+ */
+CompletableFuture<Boolean> commit(long endOffset, boolean shared) {
         ChainWriter.Gate gate = gate();
-        CompletableFuture<Void> done = new CompletableFuture<>();
+        CompletableFuture<Boolean> done = new CompletableFuture<>();
         queue.add(() -> {
             boolean rolls = chain.isDueToRoll();
             if (rolls && mustWaitFor(endOffset)) {
@@ -126,17 +131,21 @@ final class PartitionJobs {
                 if (rolls) {
                     chain.roll(gate);
                 }
-                header.set(chain.sync());
+                header.set(chain.sync(shared));
                 returnDescriptor();
             });
-            synced.add(new Synced(endOffset, () -> chain.publish(requireNonNull(header.get()), gate), done));
+            synced.add(new Synced(endOffset, () -> chain.publish(requireNonNull(header.get()), shared, gate), done));
             publishApproved();
             return true;
         });
         return done;
     }
 
-    void approve(long endOffset) {
+    void noteDurable(long endOffset) { chain.noteDurable(endOffset); }
+
+PartitionFolder folder() { return partition.folder(); }
+
+void approve(long endOffset) {
         queue.addUrgent(() -> {
             approvedOffset = Math.max(approvedOffset, endOffset);
             publishApproved();
@@ -190,7 +199,7 @@ final class PartitionJobs {
             Synced commit = synced.removeFirst();
             run(commit.publish());
             run(() -> retention.run(chain.activeBase()));
-            commit.done().complete(null);
+            commit.done().complete(!isStopped());
         }
     }
 
@@ -204,7 +213,7 @@ final class PartitionJobs {
         }
     }
 
-    private void fail(Throwable cause) {
+    void fail(Throwable cause) {
         failure = Objects.requireNonNullElse(failure, cause);
         pipeline.noteFailure();
     }

@@ -67,14 +67,11 @@ public final class PartitionWriter implements Closeable {
     /** Makes this partition's records durable and visible, and waits for that. */
     public void commit() throws IOException {
         buffer.checkOpen();
-        prepareCommit().commit().join();
+        PreparedCommit commit = buffer.prepareCommit(false); commit.commit(); commit.done().join();
         buffer.jobs().checkHealthy();
     }
 
-    /** Begins to sync what was appended, and does not wait. It is for a writer from {@link ArchiveWriter#tryOpenTwoPhase}. */
-    public PreparedCommit prepareCommit() {
-        return buffer.prepareCommit();
-    }
+    
 
     /** Commits, and releases the lock even if that fails. A two-phase writer drops what is not committed instead. */
     @Override
@@ -86,7 +83,9 @@ public final class PartitionWriter implements Closeable {
         }
     }
 
-    int bufferedBytes() {
+    PartitionBuffer buffer() { return buffer; }
+
+int bufferedBytes() {
         return buffer.bufferedBytes();
     }
 

@@ -6,24 +6,28 @@ import java.util.concurrent.CompletableFuture;
 public final class PreparedCommit {
     private final PartitionJobs jobs;
     private final long endOffset;
-    private final CompletableFuture<Void> done;
+    private final CompletableFuture<Boolean> done;
+    private boolean approved;
 
-    PreparedCommit(PartitionJobs jobs, long endOffset, CompletableFuture<Void> done) {
+    PreparedCommit(PartitionJobs jobs, long endOffset, CompletableFuture<Boolean> done) {
         this.jobs = jobs;
         this.endOffset = endOffset;
         this.done = done;
     }
 
     /** It covers the offsets below this. */
-    public long endOffset() {
-        return endOffset;
+    public long endOffset() { return endOffset; }
+
+    /** Lets it go ahead. {@link GroupCommit#await} waits for it. */
+    public void commit() {
+        approved = true;
+        if (jobs.needsApproval() && !done.isDone()) { jobs.approve(endOffset); }
     }
 
-    /** Does not wait. The result completes normally even if the commit fails: see {@link ArchiveWriter#checkHealthy}. */
-    public CompletableFuture<Void> commit() {
-        if (jobs.needsApproval() && !done.isDone()) {
-            jobs.approve(endOffset);
-        }
-        return done;
-    }
+    PartitionJobs jobs() { return jobs; }
+
+    boolean isApproved() { return approved; }
+
+    /** Whether it was published, once that is known. */
+    CompletableFuture<Boolean> done() { return done; }
 }

@@ -47,14 +47,14 @@ final class SimulatedDisk implements Disk {
         RENAME,
         DELETE,
         CREATE_DIRECTORY,
-        SYNC_DIRECTORY;
+        SYNC_DIRECTORY, SYNC_FILE_SYSTEM;
 
-        boolean changesDisk() {
+ boolean changesDisk() {
             return compareTo(CREATE) >= 0;
         }
 
         boolean isSync() {
-            return this == SYNC || this == SYNC_DIRECTORY;
+            return this == SYNC || this == SYNC_DIRECTORY || this == SYNC_FILE_SYSTEM;
         }
     }
 
@@ -155,7 +155,12 @@ final class SimulatedDisk implements Disk {
     }
 
     @Override
-    public boolean isDirectory(Path path) {
+public Optional<Object> fileSystemOf(Path directory) { return Optional.of(root); }
+
+@Override
+public void syncFileSystem(Path directory) throws IOException { if (listener.before(Call.SYNC_FILE_SYSTEM, directory)) { root.syncAll(); } }
+
+@Override public boolean isDirectory(Path path) {
         return lookUp(path) instanceof Folder;
     }
 
@@ -209,7 +214,9 @@ final class SimulatedDisk implements Disk {
         return path.getFileName().toString();
     }
 
-    private interface Node {
+    private interface Node { void syncAll();
+
+
         Node afterPowerCut(Supplier<Fate> blocks, BooleanSupplier entries);
     }
 
@@ -224,7 +231,9 @@ final class SimulatedDisk implements Disk {
         }
 
         @Override
-        public Folder afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
+public void syncAll() { synced = new TreeMap<>(entries); unsynced.clear(); entries.values().forEach(Node::syncAll); }
+
+@Override public Folder afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
             Map<String, Node> surviving = new TreeMap<>(synced);
             unsynced.stream().filter(change -> kept.getAsBoolean()).forEach(change -> change.accept(surviving));
             Folder copy = new Folder();
@@ -251,7 +260,9 @@ final class SimulatedDisk implements Disk {
         }
 
         @Override
-        public Content afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
+public void syncAll() { sync(); }
+
+@Override public Content afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
             Content copy = new Content();
             boolean oldLength = bytes.length == synced.length || blocks.get() == Fate.LOST;
             copy.bytes = Arrays.copyOf(synced, oldLength ? synced.length : bytes.length);

@@ -13,7 +13,7 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
-/** Sends a workload from memory, with the producer settings that a restore has. Arguments: servers, topic, input, records. */
+/** Sends a workload from memory, with a producer that is tuned for throughput. Arguments: servers, topic, input, records, codec. */
 public final class BareProducer {
     private BareProducer() {}
 
@@ -27,8 +27,7 @@ public final class BareProducer {
                 args[0],
                 "batch.size",
                 262_144,
-                "linger.ms",
-                5,
+                "linger.ms", 5, "compression.type", args[4], "client.id", "logreel", "delivery.timeout.ms", 600_000, "max.block.ms", 600_000,
                 "send.buffer.bytes",
                 -1,
                 "max.request.size",

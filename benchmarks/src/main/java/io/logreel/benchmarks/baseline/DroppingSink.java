@@ -15,7 +15,7 @@ import org.apache.kafka.connect.sink.SinkConnector;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTask;
 
-/** Drops every record. Creates the files {@code first} and {@code last} in the folder {@code signals} to show when. */
+/** Drops every record. Creates the files {@code first} and {@code last} in the folder {@code signals} to show when. It writes {@code last} again after each further {@code records}. */
 public final class DroppingSink extends SinkConnector {
     private Map<String, String> config = Map.of();
 
@@ -70,9 +70,7 @@ public final class DroppingSink extends SinkConnector {
                     Files.createFile(signals.resolve("first"));
                 }
                 seen += records.size();
-                if (seen == expected && !records.isEmpty()) {
-                    Files.createFile(signals.resolve("last"));
-                }
+                if (seen % expected == 0 && !records.isEmpty()) { Files.write(signals.resolve("last"), new byte[0]); }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

@@ -3,9 +3,9 @@ package io.logreel.cli.commands;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.logreel.core.Parse;
+import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.text.Printable;
-import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Files;

@@ -8,6 +8,7 @@ import io.logreel.core.restore.GroupMove;
 import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.text.Printable;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -55,8 +56,13 @@ final class GroupReports {
 
     /** False if some group could not be given its offsets, or is left behind them by a run that was to set them. */
     static boolean print(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Permission permission) {
-        for (GroupRestore.Report report : reports) {
-            String partitions = HumanFormat.count(report.moves().size(), "partition");
+        List<GroupRestore.Report> shown = new ArrayList<>(reports);
+if (terminal.summarizes(reports.size())) {
+    summarize(terminal, shown, GroupRestore.Status.SET, "Set");
+    summarize(terminal, shown, GroupRestore.Status.WOULD_BE_SET, "Would be set");
+    summarize(terminal, shown, GroupRestore.Status.ALREADY_SET, "Set already");
+}
+for (GroupRestore.Report report : shown) { String partitions = HumanFormat.count(report.moves().size(), "partition");
             terminal.say((report.group().kind() == Group.Kind.SHARE ? "Share group " : "Group ")
                     + Printable.quote(report.group().name()) + ": "
                     + switch (report.status()) {
@@ -93,4 +99,12 @@ final class GroupReports {
     private static String names(Collection<Group> groups) {
         return groups.stream().map(Group::toString).collect(Collectors.joining(", "));
     }
+
+/** Takes out those that have this status and need no attention, and counts them. */
+private static void summarize(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Status status, String label) {
+    int before = reports.size();
+    if (reports.removeIf(report -> report.status() == status && report.moves().stream().allMatch(move -> move.doubt().isEmpty()))) {
+        terminal.say(label + ": " + HumanFormat.count(before - (long) reports.size(), "group") + ".");
+    }
+}
 }

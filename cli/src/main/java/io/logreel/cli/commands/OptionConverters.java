@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.core.Codec;
 import io.logreel.core.Parse;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
@@ -29,7 +30,7 @@ final class OptionConverters {
         line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
-        register(line, Compression.class);
+        register(line, Compression.class); register(line, Codec.class);
         register(line, ArchivedGroups.Source.class);
         register(line, RecordFormat.class);
         register(line, Delivery.Partitioning.class);

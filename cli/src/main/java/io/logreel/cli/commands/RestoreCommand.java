@@ -3,7 +3,7 @@ package io.logreel.cli.commands;
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.cli.terminal.TextTable;
+import io.logreel.core.Codec;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.replay.PartitionPlan;
@@ -12,15 +12,14 @@ import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Throttle;
 import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
 import io.logreel.wire.restore.Restore;
 import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -88,8 +87,10 @@ final class RestoreCommand extends ArchiveCommand {
                     "Create topics with their own cleanup.policy, for a cluster that does not let it change later.")
     private boolean keepCleanupPolicy;
 
-    @Override
-    boolean run(Terminal terminal) throws IOException {
+    @Option(names = "--compression", paramLabel = "CODEC", description = "zstd, lz4, snappy, gzip or none. By default each topic gets the codec that it had. zstd is the fastest.")
+private @Nullable Codec codec;
+
+@Override boolean run(Terminal terminal) throws IOException {
         Archive archive = archive();
         ReplayPlan plan = replay.plan(archive, terminal);
         checkOptions(plan);
@@ -101,9 +102,8 @@ final class RestoreCommand extends ArchiveCommand {
                     new Restore.Options(
                             replay.append(),
                             partitionCount.intValue(),
-                            keepCleanupPolicy,
-                            groups.request(replay.groupsTime())));
-            if (!show(terminal, restore.topics())) {
+                            keepCleanupPolicy, Optional.ofNullable(codec), groups.request(replay.groupsTime())));
+            if (!RestorePlanReport.print(terminal, restore.topics())) {
                 terminal.warn("Nothing was written.");
                 return false;
             }
@@ -162,46 +162,5 @@ final class RestoreCommand extends ArchiveCommand {
                 }
             }
         }
-    }
-
-    /** False if the plan cannot be carried out. */
-    private static boolean show(Terminal terminal, List<TopicRestore> topics) throws IOException {
-        TextTable table = new TextTable(
-                terminal, "TOPIC", "FROM", ">PARTITIONS", ">REPLICAS", ">RECORDS", ">TO WRITE", ">GROUPS", "ACTION");
-        for (TopicRestore topic : topics) {
-            table.add(
-                    topic.target().name(),
-                    topic.target().topics().stream()
-                            .map(ArchivedTopic::toString)
-                            .collect(Collectors.joining(",")),
-                    topic.partitionCount(),
-                    topic.replicas() < 0 ? "default" : topic.replicas(),
-                    HumanFormat.number(topic.records()),
-                    HumanFormat.number(topic.remaining()),
-                    topic.groupCount(),
-                    !topic.problems().isEmpty()
-                            ? "refuse"
-                            : !topic.exists() ? "create" : topic.remaining() == 0 ? "nothing to write" : "continue");
-        }
-        table.flush();
-        for (TopicRestore topic : topics) {
-            String name = topic.target().name() + ": ";
-            topic.target()
-                    .settings()
-                    .filter(original -> !topic.exists() && original.replicationFactor() > topic.replicas())
-                    .ifPresent(original -> terminal.say(name + "it had " + original.replicationFactor()
-                            + " replicas, which this cluster has too few brokers for."));
-            topic.settings()
-                    .ifPresentOrElse(
-                            settings -> settings.heldBack()
-                                    .values()
-                                    .forEach(why -> terminal.say(name + "held back: " + why + ".")),
-                            () -> terminal.say(name
-                                    + (topic.exists()
-                                            ? "it keeps the configs that it has."
-                                            : "no settings were archived, so it keeps its records for ever.")));
-            topic.problems().forEach(problem -> terminal.warn(name + problem));
-        }
-        return topics.stream().allMatch(topic -> topic.problems().isEmpty());
     }
 }

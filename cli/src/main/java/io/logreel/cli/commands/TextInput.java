@@ -1,7 +1,7 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
-import io.logreel.storage.text.TextLines;
+import io.logreel.storage.input.TextLines;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Path;

@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.Parse;
+import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;
-import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Collections;

@@ -1,8 +1,8 @@
 package io.logreel.cli.formats;
 
+import io.logreel.storage.input.BadLineException;
+import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;
-import io.logreel.storage.text.BadLineException;
-import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;

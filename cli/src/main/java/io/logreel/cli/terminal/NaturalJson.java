@@ -3,7 +3,7 @@ package io.logreel.cli.terminal;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import io.logreel.storage.text.TextLines;
+import io.logreel.storage.input.TextLines;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.Date;

@@ -116,8 +116,7 @@ public final class Archiver implements Closeable {
                 environment.cluster(),
                 environment.threads().apply("logreel-monitor"),
                 time);
-        this.committer = new Committer(
-                partitions.values(),
+        this.committer = new Committer(partitions.values(), writers,
                 cluster,
                 options.commitInterval(),
                 environment.threads().apply("logreel-committer"),

@@ -2,9 +2,10 @@ package io.logreel.core.backup;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.GroupCommit;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
@@ -18,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Committer implements AutoCloseable {
     private final Collection<PartitionArchiver> partitions;
-    private final ClusterMetadataCache cluster;
+    private final ArchiveWriter writers;
+private final ClusterMetadataCache cluster;
     private final Scheduler thread;
     private final Time time;
     private @Nullable CompletableFuture<Void> requested;
@@ -27,13 +29,12 @@ final class Committer implements AutoCloseable {
 
     /** @param partitions a live view, which is only read */
     Committer(
-            Collection<PartitionArchiver> partitions,
-            ClusterMetadataCache cluster,
+            Collection<PartitionArchiver> partitions, ArchiveWriter writers, ClusterMetadataCache cluster,
             Optional<Duration> interval,
             Scheduler thread,
             Time time) {
         this.partitions = partitions;
-        this.cluster = cluster;
+        this.writers = writers; this.cluster = cluster;
         this.thread = thread;
         this.time = time;
         interval.ifPresent(pause -> thread.repeat(pause, this::run));
@@ -89,20 +90,21 @@ final class Committer implements AutoCloseable {
     private void run() {
         long start = time.nanos();
         try {
-            List<PartitionArchiver.Pending> pending = partitions.stream()
-                    .flatMap(partition -> partition.prepareCommit().stream())
+            GroupCommit group = writers.beginCommit();
+List<PartitionArchiver.Pending> pending = partitions.stream()
+                    .flatMap(partition -> partition.prepareCommit(group).stream())
                     .toList();
             ClusterView view = pending.stream().anyMatch(PartitionArchiver.Pending::needsCheck) ? ask(pending) : null;
-            List<CompletableFuture<Void>> commits = new ArrayList<>();
+            
             for (PartitionArchiver.Pending each : pending) {
                 if (view != null) {
                     each.partition().observe(view);
                 }
                 if (each.partition().apply(each, each.check().judge(view)) && storeMetadata(each.partition())) {
-                    commits.add(each.commit().commit());
+                    each.commit().commit();
                 }
             }
-            commits.forEach(CompletableFuture::join);
+            group.await();
             for (PartitionArchiver.Pending each : pending) {
                 storeMetadata(each.partition());
                 each.partition().finishCommit(each);

@@ -2,11 +2,13 @@ package io.logreel.core.backup;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.core.Codec;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.Group;
 import io.logreel.core.cluster.Groups;
 import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicConfigs;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.DamageException;
@@ -50,11 +52,12 @@ final class MetadataSnapshots {
 
     void keepSettings(Map<LiveTopic, ArchivedTopic> topics, Consumer<ClusterException> failures) throws IOException {
         List<String> names = topics.keySet().stream().map(LiveTopic::name).toList();
-        Map<String, Map<String, String>> configs = cluster.configs().readableOverrides(names, failures);
+        Map<String, TopicConfigs.Own> configs = cluster.configs().readable(names, failures);
         Map<String, TopicMetadata> changed = new HashMap<>();
         topics.forEach((live, archived) -> {
-            Map<String, String> own = configs.get(live.name());
-            TopicSettings settings = own == null ? null : new TopicSettings(live.replicationFactor(), own);
+            TopicConfigs.Own own = configs.get(live.name());
+TopicSettings before = archived.metadata().settings();
+TopicSettings settings = own == null ? null : new TopicSettings(live.replicationFactor(), own.overrides(), own.codec().map(Codec::toString).orElse(before == null ? null : before.codec()));
             if (settings != null && !settings.equals(archived.metadata().settings())) {
                 changed.put(live.name(), archived.metadata().withSettings(settings));
             }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.core.backup.ArchivingState.Event;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.GroupCommit;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.PreparedCommit;
 import io.logreel.storage.model.ArchivedRecord;
@@ -179,11 +180,11 @@ final class PartitionArchiver {
     }
 
     /** Begins to sync what was taken. Empty unless it is open. */
-    synchronized Optional<Pending> prepareCommit() {
+    synchronized Optional<Pending> prepareCommit(GroupCommit group) {
         if (!state.isOpen()) {
             return Optional.empty();
         }
-        PreparedCommit commit = opened().files().prepareCommit();
+        PreparedCommit commit = group.prepare(opened().files());
         boolean needsCheck =
                 state.awaitsCommit() || commit.endOffset() > opened().files().committedEndOffset();
         return Optional.of(new Pending(this, state, commit, generation().commitCheck(), needsCheck));

@@ -30,7 +30,6 @@ import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
@@ -40,7 +39,6 @@ import org.apache.kafka.common.errors.InvalidPartitionsException;
 import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,10 +113,7 @@ public final class Cluster implements AutoCloseable {
                                     topic.partitions().size(),
                                     topic.partitions().get(0).replicas().size(),
                                     topic.partitions().stream()
-                                            .filter(partition -> partition.leader() == null
-                                                    || partition.leader().isEmpty())
-                                            .map(TopicPartitionInfo::partition)
-                                            .collect(Collectors.toUnmodifiableSet()))));
+                                            .filter(partition -> partition.leader() != null && !partition.leader().isEmpty()).collect(Collectors.toUnmodifiableMap(TopicPartitionInfo::partition, TopicPartitionInfo::leader)))));
         }
         return topics;
     }
@@ -207,15 +202,10 @@ public final class Cluster implements AutoCloseable {
     /** Creates topics, and waits until they can be written. Returns the names of those that somebody else has just created. */
     public Set<String> create(List<NewTopic> topics) throws ClusterException {
         Set<String> existing = new TreeSet<>();
-        // One at a time, since a controller refuses a request for too many partitions.
-        for (NewTopic topic : topics) {
-            KafkaFuture<Boolean> created =
-                    admin.createTopics(List.of(topic)).all().thenApply(done -> true);
-            if (awaitUnless(TopicExistsException.class, "create the topic " + topic.name(), created)
-                    .isEmpty()) {
-                existing.add(topic.name());
-            }
-        }
+        for (List<NewTopic> batch : Batches.toCreate(topics)) {
+for (Map.Entry<String, KafkaFuture<Void>> asked : admin.createTopics(batch).values().entrySet()) {
+  if (awaitUnless(TopicExistsException.class, "create the topic " + asked.getKey(), asked.getValue().thenApply(done -> true)).isEmpty()) { existing.add(asked.getKey()); }
+} }
         awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
         return existing;
     }
@@ -244,7 +234,7 @@ public final class Cluster implements AutoCloseable {
         return range == null ? 0 : range.maxVersionLevel();
     }
 
-    /** A client property that the user has set. */
+    /** One of the {@link #properties}. */
     public Optional<String> property(String key) {
         return Optional.ofNullable(properties.get(key));
     }
@@ -259,19 +249,8 @@ public final class Cluster implements AutoCloseable {
         return requireNonNull(awaitReady(Map.of(topic, partitionCount)).get(topic));
     }
 
-    /** A producer of bytes. The user's properties go before the tuning, and the required settings before both. */
-    public KafkaProducer<byte[], byte[]> producer(Map<String, ?> tuning, Map<String, ?> required)
-            throws ClusterException {
-        Map<String, Object> config = new HashMap<>(tuning);
-        config.putAll(properties);
-        config.remove("transactional.id");
-        config.putAll(required);
-        try {
-            return new KafkaProducer<>(config, new ByteArraySerializer(), new ByteArraySerializer());
-        } catch (KafkaException e) {
-            throw explain("set up a producer", e);
-        }
-    }
+    /** The client properties that the user has set. They hold secrets. */
+public Map<String, String> properties() { return properties; }
 
     /** Kafka's clients wait for ever where a user must not. Throws if the last progress, at this time, is too long ago. */
     public void checkNotStalled(String action, long sinceNanos) throws ClusterException {

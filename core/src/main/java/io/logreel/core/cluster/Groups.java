@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.model.GroupSnapshot;
 import java.lang.reflect.Method;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -12,6 +13,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -33,7 +35,9 @@ public final class Groups {
     public record Offsets(
             Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> known, Map<Group, ClusterException> failed) {}
 
-    private final Cluster cluster;
+    private static final int GROUPS_AT_ONCE = 200;
+
+private final Cluster cluster;
     private final Admin admin;
 
     Groups(Cluster cluster, Admin admin) {
@@ -86,53 +90,63 @@ public final class Groups {
         return offsets;
     }
 
-    public boolean hasMembers(Group group) throws ClusterException {
-        List<String> methods = group.kind() == Group.Kind.SHARE
-                ? List.of("describeShareGroups")
-                : List.of("describeConsumerGroups", "describeStreamsGroups");
-        for (String method : methods.stream().filter(NewerApi::adminHas).toList()) {
+    /** Those of the groups that have members. It tells of each that cannot be described. */
+public Set<Group> withMembers(Collection<Group> groups, BiConsumer<Group, ClusterException> failures) {
+    Set<Group> found = new HashSet<>();
+    for (List<Group> batch : Batches.of(groups, GROUPS_AT_ONCE)) {
+        List<Group> shares = batch.stream().filter(group -> group.kind() == Group.Kind.SHARE).toList();
+        List<Group> others = batch.stream().filter(group -> group.kind() != Group.Kind.SHARE).toList();
+        describe("describeShareGroups", shares, found::add, failures);
+        describe("describeStreamsGroups", describe("describeConsumerGroups", others, found::add, failures), found::add, failures);
+    }
+    return found;
+}
+
+/** Returns the groups that were left unchanged because they have members. It tells of each other failure. */
+public Set<Group> set(Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> commits, BiConsumer<Group, ClusterException> failures) {
+    Set<Group> withMembers = new HashSet<>();
+    for (List<Group> batch : Batches.of(commits.keySet(), GROUPS_AT_ONCE)) {
+        List<KafkaFuture<?>> asked = batch.stream().<KafkaFuture<?>>map(group -> alter(group, requireNonNull(commits.get(group)))).toList();
+        for (int i = 0; i < batch.size(); i++) {
             try {
-                Object described = cluster.await(
-                        "describe the " + group,
-                        NewerApi.future(NewerApi.call(admin, method, List.of(group.name())), "all"));
-                Object description = requireNonNull(((Map<?, ?>) described).get(group.name()));
-                return !((Collection<?>) NewerApi.call(description, "members")).isEmpty();
+                cluster.await("set the offsets of the " + batch.get(i), asked.get(i));
             } catch (ClusterException e) {
-                // A group of another kind is not found, and a broker may know nothing of that kind.
-                if (!(e.getCause() instanceof GroupIdNotFoundException
-                        || e.getCause() instanceof UnsupportedVersionException)) {
-                    throw e;
-                }
+                if (e.getCause() instanceof UnknownMemberIdException || e.getCause() instanceof GroupNotEmptyException) { withMembers.add(batch.get(i)); } else { failures.accept(batch.get(i), e); }
             }
         }
-        return false;
     }
+    return withMembers;
+}
 
-    /** False, with nothing changed, if the group has members. */
-    public boolean set(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) throws ClusterException {
-        KafkaFuture<?> done;
-        if (group.kind() == Group.Kind.SHARE) {
-            Map<TopicPartition, Long> offsets = new HashMap<>();
-            commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));
-            done = NewerApi.future(NewerApi.call(admin, "alterShareGroupOffsets", group.name(), offsets), "all");
-        } else {
-            Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
-            commits.forEach((partition, commit) ->
-                    offsets.put(partition, new OffsetAndMetadata(commit.offset(), commit.metadata())));
-            done = admin.alterConsumerGroupOffsets(group.name(), offsets).all();
-        }
+/** Returns the groups that are not of the kind that this method describes. */
+private List<Group> describe(String method, List<Group> groups, Consumer<Group> hasMembers, BiConsumer<Group, ClusterException> failures) {
+    if (groups.isEmpty() || !NewerApi.adminHas(method)) { return groups; }
+    Map<?, ?> described = (Map<?, ?>) NewerApi.call(NewerApi.call(admin, method, groups.stream().map(Group::name).toList()), "describedGroups");
+    List<Group> notFound = new ArrayList<>();
+    for (Group group : groups) {
         try {
-            cluster.await("set the offsets of the " + group, done);
-            return true;
+            Object description = cluster.await("describe the " + group, (KafkaFuture<?>) requireNonNull(described.get(group.name())));
+            if (!((Collection<?>) NewerApi.call(description, "members")).isEmpty()) { hasMembers.accept(group); }
         } catch (ClusterException e) {
-            if (e.getCause() instanceof UnknownMemberIdException || e.getCause() instanceof GroupNotEmptyException) {
-                return false;
-            }
-            throw e;
+            // A broker may know nothing of that kind.
+            if (e.getCause() instanceof GroupIdNotFoundException || e.getCause() instanceof UnsupportedVersionException) { notFound.add(group); } else { failures.accept(group, e); }
         }
     }
+    return notFound;
+}
 
-    /** One request for each kind. */
+private KafkaFuture<?> alter(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) {
+    if (group.kind() == Group.Kind.SHARE) {
+        Map<TopicPartition, Long> offsets = new HashMap<>();
+        commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));
+        return NewerApi.future(NewerApi.call(admin, "alterShareGroupOffsets", group.name(), offsets), "all");
+    }
+    Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+    commits.forEach((partition, commit) -> offsets.put(partition, new OffsetAndMetadata(commit.offset(), commit.metadata())));
+    return admin.alterConsumerGroupOffsets(group.name(), offsets).all();
+}
+
+/** One request for each kind. */
     private Map<Group, KafkaFuture<?>> ask(Collection<Group> groups) {
         Map<Boolean, List<Group>> byShare =
                 groups.stream().collect(Collectors.partitioningBy(group -> group.kind() == Group.Kind.SHARE));

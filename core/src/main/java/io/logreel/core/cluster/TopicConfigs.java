@@ -1,14 +1,17 @@
 package io.logreel.core.cluster;
 
+import io.logreel.core.Codec;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
@@ -16,6 +19,7 @@ import org.apache.kafka.clients.admin.AlterConfigOp;
 import org.apache.kafka.clients.admin.Config;
 import org.apache.kafka.clients.admin.ConfigEntry;
 import org.apache.kafka.clients.admin.CreateTopicsOptions;
+import org.apache.kafka.clients.admin.CreateTopicsResult;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.config.ConfigResource;
@@ -45,11 +49,18 @@ public final class TopicConfigs {
         return describeAll(topics, TopicConfigs::isOverride);
     }
 
-    /** Like {@link #overrides}, of those topics that exist and can be read. It tells of each that cannot. */
-    public Map<String, Map<String, String>> readableOverrides(
-            Collection<String> topics, Consumer<ClusterException> failures) {
-        return describe(topics, TopicConfigs::isOverride, failures);
-    }
+    /**
+ * Of a topic's configs, those that were set on the topic itself.
+ *
+ * @param codec what its {@code compression.type} makes of every batch, by its own setting or the brokers' default
+ */
+public record Own(Map<String, String> overrides, Optional<Codec> codec) {}
+
+/** Of those topics that exist and can be read. It tells of each that cannot. */
+public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterException> failures) {
+    return describe(topics, config -> new Own(values(config, TopicConfigs::isOverride),
+        Optional.ofNullable(config.get("compression.type")).flatMap(entry -> Codec.named(entry.value()))), failures);
+}
 
     /** The {@code delete.retention.ms} of the compacted ones. A topic whose configs may not be read counts as not compacted. */
     public Map<String, Duration> tombstoneRetention(Collection<String> topics) throws ClusterException {
@@ -57,7 +68,7 @@ public final class TopicConfigs {
         Map<String, Duration> compacted = new HashMap<>();
         describe(
                         topics,
-                        entry -> Set.of("cleanup.policy", "delete.retention.ms").contains(entry.name()),
+                        config -> values(config, entry -> entry.name().equals("cleanup.policy") || entry.name().equals("delete.retention.ms")),
                         failures::add)
                 .forEach((topic, configs) -> {
                     if (configs.getOrDefault("cleanup.policy", "").contains("compact")) {
@@ -75,37 +86,46 @@ public final class TopicConfigs {
         return compacted;
     }
 
-    /** The effective configs that a new topic would have; creates nothing. Throws if the cluster would refuse it. */
-    public Map<String, String> preview(NewTopic topic) throws ClusterException {
-        return values(
-                cluster.await(
-                        "create the topic " + topic.name(),
-                        admin.createTopics(List.of(topic), new CreateTopicsOptions().validateOnly(true))
-                                .config(topic.name())),
-                entry -> true);
-    }
-
-    /** In one step, so that a topic has all of the change or none of it. */
-    public void change(String topic, Map<String, String> set, Set<String> unset) throws ClusterException {
-        List<AlterConfigOp> changes = new ArrayList<>();
-        set.forEach(
-                (key, value) -> changes.add(new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET)));
-        unset.forEach(key -> changes.add(new AlterConfigOp(new ConfigEntry(key, ""), AlterConfigOp.OpType.DELETE)));
-        if (changes.isEmpty()) {
-            return;
+    /** By name, the effective configs that new topics would have; creates nothing. Throws if the cluster would refuse one. */
+public Map<String, Map<String, String>> preview(List<NewTopic> topics) throws ClusterException {
+    Map<String, Map<String, String>> configs = new HashMap<>();
+    for (List<NewTopic> batch : Batches.toCreate(topics)) {
+        CreateTopicsResult result = admin.createTopics(batch, new CreateTopicsOptions().validateOnly(true));
+        for (NewTopic topic : batch) {
+            configs.put(topic.name(), values(cluster.await("create the topic " + topic.name(), result.config(topic.name())), entry -> true));
         }
-        cluster.await(
-                "change the configs of the topic " + topic,
-                admin.incrementalAlterConfigs(Map.of(new ConfigResource(ConfigResource.Type.TOPIC, topic), changes))
-                        .all());
     }
+    return configs;
+}
+
+/** A change to one topic's configs. */
+public record Change(String topic, Map<String, String> set, Set<String> unset) {}
+
+/** A topic gets all of its change or none of it. Returns the failures, by topic. */
+public Map<String, ClusterException> change(List<Change> changes) {
+    Map<String, ClusterException> failures = new HashMap<>();
+    for (List<Change> batch : Batches.of(changes.stream().filter(change -> !operations(change).isEmpty()).toList(), TOPICS_AT_ONCE)) {
+        admin.incrementalAlterConfigs(batch.stream().collect(Collectors.toMap(change -> new ConfigResource(ConfigResource.Type.TOPIC, change.topic()), TopicConfigs::operations)))
+            .values().forEach((topic, done) -> {
+                try { cluster.await("change the configs of the topic " + topic.name(), done); } catch (ClusterException e) { failures.put(topic.name(), e); }
+            });
+    }
+    return failures;
+}
+
+private static Collection<AlterConfigOp> operations(Change change) {
+    List<AlterConfigOp> operations = new ArrayList<>();
+    change.set().forEach((key, value) -> operations.add(new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET)));
+    change.unset().forEach(key -> operations.add(new AlterConfigOp(new ConfigEntry(key, ""), AlterConfigOp.OpType.DELETE)));
+    return operations;
+}
 
     /** A broker that has not heard of a new topic yet must not make it look like one without limits. */
     private Map<String, Map<String, String>> describeAll(Collection<String> topics, Predicate<ConfigEntry> wanted)
             throws ClusterException {
         for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
             List<ClusterException> failures = new ArrayList<>();
-            Map<String, Map<String, String>> found = describe(topics, wanted, failures::add);
+            Map<String, Map<String, String>> found = describe(topics, config -> values(config, wanted), failures::add);
             if (!failures.isEmpty()) {
                 throw failures.get(0);
             }
@@ -116,21 +136,17 @@ public final class TopicConfigs {
         }
     }
 
-    private Map<String, Map<String, String>> describe(
-            Collection<String> topics, Predicate<ConfigEntry> wanted, Consumer<ClusterException> failures) {
+    private <T> Map<String, T> describe(Collection<String> topics, Function<Config, T> reader, Consumer<ClusterException> failures) {
         List<ConfigResource> resources = topics.stream()
                 .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
                 .toList();
-        Map<String, Map<String, String>> found = new HashMap<>();
-        for (int from = 0; from < resources.size(); from += TOPICS_AT_ONCE) {
-            for (Map.Entry<ConfigResource, KafkaFuture<Config>> asked : admin.describeConfigs(
-                            resources.subList(from, Math.min(resources.size(), from + TOPICS_AT_ONCE)))
-                    .values()
+        Map<String, T> found = new HashMap<>();
+for (List<ConfigResource> batch : Batches.of(resources, TOPICS_AT_ONCE)) { for (Map.Entry<ConfigResource, KafkaFuture<Config>> asked : admin.describeConfigs(batch).values()
                     .entrySet()) {
                 String topic = asked.getKey().name();
                 try {
                     cluster.awaitIfExists("read the configs of the topic " + topic, asked.getValue())
-                            .ifPresent(config -> found.put(topic, values(config, wanted)));
+                            .ifPresent(config -> found.put(topic, reader.apply(config)));
                 } catch (ClusterException e) {
                     failures.accept(e);
                     if (e.isTimeout()) {
@@ -146,9 +162,10 @@ public final class TopicConfigs {
         return entry.source() == ConfigEntry.ConfigSource.DYNAMIC_TOPIC_CONFIG;
     }
 
-    private static Map<String, String> values(Config config, Predicate<ConfigEntry> wanted) {
+    /** Thousands of topics have the same keys, and mostly the same values. */
+private static Map<String, String> values(Config config, Predicate<ConfigEntry> wanted) {
         return config.entries().stream()
                 .filter(entry -> entry.value() != null && !entry.isSensitive() && wanted.test(entry))
-                .collect(Collectors.toMap(ConfigEntry::name, ConfigEntry::value));
+                .collect(Collectors.toMap(entry -> entry.name().intern(), entry -> entry.value().intern()));
     }
 }

@@ -9,7 +9,6 @@ import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The records of one {@link PartitionPlan}, in order. It can give up its file and buffers between turns. */
@@ -36,7 +35,10 @@ public final class PartitionReader implements Closeable {
         return plan;
     }
 
-    public boolean hasNext() throws IOException {
+    /** The offsets that it has yet to go through. */
+public OffsetRange remaining() { return new OffsetRange(nextOffset, plan.offsets().to()); }
+
+public boolean hasNext() throws IOException {
         if (next == Next.UNKNOWN) {
             advance();
         }
@@ -50,10 +52,7 @@ public final class PartitionReader implements Closeable {
 
     /** Only after {@link #hasNext} has said so. */
     public ArchivedRecord next() throws IOException {
-        return next(byte[]::new);
-    }
-
-    ArchivedRecord next(IntFunction<byte[]> arrays) throws IOException {
+        
         if (cursor == null) {
             advance();
         }
@@ -61,7 +60,7 @@ public final class PartitionReader implements Closeable {
             throw new ChangedException("Offset %d of %s was erased while it was being read. Try again."
                     .formatted(nextOffset, plan.partition()));
         }
-        ArchivedRecord record = requireNonNull(cursor).record(arrays);
+        ArchivedRecord record = requireNonNull(cursor).record();
         next = Next.UNKNOWN;
         nextOffset = record.offset() + 1;
         return record;

@@ -13,7 +13,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.IntFunction;
 import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
@@ -24,10 +23,7 @@ public final class Replay implements Closeable {
         /** @param last whether the reader has no more to give, now or later */
         void accept(PartitionReader reader, ArchivedRecord record, boolean last) throws IOException;
 
-        /** An array of this length for a key or a value. */
-        default byte[] array(int length) {
-            return new byte[length];
-        }
+        
     }
 
     /** What happens at the end of what is archived. */
@@ -118,10 +114,10 @@ public final class Replay implements Closeable {
     }
 
     private boolean give(PartitionReader reader, Output output) throws IOException {
-        IntFunction<byte[]> arrays = output::array;
+        
         long bytes = 0;
         for (boolean more = true; more && bytes < TURN_BYTES && throttle.admits(reader.nextTimestamp()); ) {
-            ArchivedRecord record = reader.next(arrays);
+            ArchivedRecord record = reader.next();
             long size = record.size();
             throttle.spend(size);
             bytes += size + RECORD_OVERHEAD_BYTES;

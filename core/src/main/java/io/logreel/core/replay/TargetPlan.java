@@ -1,5 +1,6 @@
 package io.logreel.core.replay;
 
+import io.logreel.core.Codec;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TopicSettings;
@@ -31,7 +32,12 @@ public record TargetPlan(String name, List<ArchivedTopic> topics, List<Partition
         return Optional.ofNullable(topics.get(topics.size() - 1).metadata().settings());
     }
 
-    /** Whether each partition of the target gets one archived topic's partition, so that offsets can be translated. */
+    /** The codec that the topic had; empty if that is not known. */
+public Optional<Codec> codec() {
+    return settings().flatMap(settings -> Codec.named(settings.configs().get("compression.type")).or(() -> Codec.named(settings.codec())));
+}
+
+/** Whether each partition of the target gets one archived topic's partition, so that offsets can be translated. */
     public boolean keepsPartitions() {
         return !delivery.byKey()
                 && topics.stream().map(ArchivedTopic::name).distinct().count() == 1;

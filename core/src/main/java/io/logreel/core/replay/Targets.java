@@ -6,11 +6,13 @@ import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.storage.model.TopicSettings;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.admin.NewTopic;
 
 /** Gets the topics of a plan ready to be written. */
@@ -23,12 +25,8 @@ public final class Targets {
         Map<String, LiveTopic> live =
                 cluster.describe(targets.stream().map(TargetPlan::name).toList());
         check(cluster, targets, live, atEnd);
-        List<NewTopic> missing = new ArrayList<>();
-        for (TargetPlan target : targets) {
-            if (!live.containsKey(target.name())) {
-                missing.add(describeNew(cluster, target, 0));
-            }
-        }
+        int brokers = cluster.brokerCount();
+List<NewTopic> missing = targets.stream().filter(target -> !live.containsKey(target.name())).map(target -> describeNew(target, 0, brokers)).toList();
         Set<String> createdByOthers = cluster.create(missing);
         live.putAll(
                 cluster.describeExisting(missing.stream().map(NewTopic::name).toList()));
@@ -77,11 +75,11 @@ public final class Targets {
      *
      * @param partitionCount 0 for the archived one
      */
-    public static NewTopic describeNew(Cluster cluster, TargetPlan target, int partitionCount) throws ClusterException {
+    public static NewTopic describeNew(TargetPlan target, int partitionCount, int brokers) {
         TopicSettings settings = target.settings().orElse(null);
         Optional<Short> replicas = settings == null
                 ? Optional.empty()
-                : Optional.of((short) Math.min(settings.replicationFactor(), cluster.brokerCount()));
+                : Optional.of((short) Math.min(settings.replicationFactor(), brokers));
         return new NewTopic(
                         target.name(),
                         Optional.of(partitionCount > 0 ? partitionCount : target.partitionCount()),
@@ -89,16 +87,18 @@ public final class Targets {
                 .configs(new TargetRules(target, 0).safeConfigs());
     }
 
-    /** A producer carries on into a topic that is deleted and created again, and reports nothing. */
-    public static void checkUnchanged(Cluster cluster, List<LiveTopic> written) throws ClusterException {
-        Map<String, LiveTopic> live =
-                cluster.describe(written.stream().map(LiveTopic::name).toList());
+    /** A producer carries on into a topic that is deleted and created again, and reports nothing. Returns the topics as they are now. */
+public static Map<String, LiveTopic> checkUnchanged(Cluster cluster, List<LiveTopic> written) throws ClusterException {
+        List<String> names = written.stream().map(LiveTopic::name).toList();
+Map<String, LiveTopic> live = cluster.describe(names);
+// A broker may not have heard of a new topic yet.
+for (int attempt = 0; attempt < 20 && !live.keySet().containsAll(names); attempt++) {
+    LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+    live = cluster.describe(names);
+}
         for (LiveTopic topic : written) {
             LiveTopic now = live.get(topic.name());
             if (now == null || !now.id().equals(topic.id())) {
                 throw new ClusterException("The topic " + topic.name()
-                        + " was deleted during the replay. Delete what is there now, if anything, and start again.");
-            }
-        }
-    }
+                        + " was deleted during the replay. Delete what is there now, if anything, and start again."); } } return live; }
 }

@@ -43,7 +43,9 @@ public final class Throttle {
         return new Throttle(UNLIMITED, UNLIMITED, UNLIMITED);
     }
 
-    boolean isPaced() {
+    public boolean isUnlimited() { return unlimited; }
+
+boolean isPaced() {
         return pace != UNLIMITED;
     }
 

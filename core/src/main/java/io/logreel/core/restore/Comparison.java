@@ -24,6 +24,7 @@ import java.util.TreeMap;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 
 /** Reads topics beside the archive: to prove them equal, and to find where the archived records have gone. */
 public final class Comparison implements AutoCloseable {
@@ -33,6 +34,8 @@ public final class Comparison implements AutoCloseable {
     private final boolean appended;
     private final TopicReader reader;
     private final LongConsumer progress;
+private final Map<String, LiveTopic> topics = new HashMap<>();
+private final Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
 
     /** By archived partition, the first offset that its topic lacks, where that topic ends early. */
     private final Map<String, Long> replayedEnds = new HashMap<>();
@@ -48,9 +51,15 @@ public final class Comparison implements AutoCloseable {
         this.progress = progress;
     }
 
-    /** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
+    /** Asks the cluster about all of the plan's topics at once. They are compared as they stand now. */
+public void prepare(ReplayPlan plan) throws ClusterException {
+    topics.putAll(cluster.describe(plan.targets().stream().map(TargetPlan::name).toList()));
+    watermarks.putAll(cluster.watermarks(LiveTopic.partitionsWithLeader(topics.values())));
+}
+
+/** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
     public List<String> differences(TargetPlan target) throws IOException {
-        LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+        LiveTopic topic = describe(target);
         if (topic == null) {
             return List.of("The topic " + target.name() + " does not exist.");
         }
@@ -68,7 +77,7 @@ public final class Comparison implements AutoCloseable {
      * does, they come from a checkpoint that it has reached.
      */
     public Translation translate(Archive archive, ReplayPlan plan, ArchivedGroups.Request request) throws IOException {
-        ArchivedGroups groups = new ArchivedGroups(archive, plan, request);
+        prepare(plan); ArchivedGroups groups = new ArchivedGroups(archive, plan, request);
         List<GroupMove> moves = translate(plan, groups);
         if (!groups.checkpoints().isEmpty() && !replayedEnds.isEmpty()) {
             ArchivedGroups reached = new ArchivedGroups(archive, plan, request, Map.copyOf(replayedEnds));
@@ -88,7 +97,7 @@ public final class Comparison implements AutoCloseable {
             if (positions.isEmpty()
                     && target.keepsPartitions()
                     && !groups.checkpoints().isEmpty()) {
-                LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+                LiveTopic topic = describe(target);
                 if (topic != null && !hasTooFewPartitions(target, topic)) {
                     pair(target, topic, positions);
                 }
@@ -101,14 +110,14 @@ public final class Comparison implements AutoCloseable {
         if (positions.isEmpty()) {
             return List.of();
         }
-        LiveTopic topic = cluster.describe(List.of(target.name())).get(target.name());
+        LiveTopic topic = describe(target);
         if (topic == null || hasTooFewPartitions(target, topic)) {
             throw new ClusterException(
                     "The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.")
                             + " Replay it first, or give the replay's --target-topic.");
         }
         if (!target.keepsPartitions()) {
-            return GroupMove.toStart(positions, cluster.watermarksOfAll(List.of(topic)));
+            return GroupMove.toStart(positions, watermarksOf(topic));
         }
         Map<Integer, PartitionComparison> comparisons = pair(target, topic, positions);
         return positions.stream()
@@ -124,7 +133,17 @@ public final class Comparison implements AutoCloseable {
         reader.close();
     }
 
-    private static boolean hasTooFewPartitions(TargetPlan target, LiveTopic topic) {
+    private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
+    return (topics.containsKey(target.name()) ? topics : cluster.describe(List.of(target.name()))).get(target.name());
+}
+
+private Map<TopicPartition, Watermarks> watermarksOf(LiveTopic topic) throws ClusterException {
+    return watermarks.keySet().containsAll(topic.partitions())
+        ? topic.partitions().stream().collect(Collectors.toMap(partition -> partition, watermarks::get))
+        : cluster.watermarksOfAll(List.of(topic));
+}
+
+private static boolean hasTooFewPartitions(TargetPlan target, LiveTopic topic) {
         return new TargetRules(target, 0)
                 .partitionCountProblem(topic.partitionCount())
                 .isPresent();
@@ -136,7 +155,7 @@ public final class Comparison implements AutoCloseable {
         Map<Integer, Set<Long>> ordinals = positions.stream()
                 .collect(Collectors.groupingBy(
                         GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet())));
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarksOfAll(List.of(topic));
+        Map<TopicPartition, Watermarks> ends = watermarksOf(topic);
         List<List<PartitionPlan>> lanes = target.lanes(topic.partitionCount());
         Map<Integer, PartitionComparison> comparisons = new TreeMap<>();
         for (int number = 0; number < lanes.size(); number++) {
@@ -144,7 +163,7 @@ public final class Comparison implements AutoCloseable {
                 TopicPartition partition = new TopicPartition(topic.name(), number);
                 try (ExpectedRecords expected = new ExpectedRecords(
                         ExpectedRecords.readersAfter(lanes.get(number), 0), target.delivery(), number, lanes.size())) {
-                    Watermarks kafka = requireNonNull(watermarks.get(partition));
+                    Watermarks kafka = requireNonNull(ends.get(partition));
                     long start = appended
                             ? PartitionComparison.findStart(reader, partition, kafka, expected)
                             : kafka.start();

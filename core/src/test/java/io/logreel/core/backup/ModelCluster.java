@@ -9,8 +9,8 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.LongUnaryOperator;
+import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartition;
 
 /** One topic of two partitions, as an archiver's Admin client sees it. Answers can be slow, stale or missing. */
@@ -47,7 +47,7 @@ final class ModelCluster implements ClusterQueries {
 
     @Override
     public Map<String, LiveTopic> describe(Collection<String> names) throws ClusterException {
-        return answer(names.isEmpty() ? Map.of() : Map.of(TOPIC, new LiveTopic(TOPIC, id, "cluster", 2, 1, Set.of())));
+        return answer(names.isEmpty() ? Map.of() : Map.of(TOPIC, new LiveTopic(TOPIC, id, "cluster", 2, 1, Map.of(0, Node.noNode(), 1, Node.noNode()))));
     }
 
     @Override

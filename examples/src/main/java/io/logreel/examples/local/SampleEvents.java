@@ -3,9 +3,9 @@ package io.logreel.examples.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.RecordHeader;
 import io.logreel.storage.text.Printable;
-import io.logreel.storage.text.TextLines;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

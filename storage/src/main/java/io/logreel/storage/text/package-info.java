@@ -1,4 +1,4 @@
-/** Users' text, for all modules: reading their files in any usual encoding, and quoting it safely. Not part of the storage API. */
+/** Quotes users' text safely in messages. For all modules; not part of the storage API. */
 @NullMarked
 package io.logreel.storage.text;
 

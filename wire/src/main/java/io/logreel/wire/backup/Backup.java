@@ -9,6 +9,7 @@ import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
@@ -69,14 +70,15 @@ public final class Backup {
                         ? attempt > 1 || now - takenAtNanos < RECENT.toNanos()
                         : (!left.isEmpty() && !consumer.isCheckpointOutdated())
                                 || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
-                if (done) {
+                if (done) { List<IOException> failures = new ArrayList<>(taken.failures());
+try { CodecProbe.update(cluster, archive, taken.checkpoint(), consumer.grown()); } catch (IOException e) { failures.add(e); }
                     withoutEnd(taken.checkpoint())
                             .forEach(partition -> left.putIfAbsent(partition, "It has no leader."));
                     return new Result(
                             consumer.appendedRecords(),
                             taken.checkpoint().topics().size(),
                             left,
-                            taken.failures().stream()
+                            failures.stream()
                                     .map(failure -> String.valueOf(failure.getMessage()))
                                     .distinct()
                                     .toList(),

@@ -73,7 +73,8 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     private final Set<TopicPartition> assigned = new HashSet<>();
     private final Map<TopicPartition, String> givenUp = new HashMap<>();
     private final Map<TopicPartition, Goal> unfinished = new HashMap<>();
-    private boolean outdated;
+    private final Set<TopicPartition> grown = new HashSet<>();
+private boolean outdated;
     private long total;
     private long done;
 
@@ -127,7 +128,10 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
         return outdated;
     }
 
-    long appendedRecords() {
+    /** The partitions that have got new records. */
+Set<TopicPartition> grown() { return grown; }
+
+long appendedRecords() {
         return archiver.appendedRecords();
     }
 
@@ -187,11 +191,9 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
             ConsumerRecords<byte[], byte[]> records =
                     assigned.isEmpty() ? ConsumerRecords.empty() : consumer.poll(POLL);
             for (TopicPartition partition : records.partitions()) {
-                archiver.accept(
-                        partition,
-                        records.records(partition).stream()
-                                .map(TopicReader::toArchived)
-                                .toList());
+                long before = archiver.appendedRecords();
+archiver.accept(partition, records.records(partition).stream().map(TopicReader::toArchived).toList());
+if (archiver.appendedRecords() > before) { grown.add(partition); }
             }
         } catch (OffsetOutOfRangeException e) {
             // As under Connect. The archiver sees the jump, and finds out what it means.

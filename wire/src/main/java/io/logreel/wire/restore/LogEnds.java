@@ -2,54 +2,39 @@ package io.logreel.wire.restore;
 
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.Watermarks;
-import java.time.Duration;
+import io.logreel.wire.net.BatchFetcher;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
-import org.apache.kafka.clients.consumer.CloseOptions;
-import org.apache.kafka.clients.consumer.KafkaConsumer;
-import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
-import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RetriableException;
+import org.apache.kafka.common.protocol.Errors;
 
 /**
  * Tells whether a partition's log ends at its high watermark. Records that are written and not yet replicated lie beyond
  * it, and no Admin call shows them. But a leader refuses a fetch as out of range only beyond the end of its log.
  */
 final class LogEnds {
-    private static final Duration TIMEOUT = Duration.ofSeconds(2);
-    private static final Duration POLL = Duration.ofMillis(20);
-
     private LogEnds() {}
 
     /** Those of the partitions that are shown to have no record at or after their high watermark. */
-    static Set<TopicPartition> atHighWatermark(Cluster cluster, Map<TopicPartition, Watermarks> partitions)
-            throws ClusterException {
+    static Set<TopicPartition> atHighWatermark(Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Watermarks> partitions) throws ClusterException {
+        Map<TopicPartition, Long> beyond = new HashMap<>();
+        partitions.forEach((partition, kafka) -> beyond.put(partition, kafka.end() + 1));
         Set<TopicPartition> shown = new HashSet<>();
-        if (partitions.isEmpty()) {
-            return shown;
-        }
-        KafkaConsumer<byte[], byte[]> consumer = cluster.consumer(Map.of("fetch.max.wait.ms", "20"));
-        try {
-            consumer.assign(partitions.keySet());
-            partitions.forEach((partition, kafka) -> consumer.seek(partition, kafka.end() + 1));
-            for (long since = System.nanoTime();
-                    consumer.paused().size() < partitions.size() && System.nanoTime() - since < TIMEOUT.toNanos(); ) {
-                try {
-                    consumer.pause(consumer.poll(POLL).partitions());
-                } catch (OffsetOutOfRangeException e) {
-                    shown.addAll(e.partitions());
-                    consumer.pause(e.partitions());
-                    since = System.nanoTime();
+        try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
+            for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer : fetcher.fetch(topics, beyond, 1).entrySet()) {
+                Errors error = answer.getValue().error();
+                if (error == Errors.OFFSET_OUT_OF_RANGE) {
+                    shown.add(answer.getKey());
+                } else if (error != Errors.NONE && !(error.exception() instanceof RetriableException)) {
+                    throw cluster.explain("find the end of " + answer.getKey(), error.exception());
                 }
             }
-            return shown;
-        } catch (KafkaException e) {
-            throw cluster.explain(
-                    "find the end of " + partitions.keySet().iterator().next(), e);
-        } finally {
-            consumer.close(CloseOptions.timeout(Duration.ZERO));
         }
+        return shown;
     }
 }

@@ -8,7 +8,6 @@ import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.cluster.Watermarks;
-import io.logreel.core.replay.TargetRules;
 import io.logreel.core.replay.Targets;
 import io.logreel.core.replay.Throttle;
 import java.io.IOException;
@@ -74,8 +73,7 @@ final class RestoreWriter {
                 unfinished.stream().filter(TopicRestore::exists).toList();
         for (Duration pause = Duration.ZERO; !unfinished.isEmpty(); pause = RETRY_PAUSE, inDoubt = unfinished) {
             try {
-                findEnds(inDoubt, pause);
-                send();
+                Map<String, LiveTopic> live = Targets.checkUnchanged(cluster, unfinished.stream().map(TopicRestore::live).toList()); findEnds(inDoubt, live, pause); send(live);
             } catch (ClusterException e) {
                 if (!e.isRetriable()) {
                     throw e;
@@ -89,19 +87,17 @@ final class RestoreWriter {
         }
     }
 
-    private void findEnds(List<TopicRestore> inDoubt, Duration pause) throws IOException {
+    private void findEnds(List<TopicRestore> inDoubt, Map<String, LiveTopic> live, Duration pause) throws IOException {
         if (inDoubt.isEmpty()) {
             return;
         }
-        Map<String, LiveTopic> live = cluster.describeExisting(
-                inDoubt.stream().map(topic -> topic.target().name()).toList());
-        Targets.checkUnchanged(cluster, inDoubt.stream().map(TopicRestore::live).toList());
+        
         Map<TopicPartition, Watermarks> before =
-                cluster.watermarks(LiveTopic.partitionsWithLeader(live.values()).stream()
+                cluster.watermarks(LiveTopic.partitionsWithLeader(inDoubt.stream().map(topic -> live.get(topic.target().name())).toList()).stream()
                         .filter(partition -> failures.getOrDefault(partition, 0) < 2)
                         .toList());
         LockSupport.parkNanos(pause.toNanos());
-        Set<TopicPartition> settled = LogEnds.atHighWatermark(cluster, before);
+        Set<TopicPartition> settled = LogEnds.atHighWatermark(cluster, live, before);
         Map<TopicPartition, Watermarks> ends = cluster.watermarks(before.keySet());
         // Where others write, the log never rests; a high watermark that moves on has passed what was written before.
         Set<String> shared = inDoubt.stream()
@@ -126,22 +122,13 @@ final class RestoreWriter {
         progress.accept(reportedLeft - remaining());
     }
 
-    private void send() throws IOException {
-        long largestRequest = unfinished.stream()
-                .mapToLong(topic -> TargetRules.requestBytes(topic.target().summary()))
-                .max()
-                .orElse(0);
-        long largestBatch = unfinished.stream()
-                .mapToLong(TopicRestore::maxMessageBytes)
-                .min()
-                .orElse(Integer.MAX_VALUE);
-        try (Sender sender = new Sender(cluster, largestRequest, largestBatch);
+    private void send(Map<String, LiveTopic> live) throws IOException { try (Sender sender = new Sender(cluster, progress);
                 Transfer transfer = new Transfer(sender, throttle)) {
             for (TopicRestore topic : unfinished) {
-                transfer.add(topic.target(), topic.restoreProgress());
+                transfer.add(topic.target(), requireNonNull(live.get(topic.target().name())), topic.format(), topic.restoreProgress());
             }
             try {
-                transfer.run(progress);
+                transfer.run();
             } finally {
                 sender.failedPartitions().forEach(partition -> failures.merge(partition, 1, Integer::sum));
                 progressNanos = sender.hasAcknowledged() ? System.nanoTime() : progressNanos;

@@ -1,204 +1,196 @@
 package io.logreel.wire.restore;
 
-import io.logreel.core.Parse;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
-import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.wire.net.BrokerConnections;
+import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.Timer;
-import java.util.TimerTask;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Future;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
-import org.apache.kafka.clients.producer.Callback;
-import org.apache.kafka.clients.producer.KafkaProducer;
-import org.apache.kafka.clients.producer.ProducerRecord;
-import org.apache.kafka.clients.producer.RecordMetadata;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.LongConsumer;
 import org.apache.kafka.common.KafkaException;
+import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
+import org.apache.kafka.common.errors.LeaderNotAvailableException;
 import org.apache.kafka.common.errors.NetworkException;
 import org.apache.kafka.common.errors.RetriableException;
-import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.message.ProduceRequestData;
+import org.apache.kafka.common.message.ProduceResponseData;
+import org.apache.kafka.common.protocol.Errors;
+import org.apache.kafka.common.record.internal.MemoryRecords;
+import org.apache.kafka.common.requests.AbstractResponse;
+import org.apache.kafka.common.requests.ProduceRequest;
+import org.apache.kafka.common.requests.ProduceResponse;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Produces records, and checks that each is acknowledged at the offset that it should have. For one thread.
+ * Produces batches, and checks that each is acknowledged at the offset that it should have. For one thread.
  *
- * <p>It never sends a batch twice, and stops at the first failure. A broker forgets a producer whose records are more than a
- * day old, and then takes any sequence number, so idempotence would neither drop a repeated batch nor refuse one that
- * overtakes another.
+ * <p>A partition has one batch in flight at a time, so that none can overtake another. No batch is sent twice: after a failure
+ * the sender stops, and the caller finds out where the logs end.
  */
 final class Sender implements AutoCloseable {
-    private static final long BUFFER_BYTES = 32 << 20;
-    private static final int BATCH_BYTES = 512 << 10;
+    private static final int CONNECTIONS_PER_BROKER = 4;
+    private static final int REQUEST_BYTES = 2 << 20;
+    private static final long BUFFER_BYTES = 24 << 20;
 
-    /** Beyond any time for which a quota holds the producer back. */
-    private static final Duration STALL = Duration.ofSeconds(30);
-
-    /** One partition of a target. Acknowledgements come in the order of sending, on the producer's thread. */
-    final class Destination implements Callback {
-        private final TopicPartition partition;
-        private final boolean checked;
-        private long nextOffset;
-
-        /** @param checked false if others may write to it too */
-        Destination(TopicPartition partition, long nextOffset, boolean checked) {
-            this.partition = partition;
-            this.nextOffset = nextOffset;
-            this.checked = checked;
-        }
-
-        @Override
-        public void onCompletion(RecordMetadata metadata, @Nullable Exception exception) {
-            if (exception != null) {
-                if (exception instanceof RetriableException) {
-                    failedPartitions.add(partition);
-                }
-                if (failure.get() == null) {
-                    fail(cluster.explain("write to " + partition, exception));
-                }
-            } else if (checked && metadata.offset() != nextOffset++) {
-                fail(new ClusterException(
-                        "A record went to offset %d of %s instead of %d, so %s. Restore into another topic with --target-topic, or into this one once it is empty."
-                                .formatted(
-                                        metadata.offset(),
-                                        partition,
-                                        nextOffset - 1,
-                                        metadata.offset() < nextOffset
-                                                ? "the partition has lost acknowledged records"
-                                                : "something else is writing to it")));
-            } else {
-                acknowledged.setRelease(acknowledged.getPlain() + 1);
-            }
-        }
-    }
+    /** What a piece of work takes in memory besides its records, roughly. */
+    private static final int OVERHEAD_BYTES = 2048;
 
     private final Cluster cluster;
-    private final KafkaProducer<byte[], byte[]> producer;
-    private final AtomicReference<ClusterException> failure = new AtomicReference<>();
-    private final Set<TopicPartition> failedPartitions = ConcurrentHashMap.newKeySet();
-    private final AtomicLong sent = new AtomicLong();
-    private final AtomicLong acknowledged = new AtomicLong();
-    private final Timer watchdog = new Timer("logreel-restore-watchdog", true);
+    private final LongConsumer progress;
+    private final BrokerConnections connections;
 
-    /** @param largestBatch what the target with the lowest {@code max.message.bytes} takes */
-    Sender(Cluster cluster, long largestRequest, long largestBatch) throws ClusterException {
+    /** Those with work and no batch in flight, in the order of their turns. */
+    private final Set<Destination> waiting = new LinkedHashSet<>();
+
+    private final Set<Destination> inFlight = new HashSet<>();
+    private final Set<TopicPartition> failedPartitions = new HashSet<>();
+    private @Nullable ClusterException failure;
+    private long bufferedBytes;
+    private boolean anyAcknowledged;
+
+    /** @param progress is told of the acknowledged records */
+    Sender(Cluster cluster, LongConsumer progress) throws ClusterException {
         this.cluster = cluster;
-        long batchBytes = cluster.property("batch.size").map(Parse::count).orElse((long) BATCH_BYTES);
-        this.producer = cluster.producer(
-                Map.of("linger.ms", 5, "send.buffer.bytes", -1),
-                Map.of(
-                        "acks",
-                        "all",
-                        "enable.idempotence",
-                        false,
-                        "retries",
-                        0,
-                        "max.in.flight.requests.per.connection",
-                        1,
-                        "delivery.timeout.ms",
-                        Integer.MAX_VALUE,
-                        "max.block.ms",
-                        Long.MAX_VALUE,
-                        "batch.size",
-                        (int) Math.min(batchBytes, largestBatch),
-                        "max.request.size",
-                        (int) Math.max(largestRequest, 4 << 20),
-                        "buffer.memory",
-                        Math.max(largestRequest, BUFFER_BYTES)));
-        watchdog.schedule(new StallCheck(), 1000, 1000);
+        this.progress = progress;
+        this.connections = new BrokerConnections(cluster, CONNECTIONS_PER_BROKER);
     }
 
-    void send(Destination to, ArchivedRecord record) throws ClusterException {
-        List<Header> headers = record.headers().isEmpty()
-                ? null
-                : record.headers().stream()
-                        .<Header>map(header -> new SentHeader(header.key(), header.value()))
-                        .toList();
-        sent.setRelease(sent.getPlain() + 1);
-        try {
-            Future<RecordMetadata> unused = producer.send(
-                    new ProducerRecord<>(
-                            to.partition.topic(),
-                            to.partition.partition(),
-                            record.timestamp() == ArchivedRecord.NO_TIMESTAMP ? null : record.timestamp(),
-                            record.key(),
-                            record.value(),
-                            headers),
-                    to);
-        } catch (KafkaException | IllegalStateException e) {
-            fail(cluster.explain("write to " + to.partition, e));
-        }
-        check();
+    boolean hasRoom() { return bufferedBytes < BUFFER_BYTES; }
+
+    /** Whether everything is acknowledged. */
+    boolean isIdle() { return waiting.isEmpty() && inFlight.isEmpty(); }
+
+    /** @param bytes about the memory that the batches take, while they are built and until they are acknowledged */
+    void add(Destination to, CompletableFuture<List<Batch>> batches, int bytes) {
+        bufferedBytes += bytes + OVERHEAD_BYTES;
+        to.add(batches, bytes + OVERHEAD_BYTES);
+        if (!inFlight.contains(to)) { waiting.add(to); }
+        if (!batches.isDone()) { CompletableFuture<?> unused = batches.whenComplete((built, failed) -> connections.wakeUp()); }
     }
 
-    /** Waits until all is acknowledged. */
-    void flush() throws ClusterException {
-        producer.flush();
-        check();
-    }
-
-    boolean hasAcknowledged() {
-        return acknowledged.get() > 0;
-    }
-
-    /** Those for which a broker gave an error that may pass. */
-    Set<TopicPartition> failedPartitions() {
-        return failedPartitions;
-    }
-
-    void check() throws ClusterException {
-        ClusterException first = failure.get();
-        if (first != null) {
-            throw first;
+    /** Sends what is ready, and waits this long at most for news. After a failure it waits for all that is in flight, and throws. */
+    void poll(Duration timeout) throws IOException {
+        long before = bufferedBytes;
+        for (Map.Entry<Node, Deque<Destination>> leader : readyByLeader().entrySet()) { send(leader.getKey(), leader.getValue()); }
+        connections.poll(bufferedBytes < before || failure != null ? Duration.ZERO : timeout);
+        if (failure != null) {
+            while (!inFlight.isEmpty()) { connections.poll(Duration.ofMillis(50)); }
+            throw failure;
         }
     }
+
+    boolean hasAcknowledged() { return anyAcknowledged; }
+
+    /** Those for which there was an error that may pass. */
+    Set<TopicPartition> failedPartitions() { return failedPartitions; }
 
     @Override
-    public void close() {
-        watchdog.cancel();
-        producer.close(Duration.ZERO);
+    public void close() { connections.close(); }
+
+    private Map<Node, Deque<Destination>> readyByLeader() throws IOException {
+        Map<Node, Deque<Destination>> ready = new HashMap<>();
+        for (Iterator<Destination> all = waiting.iterator(); all.hasNext(); ) {
+            Destination destination = all.next();
+            bufferedBytes -= destination.release();
+            if (destination.queued() == 0) {
+                all.remove();
+            } else if (destination.leader().isEmpty()) {
+                fail(destination, new LeaderNotAvailableException("it has no leader"));
+            } else if (destination.next().isPresent()) {
+                ready.computeIfAbsent(destination.leader().get(), any -> new ArrayDeque<>()).add(destination);
+            }
+        }
+        return ready;
     }
 
-    /** Stops at once, since a record that is sent after one that was refused would take its place. */
-    private void fail(ClusterException cause) {
-        if (failure.compareAndSet(null, cause)) {
-            close();
+    /** Spreads the partitions over the free connections, so that the broker works on them at the same time. */
+    private void send(Node leader, Deque<Destination> ready) throws IOException {
+        List<Node> free;
+        try {
+            free = connections.ready(leader);
+        } catch (KafkaException e) {
+            ready.forEach(destination -> fail(destination, e));
+            return;
+        }
+        for (int left = free.size(); left > 0 && !ready.isEmpty() && failure == null; left--) {
+            Request request = new Request();
+            for (int share = (ready.size() + left - 1) / left; share > 0 && request.bytes < REQUEST_BYTES; share--) { request.add(ready.remove()); }
+            connections.send(free.get(left - 1), ProduceRequest.builder(request.data), request);
         }
     }
 
-    /** The producer's own timeouts count the time that a batch waits in the buffer, which under a quota can be any. */
-    private final class StallCheck extends TimerTask {
-        private long lastAcknowledged;
-        private long progressNanos = System.nanoTime();
-        private long throttleMs;
+    private void fail(Destination destination, KafkaException cause) {
+        if (cause instanceof RetriableException) { failedPartitions.add(destination.partition()); }
+        if (failure == null || !(cause instanceof RetriableException)) { fail(cluster.explain("write to " + destination.partition(), cause)); }
+    }
+
+    /** One that cannot pass goes before one that may. */
+    private void fail(ClusterException cause) { failure = failure == null || failure.isRetriable() ? cause : failure; }
+
+    private final class Request implements BrokerConnections.Handler {
+        private final ProduceRequestData data = new ProduceRequestData().setAcks((short) -1).setTimeoutMs(connections.timeoutMs());
+        private final Map<TopicPartition, Map.Entry<Destination, Batch>> unanswered = new HashMap<>();
+
+        /** Newer brokers answer with a topic's id instead of its name. */
+        private final Map<Uuid, String> names = new HashMap<>();
+
+        private int bytes;
+
+        void add(Destination to) throws IOException {
+            Batch batch = to.next().orElseThrow();
+            String name = to.partition().topic();
+            if (names.put(to.topicId(), name) == null) { data.topicData().add(new ProduceRequestData.TopicProduceData().setName(name).setTopicId(to.topicId())); }
+            data.topicData().find(name, to.topicId()).partitionData().add(new ProduceRequestData.PartitionProduceData().setIndex(to.partition().partition()).setRecords(MemoryRecords.readableRecords(batch.bytes())));
+            unanswered.put(to.partition(), Map.entry(to, batch));
+            bytes += batch.bytes().limit();
+            waiting.remove(to);
+            inFlight.add(to);
+        }
 
         @Override
-        public void run() {
-            long now = acknowledged.get();
-            if (now != lastAcknowledged || now == sent.get()) {
-                lastAcknowledged = now;
-                progressNanos = System.nanoTime();
-                throttleMs = 0;
-            }
-            producer.metrics().forEach((name, metric) -> {
-                if (name.name().equals("produce-throttle-time-max") && metric.metricValue() instanceof Double millis) {
-                    throttleMs = Math.max(throttleMs, millis.longValue());
+        public void answered(AbstractResponse response) {
+            for (ProduceResponseData.TopicProduceResponse topic : ((ProduceResponse) response).data().responses()) {
+                for (ProduceResponseData.PartitionProduceResponse answer : topic.partitionResponses()) {
+                    Map.Entry<Destination, Batch> sent = unanswered.remove(new TopicPartition(names.getOrDefault(topic.topicId(), topic.name()), answer.index()));
+                    if (sent != null) { answered(sent.getKey(), sent.getValue(), answer); }
                 }
-            });
-            if (System.nanoTime() - progressNanos > STALL.plusMillis(throttleMs).toNanos()) {
-                fail(cluster.explain(
-                        "write the records",
-                        new NetworkException("no broker has acknowledged any for " + STALL.toSeconds() + " seconds")));
+            }
+            if (!unanswered.isEmpty()) { failed(new NetworkException("the broker's answer left it out")); }
+        }
+
+        @Override
+        public void failed(KafkaException cause) {
+            for (Map.Entry<Destination, Batch> sent : unanswered.values()) {
+                inFlight.remove(sent.getKey());
+                fail(sent.getKey(), cause);
+            }
+        }
+
+        private void answered(Destination to, Batch batch, ProduceResponseData.PartitionProduceResponse answer) {
+            inFlight.remove(to);
+            if (answer.errorCode() != Errors.NONE.code()) {
+                fail(to, Errors.forCode(answer.errorCode()).exception(answer.recordErrors().isEmpty() ? answer.errorMessage() : answer.recordErrors().get(0).batchIndexErrorMessage()));
+                return;
+            }
+            try {
+                to.acknowledge(batch, answer.baseOffset());
+                waiting.add(to);
+                anyAcknowledged = true;
+                progress.accept(batch.records());
+            } catch (ClusterException e) {
+                fail(e);
             }
         }
     }
-
-    /** Kafka's own implementation is not part of its public API. */
-    @SuppressWarnings("ArrayRecordComponent")
-    private record SentHeader(String key, byte @Nullable [] value) implements Header {}
 }

@@ -2,9 +2,10 @@ package io.logreel.wire.restore;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.cluster.Cluster;
+import io.logreel.core.Codec;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicConfigs;
 import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.core.replay.PartitionPlan;
@@ -13,6 +14,7 @@ import io.logreel.core.replay.TargetRules;
 import io.logreel.core.replay.Targets;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.Comparison;
+import io.logreel.core.restore.ConfigPreviews;
 import io.logreel.core.restore.FinalSettings;
 import io.logreel.core.restore.GroupMove;
 import io.logreel.core.restore.GroupPosition;
@@ -37,25 +39,16 @@ public final class TopicRestore {
     private final List<GroupPosition> positions;
     private final @Nullable FinalSettings settings;
     private final Map<String, String> overrides;
-    private final long maxMessageBytes;
+    
     private final List<String> problems = new ArrayList<>();
     private @Nullable LiveTopic live;
     private RestoreProgress restoreProgress;
-    private boolean written;
+    private @Nullable BatchFormat format;
+private boolean written;
 
-    /**
-     * @param live null if it does not exist
-     * @param original whether that is a topic which the archive was made from
-     */
-    TopicRestore(
-            Cluster cluster,
-            TargetPlan target,
-            @Nullable LiveTopic live,
-            boolean original,
-            TopicReader reader,
-            ArchivedGroups groups,
-            Restore.Options options)
-            throws IOException {
+    /** @param original whether it exists, and is a topic that the archive was made from */
+TopicRestore(TargetPlan target, TargetStates cluster, ConfigPreviews previews, boolean original, TopicReader reader, ArchivedGroups groups, Restore.Options options) throws IOException {
+LiveTopic live = cluster.live().get(target.name());
         long now = System.currentTimeMillis();
         TargetRules rules = new TargetRules(target, now);
         this.target = target;
@@ -64,34 +57,30 @@ public final class TopicRestore {
         this.records = PartitionPlan.count(target.partitions());
         this.positions = GroupPosition.of(target, groups);
         TopicSettings archived = target.settings().orElse(null);
-        Map<String, String> effective;
-        if (live == null) {
-            toCreate = Targets.describeNew(cluster, target, options.partitionCount());
+        if (live == null) { toCreate = Targets.describeNew(target, options.partitionCount(), cluster.brokers());
             replicas = toCreate.replicationFactor();
-            settings = archived == null ? null : FinalSettings.of(cluster, target, archived, replicas, now);
+            settings = archived == null ? null : FinalSettings.of(previews, target, archived, replicas, now);
             overrides = new HashMap<>(rules.safeConfigs());
             if (settings != null && options.keepCleanupPolicy()) {
                 overrides.put(
                         FinalSettings.POLICY,
                         settings.configs().getOrDefault(FinalSettings.POLICY, settings.cleanupPolicy()));
             }
-            effective = cluster.configs().preview(toCreate.configs(overrides));
+            toCreate.configs(overrides);
             restoreProgress = RestoreProgress.none(toCreate.numPartitions());
         } else {
             toCreate = null;
             replicas = live.replicationFactor();
-            overrides = requireNonNull(
-                    cluster.configs().overrides(List.of(live.name())).get(live.name()));
-            effective = requireNonNull(
-                    cluster.configs().effective(List.of(live.name())).get(live.name()));
+            overrides = requireNonNull(cluster.overrides().get(live.name()));
+Map<String, String> effective = requireNonNull(cluster.effective().get(live.name()));
             settings = archived != null && rules.areSafeConfigs(overrides)
-                    ? FinalSettings.of(cluster, target, archived, replicas, now)
+                    ? FinalSettings.of(previews, target, archived, replicas, now)
                     : null;
             boolean enoughPartitions =
                     rules.partitionCountProblem(live.partitionCount()).isEmpty();
             restoreProgress = enoughPartitions
                     ? RestoreProgress.of(
-                            target, live.partitionCount(), cluster.watermarksOfAll(List.of(live)), reader, append)
+                            target, live.partitionCount(), cluster.watermarks(), reader, append)
                     : RestoreProgress.none(live.partitionCount());
             if (!append && restoreProgress.foreign().isPresent()) {
                 problems.add(
@@ -103,8 +92,7 @@ public final class TopicRestore {
                 problems.addAll(rules.problems(live, effective));
             }
         }
-        maxMessageBytes = Long.parseLong(
-                effective.getOrDefault("max.message.bytes", "1048588").strip());
+        
     }
 
     public TargetPlan target() {
@@ -165,9 +153,12 @@ public final class TopicRestore {
         return requireNonNull(live);
     }
 
-    long maxMessageBytes() {
-        return maxMessageBytes;
-    }
+    void useFormat(BatchFormat chosen) { format = chosen; }
+
+BatchFormat format() { return requireNonNull(format); }
+
+/** Of the batches that are written. */
+public Codec codec() { return format().codec(); }
 
     RestoreProgress restoreProgress() {
         return restoreProgress;
@@ -189,19 +180,13 @@ public final class TopicRestore {
         return written;
     }
 
-    void applySettings(Cluster cluster) throws ClusterException {
-        if (settings != null) {
-            settings.apply(cluster, target.name(), overrides);
-        }
-    }
+    Optional<TopicConfigs.Change> finalChange() { return settings().map(wanted -> wanted.changeFrom(target.name(), overrides)); }
+
+Optional<TopicConfigs.Change> finalChangeKeepingPolicy() { return settings().flatMap(wanted -> wanted.changeKeepingPolicy(target.name(), overrides)); }
 
     /** In a topic that holds nothing else, an ordinal is an offset. */
-    List<GroupMove> moves(Cluster cluster) throws IOException {
-        if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) {
-            try (Comparison comparison = new Comparison(cluster, true, records -> {})) {
-                return comparison.translate(target, positions);
-            }
-        }
+    List<GroupMove> moves(Comparison comparison) throws IOException {
+if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) { return comparison.translate(target, positions); }
         return positions.stream()
                 .map(position -> position.to(target.name(), position.ordinal(), Optional.empty()))
                 .toList();

@@ -1,4 +1,4 @@
-/** The {@code restore} command's way of creating topics and writing their records. */
+/** The {@code restore} command's way of creating topics, and of producing whole batches. */
 @NullMarked
 package io.logreel.wire.restore;
 

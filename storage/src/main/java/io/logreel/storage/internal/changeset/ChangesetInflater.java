@@ -22,13 +22,9 @@ public final class ChangesetInflater implements AutoCloseable {
             return;
         }
         boolean isZstd = header.compression() == Compression.ZSTD;
-        int claimed = reserve(
-                length == 0
-                        ? -1
-                        : isZstd
-                                ? Zstd.getFrameContentSize(bytes, start, length)
-                                : Lz4Frame.contentSize(bytes, start, length));
-        int inflated = isZstd
+        int claimed = inflatedSize(header, bytes, batchStart);
+if (claimed > buffer.length) { buffer = new byte[Math.min(claimed + claimed / 8, Limits.MAX_CHANGESET_BYTES)]; }
+int inflated = isZstd
                 ? inflateZstd(bytes, start, length, claimed)
                 : Lz4Frame.inflate(bytes, start, length, buffer, claimed);
         if (inflated != claimed) {
@@ -45,16 +41,21 @@ public final class ChangesetInflater implements AutoCloseable {
         }
     }
 
-    private int reserve(long claimed) throws MalformedException {
+    /** What the batch says that its records inflate to. */
+public static int inflatedSize(BatchHeader header, byte[] bytes, int batchStart) throws MalformedException {
+int start = batchStart + BatchHeader.BYTES;
+int length = header.size() - BatchHeader.BYTES;
+long claimed = length == 0 ? -1 : switch (header.compression()) {
+  case NONE -> length;
+  case LZ4 -> Lz4Frame.contentSize(bytes, start, length);
+  case ZSTD -> Zstd.getFrameContentSize(bytes, start, length);
+};
         if (claimed < 1) {
             throw new MalformedException("does not state its inflated size");
         }
         if (claimed > Limits.MAX_CHANGESET_BYTES) {
             throw new MalformedException(
                     "claims to inflate to " + claimed + " bytes, past the limit of " + Limits.MAX_CHANGESET_BYTES);
-        }
-        if (claimed > buffer.length) {
-            buffer = new byte[(int) Math.min(claimed + claimed / 8, Limits.MAX_CHANGESET_BYTES)];
         }
         return (int) claimed;
     }

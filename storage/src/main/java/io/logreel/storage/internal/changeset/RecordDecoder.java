@@ -28,7 +28,8 @@ public final class RecordDecoder {
 
     private long offset;
     private long timestamp;
-    private int keyStart;
+    private int contentsStart;
+private int keyStart;
     private int keyLength;
     private int valueStart;
     private int valueLength;
@@ -61,7 +62,7 @@ public final class RecordDecoder {
         timestamp = baseTimestamp + readNumber();
         long previous = offset;
         offset = baseOffset + readNumber();
-        keyLength = readLength(-1);
+        contentsStart = position; keyLength = readLength(-1);
         keyStart = skip(keyLength);
         valueLength = readLength(-1);
         valueStart = skip(valueLength);
@@ -101,7 +102,10 @@ public final class RecordDecoder {
         return view(valueView, valueStart, valueLength);
     }
 
-    /** Goes through all of the batch's records. */
+    /** Key, value and headers as they are encoded. It shares its view with {@link #value}. */
+public ByteBuffer contents() { return valueView.limit(position).position(contentsStart); }
+
+/** Goes through all of the batch's records. */
     public RecordSummary summarize() throws MalformedException {
         int length = end - position;
         RecordSummaryBuilder summary = new RecordSummaryBuilder();

@@ -26,6 +26,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /** The real file system. What it creates is for the owner and the group alone, less whatever the umask takes. */
@@ -34,8 +35,10 @@ public final class LocalDisk implements Disk {
     private static final FileAttribute<?> DIRECTORY_MODE = mode("rwxrwx---");
     private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));
 
-    @Override
-    public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
+    /** By device. */
+private final Map<Object, Boolean> syncable = new ConcurrentHashMap<>();
+
+@Override public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
         FileChannel channel = FileOperation.to("open", file, () -> FileChannel.open(file, READ));
         return mode == ReadMode.MMAP ? MappedFile.of(file, channel) : new ChannelFile(file, channel);
     }
@@ -91,7 +94,17 @@ public final class LocalDisk implements Disk {
     }
 
     @Override
-    public boolean isDirectory(Path path) {
+public Optional<Object> fileSystemOf(Path directory) throws IOException {
+    Object device = FileOperation.to("look at", directory, () -> Files.getAttribute(directory, "unix:dev"));
+    return syncable.computeIfAbsent(device, any -> LinuxCalls.canSyncFileSystem(directory)) ? Optional.of(device) : Optional.empty();
+}
+
+@Override
+public void syncFileSystem(Path directory) throws IOException {
+    FileOperation.to("sync the file system of", directory, () -> { LinuxCalls.syncFileSystem(directory); return directory; });
+}
+
+@Override public boolean isDirectory(Path path) {
         return Files.isDirectory(path);
     }
 
@@ -122,13 +135,13 @@ public final class LocalDisk implements Disk {
 
     @Override
     public void preallocate(Path file, long bytes) throws IOException {
-        Preallocation.reserve(file, bytes);
+        LinuxCalls.reserve(file, bytes);
     }
 
     @Override
     public void releaseUnused(Path file) throws IOException {
         FileOperation.to("truncate", file, () -> {
-            Preallocation.release(file);
+            LinuxCalls.release(file);
             return file;
         });
     }

@@ -100,7 +100,7 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         fields.put("format", metadata.format().name().toLowerCase(Locale.ROOT));
         if (metadata.settings() != null) {
             fields.put("replicationFactor", metadata.settings().replicationFactor());
-            fields.put("configs", metadata.settings().configs());
+            fields.put("configs", metadata.settings().configs()); fields.put("codec", metadata.settings().codec());
         }
         JsonFile.write(archive.disk(), metadataFile(), fields);
     }
@@ -116,6 +116,6 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         for (String key : listed.names()) {
             configs.put(key, listed.text(key));
         }
-        return new TopicSettings(Math.toIntExact(json.number("replicationFactor")), configs);
+        return new TopicSettings(Math.toIntExact(json.number("replicationFactor")), configs, json.textOrNull("codec"));
     }
 }

@@ -14,6 +14,7 @@ import io.logreel.storage.model.ReadMode;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /** Steps through the committed changesets of one log, and hands out none that fails a check. For one thread. */
@@ -102,7 +103,10 @@ public final class LogReader implements Closeable {
         copy.write(position, window, position - windowPosition, changeset().size());
     }
 
-    /** For a fault in the current changeset's records. */
+    /** Of the changeset that {@link #next} found. */
+public byte[] copyOfChangeset() { return Arrays.copyOfRange(window, position - windowPosition, position - windowPosition + changeset().size()); }
+
+/** For a fault in the current changeset's records. */
     public DamageException damage(MalformedException fault) {
         return damage(position, fault, changeset().offsets());
     }

@@ -12,8 +12,10 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.Map;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.zip.CRC32C;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +28,8 @@ public final class SegmentWriter implements Closeable {
     private final Indexer indexer;
     private final boolean staged;
     private final Map<SegmentFile, CRC32C> checksums = new EnumMap<>(SegmentFile.class);
-    private SegmentHeader header;
+    private final Set<SegmentFile> unsynced = EnumSet.noneOf(SegmentFile.class);
+private SegmentHeader header;
     private @Nullable WritableFile log;
 
     private SegmentWriter(PartitionFolder folder, SegmentHeader header, boolean staged) {
@@ -136,23 +139,28 @@ public final class SegmentWriter implements Closeable {
     }
 
     /** Makes all appends durable, and returns the header that would commit them. */
-    public SegmentHeader sync() throws IOException {
-        syncLog();
-        for (SegmentFile kind : SegmentFile.APPENDED) {
-            byte[] entries = indexer.take(kind);
-            if (entries.length > 0) {
-                int length = header.extent(kind).length();
-                try (WritableFile file = openAtEnd(kind)) {
-                    file.write(length, entries, 0, entries.length);
-                    file.sync();
-                }
-                checksum(kind).update(entries);
-                header = header.with(kind, new Extent(length + entries.length, (int)
-                        checksum(kind).getValue()));
+    public SegmentHeader sync() throws IOException { return write(true); }
+
+/** Like {@link #sync}, but leaves the derived files to a later one. They are checksummed, and can be rebuilt from the log. */
+public SegmentHeader syncLogOnly() throws IOException { return write(false); }
+
+private SegmentHeader write(boolean syncDerived) throws IOException {
+    syncLog();
+    for (SegmentFile kind : SegmentFile.APPENDED) {
+        byte[] entries = indexer.take(kind);
+        if (entries.length > 0 || (syncDerived && unsynced.contains(kind))) {
+            int length = header.extent(kind).length();
+            try (WritableFile file = openAtEnd(kind)) {
+                file.write(length, entries, 0, entries.length);
+                unsynced.add(kind);
+                if (syncDerived) { file.sync(); unsynced.remove(kind); }
             }
+            checksum(kind).update(entries);
+            header = header.with(kind, new Extent(length + entries.length, (int) checksum(kind).getValue()));
         }
-        return header;
     }
+    return header;
+}
 
     /** Like {@link #sync}, and writes the dense index. Nothing can be appended afterwards. */
     public SegmentHeader seal(long endOffset) throws IOException {

@@ -1,10 +1,11 @@
-package io.logreel.storage.text;
+package io.logreel.storage.input;
 
 import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.text.Printable;
 import java.io.ByteArrayOutputStream;
 import java.io.Closeable;
 import java.io.FileInputStream;

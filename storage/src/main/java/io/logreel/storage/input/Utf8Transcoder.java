@@ -1,4 +1,4 @@
-package io.logreel.storage.text;
+package io.logreel.storage.input;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

@@ -7,10 +7,12 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Set;
 
-/** Reserves a file's blocks without changing its length, which Java has no call for. */
-final class Preallocation {
-    private static final int WRITE_ONLY = 1;
+/** What Linux can do and Java has no call for. */
+final class LinuxCalls {
+    private static final int READ_ONLY = 0;
+private static final int WRITE_ONLY = 1;
     private static final int KEEP_SIZE = 1;
 
     /** Public for JNA's sake. */
@@ -19,7 +21,9 @@ final class Preallocation {
 
         int fallocate(int descriptor, int mode, long position, long length) throws LastErrorException;
 
-        int close(int descriptor);
+        int syncfs(int descriptor) throws LastErrorException;
+
+int close(int descriptor);
     }
 
     /** Loaded on first use, so that JNA is not needed until then. */
@@ -27,10 +31,10 @@ final class Preallocation {
         static final Libc LIBC = Native.load("c", Libc.class);
     }
 
-    private Preallocation() {}
+    private LinuxCalls() {}
 
-    static void reserve(Path file, long bytes) throws IOException {
-        if (!System.getProperty("os.name").equals("Linux") || "32".equals(System.getProperty("sun.arch.data.model"))) {
+    /** Reserves a file's blocks without changing its length. */
+static void reserve(Path file, long bytes) throws IOException { if (!isLinux()) {
             throw new IOException("it needs 64-bit Linux");
         }
         try {
@@ -55,4 +59,26 @@ final class Preallocation {
             }
         }
     }
+
+/** Whether {@link #syncFileSystem} is as good there as a sync of each file. A network or FUSE file system may ignore it. */
+static boolean canSyncFileSystem(Path folder) {
+    try {
+        return isLinux() && Set.of("ext4", "xfs", "btrfs").contains(Files.getFileStore(folder).type()) && Loaded.LIBC != null;
+    } catch (IOException | LinkageError unavailable) {
+        return false;
+    }
+}
+
+static void syncFileSystem(Path folder) throws IOException {
+    try {
+        int descriptor = Loaded.LIBC.open(folder.toString(), READ_ONLY);
+        try { Loaded.LIBC.syncfs(descriptor); } finally { Loaded.LIBC.close(descriptor); }
+    } catch (LastErrorException e) {
+        throw new IOException(String.valueOf(e.getMessage()), e);
+    }
+}
+
+private static boolean isLinux() {
+    return System.getProperty("os.name").equals("Linux") && !"32".equals(System.getProperty("sun.arch.data.model"));
+}
 }

@@ -1,5 +1,6 @@
-package io.logreel.storage.text;
+package io.logreel.storage.input;
 
+import io.logreel.storage.text.Sentences;
 import java.io.IOException;
 
 /** A line of a user's file cannot be used. */
