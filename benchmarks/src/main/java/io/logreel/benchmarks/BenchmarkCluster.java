@@ -117,12 +117,14 @@ final class BenchmarkCluster implements AutoCloseable {
     }
 
     long logBytes(String topic) throws IOException {
-    try (Stream<Path> files = Files.walk(broker.dataFolder())) {
-        return files.filter(file -> file.toString().matches(".*/" + topic + "-[0-9]+/[0-9]+\\.log")).mapToLong(file -> file.toFile().length()).sum();
+        try (Stream<Path> files = Files.walk(broker.dataFolder())) {
+            return files.filter(file -> file.toString().matches(".*/" + topic + "-[0-9]+/[0-9]+\\.log"))
+                    .mapToLong(file -> file.toFile().length())
+                    .sum();
+        }
     }
-}
 
-/** Waits until the broker has removed its files too, or it would do that in the next round's time. */
+    /** Waits until the broker has removed its files too, or it would do that in the next round's time. */
     void discard(String topic) throws IOException {
         kafka.deleteTopic(topic);
         Wait.until("the broker to remove " + topic, () -> {

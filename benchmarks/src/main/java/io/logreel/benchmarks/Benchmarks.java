@@ -23,7 +23,10 @@ public final class Benchmarks implements Callable<Integer> {
     enum Suite {
         SINK,
         SOURCE,
-        RESTORE, QUOTA, BACKUP, TOPICS,
+        RESTORE,
+        QUOTA,
+        BACKUP,
+        TOPICS,
         OFFLINE,
         STORAGE,
         GROWTH,
@@ -44,10 +47,11 @@ public final class Benchmarks implements Callable<Integer> {
     @Option(names = "--records", description = "How many records a round moves.")
     private int records = 3_000_000;
 
-    @Option(names = "--rounds", description = "How many rounds count.") private int rounds = 5;
+    @Option(names = "--rounds", description = "How many rounds count.")
+    private int rounds = 5;
 
-@Option(names = "--warm-ups", description = "How many rounds come before those.")
-private int warmUps = 2;
+    @Option(names = "--warm-ups", description = "How many rounds come before those.")
+    private int warmUps = 2;
 
     @Option(
             names = {"-h", "--help"},
@@ -85,8 +89,8 @@ private int warmUps = 2;
             case SINK -> onCluster(folder, bench -> SinkBenchmark.run(table, bench, workload));
             case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
             case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
-case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
-case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
+            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
             case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));

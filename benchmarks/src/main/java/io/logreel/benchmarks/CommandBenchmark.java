@@ -30,10 +30,22 @@ final class CommandBenchmark {
         }
         table.note("Resident memory of `verify`, `cat`, `compact` and `erase`, at the most", peak, "MiB");
         Path small = folder.resolve("small");
-workload.sized(1000, 8).archive(small, "events", WriterOptions.DEFAULTS);
-table.compare("`logreel --version`", "The same without class data", 1, "runs/s", () -> Processes.time("--version"), () -> Processes.timeWithoutCache("--version"));
-table.compare("`ls` of a small archive", "The same without class data", 1, "runs/s", () -> Processes.time("ls", small), () -> Processes.timeWithoutCache("ls", small));
-Path many = folder.resolve("many");
+        workload.sized(1000, 8).archive(small, "events", WriterOptions.DEFAULTS);
+        table.compare(
+                "`logreel --version`",
+                "The same without class data",
+                1,
+                "runs/s",
+                () -> Processes.time("--version"),
+                () -> Processes.timeWithoutCache("--version"));
+        table.compare(
+                "`ls` of a small archive",
+                "The same without class data",
+                1,
+                "runs/s",
+                () -> Processes.time("ls", small),
+                () -> Processes.timeWithoutCache("ls", small));
+        Path many = folder.resolve("many");
         workload.sized(10_000, 8).archive(many, "events", WriterOptions.DEFAULTS.withSegmentBytes(1));
         table.measure(
                 "`ls` of 10,000 segments, start-up included",

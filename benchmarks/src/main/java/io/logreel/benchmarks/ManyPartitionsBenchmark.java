@@ -28,8 +28,8 @@ import org.apache.kafka.common.TopicPartition;
 final class ManyPartitionsBenchmark {
     private static final int PARTITIONS = 5000;
     private static final int GROUPS = 1000;
-private static final int PARTITIONS_OF_A_GROUP = 50;
-private static final long BACKLOG_BYTES = 10_000_000_000L;
+    private static final int PARTITIONS_OF_A_GROUP = 50;
+    private static final long BACKLOG_BYTES = 10_000_000_000L;
 
     private ManyPartitionsBenchmark() {}
 
@@ -56,7 +56,8 @@ private static final long BACKLOG_BYTES = 10_000_000_000L;
         }
     }
 
-    private static void backlog(Table table, BenchmarkCluster bench, LocalWorker worker, Workload workload) throws IOException {
+    private static void backlog(Table table, BenchmarkCluster bench, LocalWorker worker, Workload workload)
+            throws IOException {
         String topic = bench.freshName();
         workload.produce(bench.kafka(), topic);
         Path folder = bench.freshFolder();
@@ -77,24 +78,39 @@ private static final long BACKLOG_BYTES = 10_000_000_000L;
         Checkout.deleteTree(folder);
     }
 
-    private static void partitions(Table table, BenchmarkCluster bench, LocalWorker worker, Workload workload) throws IOException {
+    private static void partitions(Table table, BenchmarkCluster bench, LocalWorker worker, Workload workload)
+            throws IOException {
         SinkBenchmark sinks = new SinkBenchmark(bench, worker, workload);
         String topic = sinks.topic();
         Path signals = bench.freshFolder();
-ConnectorFile dropping = sinks.dropping(signals);
-worker.rest().create(dropping);
-Wait.until("the first backlog", () -> Files.deleteIfExists(signals.resolve("last")));
-double baseline = timeBacklog(bench, worker, dropping.name(), topic, workload, () -> Files.exists(signals.resolve("last")));
-worker.rest().delete(dropping.name());
+        ConnectorFile dropping = sinks.dropping(signals);
+        worker.rest().create(dropping);
+        Wait.until("the first backlog", () -> Files.deleteIfExists(signals.resolve("last")));
+        double baseline = timeBacklog(
+                bench, worker, dropping.name(), topic, workload, () -> Files.exists(signals.resolve("last")));
+        worker.rest().delete(dropping.name());
 
-commitGroups(bench, topic);
-Path folder = bench.freshFolder();
-worker.rest().create(sinks.connector(folder).named(topic));
-awaitArchived(worker, folder, topic, 2L * workload.records());
-table.compareOnce("Sink, 5,000 busy partitions and 1,000 groups, warm", "A sink that drops every record", workload.records(), "records/s",
-    () -> timeBacklog(bench, worker, topic, topic, workload, SinkBenchmark.holdAll(SinkBenchmark.awaitPartitions(folder, topic), 3L * workload.records())), () -> baseline);
-checkCheckpoint(table, folder);
-worker.rest().delete(topic); bench.discard(topic); reopen(table, folder, topic);
+        commitGroups(bench, topic);
+        Path folder = bench.freshFolder();
+        worker.rest().create(sinks.connector(folder).named(topic));
+        awaitArchived(worker, folder, topic, 2L * workload.records());
+        table.compareOnce(
+                "Sink, 5,000 busy partitions and 1,000 groups, warm",
+                "A sink that drops every record",
+                workload.records(),
+                "records/s",
+                () -> timeBacklog(
+                        bench,
+                        worker,
+                        topic,
+                        topic,
+                        workload,
+                        SinkBenchmark.holdAll(SinkBenchmark.awaitPartitions(folder, topic), 3L * workload.records())),
+                () -> baseline);
+        checkCheckpoint(table, folder);
+        worker.rest().delete(topic);
+        bench.discard(topic);
+        reopen(table, folder, topic);
         replay(
                 table,
                 bench,
@@ -104,41 +120,68 @@ worker.rest().delete(topic); bench.discard(topic); reopen(table, folder, topic);
     }
 
     /** The seconds that a sink which has caught up takes for a new backlog, from its being resumed. */
-private static double timeBacklog(BenchmarkCluster bench, LocalWorker worker, String sink, String topic, Workload workload, Wait.Condition done) throws IOException {
-    worker.rest().call("PUT", "/connectors/" + sink + "/pause", null);
-    Wait.until("the pause", () -> worker.rest().status(sink).path("tasks").findValuesAsText("state").contains("PAUSED"));
-    workload.send(bench.kafka(), topic);
-    BenchmarkCluster.settle();
-    worker.rest().call("PUT", "/connectors/" + sink + "/resume", null);
-    return Table.time(() -> Wait.until("the backlog", Duration.ofMillis(50), done));
-}
+    private static double timeBacklog(
+            BenchmarkCluster bench,
+            LocalWorker worker,
+            String sink,
+            String topic,
+            Workload workload,
+            Wait.Condition done)
+            throws IOException {
+        worker.rest().call("PUT", "/connectors/" + sink + "/pause", null);
+        Wait.until(
+                "the pause",
+                () -> worker.rest()
+                        .status(sink)
+                        .path("tasks")
+                        .findValuesAsText("state")
+                        .contains("PAUSED"));
+        workload.send(bench.kafka(), topic);
+        BenchmarkCluster.settle();
+        worker.rest().call("PUT", "/connectors/" + sink + "/resume", null);
+        return Table.time(() -> Wait.until("the backlog", Duration.ofMillis(50), done));
+    }
 
-private static void commitGroups(BenchmarkCluster bench, String topic) throws IOException {
-    List<KafkaFuture<Void>> commits = new ArrayList<>();
-    for (int group = 0; group < GROUPS; group++) {
-        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
-        for (int i = 0; i < PARTITIONS_OF_A_GROUP; i++) {
-            offsets.put(new TopicPartition(topic, (group * PARTITIONS_OF_A_GROUP + i) % PARTITIONS), new OffsetAndMetadata(group % 100));
+    private static void commitGroups(BenchmarkCluster bench, String topic) throws IOException {
+        List<KafkaFuture<Void>> commits = new ArrayList<>();
+        for (int group = 0; group < GROUPS; group++) {
+            Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+            for (int i = 0; i < PARTITIONS_OF_A_GROUP; i++) {
+                offsets.put(
+                        new TopicPartition(topic, (group * PARTITIONS_OF_A_GROUP + i) % PARTITIONS),
+                        new OffsetAndMetadata(group % 100));
+            }
+            commits.add(bench.kafka()
+                    .admin()
+                    .alterConsumerGroupOffsets("group-" + group, offsets)
+                    .all());
         }
-        commits.add(bench.kafka().admin().alterConsumerGroupOffsets("group-" + group, offsets).all());
+        for (KafkaFuture<Void> commit : commits) {
+            Clients.get(commit);
+        }
     }
-    for (KafkaFuture<Void> commit : commits) {
-        Clients.get(commit);
-    }
-}
 
-private static void checkCheckpoint(Table table, Path folder) throws IOException {
-    long now = System.currentTimeMillis();
-    Wait.until("a complete checkpoint", Duration.ofSeconds(1), () -> Archive.open(folder).checkpoints().newestCompleteAfter(now).isPresent());
-    Checkpoint newest = Archive.open(folder).checkpoints().newestCompleteAfter(now).orElseThrow();
-    if (newest.topics().get(0).groups().groups().size() < GROUPS) {
-        throw new IOException("The checkpoint lacks some groups");
+    private static void checkCheckpoint(Table table, Path folder) throws IOException {
+        long now = System.currentTimeMillis();
+        Wait.until(
+                "a complete checkpoint",
+                Duration.ofSeconds(1),
+                () -> Archive.open(folder)
+                        .checkpoints()
+                        .newestCompleteAfter(now)
+                        .isPresent());
+        Checkpoint newest =
+                Archive.open(folder).checkpoints().newestCompleteAfter(now).orElseThrow();
+        if (newest.topics().get(0).groups().groups().size() < GROUPS) {
+            throw new IOException("The checkpoint lacks some groups");
+        }
+        table.note(
+                "Its checkpoint, with 1,000 groups of 50 partitions",
+                Files.size(folder.resolve("checkpoints/" + newest.time() + ".json")) / 1024.0,
+                "KiB");
     }
-    table.note("Its checkpoint, with 1,000 groups of 50 partitions",
-        Files.size(folder.resolve("checkpoints/" + newest.time() + ".json")) / 1024.0, "KiB");
-}
 
-private static void reopen(Table table, Path folder, String topic) throws IOException {
+    private static void reopen(Table table, Path folder, String topic) throws IOException {
         try (ArchiveWriter writer = Archive.open(folder).writer(WriterOptions.DEFAULTS)) {
             List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
             table.note(
@@ -155,7 +198,8 @@ private static void reopen(Table table, Path folder, String topic) throws IOExce
         }
     }
 
-    private static void replay(Table table, BenchmarkCluster bench, LocalWorker worker, ConnectorFile source, Workload workload)
+    private static void replay(
+            Table table, BenchmarkCluster bench, LocalWorker worker, ConnectorFile source, Workload workload)
             throws IOException {
         ConnectorFile memory = SourceBenchmark.fromMemory(source, bench, workload);
         table.compareOnce(
@@ -170,6 +214,9 @@ private static void reopen(Table table, Path folder, String topic) throws IOExce
     private static void awaitArchived(LocalWorker worker, Path folder, String topic, long records) throws IOException {
         List<ArchivedPartition> partitions = SinkBenchmark.awaitPartitions(folder, topic);
         Wait.Condition done = SinkBenchmark.holdAll(partitions, records);
-Wait.until("the sink", Duration.ofMillis(500), () -> { worker.rest().checkNotFailed(topic); return done.holds(); });
+        Wait.until("the sink", Duration.ofMillis(500), () -> {
+            worker.rest().checkNotFailed(topic);
+            return done.holds();
+        });
     }
 }

@@ -26,18 +26,31 @@ final class ManyTopicsBenchmark {
             try (KafkaProducer<byte[], byte[]> producer = bench.kafka().producer(Map.of("retry.backoff.ms", "1"))) {
                 for (int i = 0; i < 20 * TOPICS; i++) {
                     ArchivedRecord record = workload.record(0, i);
-                    Future<RecordMetadata> unused = producer.send(new ProducerRecord<>("topic-" + i / 20, i % 2, record.key(), record.value()));
+                    Future<RecordMetadata> unused =
+                            producer.send(new ProducerRecord<>("topic-" + i / 20, i % 2, record.key(), record.value()));
                 }
             }
             Table.Timed backup = () -> Processes.time("backup", archive, "--bootstrap-server", bench.servers());
             table.note("First `backup` of 1,000 topics of 2 partitions, with 1,000 groups", backup.seconds(), "s");
-            table.compare("`backup` of those, with nothing new", "Listing their offsets and groups", TOPICS, "topics/s", backup, () -> Processes.timeBaseline(BareAdmin.class, bench.servers(), "list", TOPICS));
+            table.compare(
+                    "`backup` of those, with nothing new",
+                    "Listing their offsets and groups",
+                    TOPICS,
+                    "topics/s",
+                    backup,
+                    () -> Processes.timeBaseline(BareAdmin.class, bench.servers(), "list", TOPICS));
         }
         try (BenchmarkCluster bench = new BenchmarkCluster(folder.resolve("new"))) {
             for (String command : List.of("restore --dry-run", "restore", "compare")) {
                 List<Object> args = new ArrayList<>(List.of(command.split(" ", -1)));
                 args.addAll(List.of(archive, "--bootstrap-server", bench.servers()));
-                table.compareOnce("`" + command + "` of those", "Creating them and committing the offsets", TOPICS, "topics/s", () -> Processes.time(args.toArray()), () -> creating);
+                table.compareOnce(
+                        "`" + command + "` of those",
+                        "Creating them and committing the offsets",
+                        TOPICS,
+                        "topics/s",
+                        () -> Processes.time(args.toArray()),
+                        () -> creating);
             }
         }
     }

@@ -19,20 +19,34 @@ final class Processes {
     }
 
     /** The seconds that the command takes, start-up included. */
-static double time(Object... args) throws IOException { return Table.time(() -> await(logreel(args))); }
+    static double time(Object... args) throws IOException {
+        return Table.time(() -> await(logreel(args)));
+    }
 
-/** Likewise for a baseline, with the collector and the heap that the command has. */
-static double timeBaseline(Class<?> main, Object... args) throws IOException {
-    return Table.time(() -> await(builder(Stream.concat(Stream.of(Path.of(System.getProperty("java.home"), "bin", "java"), "-XX:+UseSerialGC", "-Xms128m", "-Xmn96m", "-Xmx256m",
-        "-Dorg.slf4j.simpleLogger.defaultLogLevel=error", "-cp", System.getProperty("java.class.path"), main.getName()), Stream.of(args))).start()));
-}
+    /** Likewise for a baseline, with the collector and the heap that the command has. */
+    static double timeBaseline(Class<?> main, Object... args) throws IOException {
+        return Table.time(() -> await(builder(Stream.concat(
+                        Stream.of(
+                                Path.of(System.getProperty("java.home"), "bin", "java"),
+                                "-XX:+UseSerialGC",
+                                "-Xms128m",
+                                "-Xmn96m",
+                                "-Xmx256m",
+                                "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
+                                "-cp",
+                                System.getProperty("java.class.path"),
+                                main.getName()),
+                        Stream.of(args)))
+                .start()));
+    }
 
-/** Like {@link #time}, without the class data that the launcher keeps. */
-static double timeWithoutCache(Object... args) throws IOException {
-    ProcessBuilder builder = builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
-    builder.environment().put("LOGREEL_CACHE", "");
-    return Table.time(() -> await(builder.start()));
-}
+    /** Like {@link #time}, without the class data that the launcher keeps. */
+    static double timeWithoutCache(Object... args) throws IOException {
+        ProcessBuilder builder =
+                builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
+        builder.environment().put("LOGREEL_CACHE", "");
+        return Table.time(() -> await(builder.start()));
+    }
 
     static void await(Process process) throws IOException {
         if (process.onExit().join().exitValue() != 0) {

@@ -23,7 +23,9 @@ final class RestoreBenchmark {
     private long restoredBytes;
     private long producedBytes;
 
-    private interface Filler { double seconds(String topic) throws IOException; }
+    private interface Filler {
+        double seconds(String topic) throws IOException;
+    }
 
     RestoreBenchmark(Table table, BenchmarkCluster bench, Workload sample) throws IOException {
         this.table = table;
@@ -35,9 +37,15 @@ final class RestoreBenchmark {
     }
 
     void restore() throws IOException {
-        table.compare("`restore --compression zstd`", "Only sending the stored batches", workload.records(), "records/s",
-            () -> restore(archive, "zstd"), () -> produce(topic -> Processes.timeBaseline(BatchShipper.class, bench.servers(), topic, archive)));
-        table.note("Its size on the broker, to the archive's", (double) restoredBytes / Checkout.sizeOf(archive), "times");
+        table.compare(
+                "`restore --compression zstd`",
+                "Only sending the stored batches",
+                workload.records(),
+                "records/s",
+                () -> restore(archive, "zstd"),
+                () -> produce(topic -> Processes.timeBaseline(BatchShipper.class, bench.servers(), topic, archive)));
+        table.note(
+                "Its size on the broker, to the archive's", (double) restoredBytes / Checkout.sizeOf(archive), "times");
         Path transactions = bench.freshFolder();
         workload.archive(transactions, "events", WriterOptions.DEFAULTS, offset -> offset + offset / 100);
         rebuild("`restore`, uncompressed", archive, "none");
@@ -46,11 +54,21 @@ final class RestoreBenchmark {
     }
 
     void underQuota() throws IOException {
-        Clients.get(bench.kafka().admin().alterClientQuotas(List.of(new ClientQuotaAlteration(
-            new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "logreel")), List.of(new ClientQuotaAlteration.Op("producer_byte_rate", 20e6))))).all());
+        Clients.get(bench.kafka()
+                .admin()
+                .alterClientQuotas(List.of(new ClientQuotaAlteration(
+                        new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "logreel")),
+                        List.of(new ClientQuotaAlteration.Op("producer_byte_rate", 20e6)))))
+                .all());
         // The restore comes first, so that it does not pay for the baseline's last seconds.
         double ours = restore(archive, "zstd");
-        table.compareOnce("`restore --compression zstd` under a quota of 20 MB/s", "A bare producer, uncompressed", workload.records(), "records/s", () -> ours, () -> bare("none"));
+        table.compareOnce(
+                "`restore --compression zstd` under a quota of 20 MB/s",
+                "A bare producer, uncompressed",
+                workload.records(),
+                "records/s",
+                () -> ours,
+                () -> bare("none"));
     }
 
     void backup() throws IOException {
@@ -59,24 +77,44 @@ final class RestoreBenchmark {
             bench.kafka().createTopic(topic, workload.partitions(), Map.of());
             Processes.timeBaseline(BareProducer.class, bench.servers(), topic, events, workload.records(), codec);
             BenchmarkCluster.settle();
-            table.compare("`backup`, from producers that use " + codec, "A bare consumer that also compresses with zstd", workload.records(), "records/s",
-                () -> backUp(topic), () -> Processes.timeBaseline(BareConsumer.class, bench.servers(), topic, workload.records()));
+            table.compare(
+                    "`backup`, from producers that use " + codec,
+                    "A bare consumer that also compresses with zstd",
+                    workload.records(),
+                    "records/s",
+                    () -> backUp(topic),
+                    () -> Processes.timeBaseline(BareConsumer.class, bench.servers(), topic, workload.records()));
             bench.discard(topic);
         }
     }
 
     private void rebuild(String work, Path from, String codec) throws IOException {
-        table.compare(work, "A bare producer with the same codec", workload.records(), "records/s", () -> restore(from, codec), () -> bare(codec));
+        table.compare(
+                work,
+                "A bare producer with the same codec",
+                workload.records(),
+                "records/s",
+                () -> restore(from, codec),
+                () -> bare(codec));
         table.note("Its size on the broker, to the producer's", (double) restoredBytes / producedBytes, "times");
     }
 
     private double bare(String codec) throws IOException {
-        return produce(topic -> Processes.timeBaseline(BareProducer.class, bench.servers(), topic, events, workload.records(), codec));
+        return produce(topic ->
+                Processes.timeBaseline(BareProducer.class, bench.servers(), topic, events, workload.records(), codec));
     }
 
     private double restore(Path from, String codec) throws IOException {
         long before = producedBytes;
-        double seconds = produce(topic -> Processes.time("restore", from, "--bootstrap-server", bench.servers(), "--target-topic", topic, "--compression", codec));
+        double seconds = produce(topic -> Processes.time(
+                "restore",
+                from,
+                "--bootstrap-server",
+                bench.servers(),
+                "--target-topic",
+                topic,
+                "--compression",
+                codec));
         restoredBytes = producedBytes;
         producedBytes = before;
         return seconds;
@@ -86,7 +124,12 @@ final class RestoreBenchmark {
         String topic = bench.freshName();
         bench.kafka().createTopic(topic, workload.partitions(), Map.of("retention.ms", "-1"));
         double seconds = filler.seconds(topic);
-        if (bench.kafka().endOffsets(topic).values().stream().mapToLong(Long::longValue).sum() != workload.records()) { throw new IOException("The topic lacks some records"); }
+        if (bench.kafka().endOffsets(topic).values().stream()
+                        .mapToLong(Long::longValue)
+                        .sum()
+                != workload.records()) {
+            throw new IOException("The topic lacks some records");
+        }
         producedBytes = bench.logBytes(topic);
         bench.discard(topic);
         return seconds;
@@ -95,7 +138,9 @@ final class RestoreBenchmark {
     private double backUp(String topic) throws IOException {
         Path folder = bench.freshFolder();
         double seconds = Processes.time("backup", folder, "--bootstrap-server", bench.servers(), "--topic", topic);
-        if (SinkBenchmark.count(SinkBenchmark.awaitPartitions(folder, topic)) != workload.records()) { throw new IOException("The archive lacks some records"); }
+        if (SinkBenchmark.count(SinkBenchmark.awaitPartitions(folder, topic)) != workload.records()) {
+            throw new IOException("The archive lacks some records");
+        }
         Checkout.deleteTree(folder);
         BenchmarkCluster.settle();
         return seconds;

@@ -52,9 +52,13 @@ final class SinkBenchmark {
                     large::drop);
             table.note("Its archive, smaller by", large.compression(), "times");
             table.compare(
-  "Sink with a checkpoint each second", "The same without checkpoints", events.records(), "records/s",
-  () -> large.archive("snapshot.interval.ms", "1s"), () -> large.archive("snapshot.interval.ms", "1h"));
-bench.discard(large.topic);
+                    "Sink with a checkpoint each second",
+                    "The same without checkpoints",
+                    events.records(),
+                    "records/s",
+                    () -> large.archive("snapshot.interval.ms", "1s"),
+                    () -> large.archive("snapshot.interval.ms", "1h"));
+            bench.discard(large.topic);
 
             SinkBenchmark small = new SinkBenchmark(bench, worker, events.small());
             table.compare(
@@ -104,21 +108,29 @@ bench.discard(large.topic);
     static double timeArchiving(Path folder, String topic, long records) throws IOException {
         List<ArchivedPartition> partitions = awaitPartitions(folder, topic);
         return Table.between(() -> anyWritten(partitions), holdAll(partitions, records));
-}
+    }
 
-/** Partition by partition, since looking takes time from the very cores that are being measured. */
-static Wait.Condition holdAll(List<ArchivedPartition> partitions, long records) {
-Deque<ArchivedPartition> open = new ArrayDeque<>(partitions);
-return () -> {
-  while (!open.isEmpty() && open.getFirst().snapshot().recordCount() >= records / partitions.size()) { open.removeFirst(); }
-  return open.isEmpty();
-}; }
+    /** Partition by partition, since looking takes time from the very cores that are being measured. */
+    static Wait.Condition holdAll(List<ArchivedPartition> partitions, long records) {
+        Deque<ArchivedPartition> open = new ArrayDeque<>(partitions);
+        return () -> {
+            while (!open.isEmpty() && open.getFirst().snapshot().recordCount() >= records / partitions.size()) {
+                open.removeFirst();
+            }
+            return open.isEmpty();
+        };
+    }
 
     ConnectorFile dropping(Path signals) throws IOException {
-return connector(signals).with("connector.class", DroppingSink.class.getName()).with("signals", signals).with("records", workload.records());
-}
+        return connector(signals)
+                .with("connector.class", DroppingSink.class.getName())
+                .with("signals", signals)
+                .with("records", workload.records());
+    }
 
-double drop() throws IOException { Path signals = bench.freshFolder(); ConnectorFile sink = dropping(signals);
+    double drop() throws IOException {
+        Path signals = bench.freshFolder();
+        ConnectorFile sink = dropping(signals);
         worker.rest().create(sink);
         double seconds = Table.between(
                 () -> Files.exists(signals.resolve("first")), () -> Files.exists(signals.resolve("last")));

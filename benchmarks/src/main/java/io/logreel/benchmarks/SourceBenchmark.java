@@ -58,7 +58,8 @@ final class SourceBenchmark {
                 .with("transaction.boundary.interval.ms", 200);
     }
 
-    static double replay(BenchmarkCluster bench, LocalWorker worker, ConnectorFile connector, Workload workload) throws IOException {
+    static double replay(BenchmarkCluster bench, LocalWorker worker, ConnectorFile connector, Workload workload)
+            throws IOException {
         String topic = bench.freshName();
         bench.kafka().createTopic(topic, workload.partitions(), Map.of());
 

@@ -23,13 +23,12 @@ final class Table {
         void run() throws IOException;
     }
 
-    
-
     private final int rounds;
-private final int warmUps;
+    private final int warmUps;
     private final List<String> rows = new ArrayList<>();
 
-    Table(int rounds, int warmUps) { this.warmUps = warmUps;
+    Table(int rounds, int warmUps) {
+        this.warmUps = warmUps;
         this.rounds = rounds;
     }
 

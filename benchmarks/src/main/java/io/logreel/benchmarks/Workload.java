@@ -99,10 +99,13 @@ record Workload(List<ArchivedRecord> sample, int records, int partitions) {
         }
     }
 
-    ArchivedTopic archive(Path folder, String topic, WriterOptions options) throws IOException { return archive(folder, topic, options, ordinal -> ordinal); }
+    ArchivedTopic archive(Path folder, String topic, WriterOptions options) throws IOException {
+        return archive(folder, topic, options, ordinal -> ordinal);
+    }
 
-/** @param offsets gives each of a partition's records its offset */
-ArchivedTopic archive(Path folder, String topic, WriterOptions options, LongUnaryOperator offsets) throws IOException {
+    /** @param offsets gives each of a partition's records its offset */
+    ArchivedTopic archive(Path folder, String topic, WriterOptions options, LongUnaryOperator offsets)
+            throws IOException {
         Archive archive = Archive.openOrCreate(folder);
         ArchivedTopic archived = archive.ensureTopic(TopicMetadata.of(topic, partitions));
         try (ArchiveWriter writer = archive.writer(options)) {

@@ -14,7 +14,8 @@ final class ClassDataTraining {
 
     /** @param args a folder for an archive, which the launcher deletes */
     public static void main(String[] args) {
-        for (String command : List.of("import --topic t", "ls", "ls --json", "verify", "cat", "restore --help", "backup --help")) {
+        for (String command :
+                List.of("import --topic t", "ls", "ls --json", "verify", "cat", "restore --help", "backup --help")) {
             List<String> words = new ArrayList<>(List.of(command.split(" ", -1)));
             words.add(1, args[0]);
             run(words.toArray(String[]::new));
@@ -25,6 +26,9 @@ final class ClassDataTraining {
 
     private static void run(String... args) {
         OutputStream nowhere = OutputStream.nullOutputStream();
-        Logreel.run(new Terminal(new ByteArrayInputStream("{\"value\":\"v\"}".getBytes(UTF_8)), nowhere, nowhere, false, false), args);
+        Logreel.run(
+                new Terminal(
+                        new ByteArrayInputStream("{\"value\":\"v\"}".getBytes(UTF_8)), nowhere, nowhere, false, false),
+                args);
     }
 }

@@ -64,7 +64,10 @@ class ArchiverIT extends Scenario implements Archiver.ConsumerControl {
         kafka.send(topic, messages(0, 111, 1));
         try (Archiver archiver = open()) {
             archiver.accept(first, delivery("value", 0, 101));
-            archiver.accept(first, delivery("value", 90, 111)); archiver.maintain(); awaitResumed(archiver); archiver.accept(first, delivery("value", resumed.get(first).intValue(), 111));
+            archiver.accept(first, delivery("value", 90, 111));
+            archiver.maintain();
+            awaitResumed(archiver);
+            archiver.accept(first, delivery("value", resumed.get(first).intValue(), 111));
         }
         awaitArchived(messages(0, 111, 1));
         assertThat(Archive.open(folder).topics()).hasSize(1);
@@ -112,7 +115,9 @@ class ArchiverIT extends Scenario implements Archiver.ConsumerControl {
 
         try (Archiver archiver = open()) {
             // A log that is shorter is found before any record is asked for.
-if (kafkasEnd >= 10) { archiver.accept(first, delivery("other", resumed.get(first).intValue(), kafkasEnd)); }
+            if (kafkasEnd >= 10) {
+                archiver.accept(first, delivery("other", resumed.get(first).intValue(), kafkasEnd));
+            }
             awaitGenerationTwo(archiver);
             archiver.accept(first, delivery("value", 0, 5));
             archiver.accept(first, delivery("other", 5, kafkasEnd));
@@ -174,7 +179,9 @@ if (kafkasEnd >= 10) { archiver.accept(first, delivery("other", resumed.get(firs
                 disk.complete(Instant.EPOCH);
             }
             awaitResumed(archiver);
-            assertThat(resumed).isEqualTo(Map.of(first, 999L, quiet, 0L)); archiver.commit(); archiver.accept(first, delivery("value", 999, 3000));
+            assertThat(resumed).isEqualTo(Map.of(first, 999L, quiet, 0L));
+            archiver.commit();
+            archiver.accept(first, delivery("value", 999, 3000));
         }
         awaitArchived(messages(0, 3000, 1));
     }
@@ -218,9 +225,14 @@ if (kafkasEnd >= 10) { archiver.accept(first, delivery("other", resumed.get(firs
         return archiver;
     }
 
-    private void awaitResumed(Archiver archiver) { await().until(() -> { archiver.maintain(); return resumed.containsKey(first); }); }
+    private void awaitResumed(Archiver archiver) {
+        await().until(() -> {
+            archiver.maintain();
+            return resumed.containsKey(first);
+        });
+    }
 
-private void awaitGenerationTwo(Archiver archiver) {
+    private void awaitGenerationTwo(Archiver archiver) {
         await().until(() -> {
             archiver.maintain();
             return Archive.open(folder).topics().size() == 2 && resumed.containsKey(first);

@@ -39,9 +39,12 @@ class BatchesIT extends Scenario {
     @ValueSource(strings = {"none", "gzip", "snappy", "lz4", "zstd"})
     void aTopicComesBackInTheCodecThatItsProducersUsed(String codec) throws IOException {
         kafka.createTopic(topic, 2, Map.of());
-        try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of("compression.type", codec, "transactional.id", topic))) {
+        try (KafkaProducer<byte[], byte[]> producer =
+                kafka.producer(Map.of("compression.type", codec, "transactional.id", topic))) {
             producer.initTransactions();
-            for (int from = 0; from < 3000; from += 1000) { sendInTransaction(producer, messages(from, from + 1000, 2), true); }
+            for (int from = 0; from < 3000; from += 1000) {
+                sendInTransaction(producer, messages(from, from + 1000, 2), true);
+            }
         }
         run("backup", "--topic", topic).expect(0);
         // A run that meets only an uncompressed batch does not forget the codec.
@@ -61,12 +64,20 @@ class BatchesIT extends Scenario {
 
         String plan = run("restore", "--target-topic", "a.{topic}").expect(0);
         run("restore", "--target-topic", "b.{topic}", "--command-config", gzip).expect(0);
-        run("restore", "--target-topic", "c.{topic}", "--command-config", gzip, "--compression", "zstd").expect(0);
+        run("restore", "--target-topic", "c.{topic}", "--command-config", gzip, "--compression", "zstd")
+                .expect(0);
 
-        assertThat(Stream.of("a.", "b.", "c.").map(prefix -> codecsOf(prefix + topic))).containsExactly(Set.of("none"), Set.of("gzip"), Set.of("zstd"));
-        List<Double> estimates = Pattern.compile("about ([0-9.]+) KiB").matcher(plan).results().map(found -> Double.parseDouble(found.group(1)) * 1024).toList();
-        assertThat(estimates.get(0)).isCloseTo(bytesOf("a." + topic), org.assertj.core.data.Percentage.withPercentage(15));
-        assertThat(estimates.get(1)).isCloseTo(bytesOf("c." + topic), org.assertj.core.data.Percentage.withPercentage(15));
+        assertThat(Stream.of("a.", "b.", "c.").map(prefix -> codecsOf(prefix + topic)))
+                .containsExactly(Set.of("none"), Set.of("gzip"), Set.of("zstd"));
+        List<Double> estimates = Pattern.compile("about ([0-9.]+) KiB")
+                .matcher(plan)
+                .results()
+                .map(found -> Double.parseDouble(found.group(1)) * 1024)
+                .toList();
+        assertThat(estimates.get(0))
+                .isCloseTo(bytesOf("a." + topic), org.assertj.core.data.Percentage.withPercentage(15));
+        assertThat(estimates.get(1))
+                .isCloseTo(bytesOf("c." + topic), org.assertj.core.data.Percentage.withPercentage(15));
     }
 
     @Test
@@ -87,19 +98,25 @@ class BatchesIT extends Scenario {
     void changesetsGoAsTheyAreStoredButAtTheEdgesOfARange() throws IOException {
         archive(topic, 1, messages(0, 40_000, 1));
         PartitionSnapshot snapshot = partition(0).snapshot();
-        ByteBuffer log = ByteBuffer.wrap(Files.readAllBytes(snapshot.segments().get(0).log()));
+        ByteBuffer log =
+                ByteBuffer.wrap(Files.readAllBytes(snapshot.segments().get(0).log()));
         List<ByteBuffer> stored = snapshot.changesets(0, snapshot.changesetCount()).stream()
-            .map(changeset -> log.slice(changeset.position() + HEADER_BYTES, changeset.storedBytes() - HEADER_BYTES)).toList();
+                .map(changeset ->
+                        log.slice(changeset.position() + HEADER_BYTES, changeset.storedBytes() - HEADER_BYTES))
+                .toList();
 
-        run("restore", "--compression", "zstd", "--from-offset", 10, "--to-offset", 39_990).expect(0);
+        run("restore", "--compression", "zstd", "--from-offset", 10, "--to-offset", 39_990)
+                .expect(0);
 
         assertSame(kafka.read(topic), messages(10, 39_990, 1));
         assertThat(stored).hasSizeGreaterThan(4);
         assertThat(batchesOf(topic).stream().map(batch -> {
-            ByteBuffer bytes = ByteBuffer.allocate(batch.sizeInBytes());
-            batch.writeTo(bytes);
-            return bytes.position(HEADER_BYTES);
-        })).hasSameSizeAs(stored).containsSequence(stored.subList(1, stored.size() - 1));
+                    ByteBuffer bytes = ByteBuffer.allocate(batch.sizeInBytes());
+                    batch.writeTo(bytes);
+                    return bytes.position(HEADER_BYTES);
+                }))
+                .hasSameSizeAs(stored)
+                .containsSequence(stored.subList(1, stored.size() - 1));
     }
 
     @Test
@@ -119,7 +136,12 @@ class BatchesIT extends Scenario {
     void aRecordThatDoesNotCompressStillFitsAndOneWithoutATimestampGetsOne() throws IOException {
         byte[] noise = new byte[2_000_000];
         new Random(1).nextBytes(noise);
-        archive(topic, 1, List.of(Message.of(0, NOW, null, noise), Message.of(0, ArchivedRecord.NO_TIMESTAMP, null, bytes("untimed"))));
+        archive(
+                topic,
+                1,
+                List.of(
+                        Message.of(0, NOW, null, noise),
+                        Message.of(0, ArchivedRecord.NO_TIMESTAMP, null, bytes("untimed"))));
         kafka.createTopic(topic, 1, Map.of("max.message.bytes", "2000128"));
 
         run("restore", "--compression", "gzip").expect(0);
@@ -132,13 +154,22 @@ class BatchesIT extends Scenario {
     @Test
     void manyTopicsGetASummaryOnATerminalAndALineEachInAPipe() throws IOException {
         for (int number = 0; number < 30; number++) {
-            archive(TopicMetadata.of(topic + number, 2).withSettings(new TopicSettings(number == 7 ? 3 : 1, Map.of("retention.ms", "-1"))), WriterOptions.DEFAULTS, messages(0, 10, 2))
-                .keepGroups(new GroupSnapshot(1, Map.of(topic + number, Map.of(1, new GroupSnapshot.Commit(number % 5, "")))));
+            archive(
+                            TopicMetadata.of(topic + number, 2)
+                                    .withSettings(new TopicSettings(number == 7 ? 3 : 1, Map.of("retention.ms", "-1"))),
+                            WriterOptions.DEFAULTS,
+                            messages(0, 10, 2))
+                    .keepGroups(new GroupSnapshot(
+                            1, Map.of(topic + number, Map.of(1, new GroupSnapshot.Commit(number % 5, "")))));
         }
-        assertThat(run("restore", "--dry-run").expect(0).lines().filter(line -> line.endsWith("create"))).hasSize(30);
+        assertThat(run("restore", "--dry-run").expect(0).lines().filter(line -> line.endsWith("create")))
+                .hasSize(30);
 
         onTerminal = true;
-        assertThat(run("restore").expect(0)).containsPattern("create +30 +60 +300 +300").contains(topic + "7: it had 3 replicas", "Set: 30 groups.").hasLineCount(8);
+        assertThat(run("restore").expect(0))
+                .containsPattern("create +30 +60 +300 +300")
+                .contains(topic + "7: it had 3 replicas", "Set: 30 groups.")
+                .hasLineCount(8);
         assertThat(run("compare").expect(0)).isEqualTo("30 of 30 topics equal the archive: 300 records.\n");
         for (int number = 0; number < 30; number++) {
             assertThat(offsets(kafka, topic + number)).containsOnly(Map.entry(topic + number + "-1", number % 5L));
@@ -147,17 +178,26 @@ class BatchesIT extends Scenario {
     }
 
     private static Set<String> codecsOf(String name) {
-        return batchesOf(name).stream().map(batch -> batch.compressionType().name).collect(Collectors.toSet());
+        return batchesOf(name).stream()
+                .map(batch -> batch.compressionType().name)
+                .collect(Collectors.toSet());
     }
 
-    private static double bytesOf(String name) { return batchesOf(name).stream().mapToLong(RecordBatch::sizeInBytes).sum(); }
+    private static double bytesOf(String name) {
+        return batchesOf(name).stream().mapToLong(RecordBatch::sizeInBytes).sum();
+    }
 
     /** Of partition 0, as the broker has them. */
     private static List<RecordBatch> batchesOf(String name) {
-        try (Cluster cluster = Cluster.connect(Map.of("bootstrap.servers", Shared.servers())); BatchFetcher fetcher = new BatchFetcher(cluster)) {
+        try (Cluster cluster = Cluster.connect(Map.of("bootstrap.servers", Shared.servers()));
+                BatchFetcher fetcher = new BatchFetcher(cluster)) {
             List<RecordBatch> batches = new ArrayList<>();
             TopicPartition first = new TopicPartition(name, 0);
-            fetcher.fetch(cluster.describe(List.of(name)), Map.of(first, 0L), 4 << 20).get(first).records().batches().forEach(batches::add);
+            fetcher.fetch(cluster.describe(List.of(name)), Map.of(first, 0L), 4 << 20)
+                    .get(first)
+                    .records()
+                    .batches()
+                    .forEach(batches::add);
             return batches;
         } catch (IOException e) {
             throw new UncheckedIOException(e);

@@ -64,11 +64,11 @@ class GroupKindsIT extends Scenario {
                 return read.size() >= 91;
             });
             consumer.commitSync();
-// One more acknowledgement, with which the broker stores the new start offset.
-Shared.second().kafka().send(topic, messages(100, 101, 1));
-await().until(() -> !consumer.poll(Duration.ofMillis(100)).isEmpty());
-consumer.commitSync();
-assertThat(inProcess(Shared.second().servers(), "restore-groups", "--execute")
+            // One more acknowledgement, with which the broker stores the new start offset.
+            Shared.second().kafka().send(topic, messages(100, 101, 1));
+            await().until(() -> !consumer.poll(Duration.ofMillis(100)).isEmpty());
+            consumer.commitSync();
+            assertThat(inProcess(Shared.second().servers(), "restore-groups", "--execute")
                             .expect(1))
                     .contains("it has live members");
         }

@@ -121,13 +121,36 @@ class PackagesIT extends Scenario {
                         worker,
                         topic + "b",
                         broker.bootstrapServers(),
-                        "replay-source-exactly-once.json", Map.of(), Map.of()); }
-inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a").expect(0);
-for (String codec : List.of("zstd", "lz4")) {
-  inProcess(broker.bootstrapServers(), "restore", "--target-topic", codec, "--compression", codec, "--to-offset", 100).expect(0);
-  inProcess(broker.bootstrapServers(), "restore", "--target-topic", codec, "--compression", codec, "--execute").expect(0);
-  assertSame(kafka.read(codec), messages(0, 900, 3));
-} } }
+                        "replay-source-exactly-once.json",
+                        Map.of(),
+                        Map.of());
+            }
+            inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a")
+                    .expect(0);
+            for (String codec : List.of("zstd", "lz4")) {
+                inProcess(
+                                broker.bootstrapServers(),
+                                "restore",
+                                "--target-topic",
+                                codec,
+                                "--compression",
+                                codec,
+                                "--to-offset",
+                                100)
+                        .expect(0);
+                inProcess(
+                                broker.bootstrapServers(),
+                                "restore",
+                                "--target-topic",
+                                codec,
+                                "--compression",
+                                codec,
+                                "--execute")
+                        .expect(0);
+                assertSame(kafka.read(codec), messages(0, 900, 3));
+            }
+        }
+    }
 
     @Test
     void theRoundTripWorksOnAStandaloneWorker() throws IOException {
@@ -180,7 +203,8 @@ for (String codec : List.of("zstd", "lz4")) {
         kafka.send(name, messages(0, 900, 3));
         kafka.commit(name, name, Map.of(0, 100L));
         ConnectorFile sink = ConnectorFile.shipped("archive-sink.json", archive, servers, name)
-                .with("groups.regex", name).with("segment.preallocate", true)
+                .with("groups.regex", name)
+                .with("segment.preallocate", true)
                 .with("segment.bytes", "1MiB");
         sink.config().putAll(sinkLogin);
         worker.rest().create(sink);
@@ -204,7 +228,10 @@ for (String codec : List.of("zstd", "lz4")) {
         assertSame(kafka.read("copy." + name), messages(0, 900, 3));
         checkNames(exported(worker).keySet());
         assertThat(worker.process().log().lines().filter(line -> line.contains(" io.logreel")))
-                .as("a quiet log").satisfiesExactly(advice -> assertThat(advice).contains("compression.type"), last -> assertThat(last).contains("Replay complete"));
+                .as("a quiet log")
+                .satisfiesExactly(
+                        advice -> assertThat(advice).contains("compression.type"),
+                        last -> assertThat(last).contains("Replay complete"));
         assertThat(run(
                                 unpackCommand(),
                                 Path.of(System.getProperty("java.home")),

@@ -251,8 +251,7 @@ class RecoveryIT extends Scenario {
         assertThat(run("restore").expect(1))
                 .contains("needs 2", "max.message.bytes", "message.timestamp.type", "retention.ms", "cleanup.policy");
         flipBit(partition(1).snapshot().segments().get(0).log(), 80);
-        assertThat(run("restore", "--target-topic", "new.{topic}").expect(1))
-                .contains("Damage in");
+        assertThat(run("restore", "--target-topic", "new.{topic}").expect(1)).contains("Damage in");
         assertThat(List.of("a" + topic, "new.a" + topic))
                 .noneMatch(Clients.get(kafka.admin().listTopics().names())::contains);
     }
@@ -269,15 +268,16 @@ class RecoveryIT extends Scenario {
         delete(sink);
         kafka.send(topic, messages(20, 40, 1));
         deleteRecordsBefore(30);
-        assertThat(logreel("backup", "--bootstrap-server", Shared.servers(), "--topic", topic).expect(0)).contains("Archived 10 new", "offsets 20 to 29");
+        assertThat(logreel("backup", "--bootstrap-server", Shared.servers(), "--topic", topic)
+                        .expect(0))
+                .contains("Archived 10 new", "offsets 20 to 29");
         kafka.deleteTopic(topic);
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages("second", 0, 5, 1));
         kafka.commit(topic, topic, Map.of(0, 2L));
         run("backup", "--topic", topic).expect(0);
 
-        assertThat(run("restore", "--target-topic", "all.{topic}").expect(2))
-                .contains("1, 2, latest or all");
+        assertThat(run("restore", "--target-topic", "all.{topic}").expect(2)).contains("1, 2, latest or all");
         assertThat(run("restore", "--target-topic", "all.{topic}", "--generation", "all")
                         .expect(0))
                 .contains("offsets 20 to 29");
@@ -398,7 +398,6 @@ class RecoveryIT extends Scenario {
                                         time)))
                 .expect(0);
     }
-
 
     private List<Message> readAs(String group, String name) throws IOException {
         return kafka.consume(name, Map.of("group.id", group, "auto.offset.reset", "none")).stream()

@@ -61,8 +61,9 @@ abstract class Scenario {
     Path folder;
     Clients kafka;
 
-/** Whether a command in this process takes its output for a terminal. */
-boolean onTerminal;
+    /** Whether a command in this process takes its output for a terminal. */
+    boolean onTerminal;
+
     private final Set<String> connectors = new HashSet<>();
 
     @BeforeEach

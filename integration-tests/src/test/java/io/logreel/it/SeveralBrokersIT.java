@@ -135,12 +135,14 @@ class SeveralBrokersIT extends Scenario {
         kafka.createTopic(new NewTopic("old", Map.of(0, List.of(3))).configs(Map.of("retention.ms", "-1")));
         kafka.createTopic(new NewTopic(topic, Map.of(0, List.of(1), 1, List.of(3))));
         kafka.send(topic, messages(0, 20, 2));
-limitSlowClients("producer_byte_rate", 100_000.0);
-Path slow = Files.writeString(scratch.resolve("slow.properties"), "client.id=slow");
-        CompletableFuture<Run> restore = later(() -> onCluster("restore", "--topic", "old", "--compression", "zstd", "--command-config", slow));
+        limitSlowClients("producer_byte_rate", 100_000.0);
+        Path slow = Files.writeString(scratch.resolve("slow.properties"), "client.id=slow");
+        CompletableFuture<Run> restore =
+                later(() -> onCluster("restore", "--topic", "old", "--compression", "zstd", "--command-config", slow));
         await().pollInterval(Duration.ofMillis(10)).until(() -> written("old") > 50_000);
         cluster.broker(3).close();
-        assertThat(restore).isNotDone(); limitSlowClients("producer_byte_rate", null);
+        assertThat(restore).isNotDone();
+        limitSlowClients("producer_byte_rate", null);
 
         await().until(() -> leaderOf(topic, 1) == null);
         assertThat(onCluster("backup", "--topic", topic).expect(1))
@@ -209,10 +211,14 @@ Path slow = Files.writeString(scratch.resolve("slow.properties"), "client.id=slo
     }
 
     private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
-Clients.get(kafka.admin().alterClientQuotas(List.of(new ClientQuotaAlteration(new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")), List.of(new ClientQuotaAlteration.Op(quota, bytesPerSecond))))).all());
-}
+        Clients.get(kafka.admin()
+                .alterClientQuotas(List.of(new ClientQuotaAlteration(
+                        new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")),
+                        List.of(new ClientQuotaAlteration.Op(quota, bytesPerSecond)))))
+                .all());
+    }
 
-private Run onCluster(String command, Object... options) {
+    private Run onCluster(String command, Object... options) {
         return inProcess(cluster.bootstrapServers(), command, options);
     }
 

@@ -103,8 +103,20 @@ final class Shared {
                 FOLDER.resolve(name), jvm, settings.containsKey("bootstrap.servers") ? "" : servers(), all);
     }
 
-/** On three brokers. */
-static LocalWorker newWorker(String name, String group, LocalCluster cluster) throws IOException {
- return newWorker(name, group, Jvm.quick(), Map.of("bootstrap.servers", cluster.bootstrapServers(), "config.storage.replication.factor", "3", "offset.storage.replication.factor", "3", "status.storage.replication.factor", "3"));
-}
+    /** On three brokers. */
+    static LocalWorker newWorker(String name, String group, LocalCluster cluster) throws IOException {
+        return newWorker(
+                name,
+                group,
+                Jvm.quick(),
+                Map.of(
+                        "bootstrap.servers",
+                        cluster.bootstrapServers(),
+                        "config.storage.replication.factor",
+                        "3",
+                        "offset.storage.replication.factor",
+                        "3",
+                        "status.storage.replication.factor",
+                        "3"));
+    }
 }

@@ -65,7 +65,11 @@ class TargetsIT extends Scenario {
                     cluster,
                     archive,
                     plan,
-                    new Restore.Options(false, 0, false, Optional.empty(),
+                    new Restore.Options(
+                            false,
+                            0,
+                            false,
+                            Optional.empty(),
                             new ArchivedGroups.Request(
                                     group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT)));
             application.partitionsFor(topic);

@@ -66,9 +66,11 @@ public final class ArchiveWriter implements Closeable {
     }
 
     /** For the partitions from {@link #tryOpenTwoPhase}. */
-public GroupCommit beginCommit() { return new GroupCommit(partitions.list()); }
+    public GroupCommit beginCommit() {
+        return new GroupCommit(partitions.list());
+    }
 
-/** Makes all that was appended to any other partition durable and visible, and waits for that. */
+    /** Makes all that was appended to any other partition durable and visible, and waits for that. */
     public void commit() throws IOException {
         startCommit().join();
         checkHealthy();

@@ -19,12 +19,16 @@ public final class ChangesetCursor implements Closeable {
 
     /** The next one with an offset in the range; empty at the end. It may have offsets outside the range too. */
     public Optional<RawChangeset> next() throws IOException {
-        if (left.isEmpty() || !changesets.next(left)) { return Optional.empty(); }
+        if (left.isEmpty() || !changesets.next(left)) {
+            return Optional.empty();
+        }
         LogReader log = changesets.current();
         left = new OffsetRange(log.changeset().lastOffset() + 1, left.to());
         return Optional.of(new RawChangeset(log.copyOfChangeset(), log.changeset(), log.segment(), log.position()));
     }
 
     @Override
-    public void close() throws IOException { changesets.close(); }
+    public void close() throws IOException {
+        changesets.close();
+    }
 }

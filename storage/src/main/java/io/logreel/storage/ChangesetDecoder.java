@@ -20,12 +20,16 @@ public final class ChangesetDecoder implements AutoCloseable {
     public void decode(RawChangeset changeset, Visitor visitor) throws IOException {
         try {
             inflater.inflate(changeset.header(), changeset.bytes().array(), 0, records);
-            while (records.next()) { visitor.record(records.offset(), records.timestamp(), records.contents()); }
+            while (records.next()) {
+                visitor.record(records.offset(), records.timestamp(), records.contents());
+            }
         } catch (MalformedException e) {
             throw changeset.damage(e);
         }
     }
 
     @Override
-    public void close() { inflater.close(); }
+    public void close() {
+        inflater.close();
+    }
 }

@@ -1,7 +1,5 @@
 package io.logreel.storage;
 
-import static org.awaitility.Awaitility.await;
-
 import io.logreel.storage.internal.segment.PartitionFolder;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -23,24 +21,35 @@ public final class GroupCommit {
     private final Map<Object, List<PreparedCommit>> byFileSystem = new HashMap<>();
 
     GroupCommit(List<PartitionBuffer> open) {
-        this.many = open.stream().filter(PartitionBuffer::hasUncommitted).limit(MANY).count() == MANY;
+        this.many = open.stream()
+                        .filter(PartitionBuffer::hasUncommitted)
+                        .limit(MANY)
+                        .count()
+                == MANY;
     }
 
     /** Begins to sync what was appended to a writer from {@link ArchiveWriter#tryOpenTwoPhase}, and does not wait. */
     public PreparedCommit prepare(PartitionWriter writer) {
         PartitionBuffer partition = writer.buffer();
-        Optional<Object> fileSystem = many && partition.hasUncommitted() ? fileSystemOf(partition.jobs().folder()) : Optional.empty();
+        Optional<Object> fileSystem = many && partition.hasUncommitted()
+                ? fileSystemOf(partition.jobs().folder())
+                : Optional.empty();
         PreparedCommit commit = partition.prepareCommit(fileSystem.isPresent());
         commits.add(commit);
-        fileSystem.ifPresent(key -> byFileSystem.computeIfAbsent(key, any -> new ArrayList<>()).add(commit));
+        fileSystem.ifPresent(key ->
+                byFileSystem.computeIfAbsent(key, any -> new ArrayList<>()).add(commit));
         return commit;
     }
 
     /** Waits until those that were told to commit are durable. For a failure, see {@link ArchiveWriter#checkHealthy}. */
     public void await() {
-        commits.stream().filter(PreparedCommit::isApproved).forEach(commit -> commit.done().join());
+        commits.stream()
+                .filter(PreparedCommit::isApproved)
+                .forEach(commit -> commit.done().join());
         for (List<PreparedCommit> sharing : byFileSystem.values()) {
-            List<PreparedCommit> published = sharing.stream().filter(commit -> commit.done().getNow(false)).toList();
+            List<PreparedCommit> published = sharing.stream()
+                    .filter(commit -> commit.done().getNow(false))
+                    .toList();
             try {
                 PartitionFolder folder = sharing.get(0).jobs().folder();
                 folder.disk().syncFileSystem(folder.path());

@@ -80,12 +80,15 @@ final class PartitionBuffer {
         }
     }
 
-    synchronized boolean hasUncommitted() { return endOffset > jobs.committedEndOffset(); }
+    synchronized boolean hasUncommitted() {
+        return endOffset > jobs.committedEndOffset();
+    }
 
-synchronized PreparedCommit prepareCommit(boolean shared) {
-flush();
-return new PreparedCommit(jobs, endOffset, closed ? CompletableFuture.completedFuture(false) : jobs.commit(endOffset, shared));
-}
+    synchronized PreparedCommit prepareCommit(boolean shared) {
+        flush();
+        return new PreparedCommit(
+                jobs, endOffset, closed ? CompletableFuture.completedFuture(false) : jobs.commit(endOffset, shared));
+    }
 
     /** Commits unless that needs approval, and releases the partition's lock even if it fails. */
     void close() throws IOException {
@@ -100,7 +103,8 @@ return new PreparedCommit(jobs, endOffset, closed ? CompletableFuture.completedF
             last = prepareCommit(false);
             closed = true;
         }
-        last.commit(); last.done().join();
+        last.commit();
+        last.done().join();
         try (fileLock) {
             jobs.close();
         }

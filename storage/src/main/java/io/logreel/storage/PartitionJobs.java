@@ -114,11 +114,11 @@ final class PartitionJobs {
     }
 
     /**
- * Syncs what was appended, which ends at this offset. The result says whether that was committed, once it is known.
- *
- * @param shared whether the caller syncs the file system afterwards, and then calls {@link #noteDurable}
- */
-CompletableFuture<Boolean> commit(long endOffset, boolean shared) {
+     * Syncs what was appended, which ends at this offset. The result says whether that was committed, once it is known.
+     *
+     * @param shared whether the caller syncs the file system afterwards, and then calls {@link #noteDurable}
+     */
+    CompletableFuture<Boolean> commit(long endOffset, boolean shared) {
         ChainWriter.Gate gate = gate();
         CompletableFuture<Boolean> done = new CompletableFuture<>();
         queue.add(() -> {
@@ -141,11 +141,15 @@ CompletableFuture<Boolean> commit(long endOffset, boolean shared) {
         return done;
     }
 
-    void noteDurable(long endOffset) { chain.noteDurable(endOffset); }
+    void noteDurable(long endOffset) {
+        chain.noteDurable(endOffset);
+    }
 
-PartitionFolder folder() { return partition.folder(); }
+    PartitionFolder folder() {
+        return partition.folder();
+    }
 
-void approve(long endOffset) {
+    void approve(long endOffset) {
         queue.addUrgent(() -> {
             approvedOffset = Math.max(approvedOffset, endOffset);
             publishApproved();

@@ -176,11 +176,13 @@ public final class PartitionSnapshot {
     }
 
     /** The changesets with offsets in the range, as they are stored. */
-public ChangesetCursor readChangesets(OffsetRange range) {
-    return new ChangesetCursor(new ChainReader(chain, chain.indexOf(range.from()), mode), range.intersect(new OffsetRange(0, offsets().to())));
-}
+    public ChangesetCursor readChangesets(OffsetRange range) {
+        return new ChangesetCursor(
+                new ChainReader(chain, chain.indexOf(range.from()), mode),
+                range.intersect(new OffsetRange(0, offsets().to())));
+    }
 
-/** From the first record with a timestamp at or after this. Records after it may well be older. */
+    /** From the first record with a timestamp at or after this. Records after it may well be older. */
     public RecordCursor readFromTime(long timestamp) throws IOException {
         for (int link = 0; link < chain.links().size(); link++) {
             RecordSummary records = chain.links().get(link).segment().header().records();

@@ -67,11 +67,11 @@ public final class PartitionWriter implements Closeable {
     /** Makes this partition's records durable and visible, and waits for that. */
     public void commit() throws IOException {
         buffer.checkOpen();
-        PreparedCommit commit = buffer.prepareCommit(false); commit.commit(); commit.done().join();
+        PreparedCommit commit = buffer.prepareCommit(false);
+        commit.commit();
+        commit.done().join();
         buffer.jobs().checkHealthy();
     }
-
-    
 
     /** Commits, and releases the lock even if that fails. A two-phase writer drops what is not committed instead. */
     @Override
@@ -83,9 +83,11 @@ public final class PartitionWriter implements Closeable {
         }
     }
 
-    PartitionBuffer buffer() { return buffer; }
+    PartitionBuffer buffer() {
+        return buffer;
+    }
 
-int bufferedBytes() {
+    int bufferedBytes() {
         return buffer.bufferedBytes();
     }
 

@@ -16,18 +16,28 @@ public final class PreparedCommit {
     }
 
     /** It covers the offsets below this. */
-    public long endOffset() { return endOffset; }
+    public long endOffset() {
+        return endOffset;
+    }
 
     /** Lets it go ahead. {@link GroupCommit#await} waits for it. */
     public void commit() {
         approved = true;
-        if (jobs.needsApproval() && !done.isDone()) { jobs.approve(endOffset); }
+        if (jobs.needsApproval() && !done.isDone()) {
+            jobs.approve(endOffset);
+        }
     }
 
-    PartitionJobs jobs() { return jobs; }
+    PartitionJobs jobs() {
+        return jobs;
+    }
 
-    boolean isApproved() { return approved; }
+    boolean isApproved() {
+        return approved;
+    }
 
     /** Whether it was published, once that is known. */
-    CompletableFuture<Boolean> done() { return done; }
+    CompletableFuture<Boolean> done() {
+        return done;
+    }
 }

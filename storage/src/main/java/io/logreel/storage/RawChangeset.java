@@ -26,25 +26,44 @@ public final class RawChangeset {
     }
 
     /** A Kafka record batch. Whoever changes these bytes must not decode the changeset afterwards. */
-    public ByteBuffer bytes() { return ByteBuffer.wrap(bytes); }
+    public ByteBuffer bytes() {
+        return ByteBuffer.wrap(bytes);
+    }
 
-    public OffsetRange offsets() { return header.offsets(); }
+    public OffsetRange offsets() {
+        return header.offsets();
+    }
 
-    public int recordCount() { return header.recordCount(); }
+    public int recordCount() {
+        return header.recordCount();
+    }
 
-    public Compression compression() { return header.compression(); }
+    public Compression compression() {
+        return header.compression();
+    }
 
     /** The size of its records before compression. */
     public int recordBytes() throws DamageException {
-        try { return ChangesetInflater.inflatedSize(header, bytes, 0); } catch (MalformedException e) { throw damage(e); }
+        try {
+            return ChangesetInflater.inflatedSize(header, bytes, 0);
+        } catch (MalformedException e) {
+            throw damage(e);
+        }
     }
 
     /** Of the whole segment that it is in. */
-    public RecordSummary segmentRecords() { return segment.header().records(); }
+    public RecordSummary segmentRecords() {
+        return segment.header().records();
+    }
 
-    BatchHeader header() { return header; }
+    BatchHeader header() {
+        return header;
+    }
 
     DamageException damage(MalformedException fault) {
-        return new DamageException(segment.path(SegmentFile.LOG), "the changeset at position " + position + " " + fault.problem(), offsets());
+        return new DamageException(
+                segment.path(SegmentFile.LOG),
+                "the changeset at position " + position + " " + fault.problem(),
+                offsets());
     }
 }

@@ -47,9 +47,10 @@ final class SimulatedDisk implements Disk {
         RENAME,
         DELETE,
         CREATE_DIRECTORY,
-        SYNC_DIRECTORY, SYNC_FILE_SYSTEM;
+        SYNC_DIRECTORY,
+        SYNC_FILE_SYSTEM;
 
- boolean changesDisk() {
+        boolean changesDisk() {
             return compareTo(CREATE) >= 0;
         }
 
@@ -155,12 +156,19 @@ final class SimulatedDisk implements Disk {
     }
 
     @Override
-public Optional<Object> fileSystemOf(Path directory) { return Optional.of(root); }
+    public Optional<Object> fileSystemOf(Path directory) {
+        return Optional.of(root);
+    }
 
-@Override
-public void syncFileSystem(Path directory) throws IOException { if (listener.before(Call.SYNC_FILE_SYSTEM, directory)) { root.syncAll(); } }
+    @Override
+    public void syncFileSystem(Path directory) throws IOException {
+        if (listener.before(Call.SYNC_FILE_SYSTEM, directory)) {
+            root.syncAll();
+        }
+    }
 
-@Override public boolean isDirectory(Path path) {
+    @Override
+    public boolean isDirectory(Path path) {
         return lookUp(path) instanceof Folder;
     }
 
@@ -214,8 +222,8 @@ public void syncFileSystem(Path directory) throws IOException { if (listener.bef
         return path.getFileName().toString();
     }
 
-    private interface Node { void syncAll();
-
+    private interface Node {
+        void syncAll();
 
         Node afterPowerCut(Supplier<Fate> blocks, BooleanSupplier entries);
     }
@@ -231,9 +239,14 @@ public void syncFileSystem(Path directory) throws IOException { if (listener.bef
         }
 
         @Override
-public void syncAll() { synced = new TreeMap<>(entries); unsynced.clear(); entries.values().forEach(Node::syncAll); }
+        public void syncAll() {
+            synced = new TreeMap<>(entries);
+            unsynced.clear();
+            entries.values().forEach(Node::syncAll);
+        }
 
-@Override public Folder afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
+        @Override
+        public Folder afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
             Map<String, Node> surviving = new TreeMap<>(synced);
             unsynced.stream().filter(change -> kept.getAsBoolean()).forEach(change -> change.accept(surviving));
             Folder copy = new Folder();
@@ -260,9 +273,12 @@ public void syncAll() { synced = new TreeMap<>(entries); unsynced.clear(); entri
         }
 
         @Override
-public void syncAll() { sync(); }
+        public void syncAll() {
+            sync();
+        }
 
-@Override public Content afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
+        @Override
+        public Content afterPowerCut(Supplier<Fate> blocks, BooleanSupplier kept) {
             Content copy = new Content();
             boolean oldLength = bytes.length == synced.length || blocks.get() == Fate.LOST;
             copy.bytes = Arrays.copyOf(synced, oldLength ? synced.length : bytes.length);

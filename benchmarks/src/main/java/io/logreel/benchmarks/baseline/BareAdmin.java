@@ -20,24 +20,48 @@ public final class BareAdmin {
     private BareAdmin() {}
 
     public static void main(String[] args) throws IOException {
-        List<String> names = IntStream.range(0, Integer.parseInt(args[2])).mapToObj(number -> "topic-" + number).toList();
+        List<String> names = IntStream.range(0, Integer.parseInt(args[2]))
+                .mapToObj(number -> "topic-" + number)
+                .toList();
         try (Admin admin = Admin.create(Map.of("bootstrap.servers", args[0]))) {
-            if (args[1].equals("create")) { create(admin, names); } else { list(admin, names); }
+            if (args[1].equals("create")) {
+                create(admin, names);
+            } else {
+                list(admin, names);
+            }
         }
     }
 
     private static void create(Admin admin, List<String> names) throws IOException {
-        Clients.get(admin.createTopics(names.stream().map(name -> new NewTopic(name, 2, (short) 1)).toList()).all());
-        List<KafkaFuture<Void>> commits = names.stream().map(name -> admin.alterConsumerGroupOffsets(name,
-            Map.of(new TopicPartition(name, 0), new OffsetAndMetadata(1), new TopicPartition(name, 1), new OffsetAndMetadata(1))).all()).toList();
-        for (KafkaFuture<Void> commit : commits) { Clients.get(commit); }
+        Clients.get(admin.createTopics(names.stream()
+                        .map(name -> new NewTopic(name, 2, (short) 1))
+                        .toList())
+                .all());
+        List<KafkaFuture<Void>> commits = names.stream()
+                .map(name -> admin.alterConsumerGroupOffsets(
+                                name,
+                                Map.of(
+                                        new TopicPartition(name, 0),
+                                        new OffsetAndMetadata(1),
+                                        new TopicPartition(name, 1),
+                                        new OffsetAndMetadata(1)))
+                        .all())
+                .toList();
+        for (KafkaFuture<Void> commit : commits) {
+            Clients.get(commit);
+        }
     }
 
     private static void list(Admin admin, List<String> names) throws IOException {
         Clients.get(admin.listOffsets(Clients.get(admin.describeTopics(names).allTopicNames()).values().stream()
-            .flatMap(topic -> topic.partitions().stream().map(partition -> new TopicPartition(topic.name(), partition.partition())))
-            .collect(Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest()))).all());
-        Clients.get(admin.listConsumerGroupOffsets(Clients.get(admin.listGroups().all()).stream()
-            .collect(Collectors.toMap(GroupListing::groupId, group -> new ListConsumerGroupOffsetsSpec()))).all());
+                        .flatMap(topic -> topic.partitions().stream()
+                                .map(partition -> new TopicPartition(topic.name(), partition.partition())))
+                        .collect(Collectors.toMap(partition -> partition, partition -> OffsetSpec.latest())))
+                .all());
+        Clients.get(
+                admin.listConsumerGroupOffsets(Clients.get(admin.listGroups().all()).stream()
+                                .collect(Collectors.toMap(
+                                        GroupListing::groupId, group -> new ListConsumerGroupOffsetsSpec())))
+                        .all());
     }
 }

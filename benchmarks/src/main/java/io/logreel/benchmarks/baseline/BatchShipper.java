@@ -31,30 +31,57 @@ public final class BatchShipper {
     private BatchShipper() {}
 
     public static void main(String[] args) throws IOException {
-        try (Cluster cluster = Cluster.connect(Map.of("bootstrap.servers", args[0])); BrokerConnections connections = new BrokerConnections(cluster, 4)) {
+        try (Cluster cluster = Cluster.connect(Map.of("bootstrap.servers", args[0]));
+                BrokerConnections connections = new BrokerConnections(cluster, 4)) {
             LiveTopic topic = requireNonNull(cluster.describe(List.of(args[1])).get(args[1]));
             Deque<Log> idle = new ArrayDeque<>();
             for (int number = 0; number < topic.partitionCount(); number++) {
-                idle.add(new Log(number, Path.of(args[2], "topics/events/partition-" + number, "00000000000000000000.log"), idle));
+                idle.add(new Log(
+                        number,
+                        Path.of(args[2], "topics/events/partition-" + number, "00000000000000000000.log"),
+                        idle));
             }
             for (int open = idle.size(); open > 0; connections.poll(Duration.ofMillis(open > 0 ? 20 : 0))) {
-                open -= idle.stream().filter(log -> !log.bytes.hasRemaining()).toList().size();
+                open -= idle.stream()
+                        .filter(log -> !log.bytes.hasRemaining())
+                        .toList()
+                        .size();
                 idle.removeIf(log -> !log.bytes.hasRemaining());
-                for (Node connection : connections.ready(requireNonNull(topic.leaders().get(0)))) {
-                    if (!idle.isEmpty()) { send(connections, connection, topic, Stream.generate(idle::poll).limit(2).filter(Objects::nonNull).toList()); }
+                for (Node connection :
+                        connections.ready(requireNonNull(topic.leaders().get(0)))) {
+                    if (!idle.isEmpty()) {
+                        send(
+                                connections,
+                                connection,
+                                topic,
+                                Stream.generate(idle::poll)
+                                        .limit(2)
+                                        .filter(Objects::nonNull)
+                                        .toList());
+                    }
                 }
             }
         }
     }
 
     private static void send(BrokerConnections connections, Node connection, LiveTopic topic, List<Log> logs) {
-        ProduceRequestData request = new ProduceRequestData().setAcks((short) -1).setTimeoutMs(30_000);
-        request.topicData().add(new ProduceRequestData.TopicProduceData().setName(topic.name()).setTopicId(Uuid.fromString(topic.id()))
-            .setPartitionData(logs.stream().map(log -> new ProduceRequestData.PartitionProduceData().setIndex(log.partition).setRecords(log.next())).toList()));
+        ProduceRequestData request =
+                new ProduceRequestData().setAcks((short) -1).setTimeoutMs(30_000);
+        request.topicData()
+                .add(new ProduceRequestData.TopicProduceData()
+                        .setName(topic.name())
+                        .setTopicId(Uuid.fromString(topic.id()))
+                        .setPartitionData(logs.stream()
+                                .map(log -> new ProduceRequestData.PartitionProduceData()
+                                        .setIndex(log.partition)
+                                        .setRecords(log.next()))
+                                .toList()));
         connections.send(connection, ProduceRequest.builder(request), new BrokerConnections.Handler() {
             @Override
             public void answered(AbstractResponse response) {
-                if (!response.errorCounts().keySet().equals(Set.of(Errors.NONE))) { failed(new KafkaException(response.toString())); }
+                if (!response.errorCounts().keySet().equals(Set.of(Errors.NONE))) {
+                    failed(new KafkaException(response.toString()));
+                }
                 logs.forEach(log -> log.idle.add(log));
             }
 
@@ -74,7 +101,9 @@ public final class BatchShipper {
         Log(int partition, Path file, Deque<Log> idle) throws IOException {
             this.partition = partition;
             this.idle = idle;
-            try (FileChannel channel = FileChannel.open(file)) { this.bytes = channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size()); }
+            try (FileChannel channel = FileChannel.open(file)) {
+                this.bytes = channel.map(FileChannel.MapMode.READ_ONLY, 0, channel.size());
+            }
         }
 
         /** The base offset is outside the CRC, so nothing else has to change. */

@@ -70,7 +70,9 @@ public final class DroppingSink extends SinkConnector {
                     Files.createFile(signals.resolve("first"));
                 }
                 seen += records.size();
-                if (seen % expected == 0 && !records.isEmpty()) { Files.write(signals.resolve("last"), new byte[0]); }
+                if (seen % expected == 0 && !records.isEmpty()) {
+                    Files.write(signals.resolve("last"), new byte[0]);
+                }
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

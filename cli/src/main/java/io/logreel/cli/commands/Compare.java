@@ -27,21 +27,34 @@ final class Compare extends ArchiveCommand {
     @Override
     boolean run(Terminal terminal) throws IOException {
         ReplayPlan plan = replay.plan(archive(), terminal);
-        boolean brief = terminal.summarizes(plan.targets().size()); int equal = 0; long equalRecords = 0;
+        boolean brief = terminal.summarizes(plan.targets().size());
+        int equal = 0;
+        long equalRecords = 0;
         AtomicLong compared = new AtomicLong();
         try (Cluster cluster = clusterOptions.connect();
                 Progress progress = Progress.ofRecords(terminal, "Comparing", plan.estimatedRecords());
                 Comparison comparison =
                         new Comparison(cluster, replay.append(), progress.andThen(compared::addAndGet))) {
-            comparison.prepare(plan); for (TargetPlan target : plan.targets()) {
+            comparison.prepare(plan);
+            for (TargetPlan target : plan.targets()) {
                 compared.set(0);
                 List<String> differences = comparison.differences(target);
                 differences.forEach(difference -> terminal.say("DIFFERENT: " + difference));
                 equal += differences.isEmpty() ? 1 : 0;
-equalRecords += differences.isEmpty() ? compared.get() : 0;
-if (differences.isEmpty() && !brief) { terminal.say(target.name() + " equals the archive: " + HumanFormat.count(compared.get(), "record") + "."); }
-} }
-if (brief) { terminal.say("%s of %s equal the archive: %s.".formatted(HumanFormat.number(equal), HumanFormat.count(plan.targets().size(), "topic"), HumanFormat.count(equalRecords, "record"))); }
-return equal == plan.targets().size();
+                equalRecords += differences.isEmpty() ? compared.get() : 0;
+                if (differences.isEmpty() && !brief) {
+                    terminal.say(target.name() + " equals the archive: " + HumanFormat.count(compared.get(), "record")
+                            + ".");
+                }
+            }
+        }
+        if (brief) {
+            terminal.say("%s of %s equal the archive: %s."
+                    .formatted(
+                            HumanFormat.number(equal),
+                            HumanFormat.count(plan.targets().size(), "topic"),
+                            HumanFormat.count(equalRecords, "record")));
+        }
+        return equal == plan.targets().size();
     }
 }

@@ -57,12 +57,13 @@ final class GroupReports {
     /** False if some group could not be given its offsets, or is left behind them by a run that was to set them. */
     static boolean print(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Permission permission) {
         List<GroupRestore.Report> shown = new ArrayList<>(reports);
-if (terminal.summarizes(reports.size())) {
-    summarize(terminal, shown, GroupRestore.Status.SET, "Set");
-    summarize(terminal, shown, GroupRestore.Status.WOULD_BE_SET, "Would be set");
-    summarize(terminal, shown, GroupRestore.Status.ALREADY_SET, "Set already");
-}
-for (GroupRestore.Report report : shown) { String partitions = HumanFormat.count(report.moves().size(), "partition");
+        if (terminal.summarizes(reports.size())) {
+            summarize(terminal, shown, GroupRestore.Status.SET, "Set");
+            summarize(terminal, shown, GroupRestore.Status.WOULD_BE_SET, "Would be set");
+            summarize(terminal, shown, GroupRestore.Status.ALREADY_SET, "Set already");
+        }
+        for (GroupRestore.Report report : shown) {
+            String partitions = HumanFormat.count(report.moves().size(), "partition");
             terminal.say((report.group().kind() == Group.Kind.SHARE ? "Share group " : "Group ")
                     + Printable.quote(report.group().name()) + ": "
                     + switch (report.status()) {
@@ -100,11 +101,13 @@ for (GroupRestore.Report report : shown) { String partitions = HumanFormat.count
         return groups.stream().map(Group::toString).collect(Collectors.joining(", "));
     }
 
-/** Takes out those that have this status and need no attention, and counts them. */
-private static void summarize(Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Status status, String label) {
-    int before = reports.size();
-    if (reports.removeIf(report -> report.status() == status && report.moves().stream().allMatch(move -> move.doubt().isEmpty()))) {
-        terminal.say(label + ": " + HumanFormat.count(before - (long) reports.size(), "group") + ".");
+    /** Takes out those that have this status and need no attention, and counts them. */
+    private static void summarize(
+            Terminal terminal, List<GroupRestore.Report> reports, GroupRestore.Status status, String label) {
+        int before = reports.size();
+        if (reports.removeIf(report -> report.status() == status
+                && report.moves().stream().allMatch(move -> move.doubt().isEmpty()))) {
+            terminal.say(label + ": " + HumanFormat.count(before - (long) reports.size(), "group") + ".");
+        }
     }
-}
 }

@@ -86,7 +86,8 @@ final class JsonListing implements Listing {
         json.writeStringField("format", Parse.nameOf(metadata.format()));
         if (metadata.settings() != null) {
             json.writeNumberField("replicationFactor", metadata.settings().replicationFactor());
-            json.writeStringField("codec", metadata.settings().codec()); json.writeObjectFieldStart("configs");
+            json.writeStringField("codec", metadata.settings().codec());
+            json.writeObjectFieldStart("configs");
             for (Map.Entry<String, String> config :
                     metadata.settings().configs().entrySet()) {
                 json.writeStringField(config.getKey(), config.getValue());

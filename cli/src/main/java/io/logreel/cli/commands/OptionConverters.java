@@ -30,7 +30,8 @@ final class OptionConverters {
         line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
-        register(line, Compression.class); register(line, Codec.class);
+        register(line, Compression.class);
+        register(line, Codec.class);
         register(line, ArchivedGroups.Source.class);
         register(line, RecordFormat.class);
         register(line, Delivery.Partitioning.class);

@@ -87,10 +87,15 @@ final class RestoreCommand extends ArchiveCommand {
                     "Create topics with their own cleanup.policy, for a cluster that does not let it change later.")
     private boolean keepCleanupPolicy;
 
-    @Option(names = "--compression", paramLabel = "CODEC", description = "zstd, lz4, snappy, gzip or none. By default each topic gets the codec that it had. zstd is the fastest.")
-private @Nullable Codec codec;
+    @Option(
+            names = "--compression",
+            paramLabel = "CODEC",
+            description =
+                    "zstd, lz4, snappy, gzip or none. By default each topic gets the codec that it had. zstd is the fastest.")
+    private @Nullable Codec codec;
 
-@Override boolean run(Terminal terminal) throws IOException {
+    @Override
+    boolean run(Terminal terminal) throws IOException {
         Archive archive = archive();
         ReplayPlan plan = replay.plan(archive, terminal);
         checkOptions(plan);
@@ -102,7 +107,9 @@ private @Nullable Codec codec;
                     new Restore.Options(
                             replay.append(),
                             partitionCount.intValue(),
-                            keepCleanupPolicy, Optional.ofNullable(codec), groups.request(replay.groupsTime())));
+                            keepCleanupPolicy,
+                            Optional.ofNullable(codec),
+                            groups.request(replay.groupsTime())));
             if (!RestorePlanReport.print(terminal, restore.topics())) {
                 terminal.warn("Nothing was written.");
                 return false;

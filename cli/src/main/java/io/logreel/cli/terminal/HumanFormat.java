@@ -21,9 +21,12 @@ public final class HumanFormat {
     }
 
     /** Such as "a, b, c and 97 more". */
-public static String some(List<String> names) { return String.join(", ", names.subList(0, Math.min(3, names.size()))) + (names.size() > 3 ? " and " + number(names.size() - 3L) + " more" : ""); }
+    public static String some(List<String> names) {
+        return String.join(", ", names.subList(0, Math.min(3, names.size())))
+                + (names.size() > 3 ? " and " + number(names.size() - 3L) + " more" : "");
+    }
 
-public static String bytes(long bytes) {
+    public static String bytes(long bytes) {
         int power = (Long.SIZE - 1 - Long.numberOfLeadingZeros(Math.max(bytes, 1))) / 10;
         return power == 0
                 ? bytes + " B"

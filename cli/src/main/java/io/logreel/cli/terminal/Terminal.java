@@ -60,9 +60,11 @@ public final class Terminal {
     }
 
     /** Whether a report on so many topics or groups gives totals and what needs attention, instead of a line for each. */
-public boolean summarizes(int count) { return outIsTerminal && count > 20; }
+    public boolean summarizes(int count) {
+        return outIsTerminal && count > 20;
+    }
 
-public PrintWriter helpWriter() {
+    public PrintWriter helpWriter() {
         return new PrintWriter(out, true, UTF_8);
     }
 

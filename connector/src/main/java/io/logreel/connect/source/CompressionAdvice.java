@@ -19,15 +19,26 @@ final class CompressionAdvice {
     /** Empty if the connector names a codec. */
     static Optional<String> of(Map<String, String> config, ReplayPlan plan) {
         List<SegmentInfo> segments = plan.partitions().stream()
-            .flatMap(part -> part.snapshot().segments().stream().filter(segment -> part.bounds().mayInclude(segment.records()))).toList();
-        if (Setting.text(config, KEY).isPresent() || segments.isEmpty()) { return Optional.empty(); }
-        List<Codec> had = plan.targets().stream().map(target -> target.codec().orElse(Codec.NONE)).distinct().toList();
+                .flatMap(part -> part.snapshot().segments().stream()
+                        .filter(segment -> part.bounds().mayInclude(segment.records())))
+                .toList();
+        if (Setting.text(config, KEY).isPresent() || segments.isEmpty()) {
+            return Optional.empty();
+        }
+        List<Codec> had = plan.targets().stream()
+                .map(target -> target.codec().orElse(Codec.NONE))
+                .distinct()
+                .toList();
         boolean known = had.size() == 1 && had.get(0) != Codec.NONE;
-        return Optional.of(String.format(Locale.ROOT,
-            "Unless the worker sets a codec, the replay is written uncompressed and takes about %,.1f MiB on the brokers for each replica. The archive has it in %,.1f MiB. %s, add %s.",
-            segments.stream().mapToLong(segment -> segment.records().bytes()).sum() / 1048576.0,
-            segments.stream().mapToLong(SegmentInfo::logBytes).sum() / 1048576.0,
-            known ? "To get the codec that the topics had" : "If all consumers can read zstd",
-            ConfigValidator.line(KEY, known ? had.get(0) : Codec.ZSTD)));
+        return Optional.of(String.format(
+                Locale.ROOT,
+                "Unless the worker sets a codec, the replay is written uncompressed and takes about %,.1f MiB on the brokers for each replica. The archive has it in %,.1f MiB. %s, add %s.",
+                segments.stream()
+                                .mapToLong(segment -> segment.records().bytes())
+                                .sum()
+                        / 1048576.0,
+                segments.stream().mapToLong(SegmentInfo::logBytes).sum() / 1048576.0,
+                known ? "To get the codec that the topics had" : "If all consumers can read zstd",
+                ConfigValidator.line(KEY, known ? had.get(0) : Codec.ZSTD)));
     }
 }

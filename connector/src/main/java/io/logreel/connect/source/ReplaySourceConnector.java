@@ -56,7 +56,8 @@ public final class ReplaySourceConnector extends SourceConnector {
                         plan.skipped());
             }
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
-            CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice)); taskConfig = CommonSettings.taskConfig(config, archive);
+            CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
+            taskConfig = CommonSettings.taskConfig(config, archive);
             partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()

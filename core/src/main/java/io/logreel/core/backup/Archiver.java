@@ -116,7 +116,9 @@ public final class Archiver implements Closeable {
                 environment.cluster(),
                 environment.threads().apply("logreel-monitor"),
                 time);
-        this.committer = new Committer(partitions.values(), writers,
+        this.committer = new Committer(
+                partitions.values(),
+                writers,
                 cluster,
                 options.commitInterval(),
                 environment.threads().apply("logreel-committer"),

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 final class Committer implements AutoCloseable {
     private final Collection<PartitionArchiver> partitions;
     private final ArchiveWriter writers;
-private final ClusterMetadataCache cluster;
+    private final ClusterMetadataCache cluster;
     private final Scheduler thread;
     private final Time time;
     private @Nullable CompletableFuture<Void> requested;
@@ -29,12 +29,15 @@ private final ClusterMetadataCache cluster;
 
     /** @param partitions a live view, which is only read */
     Committer(
-            Collection<PartitionArchiver> partitions, ArchiveWriter writers, ClusterMetadataCache cluster,
+            Collection<PartitionArchiver> partitions,
+            ArchiveWriter writers,
+            ClusterMetadataCache cluster,
             Optional<Duration> interval,
             Scheduler thread,
             Time time) {
         this.partitions = partitions;
-        this.writers = writers; this.cluster = cluster;
+        this.writers = writers;
+        this.cluster = cluster;
         this.thread = thread;
         this.time = time;
         interval.ifPresent(pause -> thread.repeat(pause, this::run));
@@ -91,11 +94,11 @@ private final ClusterMetadataCache cluster;
         long start = time.nanos();
         try {
             GroupCommit group = writers.beginCommit();
-List<PartitionArchiver.Pending> pending = partitions.stream()
+            List<PartitionArchiver.Pending> pending = partitions.stream()
                     .flatMap(partition -> partition.prepareCommit(group).stream())
                     .toList();
             ClusterView view = pending.stream().anyMatch(PartitionArchiver.Pending::needsCheck) ? ask(pending) : null;
-            
+
             for (PartitionArchiver.Pending each : pending) {
                 if (view != null) {
                     each.partition().observe(view);

@@ -117,7 +117,11 @@ final class GenerationWriter {
 
     /** Moves past offsets that are shown to hold no record, if they lie at the end. */
     Event passHole(OffsetRange hole) throws IOException {
-        gaps.noteHole(); if (hole.contains(awaitedOffset) && isAwaitedMissing(hole.to(), true)) { return Event.UNEXPECTED_OFFSET; } return hole.from() <= endOffset ? passHoleTo(hole.to()) : Event.NONE;
+        gaps.noteHole();
+        if (hole.contains(awaitedOffset) && isAwaitedMissing(hole.to(), true)) {
+            return Event.UNEXPECTED_OFFSET;
+        }
+        return hole.from() <= endOffset ? passHoleTo(hole.to()) : Event.NONE;
     }
 
     /** Takes in what the cluster has said, at any time. */
@@ -183,9 +187,11 @@ final class GenerationWriter {
     }
 
     /** The lowest offset that Kafka has, and that the consumer has yet to show anything of. */
-long firstUnseenOffset() { return awaitedOffset >= startOffset ? awaitedOffset : endOffset; }
+    long firstUnseenOffset() {
+        return awaitedOffset >= startOffset ? awaitedOffset : endOffset;
+    }
 
-long endOffset() {
+    long endOffset() {
         return endOffset;
     }
 

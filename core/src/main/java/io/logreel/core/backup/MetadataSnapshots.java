@@ -56,8 +56,13 @@ final class MetadataSnapshots {
         Map<String, TopicMetadata> changed = new HashMap<>();
         topics.forEach((live, archived) -> {
             TopicConfigs.Own own = configs.get(live.name());
-TopicSettings before = archived.metadata().settings();
-TopicSettings settings = own == null ? null : new TopicSettings(live.replicationFactor(), own.overrides(), own.codec().map(Codec::toString).orElse(before == null ? null : before.codec()));
+            TopicSettings before = archived.metadata().settings();
+            TopicSettings settings = own == null
+                    ? null
+                    : new TopicSettings(
+                            live.replicationFactor(),
+                            own.overrides(),
+                            own.codec().map(Codec::toString).orElse(before == null ? null : before.codec()));
             if (settings != null && !settings.equals(archived.metadata().settings())) {
                 changed.put(live.name(), archived.metadata().withSettings(settings));
             }

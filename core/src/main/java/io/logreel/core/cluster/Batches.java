@@ -10,7 +10,9 @@ import org.apache.kafka.clients.admin.NewTopic;
 final class Batches {
     private Batches() {}
 
-    static <T> List<List<T>> of(Collection<T> items, int size) { return of(items, item -> 1, size); }
+    static <T> List<List<T>> of(Collection<T> items, int size) {
+        return of(items, item -> 1, size);
+    }
 
     /** An item that weighs more than the limit is a batch by itself. */
     static <T> List<List<T>> of(Collection<T> items, ToIntFunction<T> weight, int limit) {
@@ -29,6 +31,11 @@ final class Batches {
 
     /** A controller refuses a request that makes more than 10,000 records: one for each topic, partition and config. */
     static List<List<NewTopic>> toCreate(Collection<NewTopic> topics) {
-        return of(topics, topic -> 1 + topic.numPartitions() + (topic.configs() == null ? 0 : topic.configs().size()), 2000);
+        return of(
+                topics,
+                topic -> 1
+                        + topic.numPartitions()
+                        + (topic.configs() == null ? 0 : topic.configs().size()),
+                2000);
     }
 }

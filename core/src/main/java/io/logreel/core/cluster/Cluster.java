@@ -113,7 +113,10 @@ public final class Cluster implements AutoCloseable {
                                     topic.partitions().size(),
                                     topic.partitions().get(0).replicas().size(),
                                     topic.partitions().stream()
-                                            .filter(partition -> partition.leader() != null && !partition.leader().isEmpty()).collect(Collectors.toUnmodifiableMap(TopicPartitionInfo::partition, TopicPartitionInfo::leader)))));
+                                            .filter(partition -> partition.leader() != null
+                                                    && !partition.leader().isEmpty())
+                                            .collect(Collectors.toUnmodifiableMap(
+                                                    TopicPartitionInfo::partition, TopicPartitionInfo::leader)))));
         }
         return topics;
     }
@@ -203,9 +206,17 @@ public final class Cluster implements AutoCloseable {
     public Set<String> create(List<NewTopic> topics) throws ClusterException {
         Set<String> existing = new TreeSet<>();
         for (List<NewTopic> batch : Batches.toCreate(topics)) {
-for (Map.Entry<String, KafkaFuture<Void>> asked : admin.createTopics(batch).values().entrySet()) {
-  if (awaitUnless(TopicExistsException.class, "create the topic " + asked.getKey(), asked.getValue().thenApply(done -> true)).isEmpty()) { existing.add(asked.getKey()); }
-} }
+            for (Map.Entry<String, KafkaFuture<Void>> asked :
+                    admin.createTopics(batch).values().entrySet()) {
+                if (awaitUnless(
+                                TopicExistsException.class,
+                                "create the topic " + asked.getKey(),
+                                asked.getValue().thenApply(done -> true))
+                        .isEmpty()) {
+                    existing.add(asked.getKey());
+                }
+            }
+        }
         awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
         return existing;
     }
@@ -250,7 +261,9 @@ for (Map.Entry<String, KafkaFuture<Void>> asked : admin.createTopics(batch).valu
     }
 
     /** The client properties that the user has set. They hold secrets. */
-public Map<String, String> properties() { return properties; }
+    public Map<String, String> properties() {
+        return properties;
+    }
 
     /** Kafka's clients wait for ever where a user must not. Throws if the last progress, at this time, is too long ago. */
     public void checkNotStalled(String action, long sinceNanos) throws ClusterException {

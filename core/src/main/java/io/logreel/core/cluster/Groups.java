@@ -37,7 +37,7 @@ public final class Groups {
 
     private static final int GROUPS_AT_ONCE = 200;
 
-private final Cluster cluster;
+    private final Cluster cluster;
     private final Admin admin;
 
     Groups(Cluster cluster, Admin admin) {
@@ -91,62 +91,95 @@ private final Cluster cluster;
     }
 
     /** Those of the groups that have members. It tells of each that cannot be described. */
-public Set<Group> withMembers(Collection<Group> groups, BiConsumer<Group, ClusterException> failures) {
-    Set<Group> found = new HashSet<>();
-    for (List<Group> batch : Batches.of(groups, GROUPS_AT_ONCE)) {
-        List<Group> shares = batch.stream().filter(group -> group.kind() == Group.Kind.SHARE).toList();
-        List<Group> others = batch.stream().filter(group -> group.kind() != Group.Kind.SHARE).toList();
-        describe("describeShareGroups", shares, found::add, failures);
-        describe("describeStreamsGroups", describe("describeConsumerGroups", others, found::add, failures), found::add, failures);
+    public Set<Group> withMembers(Collection<Group> groups, BiConsumer<Group, ClusterException> failures) {
+        Set<Group> found = new HashSet<>();
+        for (List<Group> batch : Batches.of(groups, GROUPS_AT_ONCE)) {
+            List<Group> shares = batch.stream()
+                    .filter(group -> group.kind() == Group.Kind.SHARE)
+                    .toList();
+            List<Group> others = batch.stream()
+                    .filter(group -> group.kind() != Group.Kind.SHARE)
+                    .toList();
+            describe("describeShareGroups", shares, found::add, failures);
+            describe(
+                    "describeStreamsGroups",
+                    describe("describeConsumerGroups", others, found::add, failures),
+                    found::add,
+                    failures);
+        }
+        return found;
     }
-    return found;
-}
 
-/** Returns the groups that were left unchanged because they have members. It tells of each other failure. */
-public Set<Group> set(Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> commits, BiConsumer<Group, ClusterException> failures) {
-    Set<Group> withMembers = new HashSet<>();
-    for (List<Group> batch : Batches.of(commits.keySet(), GROUPS_AT_ONCE)) {
-        List<KafkaFuture<?>> asked = batch.stream().<KafkaFuture<?>>map(group -> alter(group, requireNonNull(commits.get(group)))).toList();
-        for (int i = 0; i < batch.size(); i++) {
-            try {
-                cluster.await("set the offsets of the " + batch.get(i), asked.get(i));
-            } catch (ClusterException e) {
-                if (e.getCause() instanceof UnknownMemberIdException || e.getCause() instanceof GroupNotEmptyException) { withMembers.add(batch.get(i)); } else { failures.accept(batch.get(i), e); }
+    /** Returns the groups that were left unchanged because they have members. It tells of each other failure. */
+    public Set<Group> set(
+            Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> commits,
+            BiConsumer<Group, ClusterException> failures) {
+        Set<Group> withMembers = new HashSet<>();
+        for (List<Group> batch : Batches.of(commits.keySet(), GROUPS_AT_ONCE)) {
+            List<KafkaFuture<?>> asked = batch.stream()
+                    .<KafkaFuture<?>>map(group -> alter(group, requireNonNull(commits.get(group))))
+                    .toList();
+            for (int i = 0; i < batch.size(); i++) {
+                try {
+                    cluster.await("set the offsets of the " + batch.get(i), asked.get(i));
+                } catch (ClusterException e) {
+                    if (e.getCause() instanceof UnknownMemberIdException
+                            || e.getCause() instanceof GroupNotEmptyException) {
+                        withMembers.add(batch.get(i));
+                    } else {
+                        failures.accept(batch.get(i), e);
+                    }
+                }
             }
         }
+        return withMembers;
     }
-    return withMembers;
-}
 
-/** Returns the groups that are not of the kind that this method describes. */
-private List<Group> describe(String method, List<Group> groups, Consumer<Group> hasMembers, BiConsumer<Group, ClusterException> failures) {
-    if (groups.isEmpty() || !NewerApi.adminHas(method)) { return groups; }
-    Map<?, ?> described = (Map<?, ?>) NewerApi.call(NewerApi.call(admin, method, groups.stream().map(Group::name).toList()), "describedGroups");
-    List<Group> notFound = new ArrayList<>();
-    for (Group group : groups) {
-        try {
-            Object description = cluster.await("describe the " + group, (KafkaFuture<?>) requireNonNull(described.get(group.name())));
-            if (!((Collection<?>) NewerApi.call(description, "members")).isEmpty()) { hasMembers.accept(group); }
-        } catch (ClusterException e) {
-            // A broker may know nothing of that kind.
-            if (e.getCause() instanceof GroupIdNotFoundException || e.getCause() instanceof UnsupportedVersionException) { notFound.add(group); } else { failures.accept(group, e); }
+    /** Returns the groups that are not of the kind that this method describes. */
+    private List<Group> describe(
+            String method,
+            List<Group> groups,
+            Consumer<Group> hasMembers,
+            BiConsumer<Group, ClusterException> failures) {
+        if (groups.isEmpty() || !NewerApi.adminHas(method)) {
+            return groups;
         }
+        Map<?, ?> described = (Map<?, ?>) NewerApi.call(
+                NewerApi.call(admin, method, groups.stream().map(Group::name).toList()), "describedGroups");
+        List<Group> notFound = new ArrayList<>();
+        for (Group group : groups) {
+            try {
+                Object description = cluster.await(
+                        "describe the " + group, (KafkaFuture<?>) requireNonNull(described.get(group.name())));
+                if (!((Collection<?>) NewerApi.call(description, "members")).isEmpty()) {
+                    hasMembers.accept(group);
+                }
+            } catch (ClusterException e) {
+                // A broker may know nothing of that kind.
+                if (e.getCause() instanceof GroupIdNotFoundException
+                        || e.getCause() instanceof UnsupportedVersionException) {
+                    notFound.add(group);
+                } else {
+                    failures.accept(group, e);
+                }
+            }
+        }
+        return notFound;
     }
-    return notFound;
-}
 
-private KafkaFuture<?> alter(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) {
-    if (group.kind() == Group.Kind.SHARE) {
-        Map<TopicPartition, Long> offsets = new HashMap<>();
-        commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));
-        return NewerApi.future(NewerApi.call(admin, "alterShareGroupOffsets", group.name(), offsets), "all");
+    private KafkaFuture<?> alter(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) {
+        if (group.kind() == Group.Kind.SHARE) {
+            Map<TopicPartition, Long> offsets = new HashMap<>();
+            commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));
+            return NewerApi.future(NewerApi.call(admin, "alterShareGroupOffsets", group.name(), offsets), "all");
+        }
+        Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
+        commits.forEach((partition, commit) ->
+                offsets.put(partition, new OffsetAndMetadata(commit.offset(), commit.metadata())));
+        return admin.alterConsumerGroupOffsets(group.name(), offsets).all();
     }
-    Map<TopicPartition, OffsetAndMetadata> offsets = new HashMap<>();
-    commits.forEach((partition, commit) -> offsets.put(partition, new OffsetAndMetadata(commit.offset(), commit.metadata())));
-    return admin.alterConsumerGroupOffsets(group.name(), offsets).all();
-}
 
-/** One request for each kind. */
+    /** One request for each kind. */
     private Map<Group, KafkaFuture<?>> ask(Collection<Group> groups) {
         Map<Boolean, List<Group>> byShare =
                 groups.stream().collect(Collectors.partitioningBy(group -> group.kind() == Group.Kind.SHARE));

@@ -15,7 +15,12 @@ import org.jspecify.annotations.Nullable;
  * @param leaders by partition, of those that have one
  */
 public record LiveTopic(
-        String name, String id, String clusterId, int partitionCount, int replicationFactor, Map<Integer, Node> leaders) {
+        String name,
+        String id,
+        String clusterId,
+        int partitionCount,
+        int replicationFactor,
+        Map<Integer, Node> leaders) {
     public TopicMetadata toMetadata() {
         return new TopicMetadata(name, id, clusterId, partitionCount, null);
     }
@@ -37,12 +42,17 @@ public record LiveTopic(
                 .toList();
     }
 
-/** Leaders are left out: a topic stays the same when they move, and there can be thousands. */
-@Override
-public int hashCode() { return id.hashCode(); }
+    /** Leaders are left out: a topic stays the same when they move, and there can be thousands. */
+    @Override
+    public int hashCode() {
+        return id.hashCode();
+    }
 
-@Override
-public boolean equals(@Nullable Object other) {
-    return other instanceof LiveTopic that && id.equals(that.id) && name.equals(that.name) && partitionCount == that.partitionCount;
-}
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof LiveTopic that
+                && id.equals(that.id)
+                && name.equals(that.name)
+                && partitionCount == that.partitionCount;
+    }
 }

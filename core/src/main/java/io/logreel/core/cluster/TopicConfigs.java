@@ -50,17 +50,22 @@ public final class TopicConfigs {
     }
 
     /**
- * Of a topic's configs, those that were set on the topic itself.
- *
- * @param codec what its {@code compression.type} makes of every batch, by its own setting or the brokers' default
- */
-public record Own(Map<String, String> overrides, Optional<Codec> codec) {}
+     * Of a topic's configs, those that were set on the topic itself.
+     *
+     * @param codec what its {@code compression.type} makes of every batch, by its own setting or the brokers' default
+     */
+    public record Own(Map<String, String> overrides, Optional<Codec> codec) {}
 
-/** Of those topics that exist and can be read. It tells of each that cannot. */
-public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterException> failures) {
-    return describe(topics, config -> new Own(values(config, TopicConfigs::isOverride),
-        Optional.ofNullable(config.get("compression.type")).flatMap(entry -> Codec.named(entry.value()))), failures);
-}
+    /** Of those topics that exist and can be read. It tells of each that cannot. */
+    public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterException> failures) {
+        return describe(
+                topics,
+                config -> new Own(
+                        values(config, TopicConfigs::isOverride),
+                        Optional.ofNullable(config.get("compression.type"))
+                                .flatMap(entry -> Codec.named(entry.value()))),
+                failures);
+    }
 
     /** The {@code delete.retention.ms} of the compacted ones. A topic whose configs may not be read counts as not compacted. */
     public Map<String, Duration> tombstoneRetention(Collection<String> topics) throws ClusterException {
@@ -68,7 +73,10 @@ public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterExce
         Map<String, Duration> compacted = new HashMap<>();
         describe(
                         topics,
-                        config -> values(config, entry -> entry.name().equals("cleanup.policy") || entry.name().equals("delete.retention.ms")),
+                        config -> values(
+                                config,
+                                entry -> entry.name().equals("cleanup.policy")
+                                        || entry.name().equals("delete.retention.ms")),
                         failures::add)
                 .forEach((topic, configs) -> {
                     if (configs.getOrDefault("cleanup.policy", "").contains("compact")) {
@@ -87,38 +95,55 @@ public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterExce
     }
 
     /** By name, the effective configs that new topics would have; creates nothing. Throws if the cluster would refuse one. */
-public Map<String, Map<String, String>> preview(List<NewTopic> topics) throws ClusterException {
-    Map<String, Map<String, String>> configs = new HashMap<>();
-    for (List<NewTopic> batch : Batches.toCreate(topics)) {
-        CreateTopicsResult result = admin.createTopics(batch, new CreateTopicsOptions().validateOnly(true));
-        for (NewTopic topic : batch) {
-            configs.put(topic.name(), values(cluster.await("create the topic " + topic.name(), result.config(topic.name())), entry -> true));
+    public Map<String, Map<String, String>> preview(List<NewTopic> topics) throws ClusterException {
+        Map<String, Map<String, String>> configs = new HashMap<>();
+        for (List<NewTopic> batch : Batches.toCreate(topics)) {
+            CreateTopicsResult result = admin.createTopics(batch, new CreateTopicsOptions().validateOnly(true));
+            for (NewTopic topic : batch) {
+                configs.put(
+                        topic.name(),
+                        values(
+                                cluster.await("create the topic " + topic.name(), result.config(topic.name())),
+                                entry -> true));
+            }
         }
+        return configs;
     }
-    return configs;
-}
 
-/** A change to one topic's configs. */
-public record Change(String topic, Map<String, String> set, Set<String> unset) {}
+    /** A change to one topic's configs. */
+    public record Change(String topic, Map<String, String> set, Set<String> unset) {}
 
-/** A topic gets all of its change or none of it. Returns the failures, by topic. */
-public Map<String, ClusterException> change(List<Change> changes) {
-    Map<String, ClusterException> failures = new HashMap<>();
-    for (List<Change> batch : Batches.of(changes.stream().filter(change -> !operations(change).isEmpty()).toList(), TOPICS_AT_ONCE)) {
-        admin.incrementalAlterConfigs(batch.stream().collect(Collectors.toMap(change -> new ConfigResource(ConfigResource.Type.TOPIC, change.topic()), TopicConfigs::operations)))
-            .values().forEach((topic, done) -> {
-                try { cluster.await("change the configs of the topic " + topic.name(), done); } catch (ClusterException e) { failures.put(topic.name(), e); }
-            });
+    /** A topic gets all of its change or none of it. Returns the failures, by topic. */
+    public Map<String, ClusterException> change(List<Change> changes) {
+        Map<String, ClusterException> failures = new HashMap<>();
+        for (List<Change> batch : Batches.of(
+                changes.stream().filter(change -> !operations(change).isEmpty()).toList(), TOPICS_AT_ONCE)) {
+            admin.incrementalAlterConfigs(batch.stream()
+                            .collect(Collectors.toMap(
+                                    change -> new ConfigResource(ConfigResource.Type.TOPIC, change.topic()),
+                                    TopicConfigs::operations)))
+                    .values()
+                    .forEach((topic, done) -> {
+                        try {
+                            cluster.await("change the configs of the topic " + topic.name(), done);
+                        } catch (ClusterException e) {
+                            failures.put(topic.name(), e);
+                        }
+                    });
+        }
+        return failures;
     }
-    return failures;
-}
 
-private static Collection<AlterConfigOp> operations(Change change) {
-    List<AlterConfigOp> operations = new ArrayList<>();
-    change.set().forEach((key, value) -> operations.add(new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET)));
-    change.unset().forEach(key -> operations.add(new AlterConfigOp(new ConfigEntry(key, ""), AlterConfigOp.OpType.DELETE)));
-    return operations;
-}
+    private static Collection<AlterConfigOp> operations(Change change) {
+        List<AlterConfigOp> operations = new ArrayList<>();
+        change.set()
+                .forEach((key, value) ->
+                        operations.add(new AlterConfigOp(new ConfigEntry(key, value), AlterConfigOp.OpType.SET)));
+        change.unset()
+                .forEach(key ->
+                        operations.add(new AlterConfigOp(new ConfigEntry(key, ""), AlterConfigOp.OpType.DELETE)));
+        return operations;
+    }
 
     /** A broker that has not heard of a new topic yet must not make it look like one without limits. */
     private Map<String, Map<String, String>> describeAll(Collection<String> topics, Predicate<ConfigEntry> wanted)
@@ -136,13 +161,15 @@ private static Collection<AlterConfigOp> operations(Change change) {
         }
     }
 
-    private <T> Map<String, T> describe(Collection<String> topics, Function<Config, T> reader, Consumer<ClusterException> failures) {
+    private <T> Map<String, T> describe(
+            Collection<String> topics, Function<Config, T> reader, Consumer<ClusterException> failures) {
         List<ConfigResource> resources = topics.stream()
                 .map(topic -> new ConfigResource(ConfigResource.Type.TOPIC, topic))
                 .toList();
         Map<String, T> found = new HashMap<>();
-for (List<ConfigResource> batch : Batches.of(resources, TOPICS_AT_ONCE)) { for (Map.Entry<ConfigResource, KafkaFuture<Config>> asked : admin.describeConfigs(batch).values()
-                    .entrySet()) {
+        for (List<ConfigResource> batch : Batches.of(resources, TOPICS_AT_ONCE)) {
+            for (Map.Entry<ConfigResource, KafkaFuture<Config>> asked :
+                    admin.describeConfigs(batch).values().entrySet()) {
                 String topic = asked.getKey().name();
                 try {
                     cluster.awaitIfExists("read the configs of the topic " + topic, asked.getValue())
@@ -163,9 +190,10 @@ for (List<ConfigResource> batch : Batches.of(resources, TOPICS_AT_ONCE)) { for (
     }
 
     /** Thousands of topics have the same keys, and mostly the same values. */
-private static Map<String, String> values(Config config, Predicate<ConfigEntry> wanted) {
+    private static Map<String, String> values(Config config, Predicate<ConfigEntry> wanted) {
         return config.entries().stream()
                 .filter(entry -> entry.value() != null && !entry.isSensitive() && wanted.test(entry))
-                .collect(Collectors.toMap(entry -> entry.name().intern(), entry -> entry.value().intern()));
+                .collect(Collectors.toMap(
+                        entry -> entry.name().intern(), entry -> entry.value().intern()));
     }
 }

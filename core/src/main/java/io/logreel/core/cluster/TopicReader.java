@@ -28,10 +28,16 @@ public final class TopicReader implements AutoCloseable {
 
     public TopicReader(Cluster cluster) throws ClusterException {
         this.cluster = cluster;
-        this.consumer = cluster.consumer(
-                Map.of("fetch.max.wait.ms", "0", "max.poll.records", "5000", "receive.buffer.bytes", "-1",
-// Each new topic takes a metadata request, which would otherwise wait a tenth of a second.
-"retry.backoff.ms", "1"));
+        this.consumer = cluster.consumer(Map.of(
+                "fetch.max.wait.ms",
+                "0",
+                "max.poll.records",
+                "5000",
+                "receive.buffer.bytes",
+                "-1",
+                // Each new topic takes a metadata request, which would otherwise wait a tenth of a second.
+                "retry.backoff.ms",
+                "1"));
     }
 
     public static ArchivedRecord toArchived(ConsumerRecord<byte[], byte[]> record) {

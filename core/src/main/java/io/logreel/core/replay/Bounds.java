@@ -45,11 +45,12 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
     }
 
     /** Whether the timestamps of all of these records are meant. */
-public boolean includesTimesOf(RecordSummary records) {
-    return includesTime(records.anyUntimed() ? ArchivedRecord.NO_TIMESTAMP : records.minTimestamp()) && includesTime(records.maxTimestamp());
-}
+    public boolean includesTimesOf(RecordSummary records) {
+        return includesTime(records.anyUntimed() ? ArchivedRecord.NO_TIMESTAMP : records.minTimestamp())
+                && includesTime(records.maxTimestamp());
+    }
 
-/** Whether any of these records may be meant. */
+    /** Whether any of these records may be meant. */
     public boolean mayInclude(RecordSummary records) {
         long earliest = records.anyUntimed() ? ArchivedRecord.NO_TIMESTAMP : records.minTimestamp();
         return records.count() > 0

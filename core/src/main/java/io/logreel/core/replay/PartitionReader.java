@@ -36,9 +36,11 @@ public final class PartitionReader implements Closeable {
     }
 
     /** The offsets that it has yet to go through. */
-public OffsetRange remaining() { return new OffsetRange(nextOffset, plan.offsets().to()); }
+    public OffsetRange remaining() {
+        return new OffsetRange(nextOffset, plan.offsets().to());
+    }
 
-public boolean hasNext() throws IOException {
+    public boolean hasNext() throws IOException {
         if (next == Next.UNKNOWN) {
             advance();
         }
@@ -52,7 +54,7 @@ public boolean hasNext() throws IOException {
 
     /** Only after {@link #hasNext} has said so. */
     public ArchivedRecord next() throws IOException {
-        
+
         if (cursor == null) {
             advance();
         }

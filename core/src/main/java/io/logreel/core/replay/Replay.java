@@ -22,8 +22,6 @@ public final class Replay implements Closeable {
     public interface Output {
         /** @param last whether the reader has no more to give, now or later */
         void accept(PartitionReader reader, ArchivedRecord record, boolean last) throws IOException;
-
-        
     }
 
     /** What happens at the end of what is archived. */
@@ -114,7 +112,7 @@ public final class Replay implements Closeable {
     }
 
     private boolean give(PartitionReader reader, Output output) throws IOException {
-        
+
         long bytes = 0;
         for (boolean more = true; more && bytes < TURN_BYTES && throttle.admits(reader.nextTimestamp()); ) {
             ArchivedRecord record = reader.next();

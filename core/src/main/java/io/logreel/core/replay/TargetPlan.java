@@ -33,11 +33,13 @@ public record TargetPlan(String name, List<ArchivedTopic> topics, List<Partition
     }
 
     /** The codec that the topic had; empty if that is not known. */
-public Optional<Codec> codec() {
-    return settings().flatMap(settings -> Codec.named(settings.configs().get("compression.type")).or(() -> Codec.named(settings.codec())));
-}
+    public Optional<Codec> codec() {
+        return settings()
+                .flatMap(settings -> Codec.named(settings.configs().get("compression.type"))
+                        .or(() -> Codec.named(settings.codec())));
+    }
 
-/** Whether each partition of the target gets one archived topic's partition, so that offsets can be translated. */
+    /** Whether each partition of the target gets one archived topic's partition, so that offsets can be translated. */
     public boolean keepsPartitions() {
         return !delivery.byKey()
                 && topics.stream().map(ArchivedTopic::name).distinct().count() == 1;

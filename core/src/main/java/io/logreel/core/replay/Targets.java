@@ -26,7 +26,10 @@ public final class Targets {
                 cluster.describe(targets.stream().map(TargetPlan::name).toList());
         check(cluster, targets, live, atEnd);
         int brokers = cluster.brokerCount();
-List<NewTopic> missing = targets.stream().filter(target -> !live.containsKey(target.name())).map(target -> describeNew(target, 0, brokers)).toList();
+        List<NewTopic> missing = targets.stream()
+                .filter(target -> !live.containsKey(target.name()))
+                .map(target -> describeNew(target, 0, brokers))
+                .toList();
         Set<String> createdByOthers = cluster.create(missing);
         live.putAll(
                 cluster.describeExisting(missing.stream().map(NewTopic::name).toList()));
@@ -88,17 +91,22 @@ List<NewTopic> missing = targets.stream().filter(target -> !live.containsKey(tar
     }
 
     /** A producer carries on into a topic that is deleted and created again, and reports nothing. Returns the topics as they are now. */
-public static Map<String, LiveTopic> checkUnchanged(Cluster cluster, List<LiveTopic> written) throws ClusterException {
+    public static Map<String, LiveTopic> checkUnchanged(Cluster cluster, List<LiveTopic> written)
+            throws ClusterException {
         List<String> names = written.stream().map(LiveTopic::name).toList();
-Map<String, LiveTopic> live = cluster.describe(names);
-// A broker may not have heard of a new topic yet.
-for (int attempt = 0; attempt < 20 && !live.keySet().containsAll(names); attempt++) {
-    LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
-    live = cluster.describe(names);
-}
+        Map<String, LiveTopic> live = cluster.describe(names);
+        // A broker may not have heard of a new topic yet.
+        for (int attempt = 0; attempt < 20 && !live.keySet().containsAll(names); attempt++) {
+            LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
+            live = cluster.describe(names);
+        }
         for (LiveTopic topic : written) {
             LiveTopic now = live.get(topic.name());
             if (now == null || !now.id().equals(topic.id())) {
                 throw new ClusterException("The topic " + topic.name()
-                        + " was deleted during the replay. Delete what is there now, if anything, and start again."); } } return live; }
+                        + " was deleted during the replay. Delete what is there now, if anything, and start again.");
+            }
+        }
+        return live;
+    }
 }

@@ -43,9 +43,11 @@ public final class Throttle {
         return new Throttle(UNLIMITED, UNLIMITED, UNLIMITED);
     }
 
-    public boolean isUnlimited() { return unlimited; }
+    public boolean isUnlimited() {
+        return unlimited;
+    }
 
-boolean isPaced() {
+    boolean isPaced() {
         return pace != UNLIMITED;
     }
 

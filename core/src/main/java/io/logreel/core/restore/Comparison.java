@@ -34,8 +34,8 @@ public final class Comparison implements AutoCloseable {
     private final boolean appended;
     private final TopicReader reader;
     private final LongConsumer progress;
-private final Map<String, LiveTopic> topics = new HashMap<>();
-private final Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
+    private final Map<String, LiveTopic> topics = new HashMap<>();
+    private final Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
 
     /** By archived partition, the first offset that its topic lacks, where that topic ends early. */
     private final Map<String, Long> replayedEnds = new HashMap<>();
@@ -52,12 +52,13 @@ private final Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
     }
 
     /** Asks the cluster about all of the plan's topics at once. They are compared as they stand now. */
-public void prepare(ReplayPlan plan) throws ClusterException {
-    topics.putAll(cluster.describe(plan.targets().stream().map(TargetPlan::name).toList()));
-    watermarks.putAll(cluster.watermarks(LiveTopic.partitionsWithLeader(topics.values())));
-}
+    public void prepare(ReplayPlan plan) throws ClusterException {
+        topics.putAll(
+                cluster.describe(plan.targets().stream().map(TargetPlan::name).toList()));
+        watermarks.putAll(cluster.watermarks(LiveTopic.partitionsWithLeader(topics.values())));
+    }
 
-/** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
+    /** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
     public List<String> differences(TargetPlan target) throws IOException {
         LiveTopic topic = describe(target);
         if (topic == null) {
@@ -77,7 +78,8 @@ public void prepare(ReplayPlan plan) throws ClusterException {
      * does, they come from a checkpoint that it has reached.
      */
     public Translation translate(Archive archive, ReplayPlan plan, ArchivedGroups.Request request) throws IOException {
-        prepare(plan); ArchivedGroups groups = new ArchivedGroups(archive, plan, request);
+        prepare(plan);
+        ArchivedGroups groups = new ArchivedGroups(archive, plan, request);
         List<GroupMove> moves = translate(plan, groups);
         if (!groups.checkpoints().isEmpty() && !replayedEnds.isEmpty()) {
             ArchivedGroups reached = new ArchivedGroups(archive, plan, request, Map.copyOf(replayedEnds));
@@ -134,16 +136,17 @@ public void prepare(ReplayPlan plan) throws ClusterException {
     }
 
     private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
-    return (topics.containsKey(target.name()) ? topics : cluster.describe(List.of(target.name()))).get(target.name());
-}
+        return (topics.containsKey(target.name()) ? topics : cluster.describe(List.of(target.name())))
+                .get(target.name());
+    }
 
-private Map<TopicPartition, Watermarks> watermarksOf(LiveTopic topic) throws ClusterException {
-    return watermarks.keySet().containsAll(topic.partitions())
-        ? topic.partitions().stream().collect(Collectors.toMap(partition -> partition, watermarks::get))
-        : cluster.watermarksOfAll(List.of(topic));
-}
+    private Map<TopicPartition, Watermarks> watermarksOf(LiveTopic topic) throws ClusterException {
+        return watermarks.keySet().containsAll(topic.partitions())
+                ? topic.partitions().stream().collect(Collectors.toMap(partition -> partition, watermarks::get))
+                : cluster.watermarksOfAll(List.of(topic));
+    }
 
-private static boolean hasTooFewPartitions(TargetPlan target, LiveTopic topic) {
+    private static boolean hasTooFewPartitions(TargetPlan target, LiveTopic topic) {
         return new TargetRules(target, 0)
                 .partitionCountProblem(topic.partitionCount())
                 .isPresent();

@@ -25,7 +25,9 @@ public final class ConfigPreviews {
     private final Cluster cluster;
     private final Map<Map<String, String>, Preview> known = new HashMap<>();
 
-    public ConfigPreviews(Cluster cluster) { this.cluster = cluster; }
+    public ConfigPreviews(Cluster cluster) {
+        this.cluster = cluster;
+    }
 
     Preview of(String topic, Map<String, String> configs) throws ClusterException {
         Preview preview = known.get(configs);
@@ -40,10 +42,13 @@ public final class ConfigPreviews {
         try {
             return new Preview(Set.of(), ask(topic, configs));
         } catch (ClusterException e) {
-            if (!e.isRefusedConfig() || configs.isEmpty()) { throw e; }
+            if (!e.isRefusedConfig() || configs.isEmpty()) {
+                throw e;
+            }
         }
         Set<String> refused = new HashSet<>(configs.size() == 1 ? configs.keySet() : Set.of());
-        for (Map.Entry<String, String> config : configs.size() == 1 ? Set.<Map.Entry<String, String>>of() : configs.entrySet()) {
+        for (Map.Entry<String, String> config :
+                configs.size() == 1 ? Set.<Map.Entry<String, String>>of() : configs.entrySet()) {
             refused.addAll(of(topic, Map.of(config.getKey(), config.getValue())).refused());
         }
         Map<String, String> accepted = new HashMap<>(configs);
@@ -56,12 +61,16 @@ public final class ConfigPreviews {
         try {
             return askAs(topic, configs);
         } catch (ClusterException e) {
-            if (!(e.getCause() instanceof TopicExistsException)) { throw e; }
+            if (!(e.getCause() instanceof TopicExistsException)) {
+                throw e;
+            }
             return askAs(topic.substring(0, Math.min(topic.length(), 200)) + "-" + UUID.randomUUID(), configs);
         }
     }
 
     private Map<String, String> askAs(String name, Map<String, String> configs) throws ClusterException {
-        return requireNonNull(cluster.configs().preview(List.of(new NewTopic(name, Optional.of(1), Optional.empty()).configs(configs))).get(name));
+        return requireNonNull(cluster.configs()
+                .preview(List.of(new NewTopic(name, Optional.of(1), Optional.empty()).configs(configs)))
+                .get(name));
     }
 }

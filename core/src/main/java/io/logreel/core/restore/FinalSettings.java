@@ -26,22 +26,25 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
     public static final String POLICY = "cleanup.policy";
 
     /** Only what differs from the configs that the topic has, since a cluster may forbid even naming some. */
-public TopicConfigs.Change changeFrom(String topic, Map<String, String> current) {
-    Map<String, String> set = new HashMap<>(configs);
-    set.entrySet().removeAll(current.entrySet());
-    Set<String> unset = new HashSet<>(current.keySet());
-    unset.removeAll(configs.keySet());
-    return new TopicConfigs.Change(topic, set, unset);
-}
+    public TopicConfigs.Change changeFrom(String topic, Map<String, String> current) {
+        Map<String, String> set = new HashMap<>(configs);
+        set.entrySet().removeAll(current.entrySet());
+        Set<String> unset = new HashSet<>(current.keySet());
+        unset.removeAll(configs.keySet());
+        return new TopicConfigs.Change(topic, set, unset);
+    }
 
-/** For a cluster that has refused that. Where its default is the same, the topic can go on naming its policy. */
-public Optional<TopicConfigs.Change> changeKeepingPolicy(String topic, Map<String, String> current) {
-    TopicConfigs.Change change = changeFrom(topic, current);
-    return cleanupPolicy.equals(current.get(POLICY)) && change.unset().remove(POLICY) ? Optional.of(change) : Optional.empty();
-}
+    /** For a cluster that has refused that. Where its default is the same, the topic can go on naming its policy. */
+    public Optional<TopicConfigs.Change> changeKeepingPolicy(String topic, Map<String, String> current) {
+        TopicConfigs.Change change = changeFrom(topic, current);
+        return cleanupPolicy.equals(current.get(POLICY)) && change.unset().remove(POLICY)
+                ? Optional.of(change)
+                : Optional.empty();
+    }
 
     /** The cluster's own defaults count too: they can delete the records just as well. */
-    public static FinalSettings of(ConfigPreviews previews, TargetPlan target, TopicSettings original, int replicas, long now)
+    public static FinalSettings of(
+            ConfigPreviews previews, TargetPlan target, TopicSettings original, int replicas, long now)
             throws ClusterException {
         TargetRules rules = new TargetRules(target, now);
         Map<String, String> configs = new TreeMap<>(original.configs());
@@ -58,8 +61,9 @@ public Optional<TopicConfigs.Change> changeKeepingPolicy(String topic, Map<Strin
         });
         configs.keySet().removeAll(heldBack.keySet());
         ConfigPreviews.Preview preview = previews.of(target.name(), configs);
-preview.refused().forEach(key -> heldBack.put(key, key + "=" + configs.remove(key) + " is refused by this cluster"));
-Map<String, String> effective = preview.effective();
+        preview.refused()
+                .forEach(key -> heldBack.put(key, key + "=" + configs.remove(key) + " is refused by this cluster"));
+        Map<String, String> effective = preview.effective();
         if (rules.writeProblems(effective).containsKey("cleanup.policy")) {
             heldBack.put(
                     "cleanup.policy",

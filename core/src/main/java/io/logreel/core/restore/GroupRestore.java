@@ -65,37 +65,63 @@ public final class GroupRestore {
         Map<Group, List<GroupMove>> byGroup =
                 moves.stream().collect(Collectors.groupingBy(GroupMove::group, TreeMap::new, Collectors.toList()));
         Groups.Offsets existing = cluster.groups().offsets(byGroup.keySet());
-Map<Group, ClusterException> failures = new HashMap<>(existing.failed());
-List<Report> planned = new ArrayList<>();
-byGroup.forEach((group, own) -> planned.add(plan(group, own, existing.known().getOrDefault(group, Map.of()), permission)));
-Set<Group> withMembers = cluster.groups().withMembers(
-    planned.stream().filter(report -> report.status() != Status.ALREADY_SET).map(Report::group).toList(), failures::putIfAbsent);
-withMembers.addAll(cluster.groups().set(planned.stream()
-    .filter(report -> report.status() == Status.SET && !withMembers.contains(report.group()) && !failures.containsKey(report.group()))
-    .collect(Collectors.toMap(Report::group, report -> commits(report.moves()))), failures::putIfAbsent));
-return planned.stream().map(report -> {
-    ClusterException failure = failures.get(report.group());
-    Status status = failure != null ? Status.FAILED : withMembers.contains(report.group()) ? Status.HAS_MEMBERS : report.status();
-    return new Report(report.group(), status, report.moves(), report.current(), failure == null ? "" : String.valueOf(failure.getMessage()));
-}).toList();
-}
-
-/** What is to become of a group that has no members. */
-private static Report plan(Group group, List<GroupMove> moves, Map<TopicPartition, GroupSnapshot.Commit> existing, Permission permission) {
-    Map<TopicPartition, GroupSnapshot.Commit> wanted = commits(moves);
-    Map<TopicPartition, GroupSnapshot.Commit> current = new HashMap<>(existing);
-    current.keySet().retainAll(wanted.keySet());
-    boolean overwrites = current.entrySet().stream().anyMatch(now -> now.getValue().offset() != requireNonNull(wanted.get(now.getKey())).offset());
-    Status status = permission == Permission.LOOK ? Status.WOULD_BE_SET : Status.SET;
-    if (!overwrites && current.size() == wanted.size()) {
-        status = Status.ALREADY_SET;
-    } else if (overwrites && permission != Permission.OVERWRITE) {
-        status = Status.HAS_OFFSETS;
+        Map<Group, ClusterException> failures = new HashMap<>(existing.failed());
+        List<Report> planned = new ArrayList<>();
+        byGroup.forEach((group, own) ->
+                planned.add(plan(group, own, existing.known().getOrDefault(group, Map.of()), permission)));
+        Set<Group> withMembers = cluster.groups()
+                .withMembers(
+                        planned.stream()
+                                .filter(report -> report.status() != Status.ALREADY_SET)
+                                .map(Report::group)
+                                .toList(),
+                        failures::putIfAbsent);
+        withMembers.addAll(cluster.groups()
+                .set(
+                        planned.stream()
+                                .filter(report -> report.status() == Status.SET
+                                        && !withMembers.contains(report.group())
+                                        && !failures.containsKey(report.group()))
+                                .collect(Collectors.toMap(Report::group, report -> commits(report.moves()))),
+                        failures::putIfAbsent));
+        return planned.stream()
+                .map(report -> {
+                    ClusterException failure = failures.get(report.group());
+                    Status status = failure != null
+                            ? Status.FAILED
+                            : withMembers.contains(report.group()) ? Status.HAS_MEMBERS : report.status();
+                    return new Report(
+                            report.group(),
+                            status,
+                            report.moves(),
+                            report.current(),
+                            failure == null ? "" : String.valueOf(failure.getMessage()));
+                })
+                .toList();
     }
-    return new Report(group, status, moves, current, "");
-}
 
-private static Map<TopicPartition, GroupSnapshot.Commit> commits(List<GroupMove> moves) {
-    return moves.stream().collect(Collectors.toMap(GroupMove::partition, GroupMove::commit));
-}
+    /** What is to become of a group that has no members. */
+    private static Report plan(
+            Group group,
+            List<GroupMove> moves,
+            Map<TopicPartition, GroupSnapshot.Commit> existing,
+            Permission permission) {
+        Map<TopicPartition, GroupSnapshot.Commit> wanted = commits(moves);
+        Map<TopicPartition, GroupSnapshot.Commit> current = new HashMap<>(existing);
+        current.keySet().retainAll(wanted.keySet());
+        boolean overwrites = current.entrySet().stream()
+                .anyMatch(now -> now.getValue().offset()
+                        != requireNonNull(wanted.get(now.getKey())).offset());
+        Status status = permission == Permission.LOOK ? Status.WOULD_BE_SET : Status.SET;
+        if (!overwrites && current.size() == wanted.size()) {
+            status = Status.ALREADY_SET;
+        } else if (overwrites && permission != Permission.OVERWRITE) {
+            status = Status.HAS_OFFSETS;
+        }
+        return new Report(group, status, moves, current, "");
+    }
+
+    private static Map<TopicPartition, GroupSnapshot.Commit> commits(List<GroupMove> moves) {
+        return moves.stream().collect(Collectors.toMap(GroupMove::partition, GroupMove::commit));
+    }
 }

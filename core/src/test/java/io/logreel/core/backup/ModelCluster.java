@@ -47,7 +47,12 @@ final class ModelCluster implements ClusterQueries {
 
     @Override
     public Map<String, LiveTopic> describe(Collection<String> names) throws ClusterException {
-        return answer(names.isEmpty() ? Map.of() : Map.of(TOPIC, new LiveTopic(TOPIC, id, "cluster", 2, 1, Map.of(0, Node.noNode(), 1, Node.noNode()))));
+        return answer(
+                names.isEmpty()
+                        ? Map.of()
+                        : Map.of(
+                                TOPIC,
+                                new LiveTopic(TOPIC, id, "cluster", 2, 1, Map.of(0, Node.noNode(), 1, Node.noNode()))));
     }
 
     @Override

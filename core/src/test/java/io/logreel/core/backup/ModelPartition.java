@@ -30,7 +30,7 @@ final class ModelPartition {
 
     private final Map<Long, Long> firstCleaned = new HashMap<>();
 
-long start;
+    long start;
     long end;
 
     /** A deposed leader was the leader a short while ago, so its end is no lower than this. */
@@ -79,7 +79,7 @@ long start;
     }
 
     /** The log cleaner, which never touches the last entry. A tombstone is kept for a time from when the cleaner first meets it. */
-void compact(long now) {
+    void compact(long now) {
         Map<String, Long> latest = new HashMap<>();
         committed(0).forEach(record -> latest.put(new String(record.key(), UTF_8), record.offset()));
         log.headMap(Math.min(stableEnd(), end - 1))
@@ -88,6 +88,9 @@ void compact(long now) {
                         && (latest.get(new String(entry.record().key(), UTF_8))
                                         > entry.record().offset()
                                 || (entry.record().value() == null
-                                        && now - firstCleaned.computeIfAbsent(entry.record().offset(), any -> now) > ModelCluster.TOMBSTONE_RETENTION.toMillis())));
+                                        && now
+                                                        - firstCleaned.computeIfAbsent(
+                                                                entry.record().offset(), any -> now)
+                                                > ModelCluster.TOMBSTONE_RETENTION.toMillis())));
     }
 }

@@ -57,7 +57,7 @@ final class Simulation implements Time {
     private int values;
     private boolean powerIsCut;
     private boolean inDelay;
-private boolean pastFirstRead;
+    private boolean pastFirstRead;
 
     /** Whether the archiver has caught up since a generation last had a reason to end. */
     private boolean settled;
@@ -151,7 +151,8 @@ private boolean pastFirstRead;
         } else if (chance(Fault.COMPACTION, 4)) {
             // Not during a first read, for which there is only a warning.
             if (settled && pastFirstRead && random.nextInt(3) == 0) {
-                log.compact(millis()); nanos += ModelCluster.TOMBSTONE_RETENTION.multipliedBy(2).toNanos();
+                log.compact(millis());
+                nanos += ModelCluster.TOMBSTONE_RETENTION.multipliedBy(2).toNanos();
                 cluster.topics.get(cluster.id).forEach(each -> each.recentEnd = each.end);
                 unsettle();
             }
@@ -252,7 +253,8 @@ private boolean pastFirstRead;
                     : 0;
         }
         faults.addAll(suspended);
-        settled = true; pastFirstRead = lastArchived(0) >= 0 && lastArchived(1) >= 0;
+        settled = true;
+        pastFirstRead = lastArchived(0) >= 0 && lastArchived(1) >= 0;
     }
 
     private void start() throws IOException {

@@ -10,7 +10,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param codec of its batches in Kafka, as {@code compression.type} names it for a producer; null if it is not known
  */
-public record TopicSettings(int replicationFactor, Map<String, String> configs, @Nullable String codec) {
+public record TopicSettings(
+        int replicationFactor,
+        Map<String, String> configs,
+        @Nullable String codec) {
     // Spelled out, as javac 17 drops the annotation from a compact constructor.
     public TopicSettings(int replicationFactor, Map<String, String> configs, @Nullable String codec) {
         this.replicationFactor = replicationFactor;
@@ -18,5 +21,7 @@ public record TopicSettings(int replicationFactor, Map<String, String> configs, 
         this.codec = codec;
     }
 
-    public TopicSettings(int replicationFactor, Map<String, String> configs) { this(replicationFactor, configs, null); }
+    public TopicSettings(int replicationFactor, Map<String, String> configs) {
+        this(replicationFactor, configs, null);
+    }
 }

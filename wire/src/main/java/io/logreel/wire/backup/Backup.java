@@ -70,8 +70,13 @@ public final class Backup {
                         ? attempt > 1 || now - takenAtNanos < RECENT.toNanos()
                         : (!left.isEmpty() && !consumer.isCheckpointOutdated())
                                 || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
-                if (done) { List<IOException> failures = new ArrayList<>(taken.failures());
-try { CodecProbe.update(cluster, archive, taken.checkpoint(), consumer.grown()); } catch (IOException e) { failures.add(e); }
+                if (done) {
+                    List<IOException> failures = new ArrayList<>(taken.failures());
+                    try {
+                        CodecProbe.update(cluster, archive, taken.checkpoint(), consumer.grown());
+                    } catch (IOException e) {
+                        failures.add(e);
+                    }
                     withoutEnd(taken.checkpoint())
                             .forEach(partition -> left.putIfAbsent(partition, "It has no leader."));
                     return new Result(

@@ -74,7 +74,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     private final Map<TopicPartition, String> givenUp = new HashMap<>();
     private final Map<TopicPartition, Goal> unfinished = new HashMap<>();
     private final Set<TopicPartition> grown = new HashSet<>();
-private boolean outdated;
+    private boolean outdated;
     private long total;
     private long done;
 
@@ -129,9 +129,11 @@ private boolean outdated;
     }
 
     /** The partitions that have got new records. */
-Set<TopicPartition> grown() { return grown; }
+    Set<TopicPartition> grown() {
+        return grown;
+    }
 
-long appendedRecords() {
+    long appendedRecords() {
         return archiver.appendedRecords();
     }
 
@@ -192,8 +194,14 @@ long appendedRecords() {
                     assigned.isEmpty() ? ConsumerRecords.empty() : consumer.poll(POLL);
             for (TopicPartition partition : records.partitions()) {
                 long before = archiver.appendedRecords();
-archiver.accept(partition, records.records(partition).stream().map(TopicReader::toArchived).toList());
-if (archiver.appendedRecords() > before) { grown.add(partition); }
+                archiver.accept(
+                        partition,
+                        records.records(partition).stream()
+                                .map(TopicReader::toArchived)
+                                .toList());
+                if (archiver.appendedRecords() > before) {
+                    grown.add(partition);
+                }
             }
         } catch (OffsetOutOfRangeException e) {
             // As under Connect. The archiver sees the jump, and finds out what it means.

@@ -31,9 +31,12 @@ final class CodecProbe {
     private CodecProbe() {}
 
     /** For the topics that have new records, or whose codec is not known. One whose batches cannot be had stays as it is. */
-    static void update(Cluster cluster, Archive archive, Checkpoint checkpoint, Set<TopicPartition> grown) throws IOException {
+    static void update(Cluster cluster, Archive archive, Checkpoint checkpoint, Set<TopicPartition> grown)
+            throws IOException {
         Map<String, TopicMetadata> archived = new HashMap<>();
-        archive.topics().stream().filter(topic -> topic.metadata().settings() != null).forEach(topic -> archived.put(topic.toString(), topic.metadata()));
+        archive.topics().stream()
+                .filter(topic -> topic.metadata().settings() != null)
+                .forEach(topic -> archived.put(topic.toString(), topic.metadata()));
         Map<String, TopicMetadata> topics = new HashMap<>();
         Map<TopicPartition, Long> offsets = new HashMap<>();
         for (Checkpoint.Topic topic : checkpoint.topics()) {
@@ -42,9 +45,14 @@ final class CodecProbe {
                 boolean unknown = requireNonNull(metadata.settings()).codec() == null;
                 topics.put(topic.name(), metadata);
                 IntStream.range(0, topic.partitions().size())
-                    .filter(number -> (unknown || grown.contains(new TopicPartition(topic.name(), number))) && !topic.partitions().get(number).isEmpty())
-                    .limit(PARTITIONS_OF_A_TOPIC)
-                    .forEach(number -> offsets.put(new TopicPartition(topic.name(), number), Math.max(topic.partitions().get(number).from(), topic.partitions().get(number).to() - OFFSETS)));
+                        .filter(number -> (unknown || grown.contains(new TopicPartition(topic.name(), number)))
+                                && !topic.partitions().get(number).isEmpty())
+                        .limit(PARTITIONS_OF_A_TOPIC)
+                        .forEach(number -> offsets.put(
+                                new TopicPartition(topic.name(), number),
+                                Math.max(
+                                        topic.partitions().get(number).from(),
+                                        topic.partitions().get(number).to() - OFFSETS)));
             }
         }
         List<TopicMetadata> changed = new ArrayList<>();
@@ -52,21 +60,33 @@ final class CodecProbe {
             TopicMetadata metadata = requireNonNull(topics.get(name));
             TopicSettings settings = requireNonNull(metadata.settings());
             String codec = choose(counts, Codec.named(settings.codec())).toString();
-            if (!codec.equals(settings.codec())) { changed.add(metadata.withSettings(new TopicSettings(settings.replicationFactor(), settings.configs(), codec))); }
+            if (!codec.equals(settings.codec())) {
+                changed.add(metadata.withSettings(
+                        new TopicSettings(settings.replicationFactor(), settings.configs(), codec)));
+            }
         });
         archive.ensureTopics(changed);
     }
 
     /** The topic's consumers can read every codec that it has had, so any that compresses goes before none. */
     private static Codec choose(Map<Codec, Long> records, Optional<Codec> known) {
-        return records.entrySet().stream().filter(count -> count.getKey() != Codec.NONE).max(Map.Entry.comparingByValue()).map(Map.Entry::getKey).or(() -> known).orElse(Codec.NONE);
+        return records.entrySet().stream()
+                .filter(count -> count.getKey() != Codec.NONE)
+                .max(Map.Entry.comparingByValue())
+                .map(Map.Entry::getKey)
+                .or(() -> known)
+                .orElse(Codec.NONE);
     }
 
     /** By topic and codec. A response holds only so much, so it asks again for as long as some partition gets an answer. */
-    private static Map<String, Map<Codec, Long>> countRecords(Cluster cluster, Map<TopicPartition, Long> offsets) throws IOException {
+    private static Map<String, Map<Codec, Long>> countRecords(Cluster cluster, Map<TopicPartition, Long> offsets)
+            throws IOException {
         Map<String, Map<Codec, Long>> counts = new HashMap<>();
-        if (offsets.isEmpty()) { return counts; }
-        Map<String, LiveTopic> topics = cluster.describe(offsets.keySet().stream().map(TopicPartition::topic).distinct().toList());
+        if (offsets.isEmpty()) {
+            return counts;
+        }
+        Map<String, LiveTopic> topics = cluster.describe(
+                offsets.keySet().stream().map(TopicPartition::topic).distinct().toList());
         try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
             for (int before = Integer.MAX_VALUE; !offsets.isEmpty() && offsets.size() < before; ) {
                 before = offsets.size();
@@ -74,7 +94,10 @@ final class CodecProbe {
                     for (RecordBatch batch : fetched.records().batches()) {
                         offsets.remove(partition);
                         if (!batch.isControlBatch()) {
-                            Codec.named(batch.compressionType().name).ifPresent(codec -> counts.computeIfAbsent(partition.topic(), any -> new EnumMap<>(Codec.class)).merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
+                            Codec.named(batch.compressionType().name)
+                                    .ifPresent(codec -> counts.computeIfAbsent(
+                                                    partition.topic(), any -> new EnumMap<>(Codec.class))
+                                            .merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
                         }
                     }
                 });

@@ -34,34 +34,56 @@ public final class BatchFetcher implements AutoCloseable {
 
     private final BrokerConnections connections;
 
-    public BatchFetcher(Cluster cluster) throws ClusterException { this.connections = new BrokerConnections(cluster, 1); }
+    public BatchFetcher(Cluster cluster) throws ClusterException {
+        this.connections = new BrokerConnections(cluster, 1);
+    }
 
     /**
      * Asks each leader once, and does not wait for new records. A partition whose leader does not answer is left out. One that
      * did not fit into its leader's response has no batches.
      */
-    public Map<TopicPartition, Fetched> fetch(Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes) { Map<TopicPartition, Fetched> answers = new HashMap<>();
+    public Map<TopicPartition, Fetched> fetch(
+            Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes) {
+        Map<TopicPartition, Fetched> answers = new HashMap<>();
         Map<Node, Map<TopicPartition, FetchRequest.PartitionData>> unsent = new HashMap<>();
         offsets.forEach((partition, offset) -> {
             LiveTopic topic = topics.get(partition.topic());
             Node leader = topic == null ? null : topic.leaders().get(partition.partition());
             if (topic != null && leader != null) {
-                unsent.computeIfAbsent(leader, any -> new LinkedHashMap<>()).put(partition, new FetchRequest.PartitionData(Uuid.fromString(topic.id()), offset, -1, partitionBytes, Optional.empty()));
+                unsent.computeIfAbsent(leader, any -> new LinkedHashMap<>())
+                        .put(
+                                partition,
+                                new FetchRequest.PartitionData(
+                                        Uuid.fromString(topic.id()), offset, -1, partitionBytes, Optional.empty()));
             }
         });
         Set<Node> awaited = new HashSet<>(unsent.keySet());
-        for (long start = System.nanoTime(); !awaited.isEmpty(); connections.poll(awaited.isEmpty() ? Duration.ZERO : POLL)) {
+        for (long start = System.nanoTime();
+                !awaited.isEmpty();
+                connections.poll(awaited.isEmpty() ? Duration.ZERO : POLL)) {
             boolean late = System.nanoTime() - start > connections.timeoutMs() * 1_000_000L;
             unsent.entrySet().removeIf(leader -> {
                 Runnable done = () -> awaited.remove(leader.getKey());
-                if (late) { done.run(); }
-                return late || trySend(leader.getKey(), leader.getValue(), answers::put, done); }); } return answers; }
+                if (late) {
+                    done.run();
+                }
+                return late || trySend(leader.getKey(), leader.getValue(), answers::put, done);
+            });
+        }
+        return answers;
+    }
 
     @Override
-    public void close() { connections.close(); }
+    public void close() {
+        connections.close();
+    }
 
     /** False if the connection is not ready yet. */
-    private boolean trySend(Node leader, Map<TopicPartition, FetchRequest.PartitionData> partitions, BiConsumer<TopicPartition, Fetched> answers, Runnable done) {
+    private boolean trySend(
+            Node leader,
+            Map<TopicPartition, FetchRequest.PartitionData> partitions,
+            BiConsumer<TopicPartition, Fetched> answers,
+            Runnable done) {
         List<Node> ready;
         try {
             ready = connections.ready(leader);
@@ -69,22 +91,38 @@ public final class BatchFetcher implements AutoCloseable {
             done.run();
             return true;
         }
-        if (ready.isEmpty()) { return false; }
+        if (ready.isEmpty()) {
+            return false;
+        }
         Map<Uuid, String> names = new HashMap<>();
         partitions.forEach((partition, asked) -> names.put(asked.topicId, partition.topic()));
-        connections.send(ready.get(0), FetchRequest.Builder.forConsumer(ApiKeys.FETCH.latestVersion(), 0, 0, partitions).setMaxBytes(RESPONSE_BYTES), new BrokerConnections.Handler() {
-            @Override
-            public void answered(AbstractResponse response) {
-                done.run();
-                for (FetchResponseData.FetchableTopicResponse topic : ((FetchResponse) response).data().responses()) {
-                    topic.partitions().forEach(partition -> answers.accept(new TopicPartition(names.getOrDefault(topic.topicId(), topic.topic()), partition.partitionIndex()),
-                        new Fetched(Errors.forCode(partition.errorCode()), partition.highWatermark(), (MemoryRecords) FetchResponse.recordsOrFail(partition))));
-                }
-            }
+        connections.send(
+                ready.get(0),
+                FetchRequest.Builder.forConsumer(ApiKeys.FETCH.latestVersion(), 0, 0, partitions)
+                        .setMaxBytes(RESPONSE_BYTES),
+                new BrokerConnections.Handler() {
+                    @Override
+                    public void answered(AbstractResponse response) {
+                        done.run();
+                        for (FetchResponseData.FetchableTopicResponse topic :
+                                ((FetchResponse) response).data().responses()) {
+                            topic.partitions()
+                                    .forEach(partition -> answers.accept(
+                                            new TopicPartition(
+                                                    names.getOrDefault(topic.topicId(), topic.topic()),
+                                                    partition.partitionIndex()),
+                                            new Fetched(
+                                                    Errors.forCode(partition.errorCode()),
+                                                    partition.highWatermark(),
+                                                    (MemoryRecords) FetchResponse.recordsOrFail(partition))));
+                        }
+                    }
 
-            @Override
-            public void failed(KafkaException cause) { done.run(); }
-        });
+                    @Override
+                    public void failed(KafkaException cause) {
+                        done.run();
+                    }
+                });
         return true;
     }
 }

@@ -57,26 +57,47 @@ public final class BrokerConnections implements AutoCloseable {
 
     public BrokerConnections(Cluster cluster, int perBroker) throws ClusterException {
         this.perBroker = perBroker;
-        Map<String, Object> properties = new HashMap<>(Map.of("client.id", "logreel", "send.buffer.bytes", -1, "receive.buffer.bytes", -1));
+        Map<String, Object> properties =
+                new HashMap<>(Map.of("client.id", "logreel", "send.buffer.bytes", -1, "receive.buffer.bytes", -1));
         properties.putAll(cluster.properties());
         try {
             AdminClientConfig config = new AdminClientConfig(properties);
             LogContext log = new LogContext();
             this.timeoutMs = config.getInt(AdminClientConfig.REQUEST_TIMEOUT_MS_CONFIG);
             this.client = new NetworkClient(
-                new Selector(config.getLong(AdminClientConfig.CONNECTIONS_MAX_IDLE_MS_CONFIG), metrics, Time.SYSTEM, "logreel", ClientUtils.createChannelBuilder(config, Time.SYSTEM, log), log),
-                new ManualMetadataUpdater(), config.getString(AdminClientConfig.CLIENT_ID_CONFIG), 1,
-                config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MS_CONFIG), config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MAX_MS_CONFIG),
-                config.getInt(AdminClientConfig.SEND_BUFFER_CONFIG), config.getInt(AdminClientConfig.RECEIVE_BUFFER_CONFIG), timeoutMs + GRACE_MS,
-                config.getLong(AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MS_CONFIG), config.getLong(AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MAX_MS_CONFIG),
-                Time.SYSTEM, true, new ApiVersions(), log, MetadataRecoveryStrategy.NONE, BootstrapConfiguration.DISABLED, false);
+                    new Selector(
+                            config.getLong(AdminClientConfig.CONNECTIONS_MAX_IDLE_MS_CONFIG),
+                            metrics,
+                            Time.SYSTEM,
+                            "logreel",
+                            ClientUtils.createChannelBuilder(config, Time.SYSTEM, log),
+                            log),
+                    new ManualMetadataUpdater(),
+                    config.getString(AdminClientConfig.CLIENT_ID_CONFIG),
+                    1,
+                    config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MS_CONFIG),
+                    config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MAX_MS_CONFIG),
+                    config.getInt(AdminClientConfig.SEND_BUFFER_CONFIG),
+                    config.getInt(AdminClientConfig.RECEIVE_BUFFER_CONFIG),
+                    timeoutMs + GRACE_MS,
+                    config.getLong(AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MS_CONFIG),
+                    config.getLong(AdminClientConfig.SOCKET_CONNECTION_SETUP_TIMEOUT_MAX_MS_CONFIG),
+                    Time.SYSTEM,
+                    true,
+                    new ApiVersions(),
+                    log,
+                    MetadataRecoveryStrategy.NONE,
+                    BootstrapConfiguration.DISABLED,
+                    false);
         } catch (KafkaException e) {
             throw cluster.explain("set up a client", e);
         }
     }
 
     /** The user's {@code request.timeout.ms}. */
-    public int timeoutMs() { return timeoutMs; }
+    public int timeoutMs() {
+        return timeoutMs;
+    }
 
     /**
      * The broker's connections that can take a request now. It begins to open the others.
@@ -88,29 +109,48 @@ public final class BrokerConnections implements AutoCloseable {
         KafkaException failure = null;
         for (Node connection : connectionsTo(broker)) {
             if (client.connectionFailed(connection) && connecting.remove(connection)) {
-                failure = Objects.requireNonNullElse(client.authenticationException(connection), new NetworkException("the broker at " + broker.host() + ":" + broker.port() + " takes no connection"));
+                failure = Objects.requireNonNullElse(
+                        client.authenticationException(connection),
+                        new NetworkException(
+                                "the broker at " + broker.host() + ":" + broker.port() + " takes no connection"));
             } else if (client.ready(connection, System.currentTimeMillis())) {
                 connecting.remove(connection);
                 ready.add(connection);
-            } else if (!client.hasInFlightRequests(connection.idString())) { connecting.add(connection);
+            } else if (!client.hasInFlightRequests(connection.idString())) {
+                connecting.add(connection);
             }
         }
-        if (failure != null && ready.isEmpty() && connectionsTo(broker).stream().noneMatch(connection -> client.hasInFlightRequests(connection.idString()))) { throw failure; }
+        if (failure != null
+                && ready.isEmpty()
+                && connectionsTo(broker).stream()
+                        .noneMatch(connection -> client.hasInFlightRequests(connection.idString()))) {
+            throw failure;
+        }
         return ready;
     }
 
     /** @param connection one that is {@link #ready} */
     public void send(Node connection, AbstractRequest.Builder<?> request, Handler handler) {
         long now = System.currentTimeMillis();
-        client.send(client.newClientRequest(connection.idString(), request, now, true, timeoutMs + GRACE_MS, response -> {
-            if (response.hasResponse()) { handler.answered(response.responseBody()); } else { handler.failed(failureOf(response)); }
-        }), now);
+        client.send(
+                client.newClientRequest(connection.idString(), request, now, true, timeoutMs + GRACE_MS, response -> {
+                    if (response.hasResponse()) {
+                        handler.answered(response.responseBody());
+                    } else {
+                        handler.failed(failureOf(response));
+                    }
+                }),
+                now);
     }
 
-    public void poll(Duration timeout) { client.poll(timeout.toMillis(), System.currentTimeMillis()); }
+    public void poll(Duration timeout) {
+        client.poll(timeout.toMillis(), System.currentTimeMillis());
+    }
 
     /** Ends a {@link #poll} early. */
-    public void wakeUp() { client.wakeup(); }
+    public void wakeUp() {
+        client.wakeup();
+    }
 
     @Override
     public void close() {
@@ -120,12 +160,22 @@ public final class BrokerConnections implements AutoCloseable {
 
     private List<Node> connectionsTo(Node broker) {
         int firstId = connections.size() * perBroker;
-        return connections.computeIfAbsent(broker, any -> IntStream.range(firstId, firstId + perBroker).mapToObj(id -> new Node(id, broker.host(), broker.port())).toList());
+        return connections.computeIfAbsent(
+                broker,
+                any -> IntStream.range(firstId, firstId + perBroker)
+                        .mapToObj(id -> new Node(id, broker.host(), broker.port()))
+                        .toList());
     }
 
     private static KafkaException failureOf(ClientResponse response) {
-        if (response.authenticationException() != null) { return response.authenticationException(); }
-        return response.versionMismatch() != null ? response.versionMismatch()
-            : new NetworkException(response.wasTimedOut() ? "the broker did not answer in time" : "the broker closed the connection");
+        if (response.authenticationException() != null) {
+            return response.authenticationException();
+        }
+        return response.versionMismatch() != null
+                ? response.versionMismatch()
+                : new NetworkException(
+                        response.wasTimedOut()
+                                ? "the broker did not answer in time"
+                                : "the broker closed the connection");
     }
 }

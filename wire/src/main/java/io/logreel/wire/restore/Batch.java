@@ -20,16 +20,37 @@ record Batch(ByteBuffer bytes, int records) {
 
     /** Writes the header into the room at the start of the bytes. */
     static Batch of(ByteBuffer bytes, Codec codec, int records, long baseTimestamp, long maxTimestamp) {
-        DefaultRecordBatch.writeHeader(bytes.duplicate(), 0, records - 1, bytes.limit(), RecordBatch.MAGIC_VALUE_V2, CompressionType.forName(codec.toString()),
-            TimestampType.CREATE_TIME, baseTimestamp, maxTimestamp, RecordBatch.NO_PRODUCER_ID, RecordBatch.NO_PRODUCER_EPOCH, RecordBatch.NO_SEQUENCE,
-            false, false, false, RecordBatch.NO_PARTITION_LEADER_EPOCH, records);
+        DefaultRecordBatch.writeHeader(
+                bytes.duplicate(),
+                0,
+                records - 1,
+                bytes.limit(),
+                RecordBatch.MAGIC_VALUE_V2,
+                CompressionType.forName(codec.toString()),
+                TimestampType.CREATE_TIME,
+                baseTimestamp,
+                maxTimestamp,
+                RecordBatch.NO_PRODUCER_ID,
+                RecordBatch.NO_PRODUCER_EPOCH,
+                RecordBatch.NO_SEQUENCE,
+                false,
+                false,
+                false,
+                RecordBatch.NO_PARTITION_LEADER_EPOCH,
+                records);
         return new Batch(bytes, records);
     }
 
     /** Of a changeset without holes, whose bytes it takes over. Only the header changes. */
     static Batch asStored(RawChangeset changeset) {
-        DefaultRecordBatch stored = (DefaultRecordBatch) requireNonNull(MemoryRecords.readableRecords(changeset.bytes()).firstBatch());
-        return of(changeset.bytes(), codecOf(changeset), changeset.recordCount(), stored.baseTimestamp(), stored.maxTimestamp());
+        DefaultRecordBatch stored = (DefaultRecordBatch)
+                requireNonNull(MemoryRecords.readableRecords(changeset.bytes()).firstBatch());
+        return of(
+                changeset.bytes(),
+                codecOf(changeset),
+                changeset.recordCount(),
+                stored.baseTimestamp(),
+                stored.maxTimestamp());
     }
 
     static Codec codecOf(RawChangeset changeset) {

@@ -35,7 +35,8 @@ final class BatchBuilder implements AutoCloseable {
     private long maxTimestamp;
 
     /** Of the changesets' records that lie within the offsets and the bounds' times. */
-    List<Batch> rebuild(List<RawChangeset> changesets, OffsetRange offsets, Bounds bounds, BatchFormat format) throws IOException {
+    List<Batch> rebuild(List<RawChangeset> changesets, OffsetRange offsets, Bounds bounds, BatchFormat format)
+            throws IOException {
         for (RawChangeset changeset : changesets) {
             decoder.decode(changeset, (offset, timestamp, contents) -> {
                 if (offsets.contains(offset) && bounds.includesTime(timestamp)) {
@@ -49,8 +50,12 @@ final class BatchBuilder implements AutoCloseable {
 
     List<Batch> build(List<ArchivedRecord> prepared, BatchFormat format) throws IOException {
         for (ArchivedRecord record : prepared) {
-            int size = sizeOf(record.key()) + sizeOf(record.value()) + ByteUtils.sizeOfVarint(record.headers().size());
-            for (RecordHeader header : record.headers()) { size += sizeOf(header.key().getBytes(UTF_8)) + sizeOf(header.value()); }
+            int size = sizeOf(record.key())
+                    + sizeOf(record.value())
+                    + ByteUtils.sizeOfVarint(record.headers().size());
+            for (RecordHeader header : record.headers()) {
+                size += sizeOf(header.key().getBytes(UTF_8)) + sizeOf(header.value());
+            }
             begin(record.timestamp(), size, format);
             put(record.key());
             put(record.value());
@@ -64,19 +69,27 @@ final class BatchBuilder implements AutoCloseable {
     }
 
     @Override
-    public void close() { decoder.close(); }
+    public void close() {
+        decoder.close();
+    }
 
     /** Writes what precedes a record's contents. One without a timestamp gets the present time, as from a producer. */
     private void begin(long archivedTimestamp, int contentBytes, BatchFormat format) throws IOException {
-        long timestamp = archivedTimestamp == ArchivedRecord.NO_TIMESTAMP ? System.currentTimeMillis() : archivedTimestamp;
-        if (buffer.position() + contentBytes + FRAMING_BYTES > format.fillBytes()) { endBatch(format); }
+        long timestamp =
+                archivedTimestamp == ArchivedRecord.NO_TIMESTAMP ? System.currentTimeMillis() : archivedTimestamp;
+        if (buffer.position() + contentBytes + FRAMING_BYTES > format.fillBytes()) {
+            endBatch(format);
+        }
         if (buffer.remaining() < contentBytes + FRAMING_BYTES) {
-            buffer = ByteBuffer.allocate(Math.max(buffer.position() * 2, buffer.position() + contentBytes + FRAMING_BYTES)).put(buffer.flip());
+            buffer = ByteBuffer.allocate(
+                            Math.max(buffer.position() * 2, buffer.position() + contentBytes + FRAMING_BYTES))
+                    .put(buffer.flip());
         }
         baseTimestamp = records == 0 ? timestamp : baseTimestamp;
         maxTimestamp = records == 0 ? timestamp : Math.max(maxTimestamp, timestamp);
         long delta = timestamp - baseTimestamp;
-        ByteUtils.writeVarint(1 + ByteUtils.sizeOfVarlong(delta) + ByteUtils.sizeOfVarint(records) + contentBytes, buffer);
+        ByteUtils.writeVarint(
+                1 + ByteUtils.sizeOfVarlong(delta) + ByteUtils.sizeOfVarint(records) + contentBytes, buffer);
         buffer.put((byte) 0);
         ByteUtils.writeVarlong(delta, buffer);
         ByteUtils.writeVarint(records++, buffer);
@@ -90,13 +103,22 @@ final class BatchBuilder implements AutoCloseable {
     }
 
     private void endBatch(BatchFormat format) throws IOException {
-        if (records == 0) { return; }
+        if (records == 0) {
+            return;
+        }
         ByteBuffer compressed = format.codec() == Codec.NONE ? null : compress(format);
         // Records that do not compress can grow past the topic's limit. Every consumer reads them as they are.
-        batches.add(compressed == null || compressed.limit() > format.maxBytes()
-            ? Batch.of(ByteBuffer.wrap(Arrays.copyOf(buffer.array(), buffer.position())), Codec.NONE, records, baseTimestamp, maxTimestamp)
-            : Batch.of(compressed, format.codec(), records, baseTimestamp, maxTimestamp));
-        buffer = (buffer.capacity() > KEPT_BYTES ? ByteBuffer.allocate(KEPT_BYTES) : buffer).position(Batch.HEADER_BYTES);
+        batches.add(
+                compressed == null || compressed.limit() > format.maxBytes()
+                        ? Batch.of(
+                                ByteBuffer.wrap(Arrays.copyOf(buffer.array(), buffer.position())),
+                                Codec.NONE,
+                                records,
+                                baseTimestamp,
+                                maxTimestamp)
+                        : Batch.of(compressed, format.codec(), records, baseTimestamp, maxTimestamp));
+        buffer = (buffer.capacity() > KEPT_BYTES ? ByteBuffer.allocate(KEPT_BYTES) : buffer)
+                .position(Batch.HEADER_BYTES);
         records = 0;
     }
 
@@ -111,8 +133,12 @@ final class BatchBuilder implements AutoCloseable {
 
     private void put(byte @Nullable [] bytes) {
         ByteUtils.writeVarint(bytes == null ? -1 : bytes.length, buffer);
-        if (bytes != null) { buffer.put(bytes); }
+        if (bytes != null) {
+            buffer.put(bytes);
+        }
     }
 
-    private static int sizeOf(byte @Nullable [] bytes) { return bytes == null ? 1 : ByteUtils.sizeOfVarint(bytes.length) + bytes.length; }
+    private static int sizeOf(byte @Nullable [] bytes) {
+        return bytes == null ? 1 : ByteUtils.sizeOfVarint(bytes.length) + bytes.length;
+    }
 }

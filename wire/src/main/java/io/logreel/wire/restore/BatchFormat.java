@@ -18,9 +18,15 @@ record BatchFormat(Codec codec, Compression compression, int maxBytes, int fillB
 
     /** @param properties the user's, of which {@code batch.size} and the codec's level count */
     static BatchFormat of(Codec codec, Map<String, String> topicConfigs, Map<String, String> properties) {
-        int maxBytes = (int) Stream.of("max.message.bytes", "segment.bytes").mapToLong(key -> Parse.count(topicConfigs.getOrDefault(key, "1048588"))).min().orElseThrow();
-        long wanted = properties.containsKey("batch.size") ? Parse.count(properties.get("batch.size")) : DEFAULT_FILL_BYTES;
-        return new BatchFormat(codec, compression(codec, properties.get("compression." + codec + ".level")), maxBytes, (int) Math.min(wanted, maxBytes));
+        int maxBytes = (int) Stream.of("max.message.bytes", "segment.bytes")
+                .mapToLong(key -> Parse.count(topicConfigs.getOrDefault(key, "1048588")))
+                .min()
+                .orElseThrow();
+        long wanted =
+                properties.containsKey("batch.size") ? Parse.count(properties.get("batch.size")) : DEFAULT_FILL_BYTES;
+        return new BatchFormat(
+                codec, compression(codec, properties.get("compression." + codec + ".level")), maxBytes, (int)
+                        Math.min(wanted, maxBytes));
     }
 
     private static Compression compression(Codec codec, @Nullable String level) {

@@ -14,7 +14,9 @@ import java.util.concurrent.Executors;
 final class BuilderPool implements AutoCloseable {
     static final int THREADS = Math.min(Runtime.getRuntime().availableProcessors(), 16);
 
-    interface Work { List<Batch> run(BatchBuilder builder) throws IOException; }
+    interface Work {
+        List<Batch> run(BatchBuilder builder) throws IOException;
+    }
 
     private final Deque<BatchBuilder> idle = new ConcurrentLinkedDeque<>();
     private final ExecutorService threads = Executors.newFixedThreadPool(THREADS, work -> {
@@ -24,22 +26,26 @@ final class BuilderPool implements AutoCloseable {
     });
 
     CompletableFuture<List<Batch>> submit(Work work) {
-        return CompletableFuture.supplyAsync(() -> {
-            BatchBuilder builder = Objects.requireNonNullElseGet(idle.pollFirst(), BatchBuilder::new);
-            try {
-                List<Batch> batches = work.run(builder);
-                idle.addFirst(builder);
-                return batches;
-            } catch (IOException e) {
-                builder.close();
-                throw new UncheckedIOException(e);
-            }
-        }, threads);
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    BatchBuilder builder = Objects.requireNonNullElseGet(idle.pollFirst(), BatchBuilder::new);
+                    try {
+                        List<Batch> batches = work.run(builder);
+                        idle.addFirst(builder);
+                        return batches;
+                    } catch (IOException e) {
+                        builder.close();
+                        throw new UncheckedIOException(e);
+                    }
+                },
+                threads);
     }
 
     @Override
     public void close() {
         threads.shutdownNow();
-        for (BatchBuilder builder = idle.poll(); builder != null; builder = idle.poll()) { builder.close(); }
+        for (BatchBuilder builder = idle.poll(); builder != null; builder = idle.poll()) {
+            builder.close();
+        }
     }
 }

@@ -35,14 +35,20 @@ final class ChangesetFeeder implements Transfer.Feeder {
     }
 
     /** @param readers one after another, as the generations of a partition must go */
-    void add(List<PartitionReader> readers, Destination destination) { unopened.add(new Lane(new ArrayDeque<>(readers), destination)); }
+    void add(List<PartitionReader> readers, Destination destination) {
+        unopened.add(new Lane(new ArrayDeque<>(readers), destination));
+    }
 
     @Override
-    public boolean isExhausted() { return unopened.isEmpty() && open.isEmpty(); }
+    public boolean isExhausted() {
+        return unopened.isEmpty() && open.isEmpty();
+    }
 
     @Override
     public Optional<Duration> feed() throws IOException {
-        while (open.size() < OPEN_PARTITIONS && !unopened.isEmpty()) { open.add(unopened.remove()); }
+        while (open.size() < OPEN_PARTITIONS && !unopened.isEmpty()) {
+            open.add(unopened.remove());
+        }
         // Enough to keep every builder busy, however few partitions there are.
         int depth = 2 + BuilderPool.THREADS / Math.max(1, open.size());
         boolean fed = false;
@@ -50,23 +56,33 @@ final class ChangesetFeeder implements Transfer.Feeder {
             Lane lane = open.getFirst();
             boolean due = lane.destination.queued() < depth;
             fed |= due;
-            if (!due || lane.feed()) { open.add(lane); }
+            if (!due || lane.feed()) {
+                open.add(lane);
+            }
             open.removeFirst();
         }
         return fed ? Optional.of(Duration.ZERO) : Optional.empty();
     }
 
     @Override
-    public void close() throws IOException { for (Lane lane : open) { lane.closeCursor(); } }
+    public void close() throws IOException {
+        for (Lane lane : open) {
+            lane.closeCursor();
+        }
+    }
 
     /** Whether a broker takes it as it is. It refuses a batch whose offsets have holes. */
-    static boolean isSendable(RawChangeset changeset, OffsetRange offsets, Bounds bounds, BatchFormat format) throws DamageException {
+    static boolean isSendable(RawChangeset changeset, OffsetRange offsets, Bounds bounds, BatchFormat format)
+            throws DamageException {
         return Batch.codecOf(changeset) == format.codec()
-            && changeset.offsets().to() - changeset.offsets().from() == changeset.recordCount()
-            && offsets.intersect(changeset.offsets()).equals(changeset.offsets())
-            && !changeset.segmentRecords().anyUntimed()
-            && bounds.includesTimesOf(changeset.segmentRecords())
-            && Math.max(changeset.recordBytes() + Batch.HEADER_BYTES, changeset.bytes().limit()) <= format.maxBytes();
+                && changeset.offsets().to() - changeset.offsets().from() == changeset.recordCount()
+                && offsets.intersect(changeset.offsets()).equals(changeset.offsets())
+                && !changeset.segmentRecords().anyUntimed()
+                && bounds.includesTimesOf(changeset.segmentRecords())
+                && Math.max(
+                                changeset.recordBytes() + Batch.HEADER_BYTES,
+                                changeset.bytes().limit())
+                        <= format.maxBytes();
     }
 
     /** All that goes to one partition. */
@@ -83,7 +99,9 @@ final class ChangesetFeeder implements Transfer.Feeder {
 
         /** Queues about one batch. False once there is no more. */
         boolean feed() throws IOException {
-            if (readers.isEmpty()) { return false; }
+            if (readers.isEmpty()) {
+                return false;
+            }
             OffsetRange offsets = readers.getFirst().remaining();
             PartitionPlan plan = readers.getFirst().plan();
             BatchFormat format = destination.format();
@@ -94,15 +112,24 @@ final class ChangesetFeeder implements Transfer.Feeder {
             List<RawChangeset> run = new ArrayList<>();
             int bytes = 0;
             for (boolean alone = false; !alone && next.isPresent(); next = cursor.next()) {
-                alone = next.get().recordBytes() >= SMALL_BYTES && isSendable(next.get(), offsets, plan.bounds(), format);
-                if (!run.isEmpty() && (alone || bytes + next.get().recordBytes() > format.fillBytes() * 0.95)) { break; }
+                alone = next.get().recordBytes() >= SMALL_BYTES
+                        && isSendable(next.get(), offsets, plan.bounds(), format);
+                if (!run.isEmpty() && (alone || bytes + next.get().recordBytes() > format.fillBytes() * 0.95)) {
+                    break;
+                }
                 run.add(next.get());
                 bytes += next.get().recordBytes();
             }
             if (run.size() == 1 && isSendable(run.get(0), offsets, plan.bounds(), format)) {
-                sender.add(destination, CompletableFuture.completedFuture(List.of(Batch.asStored(run.get(0)))), run.get(0).bytes().limit());
+                sender.add(
+                        destination,
+                        CompletableFuture.completedFuture(List.of(Batch.asStored(run.get(0)))),
+                        run.get(0).bytes().limit());
             } else if (!run.isEmpty()) {
-                sender.add(destination, builders.submit(builder -> builder.rebuild(run, offsets, plan.bounds(), format)), bytes);
+                sender.add(
+                        destination,
+                        builders.submit(builder -> builder.rebuild(run, offsets, plan.bounds(), format)),
+                        bytes);
             }
             if (next.isEmpty()) {
                 closeCursor();
@@ -111,6 +138,10 @@ final class ChangesetFeeder implements Transfer.Feeder {
             return !readers.isEmpty();
         }
 
-        void closeCursor() throws IOException { try (ChangesetCursor closing = cursor) { cursor = null; } }
+        void closeCursor() throws IOException {
+            try (ChangesetCursor closing = cursor) {
+                cursor = null;
+            }
+        }
     }
 }

@@ -38,18 +38,30 @@ final class Destination {
         this.checked = checked;
     }
 
-    TopicPartition partition() { return partition; }
+    TopicPartition partition() {
+        return partition;
+    }
 
-    Uuid topicId() { return Uuid.fromString(topic.id()); }
+    Uuid topicId() {
+        return Uuid.fromString(topic.id());
+    }
 
-    Optional<Node> leader() { return Optional.ofNullable(topic.leaders().get(partition.partition())); }
+    Optional<Node> leader() {
+        return Optional.ofNullable(topic.leaders().get(partition.partition()));
+    }
 
-    BatchFormat format() { return format; }
+    BatchFormat format() {
+        return format;
+    }
 
     /** How many pieces of work are not acknowledged yet. */
-    int queued() { return queue.size(); }
+    int queued() {
+        return queue.size();
+    }
 
-    void add(CompletableFuture<List<Batch>> batches, int bytes) { queue.add(new Queued(batches, bytes)); }
+    void add(CompletableFuture<List<Batch>> batches, int bytes) {
+        queue.add(new Queued(batches, bytes));
+    }
 
     /** Drops what is acknowledged, and returns the memory that this frees. Throws if a batch could not be built. */
     int release() throws IOException {
@@ -63,13 +75,22 @@ final class Destination {
 
     /** Empty if it is not built yet. It stays the next one until it is acknowledged. */
     Optional<Batch> next() throws IOException {
-        return queue.isEmpty() || !queue.getFirst().batches().isDone() ? Optional.empty() : first().stream().skip(sentOfFirst).findFirst();
+        return queue.isEmpty() || !queue.getFirst().batches().isDone()
+                ? Optional.empty()
+                : first().stream().skip(sentOfFirst).findFirst();
     }
 
     void acknowledge(Batch batch, long baseOffset) throws ClusterException {
         if (checked && baseOffset != nextOffset) {
-            throw new ClusterException("A record went to offset %d of %s instead of %d, so %s. Restore into another topic with --target-topic, or into this one once it is empty."
-                .formatted(baseOffset, partition, nextOffset, baseOffset < nextOffset ? "the partition has lost acknowledged records" : "something else is writing to it"));
+            throw new ClusterException(
+                    "A record went to offset %d of %s instead of %d, so %s. Restore into another topic with --target-topic, or into this one once it is empty."
+                            .formatted(
+                                    baseOffset,
+                                    partition,
+                                    nextOffset,
+                                    baseOffset < nextOffset
+                                            ? "the partition has lost acknowledged records"
+                                            : "something else is writing to it"));
         }
         nextOffset += batch.records();
         sentOfFirst++;
@@ -79,8 +100,12 @@ final class Destination {
         try {
             return queue.getFirst().batches().join();
         } catch (CompletionException e) {
-            if (e.getCause() instanceof UncheckedIOException failure) { throw requireNonNull(failure.getCause()); }
-            if (e.getCause() instanceof Error error) { throw error; }
+            if (e.getCause() instanceof UncheckedIOException failure) {
+                throw requireNonNull(failure.getCause());
+            }
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
             throw e;
         }
     }

@@ -21,12 +21,15 @@ final class LogEnds {
     private LogEnds() {}
 
     /** Those of the partitions that are shown to have no record at or after their high watermark. */
-    static Set<TopicPartition> atHighWatermark(Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Watermarks> partitions) throws ClusterException {
+    static Set<TopicPartition> atHighWatermark(
+            Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Watermarks> partitions)
+            throws ClusterException {
         Map<TopicPartition, Long> beyond = new HashMap<>();
         partitions.forEach((partition, kafka) -> beyond.put(partition, kafka.end() + 1));
         Set<TopicPartition> shown = new HashSet<>();
         try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
-            for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer : fetcher.fetch(topics, beyond, 1).entrySet()) {
+            for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer :
+                    fetcher.fetch(topics, beyond, 1).entrySet()) {
                 Errors error = answer.getValue().error();
                 if (error == Errors.OFFSET_OUT_OF_RANGE) {
                     shown.add(answer.getKey());

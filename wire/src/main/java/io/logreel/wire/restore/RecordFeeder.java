@@ -56,17 +56,23 @@ final class RecordFeeder implements Transfer.Feeder {
     }
 
     @Override
-    public boolean isExhausted() { return replay.isExhausted() && pending.isEmpty(); }
+    public boolean isExhausted() {
+        return replay.isExhausted() && pending.isEmpty();
+    }
 
     @Override
     public Optional<Duration> feed() throws IOException {
-        Optional<Duration> wait = sender.hasRoom() && !replay.isExhausted() ? Optional.of(replay.turn((reader, record, last) -> accept(reader, record))) : Optional.empty();
+        Optional<Duration> wait = sender.hasRoom() && !replay.isExhausted()
+                ? Optional.of(replay.turn((reader, record, last) -> accept(reader, record)))
+                : Optional.empty();
         // Records gather while their partition is busy, as they do in a producer.
         boolean all = pendingBytes > PENDING_BYTES || replay.isExhausted();
         pending.entrySet().removeIf(entry -> {
             Destination to = entry.getKey();
             Pending ready = entry.getValue();
-            if (!all && to.queued() > 0 && ready.bytes < to.format().fillBytes()) { return false; }
+            if (!all && to.queued() > 0 && ready.bytes < to.format().fillBytes()) {
+                return false;
+            }
             sender.add(to, builders.submit(builder -> builder.build(ready.records, to.format())), ready.bytes);
             pendingBytes -= ready.bytes;
             return true;
@@ -75,12 +81,15 @@ final class RecordFeeder implements Transfer.Feeder {
     }
 
     @Override
-    public void close() throws IOException { replay.close(); }
+    public void close() throws IOException {
+        replay.close();
+    }
 
     private void accept(PartitionReader reader, ArchivedRecord record) {
         Route route = requireNonNull(routes.get(reader));
         ArchivedPartition from = reader.plan().partition();
-        int number = route.delivery().partitionOf(from, record.key(), route.destinations().size());
+        int number = route.delivery()
+                .partitionOf(from, record.key(), route.destinations().size());
         if (route.toSkip()[number] > 0) {
             route.toSkip()[number]--;
             return;

@@ -39,10 +39,14 @@ public final class Restore {
      * @param append whether a topic may hold other records already
      * @param partitionCount of the topics that are created; 0 for the archived one
      * @param keepCleanupPolicy whether they are created with their own, instead of getting it at the end
- * @param codec for all topics, instead of the one that each had
- */
+     * @param codec for all topics, instead of the one that each had
+     */
     public record Options(
-            boolean append, int partitionCount, boolean keepCleanupPolicy, Optional<Codec> codec, ArchivedGroups.Request groups) {}
+            boolean append,
+            int partitionCount,
+            boolean keepCleanupPolicy,
+            Optional<Codec> codec,
+            ArchivedGroups.Request groups) {}
 
     private final Cluster cluster;
     private final Options options;
@@ -100,43 +104,67 @@ public final class Restore {
     /** After {@link #write}. */
     public List<GroupMove> groupMoves() throws IOException {
         List<GroupMove> moves = new ArrayList<>();
-        try (Comparison comparison = new Comparison(cluster, true, records -> {})) { for (TopicRestore topic : topics) { moves.addAll(topic.moves(comparison)); } }
+        try (Comparison comparison = new Comparison(cluster, true, records -> {})) {
+            for (TopicRestore topic : topics) {
+                moves.addAll(topic.moves(comparison));
+            }
+        }
         return moves;
     }
 
     /** Comes last, as compaction and retention may start on the records at once. Returns the failures, by topic. */
     public SortedMap<String, ClusterException> applySettings() {
-        SortedMap<String, ClusterException> failures = new TreeMap<>(cluster.configs().change(topics.stream().flatMap(topic -> topic.finalChange().stream()).toList()));
-List<TopicConfigs.Change> again = topics.stream()
-    .filter(topic -> Optional.ofNullable(failures.get(topic.target().name())).filter(ClusterException::isRefusedConfig).isPresent())
-    .flatMap(topic -> topic.finalChangeKeepingPolicy().stream()).toList();
-again.forEach(change -> failures.remove(change.topic()));
-failures.putAll(cluster.configs().change(again));
-return failures; }
+        SortedMap<String, ClusterException> failures = new TreeMap<>(cluster.configs()
+                .change(topics.stream()
+                        .flatMap(topic -> topic.finalChange().stream())
+                        .toList()));
+        List<TopicConfigs.Change> again = topics.stream()
+                .filter(topic -> Optional.ofNullable(failures.get(topic.target().name()))
+                        .filter(ClusterException::isRefusedConfig)
+                        .isPresent())
+                .flatMap(topic -> topic.finalChangeKeepingPolicy().stream())
+                .toList();
+        again.forEach(change -> failures.remove(change.topic()));
+        failures.putAll(cluster.configs().change(again));
+        return failures;
+    }
 
     private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
         TargetStates states = TargetStates.of(cluster, live);
-ConfigPreviews previews = new ConfigPreviews(cluster);
+        ConfigPreviews previews = new ConfigPreviews(cluster);
         List<TopicRestore> planned = new ArrayList<>();
         try (TopicReader reader = new TopicReader(cluster)) {
             for (TargetPlan target : targets) {
                 LiveTopic topic = live.get(target.name());
-                planned.add(new TopicRestore(target, states, previews, topic != null && archivedIds.contains(topic.id()),
+                planned.add(new TopicRestore(
+                        target,
+                        states,
+                        previews,
+                        topic != null && archivedIds.contains(topic.id()),
                         reader,
                         groups,
                         options));
             }
         }
         Map<String, Map<String, String>> configs = new HashMap<>(states.effective());
-configs.putAll(cluster.configs().preview(planned.stream().flatMap(topic -> topic.toCreate().stream()).toList()));
-Optional<Codec> chosen = options.codec().or(() -> cluster.property("compression.type").map(name -> Parse.choice(name, Codec.class)));
-for (TopicRestore topic : planned) {
-    Map<String, String> effective = requireNonNull(configs.get(topic.target().name()));
-    // A broker compresses every batch again unless it comes in the topic's own codec.
-    Codec codec = Codec.named(effective.get("compression.type")).or(() -> chosen).or(topic.target()::codec).orElse(Codec.NONE);
-    topic.useFormat(BatchFormat.of(codec, effective, cluster.properties()));
-}
-return planned; }
+        configs.putAll(cluster.configs()
+                .preview(planned.stream()
+                        .flatMap(topic -> topic.toCreate().stream())
+                        .toList()));
+        Optional<Codec> chosen = options.codec()
+                .or(() -> cluster.property("compression.type").map(name -> Parse.choice(name, Codec.class)));
+        for (TopicRestore topic : planned) {
+            Map<String, String> effective =
+                    requireNonNull(configs.get(topic.target().name()));
+            // A broker compresses every batch again unless it comes in the topic's own codec.
+            Codec codec = Codec.named(effective.get("compression.type"))
+                    .or(() -> chosen)
+                    .or(topic.target()::codec)
+                    .orElse(Codec.NONE);
+            topic.useFormat(BatchFormat.of(codec, effective, cluster.properties()));
+        }
+        return planned;
+    }
 
     private void checkNoProblems(String circumstance) throws ClusterException {
         String refusals = topics.stream()

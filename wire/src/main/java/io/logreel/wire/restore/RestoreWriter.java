@@ -73,7 +73,10 @@ final class RestoreWriter {
                 unfinished.stream().filter(TopicRestore::exists).toList();
         for (Duration pause = Duration.ZERO; !unfinished.isEmpty(); pause = RETRY_PAUSE, inDoubt = unfinished) {
             try {
-                Map<String, LiveTopic> live = Targets.checkUnchanged(cluster, unfinished.stream().map(TopicRestore::live).toList()); findEnds(inDoubt, live, pause); send(live);
+                Map<String, LiveTopic> live = Targets.checkUnchanged(
+                        cluster, unfinished.stream().map(TopicRestore::live).toList());
+                findEnds(inDoubt, live, pause);
+                send(live);
             } catch (ClusterException e) {
                 if (!e.isRetriable()) {
                     throw e;
@@ -91,9 +94,12 @@ final class RestoreWriter {
         if (inDoubt.isEmpty()) {
             return;
         }
-        
-        Map<TopicPartition, Watermarks> before =
-                cluster.watermarks(LiveTopic.partitionsWithLeader(inDoubt.stream().map(topic -> live.get(topic.target().name())).toList()).stream()
+
+        Map<TopicPartition, Watermarks> before = cluster.watermarks(
+                LiveTopic.partitionsWithLeader(inDoubt.stream()
+                                .map(topic -> live.get(topic.target().name()))
+                                .toList())
+                        .stream()
                         .filter(partition -> failures.getOrDefault(partition, 0) < 2)
                         .toList());
         LockSupport.parkNanos(pause.toNanos());
@@ -122,10 +128,15 @@ final class RestoreWriter {
         progress.accept(reportedLeft - remaining());
     }
 
-    private void send(Map<String, LiveTopic> live) throws IOException { try (Sender sender = new Sender(cluster, progress);
+    private void send(Map<String, LiveTopic> live) throws IOException {
+        try (Sender sender = new Sender(cluster, progress);
                 Transfer transfer = new Transfer(sender, throttle)) {
             for (TopicRestore topic : unfinished) {
-                transfer.add(topic.target(), requireNonNull(live.get(topic.target().name())), topic.format(), topic.restoreProgress());
+                transfer.add(
+                        topic.target(),
+                        requireNonNull(live.get(topic.target().name())),
+                        topic.format(),
+                        topic.restoreProgress());
             }
             try {
                 transfer.run();

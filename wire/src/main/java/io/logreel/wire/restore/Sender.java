@@ -66,37 +66,55 @@ final class Sender implements AutoCloseable {
         this.connections = new BrokerConnections(cluster, CONNECTIONS_PER_BROKER);
     }
 
-    boolean hasRoom() { return bufferedBytes < BUFFER_BYTES; }
+    boolean hasRoom() {
+        return bufferedBytes < BUFFER_BYTES;
+    }
 
     /** Whether everything is acknowledged. */
-    boolean isIdle() { return waiting.isEmpty() && inFlight.isEmpty(); }
+    boolean isIdle() {
+        return waiting.isEmpty() && inFlight.isEmpty();
+    }
 
     /** @param bytes about the memory that the batches take, while they are built and until they are acknowledged */
     void add(Destination to, CompletableFuture<List<Batch>> batches, int bytes) {
         bufferedBytes += bytes + OVERHEAD_BYTES;
         to.add(batches, bytes + OVERHEAD_BYTES);
-        if (!inFlight.contains(to)) { waiting.add(to); }
-        if (!batches.isDone()) { CompletableFuture<?> unused = batches.whenComplete((built, failed) -> connections.wakeUp()); }
+        if (!inFlight.contains(to)) {
+            waiting.add(to);
+        }
+        if (!batches.isDone()) {
+            CompletableFuture<?> unused = batches.whenComplete((built, failed) -> connections.wakeUp());
+        }
     }
 
     /** Sends what is ready, and waits this long at most for news. After a failure it waits for all that is in flight, and throws. */
     void poll(Duration timeout) throws IOException {
         long before = bufferedBytes;
-        for (Map.Entry<Node, Deque<Destination>> leader : readyByLeader().entrySet()) { send(leader.getKey(), leader.getValue()); }
+        for (Map.Entry<Node, Deque<Destination>> leader : readyByLeader().entrySet()) {
+            send(leader.getKey(), leader.getValue());
+        }
         connections.poll(bufferedBytes < before || failure != null ? Duration.ZERO : timeout);
         if (failure != null) {
-            while (!inFlight.isEmpty()) { connections.poll(Duration.ofMillis(50)); }
+            while (!inFlight.isEmpty()) {
+                connections.poll(Duration.ofMillis(50));
+            }
             throw failure;
         }
     }
 
-    boolean hasAcknowledged() { return anyAcknowledged; }
+    boolean hasAcknowledged() {
+        return anyAcknowledged;
+    }
 
     /** Those for which there was an error that may pass. */
-    Set<TopicPartition> failedPartitions() { return failedPartitions; }
+    Set<TopicPartition> failedPartitions() {
+        return failedPartitions;
+    }
 
     @Override
-    public void close() { connections.close(); }
+    public void close() {
+        connections.close();
+    }
 
     private Map<Node, Deque<Destination>> readyByLeader() throws IOException {
         Map<Node, Deque<Destination>> ready = new HashMap<>();
@@ -108,7 +126,8 @@ final class Sender implements AutoCloseable {
             } else if (destination.leader().isEmpty()) {
                 fail(destination, new LeaderNotAvailableException("it has no leader"));
             } else if (destination.next().isPresent()) {
-                ready.computeIfAbsent(destination.leader().get(), any -> new ArrayDeque<>()).add(destination);
+                ready.computeIfAbsent(destination.leader().get(), any -> new ArrayDeque<>())
+                        .add(destination);
             }
         }
         return ready;
@@ -125,21 +144,30 @@ final class Sender implements AutoCloseable {
         }
         for (int left = free.size(); left > 0 && !ready.isEmpty() && failure == null; left--) {
             Request request = new Request();
-            for (int share = (ready.size() + left - 1) / left; share > 0 && request.bytes < REQUEST_BYTES; share--) { request.add(ready.remove()); }
+            for (int share = (ready.size() + left - 1) / left; share > 0 && request.bytes < REQUEST_BYTES; share--) {
+                request.add(ready.remove());
+            }
             connections.send(free.get(left - 1), ProduceRequest.builder(request.data), request);
         }
     }
 
     private void fail(Destination destination, KafkaException cause) {
-        if (cause instanceof RetriableException) { failedPartitions.add(destination.partition()); }
-        if (failure == null || !(cause instanceof RetriableException)) { fail(cluster.explain("write to " + destination.partition(), cause)); }
+        if (cause instanceof RetriableException) {
+            failedPartitions.add(destination.partition());
+        }
+        if (failure == null || !(cause instanceof RetriableException)) {
+            fail(cluster.explain("write to " + destination.partition(), cause));
+        }
     }
 
     /** One that cannot pass goes before one that may. */
-    private void fail(ClusterException cause) { failure = failure == null || failure.isRetriable() ? cause : failure; }
+    private void fail(ClusterException cause) {
+        failure = failure == null || failure.isRetriable() ? cause : failure;
+    }
 
     private final class Request implements BrokerConnections.Handler {
-        private final ProduceRequestData data = new ProduceRequestData().setAcks((short) -1).setTimeoutMs(connections.timeoutMs());
+        private final ProduceRequestData data =
+                new ProduceRequestData().setAcks((short) -1).setTimeoutMs(connections.timeoutMs());
         private final Map<TopicPartition, Map.Entry<Destination, Batch>> unanswered = new HashMap<>();
 
         /** Newer brokers answer with a topic's id instead of its name. */
@@ -150,8 +178,18 @@ final class Sender implements AutoCloseable {
         void add(Destination to) throws IOException {
             Batch batch = to.next().orElseThrow();
             String name = to.partition().topic();
-            if (names.put(to.topicId(), name) == null) { data.topicData().add(new ProduceRequestData.TopicProduceData().setName(name).setTopicId(to.topicId())); }
-            data.topicData().find(name, to.topicId()).partitionData().add(new ProduceRequestData.PartitionProduceData().setIndex(to.partition().partition()).setRecords(MemoryRecords.readableRecords(batch.bytes())));
+            if (names.put(to.topicId(), name) == null) {
+                data.topicData()
+                        .add(new ProduceRequestData.TopicProduceData()
+                                .setName(name)
+                                .setTopicId(to.topicId()));
+            }
+            data.topicData()
+                    .find(name, to.topicId())
+                    .partitionData()
+                    .add(new ProduceRequestData.PartitionProduceData()
+                            .setIndex(to.partition().partition())
+                            .setRecords(MemoryRecords.readableRecords(batch.bytes())));
             unanswered.put(to.partition(), Map.entry(to, batch));
             bytes += batch.bytes().limit();
             waiting.remove(to);
@@ -160,13 +198,19 @@ final class Sender implements AutoCloseable {
 
         @Override
         public void answered(AbstractResponse response) {
-            for (ProduceResponseData.TopicProduceResponse topic : ((ProduceResponse) response).data().responses()) {
+            for (ProduceResponseData.TopicProduceResponse topic :
+                    ((ProduceResponse) response).data().responses()) {
                 for (ProduceResponseData.PartitionProduceResponse answer : topic.partitionResponses()) {
-                    Map.Entry<Destination, Batch> sent = unanswered.remove(new TopicPartition(names.getOrDefault(topic.topicId(), topic.name()), answer.index()));
-                    if (sent != null) { answered(sent.getKey(), sent.getValue(), answer); }
+                    Map.Entry<Destination, Batch> sent = unanswered.remove(
+                            new TopicPartition(names.getOrDefault(topic.topicId(), topic.name()), answer.index()));
+                    if (sent != null) {
+                        answered(sent.getKey(), sent.getValue(), answer);
+                    }
                 }
             }
-            if (!unanswered.isEmpty()) { failed(new NetworkException("the broker's answer left it out")); }
+            if (!unanswered.isEmpty()) {
+                failed(new NetworkException("the broker's answer left it out"));
+            }
         }
 
         @Override
@@ -180,7 +224,13 @@ final class Sender implements AutoCloseable {
         private void answered(Destination to, Batch batch, ProduceResponseData.PartitionProduceResponse answer) {
             inFlight.remove(to);
             if (answer.errorCode() != Errors.NONE.code()) {
-                fail(to, Errors.forCode(answer.errorCode()).exception(answer.recordErrors().isEmpty() ? answer.errorMessage() : answer.recordErrors().get(0).batchIndexErrorMessage()));
+                fail(
+                        to,
+                        Errors.forCode(answer.errorCode())
+                                .exception(
+                                        answer.recordErrors().isEmpty()
+                                                ? answer.errorMessage()
+                                                : answer.recordErrors().get(0).batchIndexErrorMessage()));
                 return;
             }
             try {

@@ -9,10 +9,20 @@ import java.util.Map;
 import org.apache.kafka.common.TopicPartition;
 
 /** What the cluster has of a restore's target topics, asked for all of them at once. */
-record TargetStates(Map<String, LiveTopic> live, Map<String, Map<String, String>> overrides, Map<String, Map<String, String>> effective, Map<TopicPartition, Watermarks> watermarks, int brokers) {
+record TargetStates(
+        Map<String, LiveTopic> live,
+        Map<String, Map<String, String>> overrides,
+        Map<String, Map<String, String>> effective,
+        Map<TopicPartition, Watermarks> watermarks,
+        int brokers) {
     /** @param live those of the topics that exist */
     static TargetStates of(Cluster cluster, Map<String, LiveTopic> live) throws ClusterException {
         InternalTopics.checkNoneAmong(cluster, live.keySet());
-        return new TargetStates(live, cluster.configs().overrides(live.keySet()), cluster.configs().effective(live.keySet()), cluster.watermarksOfAll(live.values()), cluster.brokerCount());
+        return new TargetStates(
+                live,
+                cluster.configs().overrides(live.keySet()),
+                cluster.configs().effective(live.keySet()),
+                cluster.watermarksOfAll(live.values()),
+                cluster.brokerCount());
     }
 }

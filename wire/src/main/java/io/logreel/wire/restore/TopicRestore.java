@@ -39,16 +39,24 @@ public final class TopicRestore {
     private final List<GroupPosition> positions;
     private final @Nullable FinalSettings settings;
     private final Map<String, String> overrides;
-    
+
     private final List<String> problems = new ArrayList<>();
     private @Nullable LiveTopic live;
     private RestoreProgress restoreProgress;
     private @Nullable BatchFormat format;
-private boolean written;
+    private boolean written;
 
     /** @param original whether it exists, and is a topic that the archive was made from */
-TopicRestore(TargetPlan target, TargetStates cluster, ConfigPreviews previews, boolean original, TopicReader reader, ArchivedGroups groups, Restore.Options options) throws IOException {
-LiveTopic live = cluster.live().get(target.name());
+    TopicRestore(
+            TargetPlan target,
+            TargetStates cluster,
+            ConfigPreviews previews,
+            boolean original,
+            TopicReader reader,
+            ArchivedGroups groups,
+            Restore.Options options)
+            throws IOException {
+        LiveTopic live = cluster.live().get(target.name());
         long now = System.currentTimeMillis();
         TargetRules rules = new TargetRules(target, now);
         this.target = target;
@@ -57,7 +65,8 @@ LiveTopic live = cluster.live().get(target.name());
         this.records = PartitionPlan.count(target.partitions());
         this.positions = GroupPosition.of(target, groups);
         TopicSettings archived = target.settings().orElse(null);
-        if (live == null) { toCreate = Targets.describeNew(target, options.partitionCount(), cluster.brokers());
+        if (live == null) {
+            toCreate = Targets.describeNew(target, options.partitionCount(), cluster.brokers());
             replicas = toCreate.replicationFactor();
             settings = archived == null ? null : FinalSettings.of(previews, target, archived, replicas, now);
             overrides = new HashMap<>(rules.safeConfigs());
@@ -72,15 +81,14 @@ LiveTopic live = cluster.live().get(target.name());
             toCreate = null;
             replicas = live.replicationFactor();
             overrides = requireNonNull(cluster.overrides().get(live.name()));
-Map<String, String> effective = requireNonNull(cluster.effective().get(live.name()));
+            Map<String, String> effective = requireNonNull(cluster.effective().get(live.name()));
             settings = archived != null && rules.areSafeConfigs(overrides)
                     ? FinalSettings.of(previews, target, archived, replicas, now)
                     : null;
             boolean enoughPartitions =
                     rules.partitionCountProblem(live.partitionCount()).isEmpty();
             restoreProgress = enoughPartitions
-                    ? RestoreProgress.of(
-                            target, live.partitionCount(), cluster.watermarks(), reader, append)
+                    ? RestoreProgress.of(target, live.partitionCount(), cluster.watermarks(), reader, append)
                     : RestoreProgress.none(live.partitionCount());
             if (!append && restoreProgress.foreign().isPresent()) {
                 problems.add(
@@ -92,7 +100,6 @@ Map<String, String> effective = requireNonNull(cluster.effective().get(live.name
                 problems.addAll(rules.problems(live, effective));
             }
         }
-        
     }
 
     public TargetPlan target() {
@@ -153,12 +160,18 @@ Map<String, String> effective = requireNonNull(cluster.effective().get(live.name
         return requireNonNull(live);
     }
 
-    void useFormat(BatchFormat chosen) { format = chosen; }
+    void useFormat(BatchFormat chosen) {
+        format = chosen;
+    }
 
-BatchFormat format() { return requireNonNull(format); }
+    BatchFormat format() {
+        return requireNonNull(format);
+    }
 
-/** Of the batches that are written. */
-public Codec codec() { return format().codec(); }
+    /** Of the batches that are written. */
+    public Codec codec() {
+        return format().codec();
+    }
 
     RestoreProgress restoreProgress() {
         return restoreProgress;
@@ -180,13 +193,19 @@ public Codec codec() { return format().codec(); }
         return written;
     }
 
-    Optional<TopicConfigs.Change> finalChange() { return settings().map(wanted -> wanted.changeFrom(target.name(), overrides)); }
+    Optional<TopicConfigs.Change> finalChange() {
+        return settings().map(wanted -> wanted.changeFrom(target.name(), overrides));
+    }
 
-Optional<TopicConfigs.Change> finalChangeKeepingPolicy() { return settings().flatMap(wanted -> wanted.changeKeepingPolicy(target.name(), overrides)); }
+    Optional<TopicConfigs.Change> finalChangeKeepingPolicy() {
+        return settings().flatMap(wanted -> wanted.changeKeepingPolicy(target.name(), overrides));
+    }
 
     /** In a topic that holds nothing else, an ordinal is an offset. */
     List<GroupMove> moves(Comparison comparison) throws IOException {
-if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) { return comparison.translate(target, positions); }
+        if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) {
+            return comparison.translate(target, positions);
+        }
         return positions.stream()
                 .map(position -> position.to(target.name(), position.ordinal(), Optional.empty()))
                 .toList();

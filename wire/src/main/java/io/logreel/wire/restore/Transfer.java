@@ -44,17 +44,33 @@ final class Transfer implements Closeable {
     void add(TargetPlan target, LiveTopic topic, BatchFormat format, RestoreProgress progress) throws IOException {
         int partitionCount = progress.ends().size();
         List<Destination> destinations = IntStream.range(0, partitionCount)
-            .mapToObj(number -> new Destination(topic, number, format, progress.ends().get(number), progress.foreign().isEmpty())).toList();
+                .mapToObj(number -> new Destination(
+                        topic,
+                        number,
+                        format,
+                        progress.ends().get(number),
+                        progress.foreign().isEmpty()))
+                .toList();
         if (target.delivery().byKey()) {
-            long[] toSkip = IntStream.range(0, partitionCount).mapToLong(number -> progress.unknown().contains(number) ? Long.MAX_VALUE : progress.restored().get(number)).toArray();
-            records.add(ExpectedRecords.readersAfter(target.partitions(), 0), destinations.get(0).partition(), new RecordFeeder.Route(target.delivery(), destinations, toSkip));
+            long[] toSkip = IntStream.range(0, partitionCount)
+                    .mapToLong(number -> progress.unknown().contains(number)
+                            ? Long.MAX_VALUE
+                            : progress.restored().get(number))
+                    .toArray();
+            records.add(
+                    ExpectedRecords.readersAfter(target.partitions(), 0),
+                    destinations.get(0).partition(),
+                    new RecordFeeder.Route(target.delivery(), destinations, toSkip));
             return;
         }
         RecordFeeder.Route route = new RecordFeeder.Route(target.delivery(), destinations, new long[partitionCount]);
         List<List<PartitionPlan>> lanes = target.lanes(partitionCount);
         for (int number = 0; number < partitionCount; number++) {
-            if (progress.unknown().contains(number)) { continue; }
-            List<PartitionReader> readers = ExpectedRecords.readersAfter(lanes.get(number), progress.restored().get(number));
+            if (progress.unknown().contains(number)) {
+                continue;
+            }
+            List<PartitionReader> readers = ExpectedRecords.readersAfter(
+                    lanes.get(number), progress.restored().get(number));
             if (throttle.isUnlimited() && target.delivery().equals(Delivery.EXACT)) {
                 changesets.add(readers, destinations.get(number));
             } else {
@@ -66,11 +82,20 @@ final class Transfer implements Closeable {
     /** Returns once every record is acknowledged. */
     void run() throws IOException {
         for (Feeder feeder : List.of(changesets, records)) {
-            while (!feeder.isExhausted()) { sender.poll(feeder.feed().orElse(IDLE_WAIT)); }
+            while (!feeder.isExhausted()) {
+                sender.poll(feeder.feed().orElse(IDLE_WAIT));
+            }
         }
-        while (!sender.isIdle()) { sender.poll(IDLE_WAIT); }
+        while (!sender.isIdle()) {
+            sender.poll(IDLE_WAIT);
+        }
     }
 
     @Override
-    public void close() throws IOException { try (builders; changesets) { records.close(); } }
+    public void close() throws IOException {
+        try (builders;
+                changesets) {
+            records.close();
+        }
+    }
 }

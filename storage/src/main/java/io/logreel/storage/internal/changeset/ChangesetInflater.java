@@ -23,8 +23,10 @@ public final class ChangesetInflater implements AutoCloseable {
         }
         boolean isZstd = header.compression() == Compression.ZSTD;
         int claimed = inflatedSize(header, bytes, batchStart);
-if (claimed > buffer.length) { buffer = new byte[Math.min(claimed + claimed / 8, Limits.MAX_CHANGESET_BYTES)]; }
-int inflated = isZstd
+        if (claimed > buffer.length) {
+            buffer = new byte[Math.min(claimed + claimed / 8, Limits.MAX_CHANGESET_BYTES)];
+        }
+        int inflated = isZstd
                 ? inflateZstd(bytes, start, length, claimed)
                 : Lz4Frame.inflate(bytes, start, length, buffer, claimed);
         if (inflated != claimed) {
@@ -42,14 +44,16 @@ int inflated = isZstd
     }
 
     /** What the batch says that its records inflate to. */
-public static int inflatedSize(BatchHeader header, byte[] bytes, int batchStart) throws MalformedException {
-int start = batchStart + BatchHeader.BYTES;
-int length = header.size() - BatchHeader.BYTES;
-long claimed = length == 0 ? -1 : switch (header.compression()) {
-  case NONE -> length;
-  case LZ4 -> Lz4Frame.contentSize(bytes, start, length);
-  case ZSTD -> Zstd.getFrameContentSize(bytes, start, length);
-};
+    public static int inflatedSize(BatchHeader header, byte[] bytes, int batchStart) throws MalformedException {
+        int start = batchStart + BatchHeader.BYTES;
+        int length = header.size() - BatchHeader.BYTES;
+        long claimed = length == 0
+                ? -1
+                : switch (header.compression()) {
+                    case NONE -> length;
+                    case LZ4 -> Lz4Frame.contentSize(bytes, start, length);
+                    case ZSTD -> Zstd.getFrameContentSize(bytes, start, length);
+                };
         if (claimed < 1) {
             throw new MalformedException("does not state its inflated size");
         }

@@ -29,7 +29,7 @@ public final class RecordDecoder {
     private long offset;
     private long timestamp;
     private int contentsStart;
-private int keyStart;
+    private int keyStart;
     private int keyLength;
     private int valueStart;
     private int valueLength;
@@ -62,7 +62,8 @@ private int keyStart;
         timestamp = baseTimestamp + readNumber();
         long previous = offset;
         offset = baseOffset + readNumber();
-        contentsStart = position; keyLength = readLength(-1);
+        contentsStart = position;
+        keyLength = readLength(-1);
         keyStart = skip(keyLength);
         valueLength = readLength(-1);
         valueStart = skip(valueLength);
@@ -103,9 +104,11 @@ private int keyStart;
     }
 
     /** Key, value and headers as they are encoded. It shares its view with {@link #value}. */
-public ByteBuffer contents() { return valueView.limit(position).position(contentsStart); }
+    public ByteBuffer contents() {
+        return valueView.limit(position).position(contentsStart);
+    }
 
-/** Goes through all of the batch's records. */
+    /** Goes through all of the batch's records. */
     public RecordSummary summarize() throws MalformedException {
         int length = end - position;
         RecordSummaryBuilder summary = new RecordSummaryBuilder();

@@ -38,12 +38,12 @@ public interface Disk {
     void syncDirectory(Path directory) throws IOException;
 
     /** The same for all folders that one {@link #syncFileSystem} covers; empty where there is no such call. */
-Optional<Object> fileSystemOf(Path directory) throws IOException;
+    Optional<Object> fileSystemOf(Path directory) throws IOException;
 
-/** Makes everything durable on the file system that has this folder. */
-void syncFileSystem(Path directory) throws IOException;
+    /** Makes everything durable on the file system that has this folder. */
+    void syncFileSystem(Path directory) throws IOException;
 
-boolean isDirectory(Path path) throws IOException;
+    boolean isDirectory(Path path) throws IOException;
 
     List<String> list(Path directory) throws IOException;
 
@@ -82,14 +82,14 @@ boolean isDirectory(Path path) throws IOException;
 
     /** Durably replaces a file: a reader, or a power cut, finds the old contents or the new. */
     default void replace(Path file, byte[] bytes) throws IOException {
-replaceWithoutSyncingName(file, bytes);
-syncDirectory(requireNonNull(file.getParent()));
-}
+        replaceWithoutSyncingName(file, bytes);
+        syncDirectory(requireNonNull(file.getParent()));
+    }
 
-/** Like {@link #replace}, but a power cut may bring the old contents back until the directory is synced. */
-default void replaceWithoutSyncingName(Path file, byte[] bytes) throws IOException {
-Path temporary = file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX);
-write(temporary, bytes);
-rename(temporary, file);
-}
+    /** Like {@link #replace}, but a power cut may bring the old contents back until the directory is synced. */
+    default void replaceWithoutSyncingName(Path file, byte[] bytes) throws IOException {
+        Path temporary = file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX);
+        write(temporary, bytes);
+        rename(temporary, file);
+    }
 }

@@ -12,7 +12,7 @@ import java.util.Set;
 /** What Linux can do and Java has no call for. */
 final class LinuxCalls {
     private static final int READ_ONLY = 0;
-private static final int WRITE_ONLY = 1;
+    private static final int WRITE_ONLY = 1;
     private static final int KEEP_SIZE = 1;
 
     /** Public for JNA's sake. */
@@ -23,7 +23,7 @@ private static final int WRITE_ONLY = 1;
 
         int syncfs(int descriptor) throws LastErrorException;
 
-int close(int descriptor);
+        int close(int descriptor);
     }
 
     /** Loaded on first use, so that JNA is not needed until then. */
@@ -34,7 +34,8 @@ int close(int descriptor);
     private LinuxCalls() {}
 
     /** Reserves a file's blocks without changing its length. */
-static void reserve(Path file, long bytes) throws IOException { if (!isLinux()) {
+    static void reserve(Path file, long bytes) throws IOException {
+        if (!isLinux()) {
             throw new IOException("it needs 64-bit Linux");
         }
         try {
@@ -60,25 +61,32 @@ static void reserve(Path file, long bytes) throws IOException { if (!isLinux()) 
         }
     }
 
-/** Whether {@link #syncFileSystem} is as good there as a sync of each file. A network or FUSE file system may ignore it. */
-static boolean canSyncFileSystem(Path folder) {
-    try {
-        return isLinux() && Set.of("ext4", "xfs", "btrfs").contains(Files.getFileStore(folder).type()) && Loaded.LIBC != null;
-    } catch (IOException | LinkageError unavailable) {
-        return false;
+    /** Whether {@link #syncFileSystem} is as good there as a sync of each file. A network or FUSE file system may ignore it. */
+    static boolean canSyncFileSystem(Path folder) {
+        try {
+            return isLinux()
+                    && Set.of("ext4", "xfs", "btrfs")
+                            .contains(Files.getFileStore(folder).type())
+                    && Loaded.LIBC != null;
+        } catch (IOException | LinkageError unavailable) {
+            return false;
+        }
     }
-}
 
-static void syncFileSystem(Path folder) throws IOException {
-    try {
-        int descriptor = Loaded.LIBC.open(folder.toString(), READ_ONLY);
-        try { Loaded.LIBC.syncfs(descriptor); } finally { Loaded.LIBC.close(descriptor); }
-    } catch (LastErrorException e) {
-        throw new IOException(String.valueOf(e.getMessage()), e);
+    static void syncFileSystem(Path folder) throws IOException {
+        try {
+            int descriptor = Loaded.LIBC.open(folder.toString(), READ_ONLY);
+            try {
+                Loaded.LIBC.syncfs(descriptor);
+            } finally {
+                Loaded.LIBC.close(descriptor);
+            }
+        } catch (LastErrorException e) {
+            throw new IOException(String.valueOf(e.getMessage()), e);
+        }
     }
-}
 
-private static boolean isLinux() {
-    return System.getProperty("os.name").equals("Linux") && !"32".equals(System.getProperty("sun.arch.data.model"));
-}
+    private static boolean isLinux() {
+        return System.getProperty("os.name").equals("Linux") && !"32".equals(System.getProperty("sun.arch.data.model"));
+    }
 }

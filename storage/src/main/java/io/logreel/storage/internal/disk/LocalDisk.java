@@ -36,9 +36,10 @@ public final class LocalDisk implements Disk {
     private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));
 
     /** By device. */
-private final Map<Object, Boolean> syncable = new ConcurrentHashMap<>();
+    private final Map<Object, Boolean> syncable = new ConcurrentHashMap<>();
 
-@Override public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
+    @Override
+    public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
         FileChannel channel = FileOperation.to("open", file, () -> FileChannel.open(file, READ));
         return mode == ReadMode.MMAP ? MappedFile.of(file, channel) : new ChannelFile(file, channel);
     }
@@ -94,17 +95,23 @@ private final Map<Object, Boolean> syncable = new ConcurrentHashMap<>();
     }
 
     @Override
-public Optional<Object> fileSystemOf(Path directory) throws IOException {
-    Object device = FileOperation.to("look at", directory, () -> Files.getAttribute(directory, "unix:dev"));
-    return syncable.computeIfAbsent(device, any -> LinuxCalls.canSyncFileSystem(directory)) ? Optional.of(device) : Optional.empty();
-}
+    public Optional<Object> fileSystemOf(Path directory) throws IOException {
+        Object device = FileOperation.to("look at", directory, () -> Files.getAttribute(directory, "unix:dev"));
+        return syncable.computeIfAbsent(device, any -> LinuxCalls.canSyncFileSystem(directory))
+                ? Optional.of(device)
+                : Optional.empty();
+    }
 
-@Override
-public void syncFileSystem(Path directory) throws IOException {
-    FileOperation.to("sync the file system of", directory, () -> { LinuxCalls.syncFileSystem(directory); return directory; });
-}
+    @Override
+    public void syncFileSystem(Path directory) throws IOException {
+        FileOperation.to("sync the file system of", directory, () -> {
+            LinuxCalls.syncFileSystem(directory);
+            return directory;
+        });
+    }
 
-@Override public boolean isDirectory(Path path) {
+    @Override
+    public boolean isDirectory(Path path) {
         return Files.isDirectory(path);
     }
 

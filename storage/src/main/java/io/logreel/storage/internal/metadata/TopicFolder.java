@@ -100,7 +100,8 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         fields.put("format", metadata.format().name().toLowerCase(Locale.ROOT));
         if (metadata.settings() != null) {
             fields.put("replicationFactor", metadata.settings().replicationFactor());
-            fields.put("configs", metadata.settings().configs()); fields.put("codec", metadata.settings().codec());
+            fields.put("configs", metadata.settings().configs());
+            fields.put("codec", metadata.settings().codec());
         }
         JsonFile.write(archive.disk(), metadataFile(), fields);
     }

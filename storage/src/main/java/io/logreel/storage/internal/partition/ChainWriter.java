@@ -30,7 +30,7 @@ public final class ChainWriter implements Closeable {
     private final WriterOptions options;
     private @Nullable SegmentWriter active;
     private final AtomicLong durableEnd = new AtomicLong();
-private long committedEnd;
+    private long committedEnd;
     private boolean preallocated;
 
     private ChainWriter(PartitionFolder folder, WriterOptions options) {
@@ -50,7 +50,8 @@ private long committedEnd;
         }
         if (last != null) {
             writer.active = SegmentWriter.resume(last);
-            writer.committedEnd = last.header().endOffset(); writer.noteDurable(writer.committedEnd);
+            writer.committedEnd = last.header().endOffset();
+            writer.noteDurable(writer.committedEnd);
         }
         OrphanFiles.clearAfter(folder, last == null ? -1 : last.header().baseOffset());
         // A killed writer may have renamed a header and not synced it. What is reported as committed must be durable.
@@ -66,10 +67,14 @@ private long committedEnd;
     }
 
     /** The offset after the last durable record. Any thread may ask. */
-    public long committedEnd() { return durableEnd.get(); }
+    public long committedEnd() {
+        return durableEnd.get();
+    }
 
-/** The file system has been synced since a header with this end was published. Any thread may call this. */
-public void noteDurable(long endOffset) { durableEnd.accumulateAndGet(endOffset, Math::max); }
+    /** The file system has been synced since a header with this end was published. Any thread may call this. */
+    public void noteDurable(long endOffset) {
+        durableEnd.accumulateAndGet(endOffset, Math::max);
+    }
 
     /** Whether appending it begins a segment, which commits all before it. */
     public boolean needsRollFor(StoredChangeset changeset) {
@@ -116,28 +121,33 @@ public void noteDurable(long endOffset) { durableEnd.accumulateAndGet(endOffset,
     }
 
     /**
- * Makes what was appended durable. Returns the header that would commit it; empty if there is nothing to commit.
- *
- * @param shared whether a sync of the whole file system follows the commit, and covers all but the log and the header's bytes
- */
-public Optional<SegmentHeader> sync(boolean shared) throws IOException {
-    if (active == null || active.header().endOffset() <= committedEnd) { return Optional.empty(); }
-    return Optional.of(shared ? active.syncLogOnly() : active.sync());
-}
-
-/** Commits what a {@link #sync} covered, unless a roll has done so since. */
-public void publish(Optional<SegmentHeader> synced, boolean shared, Gate gate) throws IOException {
-    SegmentHeader header = synced.filter(found -> found.endOffset() > committedEnd).orElse(null);
-    if (header == null) { return; }
-    gate.pass();
-    if (shared) {
-        HeaderFile.publishWithoutSyncingName(folder, header);
-    } else {
-        HeaderFile.publish(folder, header);
-        noteDurable(header.endOffset());
+     * Makes what was appended durable. Returns the header that would commit it; empty if there is nothing to commit.
+     *
+     * @param shared whether a sync of the whole file system follows the commit, and covers all but the log and the header's bytes
+     */
+    public Optional<SegmentHeader> sync(boolean shared) throws IOException {
+        if (active == null || active.header().endOffset() <= committedEnd) {
+            return Optional.empty();
+        }
+        return Optional.of(shared ? active.syncLogOnly() : active.sync());
     }
-    committedEnd = header.endOffset();
-}
+
+    /** Commits what a {@link #sync} covered, unless a roll has done so since. */
+    public void publish(Optional<SegmentHeader> synced, boolean shared, Gate gate) throws IOException {
+        SegmentHeader header =
+                synced.filter(found -> found.endOffset() > committedEnd).orElse(null);
+        if (header == null) {
+            return;
+        }
+        gate.pass();
+        if (shared) {
+            HeaderFile.publishWithoutSyncingName(folder, header);
+        } else {
+            HeaderFile.publish(folder, header);
+            noteDurable(header.endOffset());
+        }
+        committedEnd = header.endOffset();
+    }
 
     /**
      * Commits, and seals the active segment unless it is empty. Any hole that follows its last record goes to the next one,
@@ -185,7 +195,9 @@ public void publish(Optional<SegmentHeader> synced, boolean shared, Gate gate) t
             HeaderFile.publish(folder, sealed);
         }
         active = next;
-        committedEnd = end; noteDurable(end); preallocated = false;
+        committedEnd = end;
+        noteDurable(end);
+        preallocated = false;
     }
 
     private void preallocate(SegmentWriter segment) {

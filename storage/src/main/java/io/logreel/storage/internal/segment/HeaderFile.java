@@ -58,11 +58,13 @@ public final class HeaderFile {
     }
 
     /** Like {@link #publish}, for a caller that syncs the folder later. Until then a power cut may bring the old header back. */
-public static void publishWithoutSyncingName(PartitionFolder folder, SegmentHeader header) throws IOException {
-folder.disk().replaceWithoutSyncingName(folder.file(header.baseOffset(), SegmentFile.HEADER), encode(folder, header));
-}
+    public static void publishWithoutSyncingName(PartitionFolder folder, SegmentHeader header) throws IOException {
+        folder.disk()
+                .replaceWithoutSyncingName(
+                        folder.file(header.baseOffset(), SegmentFile.HEADER), encode(folder, header));
+    }
 
-/** Like {@link #publish}, for a segment whose files are new beside an older one's. Their names must be durable first. */
+    /** Like {@link #publish}, for a segment whose files are new beside an older one's. Their names must be durable first. */
     public static void publishOverStaged(PartitionFolder folder, SegmentHeader header) throws IOException {
         folder.disk().syncDirectory(folder.path());
         publish(folder, header);

@@ -104,9 +104,14 @@ public final class LogReader implements Closeable {
     }
 
     /** Of the changeset that {@link #next} found. */
-public byte[] copyOfChangeset() { return Arrays.copyOfRange(window, position - windowPosition, position - windowPosition + changeset().size()); }
+    public byte[] copyOfChangeset() {
+        return Arrays.copyOfRange(
+                window,
+                position - windowPosition,
+                position - windowPosition + changeset().size());
+    }
 
-/** For a fault in the current changeset's records. */
+    /** For a fault in the current changeset's records. */
     public DamageException damage(MalformedException fault) {
         return damage(position, fault, changeset().offsets());
     }

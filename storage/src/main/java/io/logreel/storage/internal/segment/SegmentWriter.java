@@ -29,7 +29,7 @@ public final class SegmentWriter implements Closeable {
     private final boolean staged;
     private final Map<SegmentFile, CRC32C> checksums = new EnumMap<>(SegmentFile.class);
     private final Set<SegmentFile> unsynced = EnumSet.noneOf(SegmentFile.class);
-private SegmentHeader header;
+    private SegmentHeader header;
     private @Nullable WritableFile log;
 
     private SegmentWriter(PartitionFolder folder, SegmentHeader header, boolean staged) {
@@ -139,28 +139,36 @@ private SegmentHeader header;
     }
 
     /** Makes all appends durable, and returns the header that would commit them. */
-    public SegmentHeader sync() throws IOException { return write(true); }
-
-/** Like {@link #sync}, but leaves the derived files to a later one. They are checksummed, and can be rebuilt from the log. */
-public SegmentHeader syncLogOnly() throws IOException { return write(false); }
-
-private SegmentHeader write(boolean syncDerived) throws IOException {
-    syncLog();
-    for (SegmentFile kind : SegmentFile.APPENDED) {
-        byte[] entries = indexer.take(kind);
-        if (entries.length > 0 || (syncDerived && unsynced.contains(kind))) {
-            int length = header.extent(kind).length();
-            try (WritableFile file = openAtEnd(kind)) {
-                file.write(length, entries, 0, entries.length);
-                unsynced.add(kind);
-                if (syncDerived) { file.sync(); unsynced.remove(kind); }
-            }
-            checksum(kind).update(entries);
-            header = header.with(kind, new Extent(length + entries.length, (int) checksum(kind).getValue()));
-        }
+    public SegmentHeader sync() throws IOException {
+        return write(true);
     }
-    return header;
-}
+
+    /** Like {@link #sync}, but leaves the derived files to a later one. They are checksummed, and can be rebuilt from the log. */
+    public SegmentHeader syncLogOnly() throws IOException {
+        return write(false);
+    }
+
+    private SegmentHeader write(boolean syncDerived) throws IOException {
+        syncLog();
+        for (SegmentFile kind : SegmentFile.APPENDED) {
+            byte[] entries = indexer.take(kind);
+            if (entries.length > 0 || (syncDerived && unsynced.contains(kind))) {
+                int length = header.extent(kind).length();
+                try (WritableFile file = openAtEnd(kind)) {
+                    file.write(length, entries, 0, entries.length);
+                    unsynced.add(kind);
+                    if (syncDerived) {
+                        file.sync();
+                        unsynced.remove(kind);
+                    }
+                }
+                checksum(kind).update(entries);
+                header = header.with(kind, new Extent(length + entries.length, (int)
+                        checksum(kind).getValue()));
+            }
+        }
+        return header;
+    }
 
     /** Like {@link #sync}, and writes the dense index. Nothing can be appended afterwards. */
     public SegmentHeader seal(long endOffset) throws IOException {
