@@ -180,6 +180,8 @@
               <compilerArgs>
                 <arg>-Werror</arg>
                 <arg>-Xlint:all,-processing,-serial,-try,-classfile,-path,-options</arg>
+                <!-- Linking each concatenation at run time slows the start of the command. -->
+                <arg>-XDstringConcat=inline</arg>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.logreel -Xep:MissingSummary:OFF -Xep:AnnotateFormatMethod:OFF -Xep:BadImport:OFF -Xep:JavaUtilDate:OFF</arg>

@@ -10,6 +10,7 @@ import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.text.Sentences;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -22,7 +23,9 @@ import picocli.CommandLine.ParameterException;
 public final class Logreel {
     private Logreel() {}
 
-    public static void main(String[] args) {
+    public static void main(String[] args) { if (List.of(args).equals(List.of("--version"))) {
+// Without the parser, which takes longer to set up than the JVM does to start.
+System.out.println(Commands.VERSION); return; }
         // Kafka's clients log what they also throw, and at length.
         Map.of("defaultLogLevel", "off", "log.io.logreel", "warn", "showThreadName", "false", "showLogName", "false")
                 .forEach((key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));
@@ -33,7 +36,7 @@ public final class Logreel {
     public static int run(Terminal terminal, String... args) {
         int status;
         try {
-            status = Commands.commandLine(terminal)
+            status = Commands.commandLine(terminal, args)
                     .setParameterExceptionHandler((e, given) -> misuse(terminal, e))
                     .setExecutionExceptionHandler((e, failed, parsed) -> report(terminal, e))
                     .execute(args);

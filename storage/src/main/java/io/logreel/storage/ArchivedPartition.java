@@ -6,6 +6,8 @@ import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.ReadMode;
+import io.logreel.storage.model.WriterOptions;
+import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -53,7 +55,12 @@ public final class ArchivedPartition {
                 || state.gaps().stream().anyMatch(gap -> gap.offsets().contains(offset));
     }
 
-    public CompactionState compaction() throws IOException {
+    /** Whether no writer holds it, and one with these options would have no segment to roll. Takes its lock for a moment. */
+public boolean isIdle(PartitionSnapshot current, WriterOptions options) throws IOException {
+    try (Closeable lock = folder.tryLockForWriting().orElse(null)) { return lock != null && !current.isDueToRoll(options); }
+}
+
+public CompactionState compaction() throws IOException {
         return PartitionState.read(folder).compaction();
     }
 

@@ -17,6 +17,7 @@ import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
 import io.logreel.storage.model.TimeSpan;
+import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -212,7 +213,11 @@ public final class PartitionSnapshot {
         return readFromOrdinal(firstOrdinalOf(number));
     }
 
-    private RecordCursor readFromEnd() {
+    boolean isDueToRoll(WriterOptions options) throws DamageException {
+    return !chain.links().isEmpty() && chain.last().segment().header().isOlderThan(options.segmentAge(), options.clock().millis());
+}
+
+private RecordCursor readFromEnd() {
         return read(OffsetRange.startingAt(offsets().to()));
     }
 

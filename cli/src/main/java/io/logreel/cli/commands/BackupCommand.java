@@ -6,6 +6,7 @@ import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.replay.Generations;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
 import io.logreel.wire.backup.Backup;
@@ -51,7 +52,7 @@ final class BackupCommand extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
         try (Cluster cluster = clusterOptions.connect()) {
-            BackupTopics topics = new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()));
+            BackupTopics topics = new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()), archivedTopics());
             Archive archive = Archive.openOrCreate(folder());
             Backup.Result result;
             try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
@@ -85,4 +86,8 @@ final class BackupCommand extends ArchiveCommand {
                     && checkpoint.state() != CheckpointStatus.State.VOID;
         }
     }
+
+private List<ArchivedTopic> archivedTopics() {
+try { return archive().topics(); } catch (IOException noneOrReportedLater) { return List.of(); }
+}
 }

@@ -2,6 +2,7 @@ package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.Release;
+import java.util.List;
 import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -22,8 +23,11 @@ import picocli.CommandLine.ScopeType;
             "  logreel ls /var/lib/logreel",
             "",
             "Exit code 0: success. 1: damage, a difference or a failure. 2: wrong arguments."
-        },
-        subcommands = {
+        })
+public final class Commands {
+    public static final String VERSION = "Logreel " + Release.version();
+
+private static final List<Class<?>> ALL = List.of(
             Ls.class,
             Cat.class,
             Verify.class,
@@ -40,26 +44,36 @@ import picocli.CommandLine.ScopeType;
             Compare.class,
             Completion.class,
             CommandLine.HelpCommand.class
-        })
-public final class Commands {
-    private final Terminal terminal;
+        );
+
+private final Terminal terminal;
 
     private Commands(Terminal terminal) {
         this.terminal = terminal;
     }
 
-    public static CommandLine commandLine(Terminal terminal) {
-        CommandLine line = new CommandLine(new Commands(terminal))
-                .setExpandAtFiles(false)
+    /** Setting up every command would take most of a short run, so where the arguments name one it has only that. */
+public static CommandLine commandLine(Terminal terminal, String... args) {
+CommandLine line = new CommandLine(new Commands(terminal));
+needed(args).forEach(line::addSubcommand);
+line.setExpandAtFiles(false)
                 .setOut(terminal.helpWriter())
                 .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF));
         OptionConverters.register(line);
         Stream.concat(Stream.of(line), line.getSubcommands().values().stream())
-                .forEach(each -> each.getCommandSpec().version("Logreel " + Release.version()));
+                .forEach(each -> each.getCommandSpec().version(VERSION));
         return line;
     }
 
     Terminal terminal() {
         return terminal;
     }
+
+private static List<Class<?>> needed(String... args) {
+    
+    for (Class<?> command : ALL) {
+        if (args.length > 0 && ArchiveCommand.class.isAssignableFrom(command) && command.getAnnotation(Command.class).name().equals(args[0])) { return List.of(command); }
+    }
+    return ALL;
+}
 }

@@ -39,7 +39,7 @@ public final class Checkpointer {
      * @param failures why some settings or groups are not up to date
      */
     public record Result(
-            Checkpoint checkpoint, Map<TopicPartition, Watermarks> watermarks, List<IOException> failures) {}
+            Checkpoint checkpoint, Map<String, LiveTopic> topics, Map<String, ArchivedTopic> generations, Map<TopicPartition, Watermarks> watermarks, List<IOException> failures) {}
 
     private final Archive archive;
     private final Cluster cluster;
@@ -93,12 +93,10 @@ public final class Checkpointer {
                 offsets.getOrDefault(live.name(), new GroupSnapshot(time, Map.of())))));
         Checkpoint checkpoint = new Checkpoint(time, parts);
         try {
-            return new Result(parts.isEmpty() ? checkpoint : checkpoints.add(checkpoint), watermarks, failures);
-        } catch (ArchiveException e) {
-            failures.add(e);
-            return new Result(checkpoint, watermarks, failures);
-        }
-    }
+checkpoint = parts.isEmpty() ? checkpoint : checkpoints.add(checkpoint);
+} catch (ArchiveException e) { failures.add(e); }
+return new Result(checkpoint, after.keySet().stream().collect(Collectors.toMap(LiveTopic::name, topic -> topic)),
+  after.values().stream().collect(Collectors.toMap(ArchivedTopic::name, topic -> topic)), watermarks, failures); }
 
     /** Not the last stable offset: one producer's open transaction would hide another's committed output. */
     private static OffsetRange offsetsOf(@Nullable Watermarks kafka, boolean nothingHidden) {
@@ -137,8 +135,7 @@ public final class Checkpointer {
                 archivedEnds.put(new TopicPartition(topic.name(), partition.number()), partition.endOffset());
             }
         }
-        Map<TopicPartition, Watermarks> starts =
-                cluster.watermarks(LiveTopic.partitionsWithLeader(generations.keySet()));
+        Map<TopicPartition, Long> starts = cluster.startOffsets(LiveTopic.partitionsWithLeader(generations.keySet()));
         Map<TopicPartition, Watermarks> ends = cluster.watermarks(starts.keySet());
         Predicate<Map.Entry<TopicPartition, Watermarks>> tooLow =
                 end -> end.getValue().end() < archivedEnds.getOrDefault(end.getKey(), 0L);
@@ -149,7 +146,7 @@ public final class Checkpointer {
             ends.entrySet().removeIf(tooLow);
         }
         ends.replaceAll((partition, kafka) ->
-                new Watermarks(requireNonNull(starts.get(partition)).start(), kafka.stableEnd(), kafka.end()));
+                new Watermarks(requireNonNull(starts.get(partition)), kafka.stableEnd(), kafka.end()));
         return ends;
     }
 

@@ -131,29 +131,27 @@ public final class Cluster implements AutoCloseable {
         ListOffsetsResult starts = listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
         ListOffsetsResult stableEnds = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
         ListOffsetsResult ends = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
-        Map<TopicPartition, Watermarks> found = new HashMap<>();
-        for (TopicPartition partition : partitions) {
-            String action = "list the offsets of " + partition;
-            try {
-                found.put(
-                        partition,
-                        new Watermarks(
-                                await(action, starts.partitionResult(partition)).offset(),
-                                await(action, stableEnds.partitionResult(partition))
-                                        .offset(),
-                                await(action, ends.partitionResult(partition)).offset()));
-            } catch (ClusterException e) {
-                if (!e.isRetriable()) {
-                    throw e;
-                }
-                unanswered.accept(e);
-            }
-        }
-        return found;
-    }
+        Map<TopicPartition, Long> start = offsets(partitions, starts, unanswered);
+Map<TopicPartition, Long> stableEnd = offsets(start.keySet(), stableEnds, unanswered);
+Map<TopicPartition, Watermarks> found = new HashMap<>();
+offsets(stableEnd.keySet(), ends, unanswered).forEach((partition, end) -> found.put(partition, new Watermarks(requireNonNull(start.get(partition)), requireNonNull(stableEnd.get(partition)), end)));
+return found; }
 
-    /**
-     * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
+private Map<TopicPartition, Long> offsets(Collection<TopicPartition> partitions, ListOffsetsResult result, Consumer<ClusterException> unanswered) throws ClusterException {
+Map<TopicPartition, Long> found = new HashMap<>();
+for (TopicPartition partition : partitions) {
+  try { found.put(partition, await("list the offsets of " + partition, result.partitionResult(partition)).offset()); }
+  catch (ClusterException e) { if (!e.isRetriable()) { throw e; } unanswered.accept(e); }
+}
+return found; }
+
+    /** Likewise, only the starts. */
+public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws ClusterException {
+    return offsets(partitions, listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED), e -> LOG.debug("A partition is left out", e));
+}
+
+/**
+ * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
      * not heard of it goes on answering with its old end offsets.
      */
     public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)

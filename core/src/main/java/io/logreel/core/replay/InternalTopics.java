@@ -52,26 +52,22 @@ public final class InternalTopics {
         SortedSet<String> internal = new TreeSet<>();
         Set<String> undecided = new HashSet<>();
         topics.forEach(name -> (isKafkas(name) ? internal : undecided).add(name));
-        if (!undecided.isEmpty()) {
-            FirstRecords.read(cluster, List.copyOf(undecided), (name, record) -> {
+        // Connect insists that its topics are compacted, so the others need not be read.
+undecided.retainAll(cluster.configs().tombstoneRetention(undecided).keySet());
+if (!undecided.isEmpty()) { FirstRecords.read(cluster, List.copyOf(undecided), (name, record) -> {
                 undecided.remove(name);
                 if (isConnects(record)) {
                     internal.add(name);
                 }
             });
         }
-        undecided.removeIf(CONNECTS_NAME.asMatchPredicate().negate());
-        if (!undecided.isEmpty()) {
-            internal.addAll(cluster.configs().tombstoneRetention(undecided).keySet());
-        }
+        undecided.stream().filter(CONNECTS_NAME.asMatchPredicate()).forEach(internal::add);
         return internal;
     }
 
     /** Throws if one of these topics of a cluster, which are about to be written, is in use by Connect. */
     public static void checkNoneAmong(Cluster cluster, Collection<String> topics) throws ClusterException {
-        // Connect insists that its topics are compacted, so the others need not be read.
-        SortedSet<String> internal =
-                among(cluster, cluster.configs().tombstoneRetention(topics).keySet());
+        SortedSet<String> internal = among(cluster, topics);
         if (!internal.isEmpty()) {
             throw refusal(internal.first());
         }

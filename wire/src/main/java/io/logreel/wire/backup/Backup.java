@@ -67,13 +67,13 @@ public final class Backup {
                 long now = System.nanoTime();
                 bulkDoneNanos = attempt == 1 ? now : bulkDoneNanos;
                 boolean done = status.isComplete()
-                        ? attempt > 1 || now - takenAtNanos < RECENT.toNanos()
+                        ? attempt > 1 || consumer.appendedRecords() == 0 || now - takenAtNanos < RECENT.toNanos()
                         : (!left.isEmpty() && !consumer.isCheckpointOutdated())
                                 || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
                 if (done) {
                     List<IOException> failures = new ArrayList<>(taken.failures());
                     try {
-                        CodecProbe.update(cluster, archive, taken.checkpoint(), consumer.grown());
+                        CodecProbe.update(cluster, archive, taken, consumer.grown());
                     } catch (IOException e) {
                         failures.add(e);
                     }

@@ -6,6 +6,8 @@ import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.replay.InternalTopics;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.SelectionException;
+import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.text.Printable;
 import java.util.List;
 import java.util.Map;
@@ -19,8 +21,16 @@ public final class BackupTopics implements Checkpointer.Topics {
     private final Map<String, Boolean> internal = new TreeMap<>();
     private final List<String> missing;
 
-    /** @throws SelectionException if nothing that was asked for is there */
-    public BackupTopics(Cluster cluster, Selection selection) throws ClusterException {
+    /**
+ * @param archived the generations that the archive has so far
+ * @throws SelectionException if nothing that was asked for is there
+ */
+public BackupTopics(Cluster cluster, Selection selection, List<ArchivedTopic> archived) throws ClusterException {
+for (ArchivedTopic topic : archived) {
+  TopicSettings settings = topic.metadata().settings();
+  // Connect creates its topics as compacted, so this one need not be asked about.
+  if (settings != null && !settings.configs().containsKey("cleanup.policy") && !InternalTopics.isKafkas(topic.name())) { internal.put(topic.name(), false); }
+}
         this.cluster = cluster;
         this.selection = selection;
         Set<String> all = cluster.topicNames();

@@ -3,6 +3,7 @@ package io.logreel.wire.backup;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.Codec;
+import io.logreel.core.backup.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.storage.Archive;
@@ -31,17 +32,9 @@ final class CodecProbe {
     private CodecProbe() {}
 
     /** For the topics that have new records, or whose codec is not known. One whose batches cannot be had stays as it is. */
-    static void update(Cluster cluster, Archive archive, Checkpoint checkpoint, Set<TopicPartition> grown)
-            throws IOException {
-        Map<String, TopicMetadata> archived = new HashMap<>();
-        archive.topics().stream()
-                .filter(topic -> topic.metadata().settings() != null)
-                .forEach(topic -> archived.put(topic.toString(), topic.metadata()));
-        Map<String, TopicMetadata> topics = new HashMap<>();
+    static void update(Cluster cluster, Archive archive, Checkpointer.Result taken, Set<TopicPartition> grown) throws IOException { Map<String, TopicMetadata> topics = new HashMap<>();
         Map<TopicPartition, Long> offsets = new HashMap<>();
-        for (Checkpoint.Topic topic : checkpoint.topics()) {
-            TopicMetadata metadata = archived.get(topic.folderName());
-            if (metadata != null) {
+        for (Checkpoint.Topic topic : taken.checkpoint().topics()) { TopicMetadata metadata = requireNonNull(taken.generations().get(topic.name())).metadata(); if (metadata.settings() != null) {
                 boolean unknown = requireNonNull(metadata.settings()).codec() == null;
                 topics.put(topic.name(), metadata);
                 IntStream.range(0, topic.partitions().size())
@@ -56,7 +49,7 @@ final class CodecProbe {
             }
         }
         List<TopicMetadata> changed = new ArrayList<>();
-        countRecords(cluster, offsets).forEach((name, counts) -> {
+        countRecords(cluster, taken.topics(), offsets).forEach((name, counts) -> {
             TopicMetadata metadata = requireNonNull(topics.get(name));
             TopicSettings settings = requireNonNull(metadata.settings());
             String codec = choose(counts, Codec.named(settings.codec())).toString();
@@ -78,31 +71,19 @@ final class CodecProbe {
                 .orElse(Codec.NONE);
     }
 
-    /** By topic and codec. A response holds only so much, so it asks again for as long as some partition gets an answer. */
-    private static Map<String, Map<Codec, Long>> countRecords(Cluster cluster, Map<TopicPartition, Long> offsets)
-            throws IOException {
-        Map<String, Map<Codec, Long>> counts = new HashMap<>();
-        if (offsets.isEmpty()) {
-            return counts;
-        }
-        Map<String, LiveTopic> topics = cluster.describe(
-                offsets.keySet().stream().map(TopicPartition::topic).distinct().toList());
-        try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
-            for (int before = Integer.MAX_VALUE; !offsets.isEmpty() && offsets.size() < before; ) {
-                before = offsets.size();
-                fetcher.fetch(topics, offsets, BYTES).forEach((partition, fetched) -> {
-                    for (RecordBatch batch : fetched.records().batches()) {
-                        offsets.remove(partition);
-                        if (!batch.isControlBatch()) {
-                            Codec.named(batch.compressionType().name)
-                                    .ifPresent(codec -> counts.computeIfAbsent(
-                                                    partition.topic(), any -> new EnumMap<>(Codec.class))
-                                            .merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
-                        }
-                    }
-                });
+
+/** By topic and codec. */
+private static Map<String, Map<Codec, Long>> countRecords(Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets) throws IOException {
+    Map<String, Map<Codec, Long>> counts = new HashMap<>();
+    try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
+        fetcher.fetchEach(topics, offsets, BYTES, (partition, records) -> {
+            for (RecordBatch batch : records.batches()) {
+                if (!batch.isControlBatch()) {
+                    Codec.named(batch.compressionType().name).ifPresent(codec -> counts.computeIfAbsent(partition.topic(), any -> new EnumMap<>(Codec.class)).merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
+                }
             }
-        }
-        return counts;
+        });
     }
+    return counts;
+}
 }

@@ -114,10 +114,7 @@ public final class ChainWriter implements Closeable {
 
     /** Whether the active segment is old enough to roll. */
     public boolean isDueToRoll() {
-        return active != null
-                && !active.header().isEmpty()
-                && options.clock().millis() - active.header().startedAt()
-                        >= options.segmentAge().toMillis();
+        return active != null && active.header().isOlderThan(options.segmentAge(), options.clock().millis());
     }
 
     /**

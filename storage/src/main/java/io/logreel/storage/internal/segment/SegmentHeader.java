@@ -4,6 +4,7 @@ import io.logreel.storage.internal.changeset.BatchHeader;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TimestampType;
+import java.time.Duration;
 import java.util.EnumMap;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
@@ -95,4 +96,7 @@ public record SegmentHeader(
                 log,
                 derived);
     }
+
+/** Whether it has records, and the first was written at least this long ago. */
+public boolean isOlderThan(Duration age, long now) { return !isEmpty() && now - startedAt >= age.toMillis(); }
 }
