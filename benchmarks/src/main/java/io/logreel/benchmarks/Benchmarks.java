@@ -25,8 +25,7 @@ public final class Benchmarks implements Callable<Integer> {
         SOURCE,
         RESTORE,
         QUOTA,
-        BACKUP,
-        TOPICS,
+        BACKUP, TOPICS, CHECKPOINT,
         OFFLINE,
         STORAGE,
         GROWTH,
@@ -90,7 +89,8 @@ public final class Benchmarks implements Callable<Integer> {
             case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
             case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
             case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
-            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
+case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
             case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));

@@ -47,7 +47,7 @@ class CheckpointsIT extends Scenario {
     @Test
     void aStreamsApplicationThatIsBackedUpWhileItRunsMissesNoInput() throws IOException {
         String protocol = "group.protocol=streams";
-        try (OrderFlow orders = new OrderFlow(kafka, topic);
+        try (OrderFlow orders = new OrderFlow(kafka, topic, 2000);
                 ChildProcess application =
                         OrderCounter.start(scratch.resolve("before"), Shared.servers(), topic, protocol)) {
             await().until(() -> written(output) > 5000 && offsets(kafka, topic).size() == 6);

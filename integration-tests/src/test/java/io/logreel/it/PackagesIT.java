@@ -23,12 +23,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.junit.jupiter.api.Test;
 
 /** The two packages, unpacked outside the checkout, on each Kafka version and kind of worker. */
@@ -125,24 +127,16 @@ class PackagesIT extends Scenario {
                         Map.of(),
                         Map.of());
             }
-            inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a")
-                    .expect(0);
+            checkOldTransactionsAreNoticed(broker.bootstrapServers());
+inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a").expect(0);
             for (String codec : List.of("zstd", "lz4")) {
-                inProcess(
-                                broker.bootstrapServers(),
-                                "restore",
-                                "--target-topic",
-                                codec,
+                inProcess(broker.bootstrapServers(), "restore", "--topic", topic + "a", "--target-topic", codec,
                                 "--compression",
                                 codec,
                                 "--to-offset",
                                 100)
                         .expect(0);
-                inProcess(
-                                broker.bootstrapServers(),
-                                "restore",
-                                "--target-topic",
-                                codec,
+                inProcess(broker.bootstrapServers(), "restore", "--topic", topic + "a", "--target-topic", codec,
                                 "--compression",
                                 codec,
                                 "--execute")
@@ -190,7 +184,20 @@ class PackagesIT extends Scenario {
                         && new String(message.content().value(), UTF_8).contains(SecureBroker.PASSWORD));
     }
 
-    private void roundTrip(
+    /** A cluster of Kafka 3.9 has only the older protocol. The transaction is open when the checkpoint begins, and ends during it. */
+private void checkOldTransactionsAreNoticed(String servers) throws IOException {
+    kafka.createTopic(topic, 1, Map.of());
+    try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
+        producer.beginTransaction();
+        Clients.send(producer, topic, messages(0, 5, 1));
+        CompletableFuture<Run> backup = CompletableFuture.supplyAsync(() -> inProcess(servers, "backup", "--topic", topic), work -> new Thread(work).start());
+        await().until(() -> Thread.getAllStackTraces().values().stream().flatMap(Stream::of).anyMatch(frame -> frame.getMethodName().equals("awaitStable")));
+        producer.commitTransaction();
+        assertThat(backup.join().expect(0)).contains("is only at-least-once", "older transaction protocol");
+    }
+}
+
+private void roundTrip(
             LocalWorker worker,
             String name,
             String servers,

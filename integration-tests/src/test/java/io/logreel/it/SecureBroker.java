@@ -60,7 +60,7 @@ final class SecureBroker {
                         "sasl.enabled.mechanisms",
                         "PLAIN",
                         "listener.name.sasl_ssl.plain.sasl.jaas.config",
-                        "org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\";"
+                        "org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\" user_limited=\"%1$s\";"
                                 .formatted(PASSWORD),
                         "ssl.keystore.location",
                         store.toString(),

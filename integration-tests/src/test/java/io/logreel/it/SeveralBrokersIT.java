@@ -1,28 +1,39 @@
 package io.logreel.it;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.logreel.examples.local.Checkout;
+import io.logreel.examples.local.ChildProcess;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.examples.local.Message;
+import io.logreel.examples.local.OrderCounter;
+import io.logreel.examples.local.OrderFlow;
 import io.logreel.examples.local.Wait;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.Checkpoint;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.common.ElectionType;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartition;
@@ -210,7 +221,57 @@ class SeveralBrokersIT extends Scenario {
         assertSame(read(generations.get(1)), concat(common, later));
     }
 
-    private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
+    /** The checkpoints are of one run, before, during and after a rebalance. */
+@Test
+void twentyCheckpointsOfAKafkaStreamsApplicationAreEachExact() throws Exception {
+    kafka.createTopic(topic + "-customers", 3, Map.of("cleanup.policy", "compact"));
+    kafka.send(topic + "-customers", List.of(Message.of(0, NOW - WEEKS.toMillis() * 2, bytes("customer-1"), bytes("north"))));
+    String[] settings = {"processing.guarantee=exactly_once_v2", "num.stream.threads=2", "replication.factor=3", "repartition.purge.interval.ms=600000", "consumer.heartbeat.interval.ms=300"};
+    try (OrderFlow orders = new OrderFlow(kafka, topic, 300);
+        ChildProcess first = OrderCounter.start(WindowedOrders.class, scratch.resolve("first"), cluster.bootstrapServers(), topic, settings)) {
+        await().until(() -> written(topic + "-out") > 100);
+        onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
+        try (ChildProcess second = OrderCounter.start(WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
+            int afterRebalance = 0;
+            for (int taken = 0; taken < 20 || afterRebalance < 5; taken++) {
+                assertThat(taken).as("checkpoints before the second instance had work").isLessThan(200);
+                onCluster("checkpoint").expect(0);
+                afterRebalance += membersWithWork() > 2 ? 1 : 0;
+            }
+            onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
+        }
+    }
+    List<Long> all = List.copyOf(Archive.open(folder).checkpoints().times(Checkpoint.Kind.EXACTLY_ONCE));
+    Set<Integer> outputs = new HashSet<>();
+    for (int index = 0; index < 20; index++) {
+        long id = all.get(1 + index * (all.size() - 2) / 19);
+        inProcess(Shared.servers(), "restore", "--checkpoint", id, "--target-topic", id + ".{topic}").expect(0);
+        outputs.add(audit(Shared.kafka(), id + "." + topic));
+    }
+    assertThat(outputs).hasSizeGreaterThan(5);
+}
+
+private long membersWithWork() throws IOException {
+    return Clients.get(kafka.admin().describeConsumerGroups(List.of(topic)).all()).get(topic).members().stream().filter(member -> !member.assignment().topicPartitions().isEmpty()).count();
+}
+
+/** Each stage has just what the stage before it has consumed, and the state agrees. Returns the number of outputs. */
+private int audit(Clients restored, String name) throws IOException {
+    Map<String, Long> committed = offsets(restored, topic);
+    Predicate<ConsumerRecord<byte[], byte[]>> consumed = record -> record.offset() < committed.getOrDefault(record.topic() + "-" + record.partition(), 0L);
+    List<ConsumerRecord<byte[], byte[]>> moved = restored.consume(name + "-by-customer-repartition", Map.of());
+    List<ConsumerRecord<byte[], byte[]>> output = restored.consume(name + "-out", Map.of());
+    assertThat(sorted(moved.stream().map(ConsumerRecord::value))).isEqualTo(sorted(restored.consume(name + "-in", Map.of()).stream().filter(consumed).map(ConsumerRecord::key)));
+    assertThat(sorted(output.stream().map(ConsumerRecord::key))).isEqualTo(sorted(moved.stream().filter(consumed).map(ConsumerRecord::value)));
+    Map<ByteBuffer, Long> counts = new HashMap<>();
+    restored.consume(name + "-counts-changelog", Map.of()).forEach(record -> counts.put(ByteBuffer.wrap(record.key()), ByteBuffer.wrap(record.value()).getLong()));
+    assertThat(counts.values().stream().mapToLong(Long::longValue).sum()).isEqualTo(output.size());
+    return output.size();
+}
+
+private static List<String> sorted(Stream<byte[]> ids) { return ids.map(id -> new String(id, UTF_8)).sorted().toList(); }
+
+private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
         Clients.get(kafka.admin()
                 .alterClientQuotas(List.of(new ClientQuotaAlteration(
                         new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")),

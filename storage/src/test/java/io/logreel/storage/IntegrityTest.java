@@ -38,8 +38,10 @@ import org.junit.jupiter.params.provider.ValueSource;
 class IntegrityTest {
     private static final WriterOptions PLAIN = Records.TINY.withCompression(Compression.NONE);
 
-    @TempDir
-    Path folder;
+    /** With 7, every byte has a bit flipped, and which one goes round. */
+private static final int BIT_STRIDE = Boolean.getBoolean("logreel.everyBit") ? 1 : 7;
+
+@TempDir Path folder;
 
     @ParameterizedTest
     @EnumSource(Compression.class)
@@ -51,7 +53,7 @@ class IntegrityTest {
         Map<Path, byte[]> files = disk.files(Path.of("/archive"));
         assertThat(files).hasSizeGreaterThan(12);
         for (Map.Entry<Path, byte[]> file : files.entrySet()) {
-            for (int bit = 0; bit < file.getValue().length * 8; bit++) {
+            for (int bit = 0; bit < file.getValue().length * 8; bit += BIT_STRIDE) {
                 file.getValue()[bit / 8] ^= (byte) (1 << (bit % 8));
                 List<Path> found = new ArrayList<>();
                 try {

@@ -39,8 +39,9 @@ final class BackupCommand extends ArchiveCommand {
     @Mixin
     private GroupOptions groups = new GroupOptions();
 
-    @Mixin
-    private WritingOptions writing = new WritingOptions();
+    @Mixin private WaitOption waiting = new WaitOption();
+
+@Mixin private WritingOptions writing = new WritingOptions();
 
     @Option(
             names = "--segment-ms",
@@ -56,7 +57,7 @@ final class BackupCommand extends ArchiveCommand {
             Archive archive = Archive.openOrCreate(folder());
             Backup.Result result;
             try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-                result = Backup.run(cluster, archive, topics, groups::includes, options, progress::set);
+                result = Backup.run(cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
             }
             if (!topics.leftOut().isEmpty()) {
                 terminal.say(
@@ -73,7 +74,8 @@ final class BackupCommand extends ArchiveCommand {
                     .forEach(left -> terminal.warn(left.getKey() + " is NOT archived. " + left.getValue()));
             result.failures().forEach(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
             CheckpointStatus checkpoint = result.checkpoint();
-            if (!checkpoint.isComplete()) {
+            if (checkpoint.isComplete() && result.topics() > 0) { terminal.say(CheckpointCommand.describe(result.checkpointId(), result.whyNotExact())); }
+if (!checkpoint.isComplete()) {
                 terminal.warn("This run's checkpoint is NOT complete: " + checkpoint.reason()
                         + (result.left().isEmpty() && checkpoint.state() == CheckpointStatus.State.PENDING
                                 ? ". An open transaction may hide the rest, and a later backup completes it"

@@ -19,9 +19,9 @@ import java.util.function.Predicate;
 
 /** An archive's checkpoints, oldest first, as a table or as JSON. */
 final class CheckpointListing {
-    private static final String KIND = "at-least-once";
+    
 
-    private record Row(long time, CheckpointStatus status, int topics, int partitions, long groups) {}
+    private record Row(long time, String kind, String whyNotExact, CheckpointStatus status, int topics, int partitions, long groups) {}
 
     private CheckpointListing() {}
 
@@ -38,7 +38,7 @@ final class CheckpointListing {
                         && checkpoint.topics().stream()
                                 .map(Checkpoint.Topic::name)
                                 .anyMatch(topics)) {
-                    rows.add(rowOf(checkpoint, checkpoints.status(checkpoint)));
+                    rows.add(rowOf(checkpoint, checkpoints.statusOfKind(checkpoint)));
                 }
             } catch (DamageException e) {
                 terminal.warn(String.valueOf(e.getMessage()));
@@ -54,8 +54,7 @@ final class CheckpointListing {
     }
 
     private static Row rowOf(Checkpoint checkpoint, CheckpointStatus status) {
-        return new Row(
-                checkpoint.time(),
+        return new Row(checkpoint.time(), Parse.nameOf(checkpoint.kind()), checkpoint.whyNotExact(),
                 status,
                 checkpoint.topics().size(),
                 checkpoint.topics().stream()
@@ -73,8 +72,7 @@ final class CheckpointListing {
             table.add(
                     row.time(),
                     HumanFormat.time(row.time()),
-                    KIND,
-                    HumanFormat.number(row.topics()),
+                    row.kind(), HumanFormat.number(row.topics()),
                     HumanFormat.number(row.partitions()),
                     HumanFormat.number(row.groups()),
                     Parse.nameOf(row.status().state())
@@ -83,6 +81,7 @@ final class CheckpointListing {
                                     : ": " + row.status().reason()));
         }
         table.flush();
+rows.stream().filter(row -> !row.whyNotExact().isEmpty()).reduce((earlier, later) -> later).ifPresent(row -> terminal.say(CheckpointCommand.describe(row.time(), row.whyNotExact())));
         terminal.say(HumanFormat.count(rows.size(), "checkpoint") + ". "
                 + rows.stream()
                         .filter(row -> row.status().isComplete())
@@ -100,7 +99,7 @@ final class CheckpointListing {
                 json.writeStartObject();
                 json.writeStringField("id", String.valueOf(row.time()));
                 json.writeNumberField("time", row.time());
-                json.writeStringField("kind", KIND);
+                json.writeStringField("kind", row.kind()); json.writeStringField("whyNotExact", row.whyNotExact().isEmpty() ? null : row.whyNotExact());
                 json.writeStringField("state", Parse.nameOf(row.status().state()));
                 json.writeStringField(
                         "reason",

@@ -38,7 +38,7 @@ private static final List<Class<?>> ALL = List.of(
             Erase.class,
             Import.class,
             Export.class,
-            BackupCommand.class,
+            BackupCommand.class, CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
             Compare.class,

@@ -2,6 +2,7 @@ package io.logreel.cli.commands;
 
 import io.logreel.core.Codec;
 import io.logreel.core.Parse;
+import io.logreel.core.replay.CheckpointChoice;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.TargetName;
@@ -27,7 +28,8 @@ final class OptionConverters {
         line.registerConverter(Duration.class, converter(Parse::duration));
         line.registerConverter(Pattern.class, converter(Parse::regex));
         line.registerConverter(Generations.class, converter(Generations::parse));
-        line.registerConverter(TargetName.class, converter(TargetName::new));
+        line.registerConverter(CheckpointChoice.class, converter(CheckpointChoice::parse));
+line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);

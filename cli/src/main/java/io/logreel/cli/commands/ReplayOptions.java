@@ -1,14 +1,18 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.core.replay.CheckpointChoice;
+import io.logreel.core.replay.CheckpointReport;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -41,14 +45,14 @@ final class ReplayOptions {
     @Option(names = "--append", description = "Allow topics that hold other records, and write after those.")
     private boolean append;
 
-    /** Names the internal topics that it leaves out. */
+    @Option(names = "--checkpoint", paramLabel = "ID", description = "Just what this checkpoint holds. latest is the newest complete exactly-once one, at or before --to-time.")
+private @Nullable CheckpointChoice checkpoint;
+
+/** Names the internal topics that it leaves out. */
     ReplayPlan plan(Archive archive, Terminal terminal) throws IOException {
-        ReplayPlan plan = ReplayPlan.of(
-                archive,
-                topics.selection(Generations.Named.UNSPECIFIED),
-                range.bounds(),
-                target,
-                new Delivery(partitioning, timestamps, originHeaders));
+        Selection selection = topics.selection(Generations.Named.UNSPECIFIED);
+Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
+ReplayPlan plan = checkpoint == null ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery) : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
         if (!plan.skipped().isEmpty()) {
             terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", plan.skipped()) + ".");
         }
@@ -62,7 +66,12 @@ final class ReplayOptions {
                     .forEach(gap ->
                             terminal.warn(gap.describeIn(partition.partition().toString())));
         }
-        return plan;
+        if (plan.checkpoint().isPresent()) {
+CheckpointReport report = CheckpointReport.of(archive, selection, plan, plan.checkpoint().get());
+terminal.say(report.summary());
+report.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
+}
+return plan;
     }
 
     /** The time of which groups get their offsets. */

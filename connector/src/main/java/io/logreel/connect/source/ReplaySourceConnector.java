@@ -3,6 +3,7 @@ package io.logreel.connect.source;
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
+import io.logreel.core.replay.CheckpointReport;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
 import io.logreel.storage.Archive;
@@ -58,6 +59,13 @@ public final class ReplaySourceConnector extends SourceConnector {
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
             taskConfig = CommonSettings.taskConfig(config, archive);
+if (plan.checkpoint().isPresent()) {
+  CheckpointReport report = CheckpointReport.of(archive, SourceSettings.selection(config), plan, plan.checkpoint().get());
+  LOG.info("{}", report.summary());
+  report.warnings().forEach(warning -> LOG.warn("{}", warning));
+  // So that all tasks stop at the same one.
+  taskConfig.put(SourceSettings.CHECKPOINT.key(), String.valueOf(plan.checkpoint().get().time()));
+}
             partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()

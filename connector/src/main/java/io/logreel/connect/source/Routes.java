@@ -14,6 +14,7 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Targets;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.Gap;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -79,7 +80,7 @@ final class Routes {
                     .forEach(partition -> mine.put(
                             partition,
                             new Route(
-                                    topic, new SourceOffset(archive.id(), partition, topic), routed.checkFor(target))));
+                                    topic, new SourceOffset(archive.id(), partition, topic, plan.checkpoint().map(Checkpoint::time).orElse(0L)), routed.checkFor(target))));
         }
         // In one call, since each waits for the offsets topic to be read to its end.
         Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(

@@ -145,7 +145,12 @@ for (TopicPartition partition : partitions) {
 }
 return found; }
 
-    /** Likewise, only the starts. */
+    /** Likewise, only the high watermarks or the last stable offsets. */
+public Map<TopicPartition, Long> endOffsets(Collection<TopicPartition> partitions, IsolationLevel isolation) throws ClusterException {
+    return offsets(partitions, listOffsets(partitions, OffsetSpec.latest(), isolation), e -> LOG.debug("A partition is left out", e));
+}
+
+/** Likewise, only the starts. */
 public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws ClusterException {
     return offsets(partitions, listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED), e -> LOG.debug("A partition is left out", e));
 }

@@ -10,12 +10,18 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 
-/** Which of a partition's records are meant. From is inclusive and to is exclusive; time is tested record by record. */
-public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
+/**
+ * Which of a partition's records are meant. From is inclusive and to is exclusive; time is tested record by record.
+ *
+ * @param leftOut offsets that are not meant after all, in order
+ */
+public record Bounds(OffsetRange offsets, long fromTime, long toTime, List<OffsetRange> leftOut) {
     /** A record without a timestamp counts as older than any other. */
     public static final Bounds ALL = new Bounds(OffsetRange.ALL, Long.MIN_VALUE, Long.MAX_VALUE);
 
-    public static Bounds of(
+    public Bounds(OffsetRange offsets, long fromTime, long toTime) { this(offsets, fromTime, toTime, List.of()); }
+
+public static Bounds of(
             Optional<Long> fromOffset, Optional<Long> toOffset, Optional<Long> fromTime, Optional<Long> toTime) {
         Bounds bounds = new Bounds(
                 new OffsetRange(fromOffset.orElse(0L), toOffset.orElse(Long.MAX_VALUE)),
@@ -33,14 +39,20 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime) {
     }
 
     Bounds within(OffsetRange range) {
-        return new Bounds(offsets.intersect(range), fromTime, toTime);
+        return new Bounds(offsets.intersect(range), fromTime, toTime, leftOut);
     }
 
     boolean hasTimeLimit() {
         return fromTime != ALL.fromTime || toTime != ALL.toTime;
     }
 
-    public boolean includesTime(long timestamp) {
+    /** For a record within the {@link #offsets}. */
+public boolean includes(long offset, long timestamp) {
+    for (int i = 0; i < leftOut.size(); i++) { if (leftOut.get(i).contains(offset)) { return false; } }
+    return includesTime(timestamp);
+}
+
+public boolean includesTime(long timestamp) {
         return timestamp >= fromTime && (timestamp < toTime || toTime == Long.MAX_VALUE);
     }
 

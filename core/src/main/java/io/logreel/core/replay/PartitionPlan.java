@@ -76,7 +76,7 @@ public record PartitionPlan(
         long count = 0;
         try (RecordCursor cursor = snapshot.read(range)) {
             while (cursor.next()) {
-                count += bounds.includesTime(cursor.timestamp()) ? 1 : 0;
+                count += bounds.includes(cursor.offset(), cursor.timestamp()) ? 1 : 0;
             }
         }
         return count;
@@ -96,10 +96,10 @@ public record PartitionPlan(
         boolean countable = isCountable() && !offsets.isEmpty();
         long toSkip = countable ? 0 : ordinal;
         try (RecordCursor cursor = countable
-                ? snapshot.readFromOrdinal(snapshot.countBefore(offsets.from()) + ordinal)
+                ? snapshot.readFromOrdinal(archivedOrdinal(ordinal))
                 : snapshot.read(offsets)) {
             while (cursor.next()) {
-                if (bounds.includesTime(cursor.timestamp()) && toSkip-- == 0) {
+                if (bounds.includes(cursor.offset(), cursor.timestamp()) && toSkip-- == 0) {
                     return Math.min(cursor.offset(), offsets.to());
                 }
             }
@@ -123,8 +123,20 @@ public record PartitionPlan(
         }
     }
 
-    private long countAll(OffsetRange range) throws IOException {
-        return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+    /** Among all of the partition's records. */
+private long archivedOrdinal(long ordinal) throws IOException {
+    long archived = snapshot.countBefore(offsets.from()) + ordinal;
+    for (OffsetRange out : bounds.leftOut()) { archived += snapshot.countBefore(out.from()) <= archived ? countArchived(out.intersect(offsets)) : 0; }
+    return archived;
+}
+
+private long countAll(OffsetRange range) throws IOException {
+    long count = countArchived(range);
+    for (OffsetRange out : bounds.leftOut()) { count -= countArchived(out.intersect(range)); }
+    return count;
+}
+
+private long countArchived(OffsetRange range) throws IOException { return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
     }
 
     /** Ordinals are not known beyond a lost segment. */

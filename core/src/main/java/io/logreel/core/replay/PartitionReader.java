@@ -115,7 +115,7 @@ public final class PartitionReader implements Closeable {
                     .read(new OffsetRange(nextOffset, plan.offsets().to()));
         }
         while (cursor.next()) {
-            if (plan.bounds().includesTime(cursor.timestamp())) {
+            if (plan.bounds().includes(cursor.offset(), cursor.timestamp())) {
                 nextOffset = cursor.offset();
                 nextTimestamp = cursor.timestamp();
                 next = Next.RECORD;

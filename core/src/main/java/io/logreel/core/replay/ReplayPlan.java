@@ -1,8 +1,13 @@
 package io.logreel.core.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
@@ -13,22 +18,51 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * What is to be replayed and where to, as the archive stands now.
  *
  * @param skipped the internal topics that the selection's regex matched
  * @param superseded the generations that are left out
+ * @param checkpoint the one that it stops at, if any
  */
-public record ReplayPlan(List<TargetPlan> targets, List<String> skipped, List<GenerationChoice.Superseded> superseded) {
+public record ReplayPlan(List<TargetPlan> targets, List<String> skipped, List<GenerationChoice.Superseded> superseded, Optional<Checkpoint> checkpoint) {
+private interface Partitions { List<PartitionPlan> of(ArchivedTopic topic) throws IOException; }
+
     public static ReplayPlan of(
             Archive archive, Selection selection, Bounds bounds, TargetName targetName, Delivery delivery)
             throws IOException {
         GenerationChoice choice = new GenerationChoice(archive, selection, bounds);
-        Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
+        return of(choice.topics(), choice::partitionsOf, selection, targetName, delivery, choice.superseded(), Optional.empty());
+}
+
+/** Just what a checkpoint holds. Of the bounds only the end time may be set, which chooses the checkpoint. */
+public static ReplayPlan at(CheckpointChoice wanted, Archive archive, Selection selection, Bounds bounds, TargetName targetName, Delivery delivery) throws IOException {
+    if (!bounds.offsets().equals(OffsetRange.ALL) || bounds.fromTime() != Bounds.ALL.fromTime() || selection.generations() != Generations.Named.UNSPECIFIED) {
+        throw new SelectionException("A checkpoint says which generations and offsets are meant, so neither those nor a start time can be given with it.");
+    }
+    Checkpoint checkpoint = wanted.find(archive, selection, bounds.toTime());
+    Map<String, Checkpoint.Topic> parts = checkpoint.topics().stream().collect(Collectors.toMap(Checkpoint.Topic::folderName, part -> part));
+    List<ArchivedTopic> topics = selection.withAllGenerations().find(archive).stream().filter(topic -> parts.containsKey(topic.toString())).toList();
+    return of(topics, topic -> partitionsAt(requireNonNull(parts.get(topic.toString())), selection.partitionsOf(topic)), selection, targetName, delivery, List.of(), Optional.of(checkpoint));
+}
+
+private static List<PartitionPlan> partitionsAt(Checkpoint.Topic part, List<ArchivedPartition> partitions) throws IOException {
+    List<PartitionPlan> plans = new ArrayList<>();
+    for (ArchivedPartition partition : partitions) {
+        long end = partition.number() < part.partitions().size() ? part.partitions().get(partition.number()).to() : 0;
+        plans.add(PartitionPlan.of(partition, new Bounds(new OffsetRange(0, end), Bounds.ALL.fromTime(), Bounds.ALL.toTime(), part.leftOut().getOrDefault(partition.number(), List.of()))));
+    }
+    return plans;
+}
+
+private static ReplayPlan of(List<ArchivedTopic> topics, Partitions partitionsOf, Selection selection, TargetName targetName, Delivery delivery, List<GenerationChoice.Superseded> superseded, Optional<Checkpoint> checkpoint) throws IOException {
+Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
         Set<String> skipped = new LinkedHashSet<>();
-        for (ArchivedTopic topic : choice.topics()) {
+        for (ArchivedTopic topic : topics) {
             String target = targetName.of(topic.name());
             boolean internal = InternalTopics.isInternal(topic);
             if (internal && selection.topics().isEmpty()) {
@@ -43,16 +77,14 @@ public record ReplayPlan(List<TargetPlan> targets, List<String> skipped, List<Ge
         for (Map.Entry<String, List<ArchivedTopic>> target : byTarget.entrySet()) {
             List<PartitionPlan> partitions = new ArrayList<>();
             for (ArchivedTopic topic : target.getValue()) {
-                partitions.addAll(choice.partitionsOf(topic));
+                partitions.addAll(partitionsOf.of(topic));
             }
             targets.add(new TargetPlan(target.getKey(), target.getValue(), partitions, delivery));
         }
         return new ReplayPlan(
                 targets,
                 List.copyOf(skipped),
-                choice.superseded().stream()
-                        .filter(left -> !skipped.contains(left.earlier().name()))
-                        .toList());
+                superseded.stream().filter(left -> !skipped.contains(left.earlier().name())).toList(), checkpoint);
     }
 
     /** A sentence for each generation that is left out, wholly or in part. */

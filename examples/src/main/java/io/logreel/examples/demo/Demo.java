@@ -84,12 +84,12 @@ public final class Demo implements Callable<Integer> {
         Path cluster = folder.resolve("cluster");
         Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
         say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
-        try (DemoCluster stage = new DemoCluster(cluster)) {
+        try (DemoCluster running = new DemoCluster(cluster)) {
             if (disaster) {
-                recover(stage, folder, events);
+                recover(running, folder, events);
                 return;
             }
-            String source = RoundTrip.run(stage, archive, events);
+            String source = RoundTrip.run(running, archive, events);
             long raw = events.stream().mapToLong(event -> event.length).sum();
             long stored = Checkout.sizeOf(archive);
             say(
@@ -98,28 +98,28 @@ public final class Demo implements Callable<Integer> {
             Checkout.logreel("ls", archive.toString());
             Checkout.logreel("verify", archive.toString());
             if (keepRunning) {
-                suggest(stage, archive, source);
+                suggest(running, archive, source);
                 Thread.currentThread().join();
             }
         }
     }
 
-    private void recover(DemoCluster stage, Path folder, List<byte[]> events) throws IOException, InterruptedException {
+    private void recover(DemoCluster running, Path folder, List<byte[]> events) throws IOException, InterruptedException {
         Path archive = folder.resolve("archive");
         Disaster run = new Disaster(events);
-        run.fill(stage);
-        StreamsDemo streams = new StreamsDemo(stage, folder.resolve("cluster/application"));
-        Disaster.archive(stage, archive);
+        run.fill(running);
+        StreamsDemo streams = new StreamsDemo(running, folder.resolve("cluster/application"));
+        Disaster.archive(running, archive); StreamsDemo.checkpoint(running, archive);
         say("Destroying the cluster while orders are flowing: the archive is now the only copy");
-        stage.close();
+        running.close();
         streams.kill();
         Checkout.deleteTree(folder.resolve("cluster"));
         say("Starting a new, empty cluster");
         try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
                 Clients clients = new Clients(broker.bootstrapServers())) {
-            Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers());
+            Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers(), "--checkpoint", "latest");
             run.check(clients);
-            StreamsDemo.check(clients, broker.bootstrapServers(), archive, folder.resolve("cluster/application"));
+            StreamsDemo.check(clients, broker.bootstrapServers(), folder.resolve("cluster/application"));
             say("The archive is in %s", archive);
             if (keepRunning) {
                 say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());
@@ -128,14 +128,14 @@ public final class Demo implements Callable<Integer> {
         }
     }
 
-    private static void suggest(DemoCluster stage, Path archive, String source) throws IOException {
-        String url = stage.rest().url();
-        ConnectorFile again = ConnectorFile.shipped("replay-source.json", archive, stage.bootstrapServers(), "events")
+    private static void suggest(DemoCluster running, Path archive, String source) throws IOException {
+        String url = running.rest().url();
+        ConnectorFile again = ConnectorFile.shipped("replay-source.json", archive, running.bootstrapServers(), "events")
                 .named("replay-again")
                 .with("target.topic", "copy.{topic}");
         Path file = archive.resolveSibling("replay-again.json");
         new ObjectMapper().writerWithDefaultPrettyPrinter().writeValue(file.toFile(), again);
-        say("%nThe broker is at %s. Try these, and press Ctrl-C when you are done:", stage.bootstrapServers());
+        say("%nThe broker is at %s. Try these, and press Ctrl-C when you are done:", running.bootstrapServers());
         say("  curl -s %s/connector-plugins", url);
         say("  curl -s %s/connectors/%s/status", url, source);
         say("  curl -s %s/connectors/%s/offsets", url, source);

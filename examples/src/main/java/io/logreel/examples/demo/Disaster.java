@@ -44,8 +44,8 @@ final class Disaster {
         this.events = SampleEvents.toMessages(lines, PARTITIONS);
     }
 
-    void fill(DemoCluster stage) throws IOException {
-        Clients kafka = stage.clients();
+    void fill(DemoCluster cluster) throws IOException {
+        Clients kafka = cluster.clients();
         Demo.say("Filling a plain, a transactional and a compacted topic");
         for (Map.Entry<String, Map<String, String>> topic : TOPICS.entrySet()) {
             Map<String, String> own = new HashMap<>(topic.getValue());
@@ -62,14 +62,14 @@ final class Disaster {
     }
 
     /** Returns once the sink has completed a checkpoint, and leaves it running. */
-    static void archive(DemoCluster stage, Path archive) throws IOException {
+    static void archive(DemoCluster cluster, Path archive) throws IOException {
         Demo.say("Archiving records, settings and group offsets");
-        String sink = stage.post(ConnectorFile.shipped("archive-sink.json", archive, stage.bootstrapServers(), "")
+        String sink = cluster.post(ConnectorFile.shipped("archive-sink.json", archive, cluster.bootstrapServers(), "")
                 .without("topics")
                 .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsDemo.NAME + "-.*")
                 .with("snapshot.interval.ms", "1s"));
         Wait.until("a complete checkpoint", () -> {
-            stage.rest().checkNotFailed(sink);
+            cluster.rest().checkNotFailed(sink);
             return Archive.openOrCreate(archive)
                     .checkpoints()
                     .newestCompleteAfter(0)

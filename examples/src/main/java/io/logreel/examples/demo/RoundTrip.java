@@ -17,30 +17,30 @@ final class RoundTrip {
     private RoundTrip() {}
 
     /** Returns the replay connector's name. */
-    static String run(DemoCluster stage, Path archive, List<byte[]> events) throws IOException {
+    static String run(DemoCluster running, Path archive, List<byte[]> events) throws IOException {
         List<Message> sent = SampleEvents.toMessages(events, PARTITIONS);
         Demo.say("Producing %d records into the topic %s", sent.size(), TOPIC);
-        stage.clients().createTopic(TOPIC, PARTITIONS, Map.of("max.message.bytes", String.valueOf(16 << 20)));
-        stage.clients().send(TOPIC, sent);
+        running.clients().createTopic(TOPIC, PARTITIONS, Map.of("max.message.bytes", String.valueOf(16 << 20)));
+        running.clients().send(TOPIC, sent);
 
         Demo.say("Archiving them with config/archive-sink.json");
-        String sink = stage.post("archive-sink.json", archive, TOPIC);
-        stage.awaitArchived(sink, archive, sent.size());
-        stage.rest().delete(sink);
+        String sink = running.post("archive-sink.json", archive, TOPIC);
+        running.awaitArchived(sink, archive, sent.size());
+        running.rest().delete(sink);
 
         Demo.say("Deleting the topic: the archive is now the only copy");
-        stage.clients().deleteTopic(TOPIC);
+        running.clients().deleteTopic(TOPIC);
 
         Demo.say("Replaying it with config/replay-source-exactly-once.json");
-        String source = stage.post("replay-source-exactly-once.json", archive, TOPIC);
+        String source = running.post("replay-source-exactly-once.json", archive, TOPIC);
         long filled = sent.stream().map(Message::partition).distinct().count();
         Wait.until("the replay to complete", () -> {
-            stage.rest().checkNotFailed(source);
-            return stage.rest().completePartitions(source) == filled;
+            running.rest().checkNotFailed(source);
+            return running.rest().completePartitions(source) == filled;
         });
 
         Demo.say("Comparing every record with a plain consumer");
-        checkSame(TOPIC, Message.byPartition(sent), stage.clients().read(TOPIC));
+        checkSame(TOPIC, Message.byPartition(sent), running.clients().read(TOPIC));
         Demo.say(
                 "%nAll %d records came back exactly: key, value, headers, timestamp, partition and order.",
                 sent.size());

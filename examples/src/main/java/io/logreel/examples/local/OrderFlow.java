@@ -13,14 +13,14 @@ import java.util.concurrent.Future;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
-import org.apache.kafka.clients.consumer.OffsetAndMetadata;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 
-/** Sends an {@link OrderCounter} 2,000 orders a second until it is closed. They are dated three weeks back. */
+/** Sends an {@link OrderCounter} orders at a steady rate until it is closed. They are dated three weeks back. */
 public final class OrderFlow implements AutoCloseable {
     private static final int PARTITIONS = 3;
     private static final int CUSTOMERS = 97;
@@ -32,19 +32,20 @@ public final class OrderFlow implements AutoCloseable {
      * @param missing those that are not in the output
      * @param repeated how many outputs there are beyond one for each order
      * @param undercounted the customers whose last count is below their number of orders
-     */
-    public record Audit(int orders, int missing, int repeated, int undercounted) {}
+ * @param overcounted those whose last count is above it
+ */
+    public record Audit(int orders, int missing, int repeated, int undercounted, int overcounted) {}
 
     private final KafkaProducer<byte[], byte[]> producer;
     private volatile boolean closed;
 
     /** Creates the input and the output topic. */
-    public OrderFlow(Clients kafka, String name) throws IOException {
+public OrderFlow(Clients kafka, String name, int perSecond) throws IOException {
         for (String topic : List.of(name + "-in", name + "-out")) {
             kafka.createTopic(topic, PARTITIONS, Map.of("retention.ms", "-1"));
         }
         producer = kafka.producer(Map.of());
-        Thread thread = new Thread(() -> send(name + "-in"), "orders");
+        Thread thread = new Thread(() -> send(name + "-in", perSecond), "orders");
         thread.setDaemon(true);
         thread.start();
     }
@@ -69,23 +70,21 @@ public final class OrderFlow implements AutoCloseable {
                         .count(),
                 outputs.size() - processed.size(),
                 (int) expected.entrySet().stream()
-                        .filter(customer -> counts.getOrDefault(customer.getKey(), 0L) < customer.getValue())
-                        .count());
+                        .filter(customer -> counts.getOrDefault(customer.getKey(), 0L) < customer.getValue()).count(), (int) counts.entrySet().stream().filter(customer -> customer.getValue() > expected.getOrDefault(customer.getKey(), 0L)).count());
     }
 
-    /** Waits until the application has committed the ends of its input, and then those of its repartition topic. */
-    public static void awaitProcessed(Clients kafka, String name, ChildProcess application) throws IOException {
-        for (String topic : List.of(name + "-in", name + "-by-customer-repartition")) {
-            Wait.until("the application to process " + topic, Duration.ofMillis(200), () -> {
-                application.checkAlive();
-                Map<TopicPartition, OffsetAndMetadata> committed =
-                        Clients.get(kafka.admin().listConsumerGroupOffsets(name).partitionsToOffsetAndMetadata());
-                return kafka.endOffsets(topic).entrySet().stream()
-                        .allMatch(end -> committed.containsKey(end.getKey())
-                                && committed.get(end.getKey()).offset() >= end.getValue());
-            });
-        }
+    /** Waits until the application has committed all of its input, and then all of its repartition topic. */
+public static void awaitProcessed(Clients kafka, String name, ChildProcess application) throws IOException {
+    for (String topic : List.of(name + "-in", name + "-by-customer-repartition", name + "-out")) {
+        Wait.until("the application to finish with " + topic, Duration.ofMillis(300), () -> {
+            application.checkAlive();
+            Map<TopicPartition, Long> ends = kafka.endOffsets(topic);
+            try (KafkaConsumer<byte[], byte[]> committed = kafka.consumer(Map.of())) {
+                return committed.endOffsets(ends.keySet()).equals(ends) && (topic.endsWith("-out") || kafka.consume(topic, Map.of("group.id", name)).isEmpty());
+            }
+        });
     }
+}
 
     @Override
     public void close() {
@@ -93,11 +92,11 @@ public final class OrderFlow implements AutoCloseable {
         producer.close(Duration.ZERO);
     }
 
-    private void send(String topic) {
+    private void send(String topic, int perSecond) {
         long start = System.nanoTime();
         try {
             for (long order = 0; !closed; order++) {
-                LockSupport.parkNanos(start + order * 500_000 - System.nanoTime());
+                LockSupport.parkNanos(start + order * 1_000_000_000 / perSecond - System.nanoTime());
                 Future<RecordMetadata> unused = producer.send(new ProducerRecord<>(
                         topic,
                         null,

@@ -1,36 +1,52 @@
 package io.logreel.storage.model;
 
 import java.util.List;
+import java.util.Map;
 
 /**
- * One moment of many topics together: an end in each partition, and the group offsets that go with those ends. The
- * offsets were read before the ends, so whatever a group wrote for the records that it had read lies below the ends.
+ * One moment of many topics together: an end in each partition, and the group offsets that go with those ends. Whatever a
+ * group wrote for the records that it had read lies below the ends.
  *
  * @param time milliseconds since the epoch, just after the ends were read. It is also the checkpoint's id.
+ * @param whyNotExact the reason and the remedy, as sentences, if it was meant to be exactly-once and is not; else empty
  */
-public record Checkpoint(long time, List<Topic> topics) {
+public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNotExact) {
     /** In place of the offsets of a partition that the cluster did not answer for. It makes the checkpoint void. */
     public static final OffsetRange UNKNOWN = OffsetRange.ALL;
+
+    public enum Kind {
+        /** The ends may also cover output for input that the groups have yet to read. */
+        AT_LEAST_ONCE,
+        /** Each transaction is in it wholly or not at all, with the offsets that it committed. */
+        EXACTLY_ONCE
+    }
 
     /**
      * One generation's part.
      *
-     * @param partitions by number, from the log start offset to the high watermark
+     * @param partitions by number, from the log start offset to the end
+     * @param leftOut by partition, the offsets below its end that belong to later transactions, in order
+     * @param removals by partition, how often records had been erased or compacted away in the archive, unless never
      */
-    public record Topic(
-            String name, int generation, String topicId, List<OffsetRange> partitions, GroupSnapshot groups) {
+    public record Topic(String name, int generation, String topicId, List<OffsetRange> partitions, GroupSnapshot groups, Map<Integer, List<OffsetRange>> leftOut, Map<Integer, Long> removals) {
         public Topic {
             TopicMetadata.checkName(name);
             partitions = List.copyOf(partitions);
         }
 
-        /** Such as {@code orders~2}, as the generation's folder is named. */
-        public String folderName() {
-            return generation == 1 ? name : name + "~" + generation;
+        /** Of an at-least-once checkpoint. */
+        public Topic(String name, int generation, String topicId, List<OffsetRange> partitions, GroupSnapshot groups) {
+            this(name, generation, topicId, partitions, groups, Map.of(), Map.of());
         }
+
+        /** Such as {@code orders~2}, as the generation's folder is named. */
+        public String folderName() { return generation == 1 ? name : name + "~" + generation; }
     }
 
-    public Checkpoint {
-        topics = List.copyOf(topics);
-    }
+    public Checkpoint { topics = List.copyOf(topics); }
+
+    /** An at-least-once one. */
+    public Checkpoint(long time, List<Topic> topics) { this(time, topics, Kind.AT_LEAST_ONCE, ""); }
+
+    public boolean isExactlyOnce() { return kind == Kind.EXACTLY_ONCE; }
 }

@@ -39,7 +39,7 @@ final class BatchBuilder implements AutoCloseable {
             throws IOException {
         for (RawChangeset changeset : changesets) {
             decoder.decode(changeset, (offset, timestamp, contents) -> {
-                if (offsets.contains(offset) && bounds.includesTime(timestamp)) {
+                if (offsets.contains(offset) && bounds.includes(offset, timestamp)) {
                     begin(timestamp, contents.remaining(), format);
                     buffer.put(contents);
                 }

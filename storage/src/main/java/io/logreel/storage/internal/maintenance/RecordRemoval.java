@@ -1,6 +1,7 @@
 package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.changeset.RecordDecoder;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.PartitionFolder;
@@ -56,6 +57,7 @@ public final class RecordRemoval {
                 continue;
             }
             Optional<Segment> sealed = ActiveSegment.sealed(segment);
+if (sealed.isPresent()) { PartitionState.change(chain.folder(), PartitionState::withOneMoreRemoval); }
             outcome = outcome.plus(
                     sealed.isEmpty()
                             ? Outcome.held(link.offsets(), count)

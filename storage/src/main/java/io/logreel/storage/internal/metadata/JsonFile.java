@@ -23,12 +23,15 @@ import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -123,7 +126,24 @@ public final class JsonFile {
         return new JsonFile(path, field(name, Map.class));
     }
 
-    public Set<String> names() {
+    /** The offset ranges in this field, which {@link #fieldsOf} has made, in order. */
+public List<OffsetRange> ranges(String name) throws DamageException {
+    List<OffsetRange> ranges = new ArrayList<>();
+    for (String from : object(name).names()) {
+        if (!from.matches("[0-9]{1,18}")) { throw damage("it holds an impossible value"); }
+        ranges.add(new OffsetRange(Long.parseLong(from), object(name).number(from)));
+    }
+    return ranges;
+}
+
+/** Each range's end, under its start. */
+public static Map<Long, Long> fieldsOf(List<OffsetRange> ranges) {
+    Map<Long, Long> fields = new TreeMap<>();
+    ranges.forEach(range -> fields.merge(range.from(), range.to(), Math::max));
+    return fields;
+}
+
+public Set<String> names() {
         return fields.keySet();
     }
 

@@ -29,12 +29,12 @@ import java.util.function.UnaryOperator;
  * @param unchangedFrom from this offset on, maintenance has removed no record. {@link #NOT_KNOWN} until a writer sets it.
  */
 public record PartitionState(
-        OptionalLong start, List<Gap> gaps, long firstOffset, long unchangedFrom, CompactionState compaction) {
+        OptionalLong start, List<Gap> gaps, long firstOffset, long unchangedFrom, CompactionState compaction, RemovalHistory removals) {
     public static final long NOT_KNOWN = Long.MAX_VALUE;
     public static final PartitionState NEW = new PartitionState(OptionalLong.empty(), List.of());
 
     public PartitionState(OptionalLong start, List<Gap> gaps) {
-        this(start, gaps, 0, NOT_KNOWN, CompactionState.UNKNOWN);
+        this(start, gaps, 0, NOT_KNOWN, CompactionState.UNKNOWN, RemovalHistory.NONE);
     }
 
     public static Path file(PartitionFolder folder) {
@@ -59,7 +59,7 @@ public record PartitionState(
                     gaps,
                     json.has("firstOffset") ? json.number("firstOffset") : 0,
                     json.has("unchangedFrom") ? json.number("unchangedFrom") : NOT_KNOWN,
-                    json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN);
+                    json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN, new RemovalHistory(json.has("removals") ? json.number("removals") : 0, json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of()));
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -109,7 +109,9 @@ public record PartitionState(
                             "readLateTo", compaction.readLate().to(),
                             "missedTombstones", compaction.missedTombstones() ? 1 : 0)));
         }
-        JsonFile.write(folder.disk(), file(folder), fields);
+        if (removals.count() > 0) { fields.put("removals", removals.count()); }
+if (!removals.readLate().isEmpty()) { fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate())); }
+JsonFile.write(folder.disk(), file(folder), fields);
     }
 
     public PartitionState startingAt(long offset) {
@@ -117,9 +119,7 @@ public record PartitionState(
             return new PartitionState(
                     OptionalLong.of(offset),
                     gapsWithin(OffsetRange.startingAt(offset)),
-                    firstOffset,
-                    unchangedFrom,
-                    compaction);
+                    firstOffset, unchangedFrom, compaction, removals);
         }
         // A lost partition that begins again further on has lost what lies before for good.
         List<Gap> ended = gaps.stream()
@@ -128,15 +128,20 @@ public record PartitionState(
                         : gap)
                 .filter(gap -> !gap.offsets().isEmpty())
                 .toList();
-        return new PartitionState(OptionalLong.of(offset), ended, offset, offset, compaction);
+        return new PartitionState(OptionalLong.of(offset), ended, offset, offset, compaction, removals);
     }
 
     public PartitionState withUnchangedFrom(long offset) {
-        return new PartitionState(start, gaps, firstOffset, offset, compaction);
+        return new PartitionState(start, gaps, firstOffset, offset, compaction, removals);
     }
 
     public PartitionState with(CompactionState changed) {
-        return new PartitionState(start, gaps, firstOffset, unchangedFrom, changed);
+        OffsetRange late = compaction.readLate();
+boolean replaced = !late.isEmpty() && changed.readLate().from() > late.from();
+return new PartitionState(start, gaps, firstOffset, unchangedFrom, changed, replaced ? removals.plus(late) : removals); }
+
+/** Before maintenance removes records. */
+public PartitionState withOneMoreRemoval() { return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.plusOne());
     }
 
     PartitionState endingAt(long offset) {
@@ -172,7 +177,7 @@ public record PartitionState(
     }
 
     private PartitionState withGaps(List<Gap> changed) {
-        return new PartitionState(start, changed, firstOffset, unchangedFrom, compaction);
+        return new PartitionState(start, changed, firstOffset, unchangedFrom, compaction, removals);
     }
 
     private static CompactionState parseCompaction(JsonFile json) throws DamageException {
