@@ -25,7 +25,9 @@ public final class Benchmarks implements Callable<Integer> {
         SOURCE,
         RESTORE,
         QUOTA,
-        BACKUP, TOPICS, CHECKPOINT,
+        BACKUP,
+        TOPICS,
+        CHECKPOINT,
         OFFLINE,
         STORAGE,
         GROWTH,
@@ -90,7 +92,7 @@ public final class Benchmarks implements Callable<Integer> {
             case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
             case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
             case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
-case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
             case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));

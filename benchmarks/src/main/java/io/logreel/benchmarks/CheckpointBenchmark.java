@@ -35,11 +35,15 @@ final class CheckpointBenchmark {
         AtomicBoolean running = new AtomicBoolean(true);
         AtomicLong written = new AtomicLong();
         List<CompletableFuture<Void>> producers = IntStream.range(0, PRODUCERS)
-            .mapToObj(number -> CompletableFuture.runAsync(() -> produce(bench, topic, number, workload, running, written), work -> new Thread(work).start())).toList();
+                .mapToObj(number -> CompletableFuture.runAsync(
+                        () -> produce(bench, topic, number, workload, running, written),
+                        work -> new Thread(work).start()))
+                .toList();
         try {
             Wait.until("the producers to warm up", () -> written.get() > 30_000);
             long before = written.get();
-            double seconds = Table.time(() -> table.measure("The same under load, the wait for open transactions included", "s", checkpoint));
+            double seconds = Table.time(() ->
+                    table.measure("The same under load, the wait for open transactions included", "s", checkpoint));
             table.note("That load, in transactions of 50 partitions", (written.get() - before) / seconds, "records/s");
         } finally {
             running.set(false);
@@ -47,14 +51,24 @@ final class CheckpointBenchmark {
         }
     }
 
-    private static void produce(BenchmarkCluster bench, String topic, int number, Workload workload, AtomicBoolean running, AtomicLong written) {
-        try (KafkaProducer<byte[], byte[]> producer = bench.kafka().producer(Map.of("transactional.id", "producer-" + number))) {
+    private static void produce(
+            BenchmarkCluster bench,
+            String topic,
+            int number,
+            Workload workload,
+            AtomicBoolean running,
+            AtomicLong written) {
+        try (KafkaProducer<byte[], byte[]> producer =
+                bench.kafka().producer(Map.of("transactional.id", "producer-" + number))) {
             producer.initTransactions();
-            for (int sent = 0; running.get(); LockSupport.parkNanos(Duration.ofMillis(100).toNanos())) {
+            for (int sent = 0;
+                    running.get();
+                    LockSupport.parkNanos(Duration.ofMillis(100).toNanos())) {
                 producer.beginTransaction();
                 for (int end = sent + 500; sent < end; sent++) {
                     ArchivedRecord record = workload.record(number, sent);
-                    Future<RecordMetadata> unused = producer.send(new ProducerRecord<>(topic, (sent / 10 + number * 333) % PARTITIONS, record.key(), record.value()));
+                    Future<RecordMetadata> unused = producer.send(new ProducerRecord<>(
+                            topic, (sent / 10 + number * 333) % PARTITIONS, record.key(), record.value()));
                 }
                 producer.commitTransaction();
                 written.addAndGet(500);

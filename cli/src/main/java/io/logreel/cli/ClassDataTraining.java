@@ -20,7 +20,7 @@ final class ClassDataTraining {
             words.add(1, args[0]);
             run(words.toArray(String[]::new));
         }
-        
+
         System.exit(0);
     }
 

@@ -23,9 +23,12 @@ import picocli.CommandLine.ParameterException;
 public final class Logreel {
     private Logreel() {}
 
-    public static void main(String[] args) { if (List.of(args).equals(List.of("--version"))) {
-// Without the parser, which takes longer to set up than the JVM does to start.
-System.out.println(Commands.VERSION); return; }
+    public static void main(String[] args) {
+        if (List.of(args).equals(List.of("--version"))) {
+            // Without the parser, which takes longer to set up than the JVM does to start.
+            System.out.println(Commands.VERSION);
+            return;
+        }
         // Kafka's clients log what they also throw, and at length.
         Map.of("defaultLogLevel", "off", "log.io.logreel", "warn", "showThreadName", "false", "showLogName", "false")
                 .forEach((key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));

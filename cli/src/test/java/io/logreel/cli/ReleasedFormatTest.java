@@ -110,20 +110,32 @@ class ReleasedFormatTest extends CommandScenario {
     }
 
     @Test
-void anExactlyOnceCheckpointIsReadWhole() throws IOException {
-    archive = RELEASED.resolveSibling("format-1-exactly-once").resolve("archive");
-    run(0, "verify");
-    Checkpoints checkpoints = Archive.open(archive).checkpoints();
-    Checkpoint exact = checkpoints.read(1000).orElseThrow();
+    void anExactlyOnceCheckpointIsReadWhole() throws IOException {
+        archive = RELEASED.resolveSibling("format-1-exactly-once").resolve("archive");
+        run(0, "verify");
+        Checkpoints checkpoints = Archive.open(archive).checkpoints();
+        Checkpoint exact = checkpoints.read(1000).orElseThrow();
 
-    assertThat(exact).isEqualTo(new Checkpoint(1000, List.of(new Checkpoint.Topic("payments", 1, "payments-id", List.of(new OffsetRange(0, 8)),
-        new GroupSnapshot(1000, Map.of("billing", Map.of(0, new GroupSnapshot.Commit(3, "")))), Map.of(0, List.of(new OffsetRange(4, 6))), Map.of(0, 1L))), Checkpoint.Kind.EXACTLY_ONCE, ""));
-    assertThat(checkpoints.statusOfKind(exact).isComplete()).isTrue();
-    assertThat(checkpoints.read(2000).orElseThrow().whyNotExact()).isEqualTo("A transaction did not end in time.");
-    assertThat(partition("payments").topic().metadata().settings().codec()).isEqualTo("lz4");
-}
+        assertThat(exact)
+                .isEqualTo(new Checkpoint(
+                        1000,
+                        List.of(new Checkpoint.Topic(
+                                "payments",
+                                1,
+                                "payments-id",
+                                List.of(new OffsetRange(0, 8)),
+                                new GroupSnapshot(1000, Map.of("billing", Map.of(0, new GroupSnapshot.Commit(3, "")))),
+                                Map.of(0, List.of(new OffsetRange(4, 6))),
+                                Map.of(0, 1L))),
+                        Checkpoint.Kind.EXACTLY_ONCE,
+                        ""));
+        assertThat(checkpoints.statusOfKind(exact).isComplete()).isTrue();
+        assertThat(checkpoints.read(2000).orElseThrow().whyNotExact()).isEqualTo("A transaction did not end in time.");
+        assertThat(partition("payments").topic().metadata().settings().codec()).isEqualTo("lz4");
+    }
 
-@Test void itCanBeWrittenOnAndMaintained() throws IOException {
+    @Test
+    void itCanBeWrittenOnAndMaintained() throws IOException {
         List<String> before = values("--topic", "orders");
         Archive opened = Archive.open(archive);
         try (ArchiveWriter writer = opened.writer(WriterOptions.DEFAULTS)) {

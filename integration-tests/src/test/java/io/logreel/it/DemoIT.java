@@ -65,7 +65,9 @@ class DemoIT {
     @Test
     void aDestroyedClusterIsRebuiltWithItsGroups() throws IOException {
         assertThat(Run.of(demo("--disaster")).expect(0))
-                .contains("All 3 topics are back exactly, and all 3 groups resume", "Stopping at the exactly-once checkpoint")
+                .contains(
+                        "All 3 topics are back exactly, and all 3 groups resume",
+                        "Stopping at the exactly-once checkpoint")
                 .containsPattern("Every one of the [0-9,]{5,} restored orders is in the output exactly once");
     }
 

@@ -145,7 +145,9 @@ class GenerationsIT extends Scenario {
                     Archive.open(folder),
                     () -> List.of(topic),
                     group -> true,
-                    WriterOptions.DEFAULTS, Duration.ofSeconds(1), (done, total) -> {});
+                    WriterOptions.DEFAULTS,
+                    Duration.ofSeconds(1),
+                    (done, total) -> {});
         }
         assertThat(Archive.open(folder).topics()).hasSize(1);
         assertSame(read(partition(0).topic()), messages(0, 20, 1));

@@ -128,15 +128,28 @@ class PackagesIT extends Scenario {
                         Map.of());
             }
             checkOldTransactionsAreNoticed(broker.bootstrapServers());
-inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a").expect(0);
+            inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a")
+                    .expect(0);
             for (String codec : List.of("zstd", "lz4")) {
-                inProcess(broker.bootstrapServers(), "restore", "--topic", topic + "a", "--target-topic", codec,
+                inProcess(
+                                broker.bootstrapServers(),
+                                "restore",
+                                "--topic",
+                                topic + "a",
+                                "--target-topic",
+                                codec,
                                 "--compression",
                                 codec,
                                 "--to-offset",
                                 100)
                         .expect(0);
-                inProcess(broker.bootstrapServers(), "restore", "--topic", topic + "a", "--target-topic", codec,
+                inProcess(
+                                broker.bootstrapServers(),
+                                "restore",
+                                "--topic",
+                                topic + "a",
+                                "--target-topic",
+                                codec,
                                 "--compression",
                                 codec,
                                 "--execute")
@@ -185,19 +198,22 @@ inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a").expect(0)
     }
 
     /** A cluster of Kafka 3.9 has only the older protocol. The transaction is open when the checkpoint begins, and ends during it. */
-private void checkOldTransactionsAreNoticed(String servers) throws IOException {
-    kafka.createTopic(topic, 1, Map.of());
-    try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
-        producer.beginTransaction();
-        Clients.send(producer, topic, messages(0, 5, 1));
-        CompletableFuture<Run> backup = CompletableFuture.supplyAsync(() -> inProcess(servers, "backup", "--topic", topic), work -> new Thread(work).start());
-        await().until(() -> Thread.getAllStackTraces().values().stream().flatMap(Stream::of).anyMatch(frame -> frame.getMethodName().equals("awaitStable")));
-        producer.commitTransaction();
-        assertThat(backup.join().expect(0)).contains("is only at-least-once", "older transaction protocol");
+    private void checkOldTransactionsAreNoticed(String servers) throws IOException {
+        kafka.createTopic(topic, 1, Map.of());
+        try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
+            producer.beginTransaction();
+            Clients.send(producer, topic, messages(0, 5, 1));
+            CompletableFuture<Run> backup = CompletableFuture.supplyAsync(
+                    () -> inProcess(servers, "backup", "--topic", topic), work -> new Thread(work).start());
+            await().until(() -> Thread.getAllStackTraces().values().stream()
+                    .flatMap(Stream::of)
+                    .anyMatch(frame -> frame.getMethodName().equals("awaitStable")));
+            producer.commitTransaction();
+            assertThat(backup.join().expect(0)).contains("is only at-least-once", "older transaction protocol");
+        }
     }
-}
 
-private void roundTrip(
+    private void roundTrip(
             LocalWorker worker,
             String name,
             String servers,

@@ -83,7 +83,10 @@ class RecoveryIT extends Scenario {
         for (long offset : unread.keySet()) {
             kafka.commit(topic + offset, topic, Map.of(0, offset));
         }
-        assertThat(run("backup", "--topic", topic, "--max-wait", "200ms").expect(0)).contains("Archived 20 new records", "is only at-least-once. A transaction in " + topic + "-0 did not end in time");
+        assertThat(run("backup", "--topic", topic, "--max-wait", "200ms").expect(0))
+                .contains(
+                        "Archived 20 new records",
+                        "is only at-least-once. A transaction in " + topic + "-0 did not end in time");
         assertThat(partition(0).snapshot().offsets().to()).isEqualTo(33);
         producer.close(Duration.ZERO);
 

@@ -222,56 +222,81 @@ class SeveralBrokersIT extends Scenario {
     }
 
     /** The checkpoints are of one run, before, during and after a rebalance. */
-@Test
-void twentyCheckpointsOfAKafkaStreamsApplicationAreEachExact() throws Exception {
-    kafka.createTopic(topic + "-customers", 3, Map.of("cleanup.policy", "compact"));
-    kafka.send(topic + "-customers", List.of(Message.of(0, NOW - WEEKS.toMillis() * 2, bytes("customer-1"), bytes("north"))));
-    String[] settings = {"processing.guarantee=exactly_once_v2", "num.stream.threads=2", "replication.factor=3", "repartition.purge.interval.ms=600000", "consumer.heartbeat.interval.ms=300"};
-    try (OrderFlow orders = new OrderFlow(kafka, topic, 300);
-        ChildProcess first = OrderCounter.start(WindowedOrders.class, scratch.resolve("first"), cluster.bootstrapServers(), topic, settings)) {
-        await().until(() -> written(topic + "-out") > 100);
-        onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
-        try (ChildProcess second = OrderCounter.start(WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
-            int afterRebalance = 0;
-            for (int taken = 0; taken < 20 || afterRebalance < 5; taken++) {
-                assertThat(taken).as("checkpoints before the second instance had work").isLessThan(200);
-                onCluster("checkpoint").expect(0);
-                afterRebalance += membersWithWork() > 2 ? 1 : 0;
-            }
+    @Test
+    void twentyCheckpointsOfAKafkaStreamsApplicationAreEachExact() throws Exception {
+        kafka.createTopic(topic + "-customers", 3, Map.of("cleanup.policy", "compact"));
+        kafka.send(
+                topic + "-customers",
+                List.of(Message.of(0, NOW - WEEKS.toMillis() * 2, bytes("customer-1"), bytes("north"))));
+        String[] settings = {
+            "processing.guarantee=exactly_once_v2",
+            "num.stream.threads=2",
+            "replication.factor=3",
+            "repartition.purge.interval.ms=600000",
+            "consumer.heartbeat.interval.ms=300"
+        };
+        try (OrderFlow orders = new OrderFlow(kafka, topic, 300);
+                ChildProcess first = OrderCounter.start(
+                        WindowedOrders.class, scratch.resolve("first"), cluster.bootstrapServers(), topic, settings)) {
+            await().until(() -> written(topic + "-out") > 100);
             onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
+            try (ChildProcess second = OrderCounter.start(
+                    WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
+                int afterRebalance = 0;
+                for (int taken = 0; taken < 20 || afterRebalance < 5; taken++) {
+                    assertThat(taken)
+                            .as("checkpoints before the second instance had work")
+                            .isLessThan(200);
+                    onCluster("checkpoint").expect(0);
+                    afterRebalance += membersWithWork() > 2 ? 1 : 0;
+                }
+                onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
+            }
         }
+        List<Long> all = List.copyOf(Archive.open(folder).checkpoints().times(Checkpoint.Kind.EXACTLY_ONCE));
+        Set<Integer> outputs = new HashSet<>();
+        for (int index = 0; index < 20; index++) {
+            long id = all.get(1 + index * (all.size() - 2) / 19);
+            inProcess(Shared.servers(), "restore", "--checkpoint", id, "--target-topic", id + ".{topic}")
+                    .expect(0);
+            outputs.add(audit(Shared.kafka(), id + "." + topic));
+        }
+        assertThat(outputs).hasSizeGreaterThan(5);
     }
-    List<Long> all = List.copyOf(Archive.open(folder).checkpoints().times(Checkpoint.Kind.EXACTLY_ONCE));
-    Set<Integer> outputs = new HashSet<>();
-    for (int index = 0; index < 20; index++) {
-        long id = all.get(1 + index * (all.size() - 2) / 19);
-        inProcess(Shared.servers(), "restore", "--checkpoint", id, "--target-topic", id + ".{topic}").expect(0);
-        outputs.add(audit(Shared.kafka(), id + "." + topic));
+
+    private long membersWithWork() throws IOException {
+        return Clients.get(kafka.admin().describeConsumerGroups(List.of(topic)).all()).get(topic).members().stream()
+                .filter(member -> !member.assignment().topicPartitions().isEmpty())
+                .count();
     }
-    assertThat(outputs).hasSizeGreaterThan(5);
-}
 
-private long membersWithWork() throws IOException {
-    return Clients.get(kafka.admin().describeConsumerGroups(List.of(topic)).all()).get(topic).members().stream().filter(member -> !member.assignment().topicPartitions().isEmpty()).count();
-}
+    /** Each stage has just what the stage before it has consumed, and the state agrees. Returns the number of outputs. */
+    private int audit(Clients restored, String name) throws IOException {
+        Map<String, Long> committed = offsets(restored, topic);
+        Predicate<ConsumerRecord<byte[], byte[]>> consumed =
+                record -> record.offset() < committed.getOrDefault(record.topic() + "-" + record.partition(), 0L);
+        List<ConsumerRecord<byte[], byte[]>> moved = restored.consume(name + "-by-customer-repartition", Map.of());
+        List<ConsumerRecord<byte[], byte[]>> output = restored.consume(name + "-out", Map.of());
+        assertThat(sorted(moved.stream().map(ConsumerRecord::value)))
+                .isEqualTo(sorted(restored.consume(name + "-in", Map.of()).stream()
+                        .filter(consumed)
+                        .map(ConsumerRecord::key)));
+        assertThat(sorted(output.stream().map(ConsumerRecord::key)))
+                .isEqualTo(sorted(moved.stream().filter(consumed).map(ConsumerRecord::value)));
+        Map<ByteBuffer, Long> counts = new HashMap<>();
+        restored.consume(name + "-counts-changelog", Map.of())
+                .forEach(record -> counts.put(
+                        ByteBuffer.wrap(record.key()),
+                        ByteBuffer.wrap(record.value()).getLong()));
+        assertThat(counts.values().stream().mapToLong(Long::longValue).sum()).isEqualTo(output.size());
+        return output.size();
+    }
 
-/** Each stage has just what the stage before it has consumed, and the state agrees. Returns the number of outputs. */
-private int audit(Clients restored, String name) throws IOException {
-    Map<String, Long> committed = offsets(restored, topic);
-    Predicate<ConsumerRecord<byte[], byte[]>> consumed = record -> record.offset() < committed.getOrDefault(record.topic() + "-" + record.partition(), 0L);
-    List<ConsumerRecord<byte[], byte[]>> moved = restored.consume(name + "-by-customer-repartition", Map.of());
-    List<ConsumerRecord<byte[], byte[]>> output = restored.consume(name + "-out", Map.of());
-    assertThat(sorted(moved.stream().map(ConsumerRecord::value))).isEqualTo(sorted(restored.consume(name + "-in", Map.of()).stream().filter(consumed).map(ConsumerRecord::key)));
-    assertThat(sorted(output.stream().map(ConsumerRecord::key))).isEqualTo(sorted(moved.stream().filter(consumed).map(ConsumerRecord::value)));
-    Map<ByteBuffer, Long> counts = new HashMap<>();
-    restored.consume(name + "-counts-changelog", Map.of()).forEach(record -> counts.put(ByteBuffer.wrap(record.key()), ByteBuffer.wrap(record.value()).getLong()));
-    assertThat(counts.values().stream().mapToLong(Long::longValue).sum()).isEqualTo(output.size());
-    return output.size();
-}
+    private static List<String> sorted(Stream<byte[]> ids) {
+        return ids.map(id -> new String(id, UTF_8)).sorted().toList();
+    }
 
-private static List<String> sorted(Stream<byte[]> ids) { return ids.map(id -> new String(id, UTF_8)).sorted().toList(); }
-
-private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
+    private void limitSlowClients(String quota, Double bytesPerSecond) throws IOException {
         Clients.get(kafka.admin()
                 .alterClientQuotas(List.of(new ClientQuotaAlteration(
                         new ClientQuotaEntity(Map.of(ClientQuotaEntity.CLIENT_ID, "slow")),

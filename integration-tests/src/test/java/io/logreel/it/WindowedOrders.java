@@ -30,14 +30,18 @@ public final class WindowedOrders {
         String name = properties.getProperty("application.id");
         Serde<String> text = Serdes.String();
         StreamsBuilder builder = new StreamsBuilder();
-        builder.addStateStore(Stores.windowStoreBuilder(Stores.inMemoryWindowStore("counts", Duration.ofDays(60), WINDOW, false), text, Serdes.Long()));
-        KTable<String, String> customers = builder.table(name + "-customers", Consumed.with(text, text), Materialized.as(Stores.inMemoryKeyValueStore("customers")));
+        builder.addStateStore(Stores.windowStoreBuilder(
+                Stores.inMemoryWindowStore("counts", Duration.ofDays(60), WINDOW, false), text, Serdes.Long()));
+        KTable<String, String> customers = builder.table(
+                name + "-customers",
+                Consumed.with(text, text),
+                Materialized.as(Stores.inMemoryKeyValueStore("customers")));
         builder.stream(name + "-in", Consumed.with(text, text))
-            .map((order, customer) -> KeyValue.pair(customer, order))
-            .repartition(Repartitioned.with(text, text).withName("by-customer"))
-            .leftJoin(customers, (order, region) -> order + " " + region)
-            .process(Counter::new, "counts")
-            .to(name + "-out", Produced.with(text, text));
+                .map((order, customer) -> KeyValue.pair(customer, order))
+                .repartition(Repartitioned.with(text, text).withName("by-customer"))
+                .leftJoin(customers, (order, region) -> order + " " + region)
+                .process(Counter::new, "counts")
+                .to(name + "-out", Produced.with(text, text));
         new KafkaStreams(builder.build(), properties).start();
     }
 
@@ -49,7 +53,9 @@ public final class WindowedOrders {
             long window = order.timestamp() - order.timestamp() % WINDOW.toMillis();
             long count = Objects.requireNonNullElse(counts.fetch(order.key(), window), 0L) + 1;
             counts.put(order.key(), count, window);
-            context().forward(order.withKey(order.value().split(" ", 2)[0]).withValue(order.key() + "@" + window + "=" + count));
+            context()
+                    .forward(order.withKey(order.value().split(" ", 2)[0])
+                            .withValue(order.key() + "@" + window + "=" + count));
         }
     }
 }

@@ -56,24 +56,28 @@ public final class ArchivedPartition {
     }
 
     /** Whether no writer holds it, and one with these options would have no segment to roll. Takes its lock for a moment. */
-public boolean isIdle(PartitionSnapshot current, WriterOptions options) throws IOException {
-    try (Closeable lock = folder.tryLockForWriting().orElse(null)) { return lock != null && !current.isDueToRoll(options); }
-}
+    public boolean isIdle(PartitionSnapshot current, WriterOptions options) throws IOException {
+        try (Closeable lock = folder.tryLockForWriting().orElse(null)) {
+            return lock != null && !current.isDueToRoll(options);
+        }
+    }
 
-/**
- * What maintenance has taken out of a partition so far.
- *
- * @param purgedBefore where its first segment begins, or 0 if nothing was purged
- * @param removals how often records were erased or compacted away
- */
-public record Removed(long purgedBefore, long removals) {}
+    /**
+     * What maintenance has taken out of a partition so far.
+     *
+     * @param purgedBefore where its first segment begins, or 0 if nothing was purged
+     * @param removals how often records were erased or compacted away
+     */
+    public record Removed(long purgedBefore, long removals) {}
 
-public Removed removed() throws IOException {
-    PartitionState state = PartitionState.read(folder);
-    return new Removed(state.start().orElse(0) > state.firstOffset() ? state.start().getAsLong() : 0, state.removals().count());
-}
+    public Removed removed() throws IOException {
+        PartitionState state = PartitionState.read(folder);
+        return new Removed(
+                state.start().orElse(0) > state.firstOffset() ? state.start().getAsLong() : 0,
+                state.removals().count());
+    }
 
-public CompactionState compaction() throws IOException {
+    public CompactionState compaction() throws IOException {
         return PartitionState.read(folder).compaction();
     }
 

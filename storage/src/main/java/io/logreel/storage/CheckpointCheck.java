@@ -78,36 +78,57 @@ final class CheckpointCheck {
     }
 
     /** For a checkpoint that is complete: whether the archive still has just the records that it was taken with. */
-CheckpointStatus exactStatus(Checkpoint checkpoint) throws IOException {
-    for (Checkpoint.Topic topic : checkpoint.topics()) {
-        TopicFolder folder = new TopicFolder(archive, topic.name(), topic.generation());
-        for (int number = 0; number < topic.partitions().size(); number++) {
-            Need need = new Need(folder, topic.topicId(), number, topic.partitions().get(number));
-            if (isRemoved(need)) { return voidBecause(folder.name() + " was deleted from the archive"); }
-            try {
-                Optional<String> change = changeSince(topic, need, PartitionState.read(new PartitionFolder(folder, number)));
-                if (change.isPresent()) { return voidBecause(change.get()); }
-            } catch (DamageException e) {
-                return new CheckpointStatus(CheckpointStatus.State.PENDING, need.name() + " is damaged");
+    CheckpointStatus exactStatus(Checkpoint checkpoint) throws IOException {
+        for (Checkpoint.Topic topic : checkpoint.topics()) {
+            TopicFolder folder = new TopicFolder(archive, topic.name(), topic.generation());
+            for (int number = 0; number < topic.partitions().size(); number++) {
+                Need need = new Need(
+                        folder, topic.topicId(), number, topic.partitions().get(number));
+                if (isRemoved(need)) {
+                    return voidBecause(folder.name() + " was deleted from the archive");
+                }
+                try {
+                    Optional<String> change =
+                            changeSince(topic, need, PartitionState.read(new PartitionFolder(folder, number)));
+                    if (change.isPresent()) {
+                        return voidBecause(change.get());
+                    }
+                } catch (DamageException e) {
+                    return new CheckpointStatus(CheckpointStatus.State.PENDING, need.name() + " is damaged");
+                }
             }
         }
+        return CheckpointStatus.COMPLETE;
     }
-    return CheckpointStatus.COMPLETE;
-}
 
-private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state) {
-    OffsetRange offsets = need.offsets();
-    OffsetRange purged = offsets.intersect(new OffsetRange(state.firstOffset(), state.start().orElse(0)));
-    if (!purged.isEmpty()) { return Optional.of("%s of %s were purged".formatted(purged, need.name())); }
-    if (state.removals().count() != topic.removals().getOrDefault(need.partition(), 0L)) { return Optional.of("records of " + need.name() + " were erased or compacted away"); }
-    long whole = topic.leftOut().getOrDefault(need.partition(), List.of()).stream().mapToLong(OffsetRange::from).min().orElse(offsets.to());
-    if (Stream.concat(state.removals().readLate().stream(), Stream.of(state.compaction().readLate())).anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())) {
-        return Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived");
+    private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state) {
+        OffsetRange offsets = need.offsets();
+        OffsetRange purged = offsets.intersect(
+                new OffsetRange(state.firstOffset(), state.start().orElse(0)));
+        if (!purged.isEmpty()) {
+            return Optional.of("%s of %s were purged".formatted(purged, need.name()));
+        }
+        if (state.removals().count() != topic.removals().getOrDefault(need.partition(), 0L)) {
+            return Optional.of("records of " + need.name() + " were erased or compacted away");
+        }
+        long whole = topic.leftOut().getOrDefault(need.partition(), List.of()).stream()
+                .mapToLong(OffsetRange::from)
+                .min()
+                .orElse(offsets.to());
+        if (Stream.concat(
+                        state.removals().readLate().stream(),
+                        Stream.of(state.compaction().readLate()))
+                .anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())) {
+            return Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived");
+        }
+        return state.gaps().stream()
+                .map(Gap::offsets)
+                .filter(offsets::overlaps)
+                .findFirst()
+                .map(lost -> "%s of %s are lost".formatted(lost.intersect(offsets), need.name()));
     }
-    return state.gaps().stream().map(Gap::offsets).filter(offsets::overlaps).findFirst().map(lost -> "%s of %s are lost".formatted(lost.intersect(offsets), need.name()));
-}
 
-private CheckpointStatus status(Need need) throws IOException {
+    private CheckpointStatus status(Need need) throws IOException {
         try {
             Progress known = partitions.get(need.name());
             if (need.offsets().isEmpty()

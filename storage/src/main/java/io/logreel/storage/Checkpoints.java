@@ -40,16 +40,20 @@ public final class Checkpoints {
     }
 
     /** Whether its group offsets can be used with all of the archive's records, so that no input is missed. */
-public CheckpointStatus status(Checkpoint checkpoint) throws IOException { return check.status(checkpoint); }
+    public CheckpointStatus status(Checkpoint checkpoint) throws IOException {
+        return check.status(checkpoint);
+    }
 
-/** Whether it can be restored as what its kind says. An exactly-once one also needs its records to be untouched. */
-public CheckpointStatus statusOfKind(Checkpoint checkpoint) throws IOException {
-    CheckpointStatus status = status(checkpoint);
-    return status.isComplete() && checkpoint.isExactlyOnce() ? check.exactStatus(checkpoint) : status;
-}
+    /** Whether it can be restored as what its kind says. An exactly-once one also needs its records to be untouched. */
+    public CheckpointStatus statusOfKind(Checkpoint checkpoint) throws IOException {
+        CheckpointStatus status = status(checkpoint);
+        return status.isComplete() && checkpoint.isExactlyOnce() ? check.exactStatus(checkpoint) : status;
+    }
 
-/** The times of those of one kind. */
-public NavigableSet<Long> times(Checkpoint.Kind kind) throws IOException { return folder.times(kind); }
+    /** The times of those of one kind. */
+    public NavigableSet<Long> times(Checkpoint.Kind kind) throws IOException {
+        return folder.times(kind);
+    }
 
     /** Has later calls take in what has been archived since. */
     public void refresh() {
@@ -58,9 +62,11 @@ public NavigableSet<Long> times(Checkpoint.Kind kind) throws IOException { retur
 
     /** The newest complete one that was taken after this time. It passes over damaged ones, which verify reports. */
     public Optional<Checkpoint> newestCompleteAfter(long time) throws IOException {
-        return newestComplete(times().tailSet(time, false)); }
+        return newestComplete(times().tailSet(time, false));
+    }
 
-private Optional<Checkpoint> newestComplete(NavigableSet<Long> times) throws IOException { for (long candidate : times.descendingSet()) {
+    private Optional<Checkpoint> newestComplete(NavigableSet<Long> times) throws IOException {
+        for (long candidate : times.descendingSet()) {
             Optional<Checkpoint> found = readIfComplete(candidate);
             if (found.isPresent()) {
                 return found;
@@ -72,11 +78,14 @@ private Optional<Checkpoint> newestComplete(NavigableSet<Long> times) throws IOE
     /** Durably adds one, and thins out the older ones. Returns it with the time that it is kept under. */
     public Checkpoint add(Checkpoint checkpoint) throws IOException {
         long time = folder.add(checkpoint);
-        thin(checkpoint.kind()); return new Checkpoint(time, checkpoint.topics(), checkpoint.kind(), checkpoint.whyNotExact());
+        thin(checkpoint.kind());
+        return new Checkpoint(time, checkpoint.topics(), checkpoint.kind(), checkpoint.whyNotExact());
     }
 
     /** However far archiving falls behind, and whoever else adds checkpoints, a topic keeps its newest complete one. */
-    private void thin(Checkpoint.Kind kind) throws IOException { NavigableSet<Long> times = times(kind); check.forgetAllBut(times());
+    private void thin(Checkpoint.Kind kind) throws IOException {
+        NavigableSet<Long> times = times(kind);
+        check.forgetAllBut(times());
         NavigableSet<Long> surplus = CheckpointsFolder.surplus(times);
         if (surplus.isEmpty()) {
             return;

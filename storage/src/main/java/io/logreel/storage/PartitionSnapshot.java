@@ -214,10 +214,14 @@ public final class PartitionSnapshot {
     }
 
     boolean isDueToRoll(WriterOptions options) throws DamageException {
-    return !chain.links().isEmpty() && chain.last().segment().header().isOlderThan(options.segmentAge(), options.clock().millis());
-}
+        return !chain.links().isEmpty()
+                && chain.last()
+                        .segment()
+                        .header()
+                        .isOlderThan(options.segmentAge(), options.clock().millis());
+    }
 
-private RecordCursor readFromEnd() {
+    private RecordCursor readFromEnd() {
         return read(OffsetRange.startingAt(offsets().to()));
     }
 

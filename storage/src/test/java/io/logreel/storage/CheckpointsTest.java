@@ -102,30 +102,46 @@ class CheckpointsTest {
     }
 
     @Test
-void anExactlyOnceOneIsKeptApartAndIsVoidIfKafkaCompactedPastItUnseen() throws IOException {
-    Archive memory = new MemoryArchive().open();
-    ArchivedPartition partition = memory.ensureTopic(new TopicMetadata("prices", "id", "cluster", 1, null)).partition(0);
-    try (ArchiveWriter writer = Records.directWriter(Records.TINY)) { Records.append(writer.open(partition), Records.range(0, 40)); }
-    Checkpoints all = memory.checkpoints();
-    Checkpoint early = all.add(exact(1, 10));
-    Checkpoint late = all.add(exact(2, 25));
-    for (int time = 3; time < 200; time++) { all.add(new Checkpoint(time, exact(time, 40).topics())); }
-    partition.recordCompaction(new CompactionState(0, new OffsetRange(5, 20), false));
-    partition.recordCompaction(new CompactionState(0, new OffsetRange(30, 35), false));
-    all.refresh();
+    void anExactlyOnceOneIsKeptApartAndIsVoidIfKafkaCompactedPastItUnseen() throws IOException {
+        Archive memory = new MemoryArchive().open();
+        ArchivedPartition partition = memory.ensureTopic(new TopicMetadata("prices", "id", "cluster", 1, null))
+                .partition(0);
+        try (ArchiveWriter writer = Records.directWriter(Records.TINY)) {
+            Records.append(writer.open(partition), Records.range(0, 40));
+        }
+        Checkpoints all = memory.checkpoints();
+        Checkpoint early = all.add(exact(1, 10));
+        Checkpoint late = all.add(exact(2, 25));
+        for (int time = 3; time < 200; time++) {
+            all.add(new Checkpoint(time, exact(time, 40).topics()));
+        }
+        partition.recordCompaction(new CompactionState(0, new OffsetRange(5, 20), false));
+        partition.recordCompaction(new CompactionState(0, new OffsetRange(30, 35), false));
+        all.refresh();
 
-    assertThat(all.read(1)).contains(early);
-    assertThat(all.status(early).isComplete()).isTrue();
-    assertThat(all.statusOfKind(early).reason()).contains("may have compacted prices/partition-0");
-    assertThat(all.statusOfKind(late).isComplete()).isTrue();
-}
+        assertThat(all.read(1)).contains(early);
+        assertThat(all.status(early).isComplete()).isTrue();
+        assertThat(all.statusOfKind(early).reason()).contains("may have compacted prices/partition-0");
+        assertThat(all.statusOfKind(late).isComplete()).isTrue();
+    }
 
-private static Checkpoint exact(long time, long end) {
-    return new Checkpoint(time, List.of(new Checkpoint.Topic("prices", 1, "id", List.of(new OffsetRange(0, end)), new GroupSnapshot(time, Map.of()),
-        Map.of(0, List.of(new OffsetRange(end - 3, end - 2))), Map.of())), Checkpoint.Kind.EXACTLY_ONCE, "");
-}
+    private static Checkpoint exact(long time, long end) {
+        return new Checkpoint(
+                time,
+                List.of(new Checkpoint.Topic(
+                        "prices",
+                        1,
+                        "id",
+                        List.of(new OffsetRange(0, end)),
+                        new GroupSnapshot(time, Map.of()),
+                        Map.of(0, List.of(new OffsetRange(end - 3, end - 2))),
+                        Map.of())),
+                Checkpoint.Kind.EXACTLY_ONCE,
+                "");
+    }
 
-@Test void historyIsBoundedAndEachTopicKeepsItsNewestCompleteOne() throws IOException {
+    @Test
+    void historyIsBoundedAndEachTopicKeepsItsNewestCompleteOne() throws IOException {
         append(orders, 0, 10);
         append(topic("nightly"), 0, 10);
         Checkpoints checkpoints = archive.checkpoints();

@@ -39,9 +39,10 @@ class IntegrityTest {
     private static final WriterOptions PLAIN = Records.TINY.withCompression(Compression.NONE);
 
     /** With 7, every byte has a bit flipped, and which one goes round. */
-private static final int BIT_STRIDE = Boolean.getBoolean("logreel.everyBit") ? 1 : 7;
+    private static final int BIT_STRIDE = Boolean.getBoolean("logreel.everyBit") ? 1 : 7;
 
-@TempDir Path folder;
+    @TempDir
+    Path folder;
 
     @ParameterizedTest
     @EnumSource(Compression.class)

@@ -39,9 +39,11 @@ final class BackupCommand extends ArchiveCommand {
     @Mixin
     private GroupOptions groups = new GroupOptions();
 
-    @Mixin private WaitOption waiting = new WaitOption();
+    @Mixin
+    private WaitOption waiting = new WaitOption();
 
-@Mixin private WritingOptions writing = new WritingOptions();
+    @Mixin
+    private WritingOptions writing = new WritingOptions();
 
     @Option(
             names = "--segment-ms",
@@ -53,11 +55,13 @@ final class BackupCommand extends ArchiveCommand {
     boolean run(Terminal terminal) throws IOException {
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
         try (Cluster cluster = clusterOptions.connect()) {
-            BackupTopics topics = new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()), archivedTopics());
+            BackupTopics topics =
+                    new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()), archivedTopics());
             Archive archive = Archive.openOrCreate(folder());
             Backup.Result result;
             try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-                result = Backup.run(cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
+                result = Backup.run(
+                        cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
             }
             if (!topics.leftOut().isEmpty()) {
                 terminal.say(
@@ -74,8 +78,10 @@ final class BackupCommand extends ArchiveCommand {
                     .forEach(left -> terminal.warn(left.getKey() + " is NOT archived. " + left.getValue()));
             result.failures().forEach(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
             CheckpointStatus checkpoint = result.checkpoint();
-            if (checkpoint.isComplete() && result.topics() > 0) { terminal.say(CheckpointCommand.describe(result.checkpointId(), result.whyNotExact())); }
-if (!checkpoint.isComplete()) {
+            if (checkpoint.isComplete() && result.topics() > 0) {
+                terminal.say(CheckpointCommand.describe(result.checkpointId(), result.whyNotExact()));
+            }
+            if (!checkpoint.isComplete()) {
                 terminal.warn("This run's checkpoint is NOT complete: " + checkpoint.reason()
                         + (result.left().isEmpty() && checkpoint.state() == CheckpointStatus.State.PENDING
                                 ? ". An open transaction may hide the rest, and a later backup completes it"
@@ -89,7 +95,11 @@ if (!checkpoint.isComplete()) {
         }
     }
 
-private List<ArchivedTopic> archivedTopics() {
-try { return archive().topics(); } catch (IOException noneOrReportedLater) { return List.of(); }
-}
+    private List<ArchivedTopic> archivedTopics() {
+        try {
+            return archive().topics();
+        } catch (IOException noneOrReportedLater) {
+            return List.of();
+        }
+    }
 }

@@ -19,9 +19,15 @@ import java.util.function.Predicate;
 
 /** An archive's checkpoints, oldest first, as a table or as JSON. */
 final class CheckpointListing {
-    
 
-    private record Row(long time, String kind, String whyNotExact, CheckpointStatus status, int topics, int partitions, long groups) {}
+    private record Row(
+            long time,
+            String kind,
+            String whyNotExact,
+            CheckpointStatus status,
+            int topics,
+            int partitions,
+            long groups) {}
 
     private CheckpointListing() {}
 
@@ -54,7 +60,10 @@ final class CheckpointListing {
     }
 
     private static Row rowOf(Checkpoint checkpoint, CheckpointStatus status) {
-        return new Row(checkpoint.time(), Parse.nameOf(checkpoint.kind()), checkpoint.whyNotExact(),
+        return new Row(
+                checkpoint.time(),
+                Parse.nameOf(checkpoint.kind()),
+                checkpoint.whyNotExact(),
                 status,
                 checkpoint.topics().size(),
                 checkpoint.topics().stream()
@@ -72,7 +81,8 @@ final class CheckpointListing {
             table.add(
                     row.time(),
                     HumanFormat.time(row.time()),
-                    row.kind(), HumanFormat.number(row.topics()),
+                    row.kind(),
+                    HumanFormat.number(row.topics()),
                     HumanFormat.number(row.partitions()),
                     HumanFormat.number(row.groups()),
                     Parse.nameOf(row.status().state())
@@ -81,7 +91,10 @@ final class CheckpointListing {
                                     : ": " + row.status().reason()));
         }
         table.flush();
-rows.stream().filter(row -> !row.whyNotExact().isEmpty()).reduce((earlier, later) -> later).ifPresent(row -> terminal.say(CheckpointCommand.describe(row.time(), row.whyNotExact())));
+        rows.stream()
+                .filter(row -> !row.whyNotExact().isEmpty())
+                .reduce((earlier, later) -> later)
+                .ifPresent(row -> terminal.say(CheckpointCommand.describe(row.time(), row.whyNotExact())));
         terminal.say(HumanFormat.count(rows.size(), "checkpoint") + ". "
                 + rows.stream()
                         .filter(row -> row.status().isComplete())
@@ -99,7 +112,8 @@ rows.stream().filter(row -> !row.whyNotExact().isEmpty()).reduce((earlier, later
                 json.writeStartObject();
                 json.writeStringField("id", String.valueOf(row.time()));
                 json.writeNumberField("time", row.time());
-                json.writeStringField("kind", row.kind()); json.writeStringField("whyNotExact", row.whyNotExact().isEmpty() ? null : row.whyNotExact());
+                json.writeStringField("kind", row.kind());
+                json.writeStringField("whyNotExact", row.whyNotExact().isEmpty() ? null : row.whyNotExact());
                 json.writeStringField("state", Parse.nameOf(row.status().state()));
                 json.writeStringField(
                         "reason",

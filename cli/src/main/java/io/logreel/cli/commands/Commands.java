@@ -27,7 +27,7 @@ import picocli.CommandLine.ScopeType;
 public final class Commands {
     public static final String VERSION = "Logreel " + Release.version();
 
-private static final List<Class<?>> ALL = List.of(
+    private static final List<Class<?>> ALL = List.of(
             Ls.class,
             Cat.class,
             Verify.class,
@@ -38,25 +38,25 @@ private static final List<Class<?>> ALL = List.of(
             Erase.class,
             Import.class,
             Export.class,
-            BackupCommand.class, CheckpointCommand.class,
+            BackupCommand.class,
+            CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
             Compare.class,
             Completion.class,
-            CommandLine.HelpCommand.class
-        );
+            CommandLine.HelpCommand.class);
 
-private final Terminal terminal;
+    private final Terminal terminal;
 
     private Commands(Terminal terminal) {
         this.terminal = terminal;
     }
 
     /** Setting up every command would take most of a short run, so where the arguments name one it has only that. */
-public static CommandLine commandLine(Terminal terminal, String... args) {
-CommandLine line = new CommandLine(new Commands(terminal));
-needed(args).forEach(line::addSubcommand);
-line.setExpandAtFiles(false)
+    public static CommandLine commandLine(Terminal terminal, String... args) {
+        CommandLine line = new CommandLine(new Commands(terminal));
+        needed(args).forEach(line::addSubcommand);
+        line.setExpandAtFiles(false)
                 .setOut(terminal.helpWriter())
                 .setColorScheme(CommandLine.Help.defaultColorScheme(CommandLine.Help.Ansi.OFF));
         OptionConverters.register(line);
@@ -69,11 +69,15 @@ line.setExpandAtFiles(false)
         return terminal;
     }
 
-private static List<Class<?>> needed(String... args) {
-    
-    for (Class<?> command : ALL) {
-        if (args.length > 0 && ArchiveCommand.class.isAssignableFrom(command) && command.getAnnotation(Command.class).name().equals(args[0])) { return List.of(command); }
+    private static List<Class<?>> needed(String... args) {
+
+        for (Class<?> command : ALL) {
+            if (args.length > 0
+                    && ArchiveCommand.class.isAssignableFrom(command)
+                    && command.getAnnotation(Command.class).name().equals(args[0])) {
+                return List.of(command);
+            }
+        }
+        return ALL;
     }
-    return ALL;
-}
 }

@@ -29,7 +29,7 @@ final class OptionConverters {
         line.registerConverter(Pattern.class, converter(Parse::regex));
         line.registerConverter(Generations.class, converter(Generations::parse));
         line.registerConverter(CheckpointChoice.class, converter(CheckpointChoice::parse));
-line.registerConverter(TargetName.class, converter(TargetName::new));
+        line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);

@@ -45,14 +45,20 @@ final class ReplayOptions {
     @Option(names = "--append", description = "Allow topics that hold other records, and write after those.")
     private boolean append;
 
-    @Option(names = "--checkpoint", paramLabel = "ID", description = "Just what this checkpoint holds. latest is the newest complete exactly-once one, at or before --to-time.")
-private @Nullable CheckpointChoice checkpoint;
+    @Option(
+            names = "--checkpoint",
+            paramLabel = "ID",
+            description =
+                    "Just what this checkpoint holds. latest is the newest complete exactly-once one, at or before --to-time.")
+    private @Nullable CheckpointChoice checkpoint;
 
-/** Names the internal topics that it leaves out. */
+    /** Names the internal topics that it leaves out. */
     ReplayPlan plan(Archive archive, Terminal terminal) throws IOException {
         Selection selection = topics.selection(Generations.Named.UNSPECIFIED);
-Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
-ReplayPlan plan = checkpoint == null ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery) : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
+        Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
+        ReplayPlan plan = checkpoint == null
+                ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery)
+                : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
         if (!plan.skipped().isEmpty()) {
             terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", plan.skipped()) + ".");
         }
@@ -67,11 +73,12 @@ ReplayPlan plan = checkpoint == null ? ReplayPlan.of(archive, selection, range.b
                             terminal.warn(gap.describeIn(partition.partition().toString())));
         }
         if (plan.checkpoint().isPresent()) {
-CheckpointReport report = CheckpointReport.of(archive, selection, plan, plan.checkpoint().get());
-terminal.say(report.summary());
-report.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
-}
-return plan;
+            CheckpointReport report = CheckpointReport.of(
+                    archive, selection, plan, plan.checkpoint().get());
+            terminal.say(report.summary());
+            report.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
+        }
+        return plan;
     }
 
     /** The time of which groups get their offsets. */

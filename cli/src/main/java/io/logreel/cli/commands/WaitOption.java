@@ -5,8 +5,13 @@ import picocli.CommandLine.Option;
 
 /** How long an exactly-once checkpoint waits. */
 final class WaitOption {
-    @Option(names = "--max-wait", paramLabel = "DURATION", description = "How long an exactly-once checkpoint waits for open transactions to end; 10s by default.")
+    @Option(
+            names = "--max-wait",
+            paramLabel = "DURATION",
+            description = "How long an exactly-once checkpoint waits for open transactions to end; 10s by default.")
     private Duration maxWait = Duration.ofSeconds(10);
 
-    Duration maxWait() { return maxWait; }
+    Duration maxWait() {
+        return maxWait;
+    }
 }

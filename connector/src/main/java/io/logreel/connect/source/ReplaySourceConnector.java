@@ -59,13 +59,19 @@ public final class ReplaySourceConnector extends SourceConnector {
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
             taskConfig = CommonSettings.taskConfig(config, archive);
-if (plan.checkpoint().isPresent()) {
-  CheckpointReport report = CheckpointReport.of(archive, SourceSettings.selection(config), plan, plan.checkpoint().get());
-  LOG.info("{}", report.summary());
-  report.warnings().forEach(warning -> LOG.warn("{}", warning));
-  // So that all tasks stop at the same one.
-  taskConfig.put(SourceSettings.CHECKPOINT.key(), String.valueOf(plan.checkpoint().get().time()));
-}
+            if (plan.checkpoint().isPresent()) {
+                CheckpointReport report = CheckpointReport.of(
+                        archive,
+                        SourceSettings.selection(config),
+                        plan,
+                        plan.checkpoint().get());
+                LOG.info("{}", report.summary());
+                report.warnings().forEach(warning -> LOG.warn("{}", warning));
+                // So that all tasks stop at the same one.
+                taskConfig.put(
+                        SourceSettings.CHECKPOINT.key(),
+                        String.valueOf(plan.checkpoint().get().time()));
+            }
             partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()

@@ -80,7 +80,15 @@ final class Routes {
                     .forEach(partition -> mine.put(
                             partition,
                             new Route(
-                                    topic, new SourceOffset(archive.id(), partition, topic, plan.checkpoint().map(Checkpoint::time).orElse(0L)), routed.checkFor(target))));
+                                    topic,
+                                    new SourceOffset(
+                                            archive.id(),
+                                            partition,
+                                            topic,
+                                            plan.checkpoint()
+                                                    .map(Checkpoint::time)
+                                                    .orElse(0L)),
+                                    routed.checkFor(target))));
         }
         // In one call, since each waits for the offsets topic to be read to its end.
         Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(

@@ -20,15 +20,16 @@ final class SourceOffset {
     private static final String OFFSET = "offset";
     private static final String BOUNDS = "bounds";
     private static final String CHECKPOINT = "checkpoint";
-private static final String COMPLETE = "complete";
+    private static final String COMPLETE = "complete";
 
     private final PartitionPlan plan;
     private final Map<String, String> key;
     private final String bounds;
-private final long checkpoint;
+    private final long checkpoint;
 
     /** @param checkpoint the id of the one that the replay stops at, or 0 */
-SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target, long checkpoint) { this.checkpoint = checkpoint;
+    SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target, long checkpoint) {
+        this.checkpoint = checkpoint;
         this.plan = plan;
         this.key = keyOf(archiveId, plan.partition(), target);
         this.bounds = plan.bounds().offsets().from() + " " + plan.bounds().fromTime() + " "
@@ -57,8 +58,12 @@ SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target, long checkpoi
 
     /** Connect stores this only once the broker has acknowledged the record, so {@code complete} can be trusted. */
     Map<String, ?> at(long offset, boolean last) {
-        if (checkpoint > 0) { return last ? Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint, COMPLETE, true) : Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint); }
-return last ? Map.of(OFFSET, offset, BOUNDS, bounds, COMPLETE, true) : Map.of(OFFSET, offset, BOUNDS, bounds);
+        if (checkpoint > 0) {
+            return last
+                    ? Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint, COMPLETE, true)
+                    : Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint);
+        }
+        return last ? Map.of(OFFSET, offset, BOUNDS, bounds, COMPLETE, true) : Map.of(OFFSET, offset, BOUNDS, bounds);
     }
 
     /** Where to go on from. Throws if going on would leave out records without a word. */
@@ -67,11 +72,17 @@ return last ? Map.of(OFFSET, offset, BOUNDS, bounds, COMPLETE, true) : Map.of(OF
             return 0;
         }
         long resume = lastOffset(stored) + 1;
-long before = stored.get(CHECKPOINT) instanceof Number id ? id.longValue() : 0;
-if (before != checkpoint && stored.containsKey(BOUNDS)) {
-  throw new ConnectException("This connector has replayed %s %s, and cannot go on to another end without leaving out or adding records. %s, or use a new target topic."
-    .formatted(plan.partition(), before == 0 ? "without a checkpoint" : "up to the checkpoint " + before, before == 0 ? "Remove the key checkpoint" : "Set " + ConfigValidator.line(CHECKPOINT, before)));
-}
+        long before = stored.get(CHECKPOINT) instanceof Number id ? id.longValue() : 0;
+        if (before != checkpoint && stored.containsKey(BOUNDS)) {
+            throw new ConnectException(
+                    "This connector has replayed %s %s, and cannot go on to another end without leaving out or adding records. %s, or use a new target topic."
+                            .formatted(
+                                    plan.partition(),
+                                    before == 0 ? "without a checkpoint" : "up to the checkpoint " + before,
+                                    before == 0
+                                            ? "Remove the key checkpoint"
+                                            : "Set " + ConfigValidator.line(CHECKPOINT, before)));
+        }
         OffsetRange purged = plan.bounds()
                 .offsets()
                 .intersect(new OffsetRange(resume, plan.snapshot().offsets().from()));

@@ -55,9 +55,11 @@ final class SourceSettings {
             Setting.optional("from.time", Parse::time, "Replays only records with a timestamp at or after this.");
     static final Setting<Long> TO_TIME =
             Setting.optional("to.time", Parse::time, "Replays only records with a timestamp before this.");
-    static final Setting<CheckpointChoice> CHECKPOINT = Setting.optional("checkpoint", CheckpointChoice::parse,
- "Replays just what a [checkpoint](checkpoints.md) holds: its id, or `latest` for the newest complete exactly-once one at or before `to.time`.");
-static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
+    static final Setting<CheckpointChoice> CHECKPOINT = Setting.optional(
+            "checkpoint",
+            CheckpointChoice::parse,
+            "Replays just what a [checkpoint](checkpoints.md) holds: its id, or `latest` for the newest complete exactly-once one at or before `to.time`.");
+    static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
             "partitioning",
             "keep",
             text -> Parse.choice(text, Delivery.Partitioning.class),
@@ -107,7 +109,9 @@ static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
             FROM_OFFSET,
             TO_OFFSET,
             FROM_TIME,
-            TO_TIME, CHECKPOINT, PARTITIONING,
+            TO_TIME,
+            CHECKPOINT,
+            PARTITIONING,
             FOLLOW,
             RATE_RECORDS,
             RATE_BYTES,
@@ -134,8 +138,15 @@ static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
 
     static ReplayPlan plan(Archive archive, Map<String, String> config) throws IOException {
         CheckpointChoice checkpoint = CHECKPOINT.find(config).orElse(null);
-ReplayPlan plan = checkpoint == null ? ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config))
- : ReplayPlan.at(checkpoint, archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config));
+        ReplayPlan plan = checkpoint == null
+                ? ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config))
+                : ReplayPlan.at(
+                        checkpoint,
+                        archive,
+                        selection(config),
+                        bounds(config),
+                        TARGET_TOPIC.get(config),
+                        delivery(config));
         plan.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
         if (atEnd(config) == Replay.AtEnd.STOP) {
             plan.checkNotEmpty(archive);
@@ -172,7 +183,11 @@ ReplayPlan plan = checkpoint == null ? ReplayPlan.of(archive, selection(config),
         }
         validateRange(validator, FROM_OFFSET, TO_OFFSET);
         validateRange(validator, FROM_TIME, TO_TIME);
-if (validator.value(CHECKPOINT).isPresent() && validator.value(FOLLOW).orElse(false)) { validator.refuse(CHECKPOINT.key(), "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two."); }
+        if (validator.value(CHECKPOINT).isPresent() && validator.value(FOLLOW).orElse(false)) {
+            validator.refuse(
+                    CHECKPOINT.key(),
+                    "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
+        }
         if (validator.value(CommonSettings.ARCHIVE_DIR).isPresent()
                 && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
                         || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
@@ -184,7 +199,10 @@ if (validator.value(CHECKPOINT).isPresent() && validator.value(FOLLOW).orElse(fa
     private static void validateArchive(ConfigValidator validator, Map<String, String> config) {
         try {
             Archive archive = CommonSettings.openArchive(config);
-            if (validator.isClean() && CHECKPOINT.find(config).isPresent()) { validateCheckpoint(validator, archive, config); } else if (validator.isClean()) { for (ArchivedTopic topic : new GenerationChoice(archive, selection(config), bounds(config)).topics()) {
+            if (validator.isClean() && CHECKPOINT.find(config).isPresent()) {
+                validateCheckpoint(validator, archive, config);
+            } else if (validator.isClean()) {
+                for (ArchivedTopic topic : new GenerationChoice(archive, selection(config), bounds(config)).topics()) {
                     validateFormat(validator, config, topic);
                 }
             }
@@ -198,10 +216,14 @@ if (validator.value(CHECKPOINT).isPresent() && validator.value(FOLLOW).orElse(fa
     }
 
     private static void validateCheckpoint(ConfigValidator validator, Archive archive, Map<String, String> config) {
-try { plan(archive, config); } catch (IOException | SelectionException e) { validator.refuse(CHECKPOINT.key(), String.valueOf(e.getMessage())); }
-}
+        try {
+            plan(archive, config);
+        } catch (IOException | SelectionException e) {
+            validator.refuse(CHECKPOINT.key(), String.valueOf(e.getMessage()));
+        }
+    }
 
-private static void validateFormat(ConfigValidator validator, Map<String, String> config, ArchivedTopic topic)
+    private static void validateFormat(ConfigValidator validator, Map<String, String> config, ArchivedTopic topic)
             throws IOException {
         try {
             if (topic.metadata().format() != CommonSettings.RECORD_FORMAT.get(config)

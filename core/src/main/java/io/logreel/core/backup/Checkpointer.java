@@ -40,12 +40,16 @@ public final class Checkpointer {
      * @param failures why some settings or groups are not up to date
      */
     public record Result(
-            Checkpoint checkpoint, Map<String, LiveTopic> topics, Map<String, ArchivedTopic> generations, Map<TopicPartition, Watermarks> watermarks, List<IOException> failures) {}
+            Checkpoint checkpoint,
+            Map<String, LiveTopic> topics,
+            Map<String, ArchivedTopic> generations,
+            Map<TopicPartition, Watermarks> watermarks,
+            List<IOException> failures) {}
 
     private static final int CUT_ATTEMPTS = 5;
 
-private final Archive archive;
-private final Predicate<String> selected;
+    private final Archive archive;
+    private final Predicate<String> selected;
     private final Cluster cluster;
     private final Topics topics;
     private final RecordFormat format;
@@ -55,7 +59,8 @@ private final Predicate<String> selected;
 
     public Checkpointer(
             Archive archive, Cluster cluster, Topics topics, Predicate<String> groups, RecordFormat format) {
-        this.archive = archive; this.selected = groups;
+        this.archive = archive;
+        this.selected = groups;
         this.cluster = cluster;
         this.topics = topics;
         this.format = format;
@@ -69,85 +74,118 @@ private final Predicate<String> selected;
         return checkpoints;
     }
 
+    /** An at-least-once one. */
+    public Result take() throws IOException {
+        return takeAtLeastOnce("");
+    }
 
-/** An at-least-once one. */
-public Result take() throws IOException { return takeAtLeastOnce(""); }
-
-/** An exactly-once one if that can be shown. Else an at-least-once one, which says why. */
-public Result take(CutMethod method) throws IOException {
-    for (int attempt = 1; ; attempt++) {
-        try {
-            return takeExactlyOnce(method);
-        } catch (CutMethod.NoCutException e) {
-            if (!e.isPassing() || attempt == CUT_ATTEMPTS) { return takeAtLeastOnce(String.valueOf(e.getMessage())); }
+    /** An exactly-once one if that can be shown. Else an at-least-once one, which says why. */
+    public Result take(CutMethod method) throws IOException {
+        for (int attempt = 1; ; attempt++) {
+            try {
+                return takeExactlyOnce(method);
+            } catch (CutMethod.NoCutException e) {
+                if (!e.isPassing() || attempt == CUT_ATTEMPTS) {
+                    return takeAtLeastOnce(String.valueOf(e.getMessage()));
+                }
+            }
         }
     }
-}
 
-/** The order is the point: the groups' offsets, then the topics that they may have written, then those topics' ends. */
-public Result takeAtLeastOnce(String whyNotExact) throws IOException {
-    List<IOException> failures = new ArrayList<>();
-    Map<LiveTopic, ArchivedTopic> before = generations();
-    snapshots.keepSettings(before, failures::add);
-    MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), failures::add);
-    Map<LiveTopic, ArchivedTopic> after = generations();
-    Map<String, GroupSnapshot> offsets = keepGroups(before, after, groups);
-    Map<TopicPartition, Watermarks> watermarks = watermarks(after);
-    Set<TopicPartition> stable = withNothingBehindOpenTransactions(watermarks);
-    long time = System.currentTimeMillis();
-    List<Checkpoint.Topic> parts = new ArrayList<>();
-    after.forEach((live, archived) -> parts.add(new Checkpoint.Topic(live.name(), archived.generation(), live.id(),
-        live.partitions().stream().map(partition -> offsetsOf(watermarks.get(partition), stable.contains(partition))).toList(),
-        offsets.getOrDefault(live.name(), new GroupSnapshot(time, Map.of())))));
-    return store(new Checkpoint(time, parts, Checkpoint.Kind.AT_LEAST_ONCE, whyNotExact), after, watermarks, failures);
-}
-
-private Result takeExactlyOnce(CutMethod method) throws IOException {
-    List<IOException> failures = new ArrayList<>();
-    Map<LiveTopic, ArchivedTopic> before = generations();
-    snapshots.keepSettings(before, failures::add);
-    Map<TopicPartition, Long> archivedEnds = archivedEnds(before.values());
-CutMethod.Started started = method.start(before.keySet(), selected);
-    List<IOException> unread = new ArrayList<>();
-    MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), unread::add);
-    if (!unread.isEmpty()) { throw new CutMethod.NoCutException(String.valueOf(unread.get(0).getMessage()), false); }
-    CutMethod.Cut cut = started.finish();
-    long time = System.currentTimeMillis();
-    Map<LiveTopic, ArchivedTopic> after = generations();
-    if (!leaders(after).equals(leaders(before))) {
-        throw new CutMethod.NoCutException("Topics or their leaders changed while it was taken. Try again.", true);
+    /** The order is the point: the groups' offsets, then the topics that they may have written, then those topics' ends. */
+    public Result takeAtLeastOnce(String whyNotExact) throws IOException {
+        List<IOException> failures = new ArrayList<>();
+        Map<LiveTopic, ArchivedTopic> before = generations();
+        snapshots.keepSettings(before, failures::add);
+        MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), failures::add);
+        Map<LiveTopic, ArchivedTopic> after = generations();
+        Map<String, GroupSnapshot> offsets = keepGroups(before, after, groups);
+        Map<TopicPartition, Watermarks> watermarks = watermarks(after);
+        Set<TopicPartition> stable = withNothingBehindOpenTransactions(watermarks);
+        long time = System.currentTimeMillis();
+        List<Checkpoint.Topic> parts = new ArrayList<>();
+        after.forEach((live, archived) -> parts.add(new Checkpoint.Topic(
+                live.name(),
+                archived.generation(),
+                live.id(),
+                live.partitions().stream()
+                        .map(partition -> offsetsOf(watermarks.get(partition), stable.contains(partition)))
+                        .toList(),
+                offsets.getOrDefault(live.name(), new GroupSnapshot(time, Map.of())))));
+        return store(
+                new Checkpoint(time, parts, Checkpoint.Kind.AT_LEAST_ONCE, whyNotExact), after, watermarks, failures);
     }
-    Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
-    for (Map.Entry<TopicPartition, CutMethod.PartitionCut> partition : cut.partitions().entrySet()) {
-CutMethod.PartitionCut own = partition.getValue();
-if (own.highWatermark() < archivedEnds.getOrDefault(partition.getKey(), 0L)) {
-  throw new CutMethod.NoCutException(partition.getKey() + " ends before what is archived of it. Try again once it has a new generation.", false);
-}
-watermarks.put(partition.getKey(), new Watermarks(own.start(), own.stableEnd(), own.end()));
-}
-    return store(ExactCheckpoints.of(time, after, keepGroups(before, after, groups), cut), after, watermarks, failures);
-}
 
-private static Map<LiveTopic, Map<Integer, Node>> leaders(Map<LiveTopic, ArchivedTopic> topics) {
-    return topics.keySet().stream().collect(Collectors.toMap(topic -> topic, LiveTopic::leaders));
-}
-
-/** By name, of the topics that were there both before and after the groups were read. */
-private Map<String, GroupSnapshot> keepGroups(Map<LiveTopic, ArchivedTopic> before, Map<LiveTopic, ArchivedTopic> after, MetadataSnapshots.Reading groups) throws IOException {
-    Set<String> idsBefore = before.keySet().stream().map(LiveTopic::id).collect(Collectors.toSet());
-    Map<String, GroupSnapshot> offsets = new HashMap<>();
-    for (Map.Entry<LiveTopic, ArchivedTopic> topic : after.entrySet()) {
-        if (idsBefore.contains(topic.getKey().id())) { offsets.put(topic.getKey().name(), snapshots.keepGroups(topic.getValue(), groups)); }
+    private Result takeExactlyOnce(CutMethod method) throws IOException {
+        List<IOException> failures = new ArrayList<>();
+        Map<LiveTopic, ArchivedTopic> before = generations();
+        snapshots.keepSettings(before, failures::add);
+        Map<TopicPartition, Long> archivedEnds = archivedEnds(before.values());
+        CutMethod.Started started = method.start(before.keySet(), selected);
+        List<IOException> unread = new ArrayList<>();
+        MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), unread::add);
+        if (!unread.isEmpty()) {
+            throw new CutMethod.NoCutException(String.valueOf(unread.get(0).getMessage()), false);
+        }
+        CutMethod.Cut cut = started.finish();
+        long time = System.currentTimeMillis();
+        Map<LiveTopic, ArchivedTopic> after = generations();
+        if (!leaders(after).equals(leaders(before))) {
+            throw new CutMethod.NoCutException("Topics or their leaders changed while it was taken. Try again.", true);
+        }
+        Map<TopicPartition, Watermarks> watermarks = new HashMap<>();
+        for (Map.Entry<TopicPartition, CutMethod.PartitionCut> partition :
+                cut.partitions().entrySet()) {
+            CutMethod.PartitionCut own = partition.getValue();
+            if (own.highWatermark() < archivedEnds.getOrDefault(partition.getKey(), 0L)) {
+                throw new CutMethod.NoCutException(
+                        partition.getKey()
+                                + " ends before what is archived of it. Try again once it has a new generation.",
+                        false);
+            }
+            watermarks.put(partition.getKey(), new Watermarks(own.start(), own.stableEnd(), own.end()));
+        }
+        return store(
+                ExactCheckpoints.of(time, after, keepGroups(before, after, groups), cut), after, watermarks, failures);
     }
-    return offsets;
-}
 
-private Result store(Checkpoint taken, Map<LiveTopic, ArchivedTopic> generations, Map<TopicPartition, Watermarks> watermarks, List<IOException> failures) throws IOException {
-    Checkpoint checkpoint = taken;
-    try { checkpoint = generations.isEmpty() ? taken : checkpoints.add(taken); } catch (ArchiveException e) { failures.add(e); }
-    return new Result(checkpoint, generations.keySet().stream().collect(Collectors.toMap(LiveTopic::name, topic -> topic)),
-        generations.values().stream().collect(Collectors.toMap(ArchivedTopic::name, topic -> topic)), watermarks, failures);
-}
+    private static Map<LiveTopic, Map<Integer, Node>> leaders(Map<LiveTopic, ArchivedTopic> topics) {
+        return topics.keySet().stream().collect(Collectors.toMap(topic -> topic, LiveTopic::leaders));
+    }
+
+    /** By name, of the topics that were there both before and after the groups were read. */
+    private Map<String, GroupSnapshot> keepGroups(
+            Map<LiveTopic, ArchivedTopic> before, Map<LiveTopic, ArchivedTopic> after, MetadataSnapshots.Reading groups)
+            throws IOException {
+        Set<String> idsBefore = before.keySet().stream().map(LiveTopic::id).collect(Collectors.toSet());
+        Map<String, GroupSnapshot> offsets = new HashMap<>();
+        for (Map.Entry<LiveTopic, ArchivedTopic> topic : after.entrySet()) {
+            if (idsBefore.contains(topic.getKey().id())) {
+                offsets.put(topic.getKey().name(), snapshots.keepGroups(topic.getValue(), groups));
+            }
+        }
+        return offsets;
+    }
+
+    private Result store(
+            Checkpoint taken,
+            Map<LiveTopic, ArchivedTopic> generations,
+            Map<TopicPartition, Watermarks> watermarks,
+            List<IOException> failures)
+            throws IOException {
+        Checkpoint checkpoint = taken;
+        try {
+            checkpoint = generations.isEmpty() ? taken : checkpoints.add(taken);
+        } catch (ArchiveException e) {
+            failures.add(e);
+        }
+        return new Result(
+                checkpoint,
+                generations.keySet().stream().collect(Collectors.toMap(LiveTopic::name, topic -> topic)),
+                generations.values().stream().collect(Collectors.toMap(ArchivedTopic::name, topic -> topic)),
+                watermarks,
+                failures);
+    }
 
     /** Not the last stable offset: one producer's open transaction would hide another's committed output. */
     private static OffsetRange offsetsOf(@Nullable Watermarks kafka, boolean nothingHidden) {
@@ -197,12 +235,16 @@ private Result store(Checkpoint taken, Map<LiveTopic, ArchivedTopic> generations
     }
 
     private static Map<TopicPartition, Long> archivedEnds(Collection<ArchivedTopic> generations) throws IOException {
-Map<TopicPartition, Long> ends = new HashMap<>();
-for (ArchivedTopic topic : generations) { for (ArchivedPartition partition : topic.partitions()) { ends.put(new TopicPartition(topic.name(), partition.number()), partition.endOffset()); } }
-return ends;
-}
+        Map<TopicPartition, Long> ends = new HashMap<>();
+        for (ArchivedTopic topic : generations) {
+            for (ArchivedPartition partition : topic.partitions()) {
+                ends.put(new TopicPartition(topic.name(), partition.number()), partition.endOffset());
+            }
+        }
+        return ends;
+    }
 
-/** A transaction that stays open would keep every checkpoint waiting, so one that is met twice is looked into. */
+    /** A transaction that stays open would keep every checkpoint waiting, so one that is met twice is looked into. */
     private Set<TopicPartition> withNothingBehindOpenTransactions(Map<TopicPartition, Watermarks> watermarks) {
         Map<TopicPartition, Watermarks> open = new HashMap<>(watermarks);
         open.values().removeIf(kafka -> kafka.stableEnd() >= kafka.end());

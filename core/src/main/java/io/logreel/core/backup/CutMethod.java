@@ -37,7 +37,9 @@ public interface CutMethod {
             this.passing = passing;
         }
 
-        boolean isPassing() { return passing; }
+        boolean isPassing() {
+            return passing;
+        }
     }
 
     /** The second half of a cut. */

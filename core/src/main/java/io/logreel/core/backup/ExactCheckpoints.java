@@ -21,8 +21,11 @@ final class ExactCheckpoints {
     private ExactCheckpoints() {}
 
     /** @param groups by topic, as they were read while the cut was taken */
-    static Checkpoint of(long time, Map<LiveTopic, ArchivedTopic> topics, Map<String, GroupSnapshot> groups, CutMethod.Cut cut) throws IOException {
-        Map<String, List<CutMethod.OffsetCommit>> commits = cut.commits().stream().collect(Collectors.groupingBy(commit -> commit.partition().topic()));
+    static Checkpoint of(
+            long time, Map<LiveTopic, ArchivedTopic> topics, Map<String, GroupSnapshot> groups, CutMethod.Cut cut)
+            throws IOException {
+        Map<String, List<CutMethod.OffsetCommit>> commits = cut.commits().stream()
+                .collect(Collectors.groupingBy(commit -> commit.partition().topic()));
         List<Checkpoint.Topic> parts = new ArrayList<>();
         for (Map.Entry<LiveTopic, ArchivedTopic> topic : topics.entrySet()) {
             LiveTopic live = topic.getKey();
@@ -31,16 +34,24 @@ final class ExactCheckpoints {
             Map<Integer, Long> removals = new HashMap<>();
             for (TopicPartition partition : live.partitions()) {
                 CutMethod.PartitionCut own = requireNonNull(cut.partitions().get(partition));
-                ArchivedPartition.Removed removed = topic.getValue().partition(partition.partition()).removed();
+                ArchivedPartition.Removed removed =
+                        topic.getValue().partition(partition.partition()).removed();
                 // What was purged before is no part of it, so that only a later purge makes it void.
-                partitions.add(new OffsetRange(Math.min(own.end(), Math.max(own.start(), removed.purgedBefore())), own.end()));
+                partitions.add(
+                        new OffsetRange(Math.min(own.end(), Math.max(own.start(), removed.purgedBefore())), own.end()));
                 leftOut.put(partition.partition(), own.leftOut());
                 removals.put(partition.partition(), removed.removals());
             }
             leftOut.values().removeIf(List::isEmpty);
             removals.values().removeIf(count -> count == 0);
-            parts.add(new Checkpoint.Topic(live.name(), topic.getValue().generation(), live.id(), partitions,
-                apply(requireNonNull(groups.get(live.name())), commits.getOrDefault(live.name(), List.of())), leftOut, removals));
+            parts.add(new Checkpoint.Topic(
+                    live.name(),
+                    topic.getValue().generation(),
+                    live.id(),
+                    partitions,
+                    apply(requireNonNull(groups.get(live.name())), commits.getOrDefault(live.name(), List.of())),
+                    leftOut,
+                    removals));
         }
         return new Checkpoint(time, parts, Checkpoint.Kind.EXACTLY_ONCE, "");
     }
@@ -49,7 +60,10 @@ final class ExactCheckpoints {
         Map<String, Map<Integer, GroupSnapshot.Commit>> groups = new HashMap<>();
         read.groups().forEach((group, offsets) -> groups.put(group, new HashMap<>(offsets)));
         for (CutMethod.OffsetCommit commit : commits) {
-            groups.computeIfAbsent(commit.group(), any -> new HashMap<>()).compute(commit.partition().partition(), (any, old) -> commit.commit().orElse(null));
+            groups.computeIfAbsent(commit.group(), any -> new HashMap<>())
+                    .compute(
+                            commit.partition().partition(),
+                            (any, old) -> commit.commit().orElse(null));
         }
         groups.values().removeIf(Map::isEmpty);
         return new GroupSnapshot(read.time(), groups, read.shareGroups());

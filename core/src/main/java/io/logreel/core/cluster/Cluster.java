@@ -132,31 +132,55 @@ public final class Cluster implements AutoCloseable {
         ListOffsetsResult stableEnds = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
         ListOffsetsResult ends = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
         Map<TopicPartition, Long> start = offsets(partitions, starts, unanswered);
-Map<TopicPartition, Long> stableEnd = offsets(start.keySet(), stableEnds, unanswered);
-Map<TopicPartition, Watermarks> found = new HashMap<>();
-offsets(stableEnd.keySet(), ends, unanswered).forEach((partition, end) -> found.put(partition, new Watermarks(requireNonNull(start.get(partition)), requireNonNull(stableEnd.get(partition)), end)));
-return found; }
+        Map<TopicPartition, Long> stableEnd = offsets(start.keySet(), stableEnds, unanswered);
+        Map<TopicPartition, Watermarks> found = new HashMap<>();
+        offsets(stableEnd.keySet(), ends, unanswered)
+                .forEach((partition, end) -> found.put(
+                        partition,
+                        new Watermarks(
+                                requireNonNull(start.get(partition)), requireNonNull(stableEnd.get(partition)), end)));
+        return found;
+    }
 
-private Map<TopicPartition, Long> offsets(Collection<TopicPartition> partitions, ListOffsetsResult result, Consumer<ClusterException> unanswered) throws ClusterException {
-Map<TopicPartition, Long> found = new HashMap<>();
-for (TopicPartition partition : partitions) {
-  try { found.put(partition, await("list the offsets of " + partition, result.partitionResult(partition)).offset()); }
-  catch (ClusterException e) { if (!e.isRetriable()) { throw e; } unanswered.accept(e); }
-}
-return found; }
+    private Map<TopicPartition, Long> offsets(
+            Collection<TopicPartition> partitions, ListOffsetsResult result, Consumer<ClusterException> unanswered)
+            throws ClusterException {
+        Map<TopicPartition, Long> found = new HashMap<>();
+        for (TopicPartition partition : partitions) {
+            try {
+                found.put(
+                        partition,
+                        await("list the offsets of " + partition, result.partitionResult(partition))
+                                .offset());
+            } catch (ClusterException e) {
+                if (!e.isRetriable()) {
+                    throw e;
+                }
+                unanswered.accept(e);
+            }
+        }
+        return found;
+    }
 
     /** Likewise, only the high watermarks or the last stable offsets. */
-public Map<TopicPartition, Long> endOffsets(Collection<TopicPartition> partitions, IsolationLevel isolation) throws ClusterException {
-    return offsets(partitions, listOffsets(partitions, OffsetSpec.latest(), isolation), e -> LOG.debug("A partition is left out", e));
-}
+    public Map<TopicPartition, Long> endOffsets(Collection<TopicPartition> partitions, IsolationLevel isolation)
+            throws ClusterException {
+        return offsets(
+                partitions,
+                listOffsets(partitions, OffsetSpec.latest(), isolation),
+                e -> LOG.debug("A partition is left out", e));
+    }
 
-/** Likewise, only the starts. */
-public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws ClusterException {
-    return offsets(partitions, listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED), e -> LOG.debug("A partition is left out", e));
-}
+    /** Likewise, only the starts. */
+    public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws ClusterException {
+        return offsets(
+                partitions,
+                listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED),
+                e -> LOG.debug("A partition is left out", e));
+    }
 
-/**
- * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
+    /**
+     * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
      * not heard of it goes on answering with its old end offsets.
      */
     public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)

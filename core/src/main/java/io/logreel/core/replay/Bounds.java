@@ -19,9 +19,11 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime, List<Offse
     /** A record without a timestamp counts as older than any other. */
     public static final Bounds ALL = new Bounds(OffsetRange.ALL, Long.MIN_VALUE, Long.MAX_VALUE);
 
-    public Bounds(OffsetRange offsets, long fromTime, long toTime) { this(offsets, fromTime, toTime, List.of()); }
+    public Bounds(OffsetRange offsets, long fromTime, long toTime) {
+        this(offsets, fromTime, toTime, List.of());
+    }
 
-public static Bounds of(
+    public static Bounds of(
             Optional<Long> fromOffset, Optional<Long> toOffset, Optional<Long> fromTime, Optional<Long> toTime) {
         Bounds bounds = new Bounds(
                 new OffsetRange(fromOffset.orElse(0L), toOffset.orElse(Long.MAX_VALUE)),
@@ -47,12 +49,16 @@ public static Bounds of(
     }
 
     /** For a record within the {@link #offsets}. */
-public boolean includes(long offset, long timestamp) {
-    for (int i = 0; i < leftOut.size(); i++) { if (leftOut.get(i).contains(offset)) { return false; } }
-    return includesTime(timestamp);
-}
+    public boolean includes(long offset, long timestamp) {
+        for (int i = 0; i < leftOut.size(); i++) {
+            if (leftOut.get(i).contains(offset)) {
+                return false;
+            }
+        }
+        return includesTime(timestamp);
+    }
 
-public boolean includesTime(long timestamp) {
+    public boolean includesTime(long timestamp) {
         return timestamp >= fromTime && (timestamp < toTime || toTime == Long.MAX_VALUE);
     }
 

@@ -24,40 +24,68 @@ public record CheckpointChoice(OptionalLong id) {
 
     public static CheckpointChoice parse(String text) {
         String word = Parse.word(text);
-        if (!word.matches("latest|[0-9]{1,18}")) { throw Parse.expected("latest, or an id from 'logreel ls --checkpoints'", text); }
-        return new CheckpointChoice(word.equals("latest") ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(word)));
+        if (!word.matches("latest|[0-9]{1,18}")) {
+            throw Parse.expected("latest, or an id from 'logreel ls --checkpoints'", text);
+        }
+        return new CheckpointChoice(
+                word.equals("latest") ? OptionalLong.empty() : OptionalLong.of(Long.parseLong(word)));
     }
 
     /** @param time it must have been taken at or before this */
     Checkpoint find(Archive archive, Selection selection, long time) throws IOException {
         Checkpoints checkpoints = archive.checkpoints();
-        NavigableSet<Long> candidates = id.isPresent() ? checkpoints.times().subSet(id.getAsLong(), true, id.getAsLong(), true) : checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE);
+        NavigableSet<Long> candidates = id.isPresent()
+                ? checkpoints.times().subSet(id.getAsLong(), true, id.getAsLong(), true)
+                : checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE);
         for (long candidate : new TreeSet<>(candidates).headSet(time, true).descendingSet()) {
-            Checkpoint checkpoint = checkpoints.read(candidate).filter(found -> covers(found, selection)).orElse(null);
+            Checkpoint checkpoint = checkpoints
+                    .read(candidate)
+                    .filter(found -> covers(found, selection))
+                    .orElse(null);
             CheckpointStatus status = checkpoint == null ? null : checkpoints.statusOfKind(checkpoint);
-            if (checkpoint != null && status != null && status.isComplete()) { return checkpoint; }
-            if (status != null && id.isPresent()) { throw new ArchiveException("The checkpoint %d is %s: %s.".formatted(candidate, Parse.nameOf(status.state()), status.reason())); }
+            if (checkpoint != null && status != null && status.isComplete()) {
+                return checkpoint;
+            }
+            if (status != null && id.isPresent()) {
+                throw new ArchiveException("The checkpoint %d is %s: %s."
+                        .formatted(candidate, Parse.nameOf(status.state()), status.reason()));
+            }
         }
-        String problem = "The archive has no %s of these topics%s. %s".formatted(id.isPresent() ? "checkpoint " + id.getAsLong() : "complete exactly-once checkpoint",
-            time == Long.MAX_VALUE ? "" : " at or before " + Instant.ofEpochMilli(time), describeOthers(checkpoints));
-        if (id.isPresent()) { throw new SelectionException(problem); }
+        String problem = "The archive has no %s of these topics%s. %s"
+                .formatted(
+                        id.isPresent() ? "checkpoint " + id.getAsLong() : "complete exactly-once checkpoint",
+                        time == Long.MAX_VALUE ? "" : " at or before " + Instant.ofEpochMilli(time),
+                        describeOthers(checkpoints));
+        if (id.isPresent()) {
+            throw new SelectionException(problem);
+        }
         throw new ArchiveException(problem);
     }
 
     private static boolean covers(Checkpoint checkpoint, Selection selection) {
-        List<String> names = checkpoint.topics().stream().map(Checkpoint.Topic::name).toList();
+        List<String> names =
+                checkpoint.topics().stream().map(Checkpoint.Topic::name).toList();
         return names.containsAll(selection.topics()) && names.stream().anyMatch(selection::includes);
     }
 
     private static String describeOthers(Checkpoints checkpoints) throws IOException {
         List<String> others = new ArrayList<>();
-        for (long time : checkpoints.times().descendingSet().stream().limit(LISTED).toList()) {
+        for (long time :
+                checkpoints.times().descendingSet().stream().limit(LISTED).toList()) {
             Checkpoint other = checkpoints.read(time).orElse(null);
             if (other != null) {
                 CheckpointStatus status = checkpoints.statusOfKind(other);
-                others.add("%d (%s, %s%s)".formatted(time, Parse.nameOf(other.kind()), Parse.nameOf(status.state()), status.isComplete() ? "" : ": " + status.reason()));
+                others.add("%d (%s, %s%s)"
+                        .formatted(
+                                time,
+                                Parse.nameOf(other.kind()),
+                                Parse.nameOf(status.state()),
+                                status.isComplete() ? "" : ": " + status.reason()));
             }
         }
-        return others.isEmpty() ? "It has no checkpoints at all." : "Its newest ones are " + String.join(", ", others) + ". 'logreel ls --checkpoints' lists them all, and any complete one can be named by its id.";
+        return others.isEmpty()
+                ? "It has no checkpoints at all."
+                : "Its newest ones are " + String.join(", ", others)
+                        + ". 'logreel ls --checkpoints' lists them all, and any complete one can be named by its id.";
     }
 }

@@ -16,7 +16,7 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.SortedSet;
+import java.util.NavigableSet;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 
@@ -48,13 +48,14 @@ public final class InternalTopics {
     }
 
     /** The internal ones among these topics of a cluster, in order. */
-    public static SortedSet<String> among(Cluster cluster, Collection<String> topics) throws ClusterException {
-        SortedSet<String> internal = new TreeSet<>();
+    public static NavigableSet<String> among(Cluster cluster, Collection<String> topics) throws ClusterException {
+        NavigableSet<String> internal = new TreeSet<>();
         Set<String> undecided = new HashSet<>();
         topics.forEach(name -> (isKafkas(name) ? internal : undecided).add(name));
         // Connect insists that its topics are compacted, so the others need not be read.
-undecided.retainAll(cluster.configs().tombstoneRetention(undecided).keySet());
-if (!undecided.isEmpty()) { FirstRecords.read(cluster, List.copyOf(undecided), (name, record) -> {
+        undecided.retainAll(cluster.configs().tombstoneRetention(undecided).keySet());
+        if (!undecided.isEmpty()) {
+            FirstRecords.read(cluster, List.copyOf(undecided), (name, record) -> {
                 undecided.remove(name);
                 if (isConnects(record)) {
                     internal.add(name);
@@ -67,7 +68,7 @@ if (!undecided.isEmpty()) { FirstRecords.read(cluster, List.copyOf(undecided), (
 
     /** Throws if one of these topics of a cluster, which are about to be written, is in use by Connect. */
     public static void checkNoneAmong(Cluster cluster, Collection<String> topics) throws ClusterException {
-        SortedSet<String> internal = among(cluster, topics);
+        NavigableSet<String> internal = among(cluster, topics);
         if (!internal.isEmpty()) {
             throw refusal(internal.first());
         }

@@ -95,9 +95,8 @@ public record PartitionPlan(
     public long offsetOf(long ordinal) throws IOException {
         boolean countable = isCountable() && !offsets.isEmpty();
         long toSkip = countable ? 0 : ordinal;
-        try (RecordCursor cursor = countable
-                ? snapshot.readFromOrdinal(archivedOrdinal(ordinal))
-                : snapshot.read(offsets)) {
+        try (RecordCursor cursor =
+                countable ? snapshot.readFromOrdinal(archivedOrdinal(ordinal)) : snapshot.read(offsets)) {
             while (cursor.next()) {
                 if (bounds.includes(cursor.offset(), cursor.timestamp()) && toSkip-- == 0) {
                     return Math.min(cursor.offset(), offsets.to());
@@ -124,19 +123,24 @@ public record PartitionPlan(
     }
 
     /** Among all of the partition's records. */
-private long archivedOrdinal(long ordinal) throws IOException {
-    long archived = snapshot.countBefore(offsets.from()) + ordinal;
-    for (OffsetRange out : bounds.leftOut()) { archived += snapshot.countBefore(out.from()) <= archived ? countArchived(out.intersect(offsets)) : 0; }
-    return archived;
-}
+    private long archivedOrdinal(long ordinal) throws IOException {
+        long archived = snapshot.countBefore(offsets.from()) + ordinal;
+        for (OffsetRange out : bounds.leftOut()) {
+            archived += snapshot.countBefore(out.from()) <= archived ? countArchived(out.intersect(offsets)) : 0;
+        }
+        return archived;
+    }
 
-private long countAll(OffsetRange range) throws IOException {
-    long count = countArchived(range);
-    for (OffsetRange out : bounds.leftOut()) { count -= countArchived(out.intersect(range)); }
-    return count;
-}
+    private long countAll(OffsetRange range) throws IOException {
+        long count = countArchived(range);
+        for (OffsetRange out : bounds.leftOut()) {
+            count -= countArchived(out.intersect(range));
+        }
+        return count;
+    }
 
-private long countArchived(OffsetRange range) throws IOException { return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
+    private long countArchived(OffsetRange range) throws IOException {
+        return range.isEmpty() ? 0 : snapshot.countBefore(range.to()) - snapshot.countBefore(range.from());
     }
 
     /** Ordinals are not known beyond a lost segment. */

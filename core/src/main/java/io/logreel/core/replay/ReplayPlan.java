@@ -29,38 +29,88 @@ import java.util.stream.Collectors;
  * @param superseded the generations that are left out
  * @param checkpoint the one that it stops at, if any
  */
-public record ReplayPlan(List<TargetPlan> targets, List<String> skipped, List<GenerationChoice.Superseded> superseded, Optional<Checkpoint> checkpoint) {
-private interface Partitions { List<PartitionPlan> of(ArchivedTopic topic) throws IOException; }
+public record ReplayPlan(
+        List<TargetPlan> targets,
+        List<String> skipped,
+        List<GenerationChoice.Superseded> superseded,
+        Optional<Checkpoint> checkpoint) {
+    private interface Partitions {
+        List<PartitionPlan> of(ArchivedTopic topic) throws IOException;
+    }
 
     public static ReplayPlan of(
             Archive archive, Selection selection, Bounds bounds, TargetName targetName, Delivery delivery)
             throws IOException {
         GenerationChoice choice = new GenerationChoice(archive, selection, bounds);
-        return of(choice.topics(), choice::partitionsOf, selection, targetName, delivery, choice.superseded(), Optional.empty());
-}
-
-/** Just what a checkpoint holds. Of the bounds only the end time may be set, which chooses the checkpoint. */
-public static ReplayPlan at(CheckpointChoice wanted, Archive archive, Selection selection, Bounds bounds, TargetName targetName, Delivery delivery) throws IOException {
-    if (!bounds.offsets().equals(OffsetRange.ALL) || bounds.fromTime() != Bounds.ALL.fromTime() || selection.generations() != Generations.Named.UNSPECIFIED) {
-        throw new SelectionException("A checkpoint says which generations and offsets are meant, so neither those nor a start time can be given with it.");
+        return of(
+                choice.topics(),
+                choice::partitionsOf,
+                selection,
+                targetName,
+                delivery,
+                choice.superseded(),
+                Optional.empty());
     }
-    Checkpoint checkpoint = wanted.find(archive, selection, bounds.toTime());
-    Map<String, Checkpoint.Topic> parts = checkpoint.topics().stream().collect(Collectors.toMap(Checkpoint.Topic::folderName, part -> part));
-    List<ArchivedTopic> topics = selection.withAllGenerations().find(archive).stream().filter(topic -> parts.containsKey(topic.toString())).toList();
-    return of(topics, topic -> partitionsAt(requireNonNull(parts.get(topic.toString())), selection.partitionsOf(topic)), selection, targetName, delivery, List.of(), Optional.of(checkpoint));
-}
 
-private static List<PartitionPlan> partitionsAt(Checkpoint.Topic part, List<ArchivedPartition> partitions) throws IOException {
-    List<PartitionPlan> plans = new ArrayList<>();
-    for (ArchivedPartition partition : partitions) {
-        long end = partition.number() < part.partitions().size() ? part.partitions().get(partition.number()).to() : 0;
-        plans.add(PartitionPlan.of(partition, new Bounds(new OffsetRange(0, end), Bounds.ALL.fromTime(), Bounds.ALL.toTime(), part.leftOut().getOrDefault(partition.number(), List.of()))));
+    /** Just what a checkpoint holds. Of the bounds only the end time may be set, which chooses the checkpoint. */
+    public static ReplayPlan at(
+            CheckpointChoice wanted,
+            Archive archive,
+            Selection selection,
+            Bounds bounds,
+            TargetName targetName,
+            Delivery delivery)
+            throws IOException {
+        if (!bounds.offsets().equals(OffsetRange.ALL)
+                || bounds.fromTime() != Bounds.ALL.fromTime()
+                || selection.generations() != Generations.Named.UNSPECIFIED) {
+            throw new SelectionException(
+                    "A checkpoint says which generations and offsets are meant, so neither those nor a start time can be given with it.");
+        }
+        Checkpoint checkpoint = wanted.find(archive, selection, bounds.toTime());
+        Map<String, Checkpoint.Topic> parts =
+                checkpoint.topics().stream().collect(Collectors.toMap(Checkpoint.Topic::folderName, part -> part));
+        List<ArchivedTopic> topics = selection.withAllGenerations().find(archive).stream()
+                .filter(topic -> parts.containsKey(topic.toString()))
+                .toList();
+        return of(
+                topics,
+                topic -> partitionsAt(requireNonNull(parts.get(topic.toString())), selection.partitionsOf(topic)),
+                selection,
+                targetName,
+                delivery,
+                List.of(),
+                Optional.of(checkpoint));
     }
-    return plans;
-}
 
-private static ReplayPlan of(List<ArchivedTopic> topics, Partitions partitionsOf, Selection selection, TargetName targetName, Delivery delivery, List<GenerationChoice.Superseded> superseded, Optional<Checkpoint> checkpoint) throws IOException {
-Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
+    private static List<PartitionPlan> partitionsAt(Checkpoint.Topic part, List<ArchivedPartition> partitions)
+            throws IOException {
+        List<PartitionPlan> plans = new ArrayList<>();
+        for (ArchivedPartition partition : partitions) {
+            long end = partition.number() < part.partitions().size()
+                    ? part.partitions().get(partition.number()).to()
+                    : 0;
+            plans.add(PartitionPlan.of(
+                    partition,
+                    new Bounds(
+                            new OffsetRange(0, end),
+                            Bounds.ALL.fromTime(),
+                            Bounds.ALL.toTime(),
+                            part.leftOut().getOrDefault(partition.number(), List.of()))));
+        }
+        return plans;
+    }
+
+    private static ReplayPlan of(
+            List<ArchivedTopic> topics,
+            Partitions partitionsOf,
+            Selection selection,
+            TargetName targetName,
+            Delivery delivery,
+            List<GenerationChoice.Superseded> superseded,
+            Optional<Checkpoint> checkpoint)
+            throws IOException {
+        Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
         Set<String> skipped = new LinkedHashSet<>();
         for (ArchivedTopic topic : topics) {
             String target = targetName.of(topic.name());
@@ -84,7 +134,10 @@ Map<String, List<ArchivedTopic>> byTarget = new LinkedHashMap<>();
         return new ReplayPlan(
                 targets,
                 List.copyOf(skipped),
-                superseded.stream().filter(left -> !skipped.contains(left.earlier().name())).toList(), checkpoint);
+                superseded.stream()
+                        .filter(left -> !skipped.contains(left.earlier().name()))
+                        .toList(),
+                checkpoint);
     }
 
     /** A sentence for each generation that is left out, wholly or in part. */

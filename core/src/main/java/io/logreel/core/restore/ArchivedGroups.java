@@ -63,8 +63,11 @@ public final class ArchivedGroups {
         List<ArchivedTopic> topics = plan.targets().stream()
                 .flatMap(target -> target.topics().stream())
                 .toList();
-        this.search = new CheckpointSearch(archive, request.source() == Source.CHECKPOINT ? topics : List.of(),
-  plan.checkpoint().map(Checkpoint::time).orElse(request.time()), ends);
+        this.search = new CheckpointSearch(
+                archive,
+                request.source() == Source.CHECKPOINT ? topics : List.of(),
+                plan.checkpoint().map(Checkpoint::time).orElse(request.time()),
+                ends);
         for (ArchivedTopic topic : topics) {
             byGeneration.put(topic.toString(), offsetsOf(topic));
         }

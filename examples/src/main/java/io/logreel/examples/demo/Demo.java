@@ -104,12 +104,14 @@ public final class Demo implements Callable<Integer> {
         }
     }
 
-    private void recover(DemoCluster running, Path folder, List<byte[]> events) throws IOException, InterruptedException {
+    private void recover(DemoCluster running, Path folder, List<byte[]> events)
+            throws IOException, InterruptedException {
         Path archive = folder.resolve("archive");
         Disaster run = new Disaster(events);
         run.fill(running);
         StreamsDemo streams = new StreamsDemo(running, folder.resolve("cluster/application"));
-        Disaster.archive(running, archive); StreamsDemo.checkpoint(running, archive);
+        Disaster.archive(running, archive);
+        StreamsDemo.checkpoint(running, archive);
         say("Destroying the cluster while orders are flowing: the archive is now the only copy");
         running.close();
         streams.kill();
@@ -117,7 +119,13 @@ public final class Demo implements Callable<Integer> {
         say("Starting a new, empty cluster");
         try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
                 Clients clients = new Clients(broker.bootstrapServers())) {
-            Checkout.logreel("restore", archive.toString(), "--bootstrap-server", broker.bootstrapServers(), "--checkpoint", "latest");
+            Checkout.logreel(
+                    "restore",
+                    archive.toString(),
+                    "--bootstrap-server",
+                    broker.bootstrapServers(),
+                    "--checkpoint",
+                    "latest");
             run.check(clients);
             StreamsDemo.check(clients, broker.bootstrapServers(), folder.resolve("cluster/application"));
             say("The archive is in %s", archive);

@@ -24,8 +24,10 @@ final class StreamsDemo {
 
     /** Returns once output is flowing. */
     StreamsDemo(DemoCluster cluster, Path folder) throws IOException {
-        Demo.say("Starting an exactly-once Kafka Streams application with a repartition topic and a state store, on 2,000 orders a second");
-        orders = new OrderFlow(cluster.clients(), NAME, 2000); application = OrderCounter.start(folder, cluster.bootstrapServers(), NAME, EXACTLY_ONCE);
+        Demo.say(
+                "Starting an exactly-once Kafka Streams application with a repartition topic and a state store, on 2,000 orders a second");
+        orders = new OrderFlow(cluster.clients(), NAME, 2000);
+        application = OrderCounter.start(folder, cluster.bootstrapServers(), NAME, EXACTLY_ONCE);
         Wait.until("the application's first output", () -> {
             application.checkAlive();
             return cluster.clients().endOffsets(NAME + "-out").values().stream().allMatch(end -> end > 1000);
@@ -51,14 +53,22 @@ final class StreamsDemo {
     /** @param folder a new one: the old local state knows offsets that mean something else now */
     static void check(Clients kafka, String bootstrapServers, Path folder) throws IOException {
         Demo.say("Starting the application again, without its local state");
-        try (ChildProcess again = OrderCounter.start(folder, bootstrapServers, NAME, EXACTLY_ONCE)) { OrderFlow.awaitProcessed(kafka, NAME, again); }
+        try (ChildProcess again = OrderCounter.start(folder, bootstrapServers, NAME, EXACTLY_ONCE)) {
+            OrderFlow.awaitProcessed(kafka, NAME, again);
+        }
         OrderFlow.Audit audit = OrderFlow.audit(kafka, NAME);
-        if (audit.orders() == 0 || !audit.equals(new OrderFlow.Audit(audit.orders(), 0, 0, 0, 0))) { throw new IOException("The application did NOT come out right: " + audit + "."); }
-        Demo.say("Every one of the %,d restored orders is in the output exactly once, and every customer's total is exact.", audit.orders());
+        if (audit.orders() == 0 || !audit.equals(new OrderFlow.Audit(audit.orders(), 0, 0, 0, 0))) {
+            throw new IOException("The application did NOT come out right: " + audit + ".");
+        }
+        Demo.say(
+                "Every one of the %,d restored orders is in the output exactly once, and every customer's total is exact.",
+                audit.orders());
     }
 
     private static CheckpointStatus statusOfNewest(Path archive) throws IOException {
         Checkpoints checkpoints = Archive.open(archive).checkpoints();
-        return checkpoints.statusOfKind(checkpoints.read(checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE).last()).orElseThrow());
+        return checkpoints.statusOfKind(checkpoints
+                .read(checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE).last())
+                .orElseThrow());
     }
 }

@@ -29,10 +29,14 @@ public final class OrderCounter {
 
     /** In a process of its own, with its local state in the folder. The settings are {@code key=value}. */
     public static ChildProcess start(Path folder, String bootstrapServers, String name, String... settings)
-            throws IOException { return start(OrderCounter.class, folder, bootstrapServers, name, settings); }
+            throws IOException {
+        return start(OrderCounter.class, folder, bootstrapServers, name, settings);
+    }
 
-/** Likewise for another application. */
-public static ChildProcess start(Class<?> main, Path folder, String bootstrapServers, String name, String... settings) throws IOException { return Jvm.quick()
+    /** Likewise for another application. */
+    public static ChildProcess start(
+            Class<?> main, Path folder, String bootstrapServers, String name, String... settings) throws IOException {
+        return Jvm.quick()
                 .startOn(
                         System.getProperty("java.class.path"),
                         folder,
@@ -47,15 +51,18 @@ public static ChildProcess start(Class<?> main, Path folder, String bootstrapSer
     }
 
     /** Of the arguments that {@link #start} gives. */
-public static Properties properties(String[] settings) { Properties properties = new Properties();
+    public static Properties properties(String[] settings) {
+        Properties properties = new Properties();
         properties.putAll(Map.of("commit.interval.ms", "200", "repartition.purge.interval.ms", "3000"));
         for (String setting : settings) {
             properties.put(setting.substring(0, setting.indexOf('=')), setting.substring(setting.indexOf('=') + 1));
         }
-        return properties; }
+        return properties;
+    }
 
-public static void main(String[] settings) { Properties properties = properties(settings);
-String name = properties.getProperty("application.id");
+    public static void main(String[] settings) {
+        Properties properties = properties(settings);
+        String name = properties.getProperty("application.id");
         StreamsBuilder builder = new StreamsBuilder();
         builder.addStateStore(
                 Stores.keyValueStoreBuilder(Stores.inMemoryKeyValueStore(STORE), Serdes.String(), Serdes.Long()));

@@ -32,15 +32,15 @@ public final class OrderFlow implements AutoCloseable {
      * @param missing those that are not in the output
      * @param repeated how many outputs there are beyond one for each order
      * @param undercounted the customers whose last count is below their number of orders
- * @param overcounted those whose last count is above it
- */
+     * @param overcounted those whose last count is above it
+     */
     public record Audit(int orders, int missing, int repeated, int undercounted, int overcounted) {}
 
     private final KafkaProducer<byte[], byte[]> producer;
     private volatile boolean closed;
 
     /** Creates the input and the output topic. */
-public OrderFlow(Clients kafka, String name, int perSecond) throws IOException {
+    public OrderFlow(Clients kafka, String name, int perSecond) throws IOException {
         for (String topic : List.of(name + "-in", name + "-out")) {
             kafka.createTopic(topic, PARTITIONS, Map.of("retention.ms", "-1"));
         }
@@ -70,21 +70,28 @@ public OrderFlow(Clients kafka, String name, int perSecond) throws IOException {
                         .count(),
                 outputs.size() - processed.size(),
                 (int) expected.entrySet().stream()
-                        .filter(customer -> counts.getOrDefault(customer.getKey(), 0L) < customer.getValue()).count(), (int) counts.entrySet().stream().filter(customer -> customer.getValue() > expected.getOrDefault(customer.getKey(), 0L)).count());
+                        .filter(customer -> counts.getOrDefault(customer.getKey(), 0L) < customer.getValue())
+                        .count(),
+                (int) counts.entrySet().stream()
+                        .filter(customer -> customer.getValue() > expected.getOrDefault(customer.getKey(), 0L))
+                        .count());
     }
 
     /** Waits until the application has committed all of its input, and then all of its repartition topic. */
-public static void awaitProcessed(Clients kafka, String name, ChildProcess application) throws IOException {
-    for (String topic : List.of(name + "-in", name + "-by-customer-repartition", name + "-out")) {
-        Wait.until("the application to finish with " + topic, Duration.ofMillis(300), () -> {
-            application.checkAlive();
-            Map<TopicPartition, Long> ends = kafka.endOffsets(topic);
-            try (KafkaConsumer<byte[], byte[]> committed = kafka.consumer(Map.of())) {
-                return committed.endOffsets(ends.keySet()).equals(ends) && (topic.endsWith("-out") || kafka.consume(topic, Map.of("group.id", name)).isEmpty());
-            }
-        });
+    public static void awaitProcessed(Clients kafka, String name, ChildProcess application) throws IOException {
+        for (String topic : List.of(name + "-in", name + "-by-customer-repartition", name + "-out")) {
+            Wait.until("the application to finish with " + topic, Duration.ofMillis(300), () -> {
+                application.checkAlive();
+                Map<TopicPartition, Long> ends = kafka.endOffsets(topic);
+                try (KafkaConsumer<byte[], byte[]> committed = kafka.consumer(Map.of())) {
+                    return committed.endOffsets(ends.keySet()).equals(ends)
+                            && (topic.endsWith("-out")
+                                    || kafka.consume(topic, Map.of("group.id", name))
+                                            .isEmpty());
+                }
+            });
+        }
     }
-}
 
     @Override
     public void close() {

@@ -28,7 +28,14 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
      * @param leftOut by partition, the offsets below its end that belong to later transactions, in order
      * @param removals by partition, how often records had been erased or compacted away in the archive, unless never
      */
-    public record Topic(String name, int generation, String topicId, List<OffsetRange> partitions, GroupSnapshot groups, Map<Integer, List<OffsetRange>> leftOut, Map<Integer, Long> removals) {
+    public record Topic(
+            String name,
+            int generation,
+            String topicId,
+            List<OffsetRange> partitions,
+            GroupSnapshot groups,
+            Map<Integer, List<OffsetRange>> leftOut,
+            Map<Integer, Long> removals) {
         public Topic {
             TopicMetadata.checkName(name);
             partitions = List.copyOf(partitions);
@@ -40,13 +47,21 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
         }
 
         /** Such as {@code orders~2}, as the generation's folder is named. */
-        public String folderName() { return generation == 1 ? name : name + "~" + generation; }
+        public String folderName() {
+            return generation == 1 ? name : name + "~" + generation;
+        }
     }
 
-    public Checkpoint { topics = List.copyOf(topics); }
+    public Checkpoint {
+        topics = List.copyOf(topics);
+    }
 
     /** An at-least-once one. */
-    public Checkpoint(long time, List<Topic> topics) { this(time, topics, Kind.AT_LEAST_ONCE, ""); }
+    public Checkpoint(long time, List<Topic> topics) {
+        this(time, topics, Kind.AT_LEAST_ONCE, "");
+    }
 
-    public boolean isExactlyOnce() { return kind == Kind.EXACTLY_ONCE; }
+    public boolean isExactlyOnce() {
+        return kind == Kind.EXACTLY_ONCE;
+    }
 }

@@ -28,9 +28,10 @@ public final class Backup {
     private static final int MIN_ATTEMPTS = 4;
     private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
 
-    private static final CheckpointStatus OUTDATED = new CheckpointStatus(CheckpointStatus.State.VOID, "a topic has begun a new generation since");
+    private static final CheckpointStatus OUTDATED =
+            new CheckpointStatus(CheckpointStatus.State.VOID, "a topic has begun a new generation since");
 
-/** Hears how far the work has got, in offsets. */
+    /** Hears how far the work has got, in offsets. */
     public interface Listener {
         void progressed(long offsets, long ofTotal);
     }
@@ -39,13 +40,16 @@ public final class Backup {
      * @param left the partitions that could not be archived, each with the reason
      * @param failures why some settings or groups are not up to date, as sentences
      * @param checkpoint the status of the last that was taken
- * @param whyNotExact empty if that one is exactly-once
- */
+     * @param whyNotExact empty if that one is exactly-once
+     */
     public record Result(
             long records,
             int topics,
             Map<TopicPartition, String> left,
-            List<String> failures, long checkpointId, CheckpointStatus checkpoint, String whyNotExact) {}
+            List<String> failures,
+            long checkpointId,
+            CheckpointStatus checkpoint,
+            String whyNotExact) {}
 
     private Backup() {}
 
@@ -54,37 +58,79 @@ public final class Backup {
             Archive archive,
             Checkpointer.Topics topics,
             Predicate<String> groups,
-            WriterOptions options, Duration maxWait, Listener listener) throws IOException {
-Checkpointer checkpointer = new Checkpointer(archive, cluster, topics, groups, RecordFormat.BYTES);
-try (BackupConsumer consumer = new BackupConsumer(cluster, archive, options, listener)) {
-    long bulkDoneNanos = 0;
-    String whyNotExact = "";
-    for (int attempt = 1; ; attempt++) {
-        // A try that fails can take the whole wait, so it is repeated only after a long copy.
-        Checkpointer.Result taken = whyNotExact.isEmpty() ? checkpointer.take(new TransactionCut(cluster, maxWait)) : checkpointer.takeAtLeastOnce(whyNotExact);
-        long takenAtNanos = System.nanoTime();
-        Map<TopicPartition, String> left = consumer.copyUpTo(taken);
-        long now = System.nanoTime();
-        boolean recent = attempt > 1 || consumer.appendedRecords() == 0 || now - takenAtNanos < RECENT.toNanos();
-        bulkDoneNanos = attempt == 1 ? now : bulkDoneNanos;
-        whyNotExact = recent && !consumer.isCheckpointOutdated() ? taken.checkpoint().whyNotExact() : "";
-        CheckpointStatus status = consumer.isCheckpointOutdated() ? OUTDATED : checkpointer.checkpoints().status(taken.checkpoint());
-        CheckpointStatus ofKind = status.isComplete() && taken.checkpoint().isExactlyOnce() ? checkpointer.checkpoints().statusOfKind(taken.checkpoint()) : status;
-        boolean done = status.isComplete() ? recent && (ofKind.isComplete() || attempt >= MIN_ATTEMPTS)
-            : (!left.isEmpty() && !consumer.isCheckpointOutdated()) || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
-        if (done) { return finish(cluster, archive, consumer, taken, left, status, ofKind); }
-        if (!ofKind.isComplete() && attempt > 1) { consumer.copyFor(RETRY_PAUSE); }
+            WriterOptions options,
+            Duration maxWait,
+            Listener listener)
+            throws IOException {
+        Checkpointer checkpointer = new Checkpointer(archive, cluster, topics, groups, RecordFormat.BYTES);
+        try (BackupConsumer consumer = new BackupConsumer(cluster, archive, options, listener)) {
+            long bulkDoneNanos = 0;
+            String whyNotExact = "";
+            for (int attempt = 1; ; attempt++) {
+                // A try that fails can take the whole wait, so it is repeated only after a long copy.
+                Checkpointer.Result taken = whyNotExact.isEmpty()
+                        ? checkpointer.take(new TransactionCut(cluster, maxWait))
+                        : checkpointer.takeAtLeastOnce(whyNotExact);
+                long takenAtNanos = System.nanoTime();
+                Map<TopicPartition, String> left = consumer.copyUpTo(taken);
+                long now = System.nanoTime();
+                boolean recent =
+                        attempt > 1 || consumer.appendedRecords() == 0 || now - takenAtNanos < RECENT.toNanos();
+                bulkDoneNanos = attempt == 1 ? now : bulkDoneNanos;
+                whyNotExact = recent && !consumer.isCheckpointOutdated()
+                        ? taken.checkpoint().whyNotExact()
+                        : "";
+                CheckpointStatus status = consumer.isCheckpointOutdated()
+                        ? OUTDATED
+                        : checkpointer.checkpoints().status(taken.checkpoint());
+                CheckpointStatus ofKind =
+                        status.isComplete() && taken.checkpoint().isExactlyOnce()
+                                ? checkpointer.checkpoints().statusOfKind(taken.checkpoint())
+                                : status;
+                boolean done = status.isComplete()
+                        ? recent && (ofKind.isComplete() || attempt >= MIN_ATTEMPTS)
+                        : (!left.isEmpty() && !consumer.isCheckpointOutdated())
+                                || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
+                if (done) {
+                    return finish(cluster, archive, consumer, taken, left, status, ofKind);
+                }
+                if (!ofKind.isComplete() && attempt > 1) {
+                    consumer.copyFor(RETRY_PAUSE);
+                }
+            }
+        }
     }
-} }
 
-private static Result finish(Cluster cluster, Archive archive, BackupConsumer consumer, Checkpointer.Result taken, Map<TopicPartition, String> left, CheckpointStatus status, CheckpointStatus ofKind) {
-    List<IOException> failures = new ArrayList<>(taken.failures());
-    try { CodecProbe.update(cluster, archive, taken, consumer.grown()); } catch (IOException e) { failures.add(e); }
-    Checkpoint checkpoint = taken.checkpoint();
-    withoutEnd(checkpoint).forEach(partition -> left.putIfAbsent(partition, "It has no leader."));
-    return new Result(consumer.appendedRecords(), checkpoint.topics().size(), left, failures.stream().map(failure -> String.valueOf(failure.getMessage())).distinct().toList(),
-        checkpoint.time(), status, ofKind.isComplete() || !checkpoint.isExactlyOnce() ? checkpoint.whyNotExact() : "The archive cannot show it: " + ofKind.reason() + ".");
-}
+    private static Result finish(
+            Cluster cluster,
+            Archive archive,
+            BackupConsumer consumer,
+            Checkpointer.Result taken,
+            Map<TopicPartition, String> left,
+            CheckpointStatus status,
+            CheckpointStatus ofKind) {
+        List<IOException> failures = new ArrayList<>(taken.failures());
+        try {
+            CodecProbe.update(cluster, archive, taken, consumer.grown());
+        } catch (IOException e) {
+            failures.add(e);
+        }
+        Checkpoint checkpoint = taken.checkpoint();
+        withoutEnd(checkpoint).forEach(partition -> left.putIfAbsent(partition, "It has no leader."));
+        return new Result(
+                consumer.appendedRecords(),
+                checkpoint.topics().size(),
+                left,
+                failures.stream()
+                        .map(failure -> String.valueOf(failure.getMessage()))
+                        .distinct()
+                        .toList(),
+                checkpoint.time(),
+                status,
+                ofKind.isComplete() || !checkpoint.isExactlyOnce()
+                        ? checkpoint.whyNotExact()
+                        : "The archive cannot show it: " + ofKind.reason() + ".");
+    }
 
     private static List<TopicPartition> withoutEnd(Checkpoint checkpoint) {
         return checkpoint.topics().stream()

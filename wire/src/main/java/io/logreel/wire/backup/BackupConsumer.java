@@ -68,7 +68,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
 
     private final Cluster cluster;
     private final WriterOptions options;
-private final KafkaConsumer<byte[], byte[]> consumer;
+    private final KafkaConsumer<byte[], byte[]> consumer;
     private final Archiver archiver;
     private final Backup.Listener listener;
     private final Set<TopicPartition> assigned = new HashSet<>();
@@ -82,7 +82,8 @@ private final KafkaConsumer<byte[], byte[]> consumer;
     BackupConsumer(Cluster cluster, Archive archive, WriterOptions options, Backup.Listener listener)
             throws ClusterException {
         this.cluster = cluster;
-        this.options = options; this.listener = listener;
+        this.options = options;
+        this.listener = listener;
         this.consumer = cluster.consumer(TUNING);
         this.archiver = new Archiver(archive, options, cluster, this, Archiver.Input.EXACT);
     }
@@ -179,8 +180,16 @@ private final KafkaConsumer<byte[], byte[]> consumer;
                 }
             }
         }
-        UnchangedPartitions.among(unfinished.keySet().stream().filter(partition -> !assigned.contains(partition)).toList(), cluster, taken, options).forEach(unfinished::remove);
-List<TopicPartition> added = unfinished.keySet().stream().filter(assigned::add).toList();
+        UnchangedPartitions.among(
+                        unfinished.keySet().stream()
+                                .filter(partition -> !assigned.contains(partition))
+                                .toList(),
+                        cluster,
+                        taken,
+                        options)
+                .forEach(unfinished::remove);
+        List<TopicPartition> added =
+                unfinished.keySet().stream().filter(assigned::add).toList();
         if (!added.isEmpty()) {
             consumer.assign(assigned);
             // A consumer without a position fails its poll, even for a partition that is paused.

@@ -22,15 +22,19 @@ public final class BackupTopics implements Checkpointer.Topics {
     private final List<String> missing;
 
     /**
- * @param archived the generations that the archive has so far
- * @throws SelectionException if nothing that was asked for is there
- */
-public BackupTopics(Cluster cluster, Selection selection, List<ArchivedTopic> archived) throws ClusterException {
-for (ArchivedTopic topic : archived) {
-  TopicSettings settings = topic.metadata().settings();
-  // Connect creates its topics as compacted, so this one need not be asked about.
-  if (settings != null && !settings.configs().containsKey("cleanup.policy") && !InternalTopics.isKafkas(topic.name())) { internal.put(topic.name(), false); }
-}
+     * @param archived the generations that the archive has so far
+     * @throws SelectionException if nothing that was asked for is there
+     */
+    public BackupTopics(Cluster cluster, Selection selection, List<ArchivedTopic> archived) throws ClusterException {
+        for (ArchivedTopic topic : archived) {
+            TopicSettings settings = topic.metadata().settings();
+            // Connect creates its topics as compacted, so this one need not be asked about.
+            if (settings != null
+                    && !settings.configs().containsKey("cleanup.policy")
+                    && !InternalTopics.isKafkas(topic.name())) {
+                internal.put(topic.name(), false);
+            }
+        }
         this.cluster = cluster;
         this.selection = selection;
         Set<String> all = cluster.topicNames();

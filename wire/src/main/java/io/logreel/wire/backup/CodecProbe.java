@@ -32,9 +32,14 @@ final class CodecProbe {
     private CodecProbe() {}
 
     /** For the topics that have new records, or whose codec is not known. One whose batches cannot be had stays as it is. */
-    static void update(Cluster cluster, Archive archive, Checkpointer.Result taken, Set<TopicPartition> grown) throws IOException { Map<String, TopicMetadata> topics = new HashMap<>();
+    static void update(Cluster cluster, Archive archive, Checkpointer.Result taken, Set<TopicPartition> grown)
+            throws IOException {
+        Map<String, TopicMetadata> topics = new HashMap<>();
         Map<TopicPartition, Long> offsets = new HashMap<>();
-        for (Checkpoint.Topic topic : taken.checkpoint().topics()) { TopicMetadata metadata = requireNonNull(taken.generations().get(topic.name())).metadata(); if (metadata.settings() != null) {
+        for (Checkpoint.Topic topic : taken.checkpoint().topics()) {
+            TopicMetadata metadata =
+                    requireNonNull(taken.generations().get(topic.name())).metadata();
+            if (metadata.settings() != null) {
                 boolean unknown = requireNonNull(metadata.settings()).codec() == null;
                 topics.put(topic.name(), metadata);
                 IntStream.range(0, topic.partitions().size())
@@ -71,19 +76,22 @@ final class CodecProbe {
                 .orElse(Codec.NONE);
     }
 
-
-/** By topic and codec. */
-private static Map<String, Map<Codec, Long>> countRecords(Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets) throws IOException {
-    Map<String, Map<Codec, Long>> counts = new HashMap<>();
-    try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
-        fetcher.fetchEach(topics, offsets, BYTES, (partition, records) -> {
-            for (RecordBatch batch : records.batches()) {
-                if (!batch.isControlBatch()) {
-                    Codec.named(batch.compressionType().name).ifPresent(codec -> counts.computeIfAbsent(partition.topic(), any -> new EnumMap<>(Codec.class)).merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
+    /** By topic and codec. */
+    private static Map<String, Map<Codec, Long>> countRecords(
+            Cluster cluster, Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets) throws IOException {
+        Map<String, Map<Codec, Long>> counts = new HashMap<>();
+        try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
+            fetcher.fetchEach(topics, offsets, BYTES, (partition, records) -> {
+                for (RecordBatch batch : records.batches()) {
+                    if (!batch.isControlBatch()) {
+                        Codec.named(batch.compressionType().name)
+                                .ifPresent(codec -> counts.computeIfAbsent(
+                                                partition.topic(), any -> new EnumMap<>(Codec.class))
+                                        .merge(codec, batch.nextOffset() - batch.baseOffset(), Long::sum));
+                    }
                 }
-            }
-        });
+            });
+        }
+        return counts;
     }
-    return counts;
-}
 }

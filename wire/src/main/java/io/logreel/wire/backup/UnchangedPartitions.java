@@ -42,31 +42,49 @@ final class UnchangedPartitions {
     private UnchangedPartitions() {}
 
     /** Equal end offsets do not show it: a partition can lose its end and grow another. So the last records are compared too. */
-    static Set<TopicPartition> among(Collection<TopicPartition> partitions, Cluster cluster, Checkpointer.Result taken, WriterOptions options) throws IOException {
+    static Set<TopicPartition> among(
+            Collection<TopicPartition> partitions, Cluster cluster, Checkpointer.Result taken, WriterOptions options)
+            throws IOException {
         Map<TopicPartition, PartitionSnapshot> sameEnd = new ConcurrentHashMap<>();
-        partitions.parallelStream().forEach(partition -> withSameEnd(partition, taken, options).ifPresent(snapshot -> sameEnd.put(partition, snapshot)));
+        partitions.parallelStream()
+                .forEach(partition ->
+                        withSameEnd(partition, taken, options).ifPresent(snapshot -> sameEnd.put(partition, snapshot)));
         Set<TopicPartition> unchanged = new HashSet<>();
         Map<TopicPartition, Long> lastOffsets = new HashMap<>();
         sameEnd.forEach((partition, snapshot) -> {
             long last = snapshot.records().lastOffset();
-            if (last < requireNonNull(taken.watermarks().get(partition)).start()) { unchanged.add(partition); } else { lastOffsets.put(partition, last); }
+            if (last < requireNonNull(taken.watermarks().get(partition)).start()) {
+                unchanged.add(partition);
+            } else {
+                lastOffsets.put(partition, last);
+            }
         });
         try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
             fetcher.fetchEach(taken.topics(), lastOffsets, TAIL_BYTES, (partition, records) -> {
-                if (endsAlike(requireNonNull(sameEnd.get(partition)), records)) { unchanged.add(partition); }
+                if (endsAlike(requireNonNull(sameEnd.get(partition)), records)) {
+                    unchanged.add(partition);
+                }
             });
         }
         return unchanged;
     }
 
     /** A compacted partition is always opened, since its writer notes that it has caught up. */
-    private static Optional<PartitionSnapshot> withSameEnd(TopicPartition partition, Checkpointer.Result taken, WriterOptions options) {
+    private static Optional<PartitionSnapshot> withSameEnd(
+            TopicPartition partition, Checkpointer.Result taken, WriterOptions options) {
         Watermarks kafka = taken.watermarks().get(partition);
-        ArchivedPartition archived = requireNonNull(taken.generations().get(partition.topic())).partition(partition.partition());
+        ArchivedPartition archived =
+                requireNonNull(taken.generations().get(partition.topic())).partition(partition.partition());
         try {
             PartitionSnapshot snapshot = archived.snapshot();
-            return kafka != null && snapshot.damage().isEmpty() && !snapshot.segments().isEmpty() && snapshot.offsets().to() == kafka.end()
-                && archived.compaction().equals(CompactionState.UNKNOWN) && archived.isIdle(snapshot, options) ? Optional.of(snapshot) : Optional.empty();
+            return kafka != null
+                            && snapshot.damage().isEmpty()
+                            && !snapshot.segments().isEmpty()
+                            && snapshot.offsets().to() == kafka.end()
+                            && archived.compaction().equals(CompactionState.UNKNOWN)
+                            && archived.isIdle(snapshot, options)
+                    ? Optional.of(snapshot)
+                    : Optional.empty();
         } catch (IOException reportedWhenOpened) {
             return Optional.empty();
         }
@@ -79,8 +97,12 @@ final class UnchangedPartitions {
             boolean same = false;
             long reached = last;
             for (RecordBatch batch : tail.batches()) {
-                if (!batch.isControlBatch() && batch.baseOffset() < snapshot.offsets().to()) {
-                    same = batch.lastOffset() == last && archived.next() && RecordDifference.between(archived.record(), lastOf(batch)).isEmpty();
+                if (!batch.isControlBatch()
+                        && batch.baseOffset() < snapshot.offsets().to()) {
+                    same = batch.lastOffset() == last
+                            && archived.next()
+                            && RecordDifference.between(archived.record(), lastOf(batch))
+                                    .isEmpty();
                 }
                 reached = batch.nextOffset();
             }
@@ -91,10 +113,21 @@ final class UnchangedPartitions {
     }
 
     private static ArchivedRecord lastOf(RecordBatch batch) {
-        Record last = StreamSupport.stream(batch.spliterator(), false).reduce((earlier, later) -> later).orElseThrow();
-        return new ArchivedRecord(last.offset(), last.timestamp(), TopicReader.typeOf(batch.timestampType()), bytesOf(last.key()), bytesOf(last.value()),
-            Stream.of(last.headers()).map(header -> new RecordHeader(header.key(), header.value())).toList());
+        Record last = StreamSupport.stream(batch.spliterator(), false)
+                .reduce((earlier, later) -> later)
+                .orElseThrow();
+        return new ArchivedRecord(
+                last.offset(),
+                last.timestamp(),
+                TopicReader.typeOf(batch.timestampType()),
+                bytesOf(last.key()),
+                bytesOf(last.value()),
+                Stream.of(last.headers())
+                        .map(header -> new RecordHeader(header.key(), header.value()))
+                        .toList());
     }
 
-    private static byte @Nullable [] bytesOf(@Nullable ByteBuffer buffer) { return buffer == null ? null : org.apache.kafka.common.utils.Utils.toArray(buffer); }
+    private static byte @Nullable [] bytesOf(@Nullable ByteBuffer buffer) {
+        return buffer == null ? null : org.apache.kafka.common.utils.Utils.toArray(buffer);
+    }
 }

@@ -17,14 +17,28 @@ public record ArchivedTopicNames(Archive archive, Predicate<String> selected) im
     @Override
     public List<String> names() throws IOException {
         Checkpoints checkpoints = archive.checkpoints();
-        for (long time : checkpoints.times(Checkpoint.Kind.AT_LEAST_ONCE).descendingSet().stream().limit(SEARCHED).toList()) {
+        for (long time : checkpoints.times(Checkpoint.Kind.AT_LEAST_ONCE).descendingSet().stream()
+                .limit(SEARCHED)
+                .toList()) {
             try {
-                Checkpoint bySink = checkpoints.read(time).filter(found -> found.whyNotExact().isEmpty()).orElse(null);
-                if (bySink != null) { return bySink.topics().stream().map(Checkpoint.Topic::name).filter(selected).toList(); }
+                Checkpoint bySink = checkpoints
+                        .read(time)
+                        .filter(found -> found.whyNotExact().isEmpty())
+                        .orElse(null);
+                if (bySink != null) {
+                    return bySink.topics().stream()
+                            .map(Checkpoint.Topic::name)
+                            .filter(selected)
+                            .toList();
+                }
             } catch (DamageException reportedByVerify) {
                 // An earlier one tells too.
             }
         }
-        return archive.topics(selected).stream().filter(topic -> topic.metadata().topicId() != null).map(ArchivedTopic::name).distinct().toList();
+        return archive.topics(selected).stream()
+                .filter(topic -> topic.metadata().topicId() != null)
+                .map(ArchivedTopic::name)
+                .distinct()
+                .toList();
     }
 }

@@ -27,7 +27,8 @@ final class CutAttempt implements CutMethod.Started {
         this.data = data;
         this.offsets = offsets;
         this.starts = logs.startOffsets(data);
-        this.stable = logs.lastStableOffsets(Stream.concat(data.stream(), offsets.stream()).distinct().toList());
+        this.stable = logs.lastStableOffsets(
+                Stream.concat(data.stream(), offsets.stream()).distinct().toList());
     }
 
     @Override
@@ -42,8 +43,15 @@ final class CutAttempt implements CutMethod.Started {
             transactions = read(tails);
         }
         CutFinder finder = new CutFinder(tails, watermarks, transactions);
-        if (finder.leavesOutALastEpoch()) { throw new CutMethod.NoCutException("A producer got a new id while it was taken. Try again.", true); }
-        return new CutMethod.Cut(data.stream().collect(Collectors.toMap(partition -> partition, partition -> finder.cutOf(partition, requireNonNull(starts.get(partition))))), finder.commits());
+        if (finder.leavesOutALastEpoch()) {
+            throw new CutMethod.NoCutException("A producer got a new id while it was taken. Try again.", true);
+        }
+        return new CutMethod.Cut(
+                data.stream()
+                        .collect(Collectors.toMap(
+                                partition -> partition,
+                                partition -> finder.cutOf(partition, requireNonNull(starts.get(partition))))),
+                finder.commits());
     }
 
     /** The offsets' first: an application without transactions commits an offset only after it has written the output. */
@@ -59,9 +67,15 @@ final class CutAttempt implements CutMethod.Started {
         Map<TopicPartition, Long> open = new HashMap<>(ends);
         open.entrySet().removeAll(stable.entrySet());
         while (true) {
-            logs.lastStableOffsets(List.copyOf(open.keySet())).forEach((partition, offset) -> open.computeIfPresent(partition, (any, end) -> offset >= end ? null : end));
-            if (open.isEmpty()) { return; }
-            if (!logs.pause()) { throw stillOpen("A transaction in " + open.keySet().iterator().next()); }
+            logs.lastStableOffsets(List.copyOf(open.keySet()))
+                    .forEach((partition, offset) ->
+                            open.computeIfPresent(partition, (any, end) -> offset >= end ? null : end));
+            if (open.isEmpty()) {
+                return;
+            }
+            if (!logs.pause()) {
+                throw stillOpen("A transaction in " + open.keySet().iterator().next());
+            }
         }
     }
 
@@ -69,12 +83,19 @@ final class CutAttempt implements CutMethod.Started {
         while (true) {
             logs.read(tails);
             TailTransactions transactions = new TailTransactions(tails);
-            if (!transactions.isAmbiguous()) { return transactions; }
-            if (!logs.pause()) { throw stillOpen("A transaction"); }
+            if (!transactions.isAmbiguous()) {
+                return transactions;
+            }
+            if (!logs.pause()) {
+                throw stillOpen("A transaction");
+            }
         }
     }
 
     private static CutMethod.NoCutException stillOpen(String transaction) {
-        return new CutMethod.NoCutException(transaction + " did not end in time. If it is only long, raise --max-wait. If it hangs, see 'kafka-transactions.sh find-hanging'.", false);
+        return new CutMethod.NoCutException(
+                transaction
+                        + " did not end in time. If it is only long, raise --max-wait. If it hangs, see 'kafka-transactions.sh find-hanging'.",
+                false);
     }
 }

@@ -46,13 +46,19 @@ final class KafkaLogs implements Logs {
     }
 
     @Override
-    public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws IOException { return ofAll(partitions, cluster.startOffsets(partitions)); }
+    public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws IOException {
+        return ofAll(partitions, cluster.startOffsets(partitions));
+    }
 
     @Override
-    public Map<TopicPartition, Long> lastStableOffsets(Collection<TopicPartition> partitions) throws IOException { return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_COMMITTED)); }
+    public Map<TopicPartition, Long> lastStableOffsets(Collection<TopicPartition> partitions) throws IOException {
+        return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_COMMITTED));
+    }
 
     @Override
-    public Map<TopicPartition, Long> highWatermarks(Collection<TopicPartition> partitions) throws IOException { return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_UNCOMMITTED)); }
+    public Map<TopicPartition, Long> highWatermarks(Collection<TopicPartition> partitions) throws IOException {
+        return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_UNCOMMITTED));
+    }
 
     @Override
     public void read(Map<TopicPartition, Tail> tails) throws IOException {
@@ -62,13 +68,18 @@ final class KafkaLogs implements Logs {
         try (BatchFetcher fetcher = new BatchFetcher(cluster)) {
             while (!positions.isEmpty()) {
                 Map<TopicPartition, Long> before = Map.copyOf(positions);
-                for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer : ofAll(before.keySet(), fetcher.fetch(topics, before, PARTITION_BYTES)).entrySet()) {
+                for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer : ofAll(
+                                before.keySet(), fetcher.fetch(topics, before, PARTITION_BYTES))
+                        .entrySet()) {
                     Tail tail = requireNonNull(tails.get(answer.getKey()));
                     add(answer.getKey(), answer.getValue(), tail);
-                    long end = ends.computeIfAbsent(answer.getKey(), any -> answer.getValue().highWatermark());
+                    long end = ends.computeIfAbsent(
+                            answer.getKey(), any -> answer.getValue().highWatermark());
                     positions.compute(answer.getKey(), (any, old) -> tail.end() >= end ? null : tail.end());
                 }
-                if (positions.equals(before)) { throw noAnswer(positions.keySet().iterator().next()); }
+                if (positions.equals(before)) {
+                    throw noAnswer(positions.keySet().iterator().next());
+                }
             }
         }
     }
@@ -83,22 +94,33 @@ final class KafkaLogs implements Logs {
 
     private void add(TopicPartition partition, BatchFetcher.Fetched fetched, Tail tail) throws IOException {
         if (fetched.error() == Errors.OFFSET_OUT_OF_RANGE) {
-            throw new CutMethod.NoCutException("Kafka deleted the newest records of " + partition + " while it was taken. Try again.", true);
+            throw new CutMethod.NoCutException(
+                    "Kafka deleted the newest records of " + partition + " while it was taken. Try again.", true);
         }
-        if (fetched.error() != Errors.NONE) { throw cluster.explain("read " + partition, fetched.error().exception()); }
+        if (fetched.error() != Errors.NONE) {
+            throw cluster.explain("read " + partition, fetched.error().exception());
+        }
         for (RecordBatch batch : fetched.records().batches()) {
             if (batch.isControlBatch()) {
                 for (Record marker : batch) {
                     ControlRecordType type = ControlRecordType.parse(marker.key());
-                    tail.add(new Tail.Marker(marker.offset(), batch.producerId(), batch.producerEpoch(), type == ControlRecordType.COMMIT));
+                    tail.add(new Tail.Marker(
+                            marker.offset(),
+                            batch.producerId(),
+                            batch.producerEpoch(),
+                            type == ControlRecordType.COMMIT));
                 }
             } else {
                 boolean holdsOffsets = partition.topic().equals(OFFSETS_TOPIC);
                 List<CutMethod.OffsetCommit> commits = holdsOffsets ? commitsIn(batch) : List.of();
                 // The transactions of applications that are not archived make no difference.
                 if (!holdsOffsets || !commits.isEmpty()) {
-                    tail.add(new Tail.Run(new OffsetRange(Math.max(tail.end(), batch.baseOffset()), batch.nextOffset()),
-                        batch.isTransactional() ? new Tail.TransactionId(batch.producerId(), batch.producerEpoch()) : null, commits));
+                    tail.add(new Tail.Run(
+                            new OffsetRange(Math.max(tail.end(), batch.baseOffset()), batch.nextOffset()),
+                            batch.isTransactional()
+                                    ? new Tail.TransactionId(batch.producerId(), batch.producerEpoch())
+                                    : null,
+                            commits));
                 }
             }
             tail.skipTo(batch.nextOffset());
@@ -109,14 +131,20 @@ final class KafkaLogs implements Logs {
         List<CutMethod.OffsetCommit> commits = new ArrayList<>();
         for (Record record : batch) {
             OffsetRecords.parse(record.key(), record.value())
-                .filter(commit -> topics.containsKey(commit.partition().topic()) && !commit.group().isEmpty() && groups.test(commit.group())).ifPresent(commits::add);
+                    .filter(commit -> topics.containsKey(commit.partition().topic())
+                            && !commit.group().isEmpty()
+                            && groups.test(commit.group()))
+                    .ifPresent(commits::add);
         }
         return commits;
     }
 
-    private static <T> Map<TopicPartition, T> ofAll(Collection<TopicPartition> partitions, Map<TopicPartition, T> answers) throws CutMethod.NoCutException {
+    private static <T> Map<TopicPartition, T> ofAll(
+            Collection<TopicPartition> partitions, Map<TopicPartition, T> answers) throws CutMethod.NoCutException {
         for (TopicPartition partition : partitions) {
-            if (!answers.containsKey(partition)) { throw noAnswer(partition); }
+            if (!answers.containsKey(partition)) {
+                throw noAnswer(partition);
+            }
         }
         return answers;
     }

@@ -25,23 +25,37 @@ final class OffsetRecords {
     private OffsetRecords() {}
 
     /** Empty for a record of another kind. */
-    static Optional<CutMethod.OffsetCommit> parse(@Nullable ByteBuffer keyBytes, @Nullable ByteBuffer valueBytes) throws CutMethod.NoCutException {
-        if (keyBytes == null) { return Optional.empty(); }
+    static Optional<CutMethod.OffsetCommit> parse(@Nullable ByteBuffer keyBytes, @Nullable ByteBuffer valueBytes)
+            throws CutMethod.NoCutException {
+        if (keyBytes == null) {
+            return Optional.empty();
+        }
         ByteBufferAccessor key = new ByteBufferAccessor(keyBytes);
-        if (key.readShort() > LAST_KEY_VERSION) { return Optional.empty(); }
+        if (key.readShort() > LAST_KEY_VERSION) {
+            return Optional.empty();
+        }
         String group = key.readString(key.readShort());
         TopicPartition partition = new TopicPartition(key.readString(key.readShort()), key.readInt());
-        return Optional.of(new CutMethod.OffsetCommit(group, partition, valueBytes == null ? Optional.empty() : parseValue(new ByteBufferAccessor(valueBytes))));
+        return Optional.of(new CutMethod.OffsetCommit(
+                group,
+                partition,
+                valueBytes == null ? Optional.empty() : parseValue(new ByteBufferAccessor(valueBytes))));
     }
 
     private static Optional<GroupSnapshot.Commit> parseValue(ByteBufferAccessor value) throws CutMethod.NoCutException {
         short version = value.readShort();
         if (version > LAST_VALUE_VERSION) {
-            throw new CutMethod.NoCutException("The brokers store offsets in version " + version + " of their format, which this release cannot read. Use a newer one.", false);
+            throw new CutMethod.NoCutException(
+                    "The brokers store offsets in version " + version
+                            + " of their format, which this release cannot read. Use a newer one.",
+                    false);
         }
         long offset = value.readLong();
-        if (version >= 3) { value.readInt(); }
-        String metadata = value.readString(Math.max(0, version >= 4 ? value.readUnsignedVarint() - 1 : value.readShort()));
+        if (version >= 3) {
+            value.readInt();
+        }
+        String metadata =
+                value.readString(Math.max(0, version >= 4 ? value.readUnsignedVarint() - 1 : value.readShort()));
         return offset < 0 ? Optional.empty() : Optional.of(new GroupSnapshot.Commit(offset, metadata));
     }
 }

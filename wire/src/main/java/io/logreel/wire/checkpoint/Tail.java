@@ -32,20 +32,34 @@ final class Tail {
         this.end = start;
     }
 
-    long start() { return start; }
+    long start() {
+        return start;
+    }
 
     /** How far it has been read. */
-    long end() { return end; }
+    long end() {
+        return end;
+    }
 
-    List<Run> runs() { return runs; }
+    List<Run> runs() {
+        return runs;
+    }
 
-    List<Marker> markers() { return markers; }
+    List<Marker> markers() {
+        return markers;
+    }
 
     /** A run that goes on where the last one ended is joined to it, so that memory does not grow with the batches. */
     void add(Run run) {
         Run last = runs.isEmpty() ? null : runs.get(runs.size() - 1);
-        if (last != null && last.offsets().to() == run.offsets().from() && Objects.equals(last.transaction(), run.transaction()) && last.commits().isEmpty() && run.commits().isEmpty()) {
-            runs.set(runs.size() - 1, new Run(new OffsetRange(last.offsets().from(), run.offsets().to()), run.transaction(), List.of()));
+        if (last != null
+                && last.offsets().to() == run.offsets().from()
+                && Objects.equals(last.transaction(), run.transaction())
+                && last.commits().isEmpty()
+                && run.commits().isEmpty()) {
+            runs.set(
+                    runs.size() - 1,
+                    new Run(new OffsetRange(last.offsets().from(), run.offsets().to()), run.transaction(), List.of()));
         } else {
             runs.add(run);
         }
@@ -57,5 +71,7 @@ final class Tail {
         skipTo(marker.offset() + 1);
     }
 
-    void skipTo(long offset) { end = Math.max(end, offset); }
+    void skipTo(long offset) {
+        end = Math.max(end, offset);
+    }
 }

@@ -34,26 +34,44 @@ final class TailTransactions {
         for (Map.Entry<TopicPartition, Tail> tail : tails.entrySet()) {
             Map<Long, NavigableMap<Long, Tail.Marker>> markers = new HashMap<>();
             for (Tail.Marker marker : tail.getValue().markers()) {
-                markers.computeIfAbsent(marker.producerId(), any -> new TreeMap<>()).put(marker.offset(), marker);
-                if (marker.commit()) { committed.computeIfAbsent(marker.producerId(), any -> new TreeSet<>()).add(marker.epoch() - 1); }
+                markers.computeIfAbsent(marker.producerId(), any -> new TreeMap<>())
+                        .put(marker.offset(), marker);
+                if (marker.commit()) {
+                    committed
+                            .computeIfAbsent(marker.producerId(), any -> new TreeSet<>())
+                            .add(marker.epoch() - 1);
+                }
             }
             for (Tail.Run run : tail.getValue().runs()) {
                 Tail.TransactionId id = run.transaction();
                 if (id != null) {
                     parts.computeIfAbsent(id, any -> new ArrayList<>()).add(new Part(tail.getKey(), run));
-                    note(tail.getKey(), id, markers.getOrDefault(id.producerId(), Collections.emptyNavigableMap()).ceilingEntry(run.offsets().to()));
+                    note(
+                            tail.getKey(),
+                            id,
+                            markers.getOrDefault(id.producerId(), Collections.emptyNavigableMap())
+                                    .ceilingEntry(run.offsets().to()));
                 }
             }
         }
     }
 
-    List<Part> partsOf(Tail.TransactionId id) { return parts.getOrDefault(id, List.of()); }
+    List<Part> partsOf(Tail.TransactionId id) {
+        return parts.getOrDefault(id, List.of());
+    }
 
-    boolean isCommitted(Tail.TransactionId id) { return committed.getOrDefault(id.producerId(), Collections.emptyNavigableSet()).contains(id.epoch()); }
+    boolean isCommitted(Tail.TransactionId id) {
+        return committed
+                .getOrDefault(id.producerId(), Collections.emptyNavigableSet())
+                .contains(id.epoch());
+    }
 
     /** The same producer's committed transaction before this one, if the tails have one. */
     Optional<Tail.TransactionId> previous(Tail.TransactionId id) {
-        return Optional.ofNullable(committed.getOrDefault(id.producerId(), Collections.emptyNavigableSet()).lower(id.epoch())).map(epoch -> new Tail.TransactionId(id.producerId(), epoch));
+        return Optional.ofNullable(committed
+                        .getOrDefault(id.producerId(), Collections.emptyNavigableSet())
+                        .lower(id.epoch()))
+                .map(epoch -> new Tail.TransactionId(id.producerId(), epoch));
     }
 
     /**
@@ -61,15 +79,21 @@ final class TailTransactions {
      * of its next transaction if it is on the current protocol, and may be of that very one if it is not.
      */
     boolean isAmbiguous() {
-        return unended.stream().anyMatch(id -> !shownCurrent.contains(id.producerId()) && isCommitted(new Tail.TransactionId(id.producerId(), id.epoch() - 1)));
+        return unended.stream()
+                .anyMatch(id -> !shownCurrent.contains(id.producerId())
+                        && isCommitted(new Tail.TransactionId(id.producerId(), id.epoch() - 1)));
     }
 
-    private void note(TopicPartition partition, Tail.TransactionId id, Map.@Nullable Entry<Long, Tail.Marker> ending) throws CutMethod.NoCutException {
+    private void note(TopicPartition partition, Tail.TransactionId id, Map.@Nullable Entry<Long, Tail.Marker> ending)
+            throws CutMethod.NoCutException {
         if (ending == null) {
             unended.add(id);
         } else if (ending.getValue().epoch() == id.epoch()) {
-            throw new CutMethod.NoCutException(("The producer with the id %d writes to %s with the older transaction protocol. "
-                + "It needs a client of Kafka 4.0 or later, and the cluster needs transaction.version=2.").formatted(id.producerId(), partition), false);
+            throw new CutMethod.NoCutException(
+                    ("The producer with the id %d writes to %s with the older transaction protocol. "
+                                    + "It needs a client of Kafka 4.0 or later, and the cluster needs transaction.version=2.")
+                            .formatted(id.producerId(), partition),
+                    false);
         } else if (ending.getValue().commit()) {
             shownCurrent.add(id.producerId());
         }

@@ -26,7 +26,8 @@ public record TransactionCut(Cluster cluster, Duration maxWait) implements CutMe
             Map<String, LiveTopic> all = cluster.describe(List.of(KafkaLogs.OFFSETS_TOPIC));
             List<TopicPartition> offsets = partitionsOf(all.values());
             topics.forEach(topic -> all.put(topic.name(), topic));
-            CutAttempt attempt = new CutAttempt(new KafkaLogs(cluster, all, groups, maxWait), partitionsOf(topics), offsets);
+            CutAttempt attempt =
+                    new CutAttempt(new KafkaLogs(cluster, all, groups, maxWait), partitionsOf(topics), offsets);
             return () -> finish(attempt, offsets.isEmpty());
         } catch (ClusterException e) {
             throw noCut(e);
@@ -37,7 +38,8 @@ public record TransactionCut(Cluster cluster, Duration maxWait) implements CutMe
     private Cut finish(CutAttempt attempt, boolean noOffsetsTopic) throws IOException {
         try {
             Cut cut = attempt.finish();
-            if (noOffsetsTopic && !cluster.describe(List.of(KafkaLogs.OFFSETS_TOPIC)).isEmpty()) {
+            if (noOffsetsTopic
+                    && !cluster.describe(List.of(KafkaLogs.OFFSETS_TOPIC)).isEmpty()) {
                 throw new NoCutException("The cluster got its first group while it was taken. Try again.", true);
             }
             return cut;
@@ -50,7 +52,9 @@ public record TransactionCut(Cluster cluster, Duration maxWait) implements CutMe
         List<TopicPartition> partitions = new ArrayList<>();
         for (LiveTopic topic : topics) {
             for (TopicPartition partition : topic.partitions()) {
-                if (!topic.hasLeader(partition.partition())) { throw KafkaLogs.noAnswer(partition); }
+                if (!topic.hasLeader(partition.partition())) {
+                    throw KafkaLogs.noAnswer(partition);
+                }
                 partitions.add(partition);
             }
         }
@@ -58,9 +62,13 @@ public record TransactionCut(Cluster cluster, Duration maxWait) implements CutMe
     }
 
     private static NoCutException noCut(ClusterException cause) {
-        NoCutException failure = new NoCutException(cause.getMessage()
-            + (cause.getCause() instanceof AuthorizationException ? " It needs Describe and Read on the archived topics and on " + KafkaLogs.OFFSETS_TOPIC + "." : ""),
-            cause.isRetriable() && !cause.isTimeout());
+        NoCutException failure = new NoCutException(
+                cause.getMessage()
+                        + (cause.getCause() instanceof AuthorizationException
+                                ? " It needs Describe and Read on the archived topics and on " + KafkaLogs.OFFSETS_TOPIC
+                                        + "."
+                                : ""),
+                cause.isRetriable() && !cause.isTimeout());
         failure.initCause(cause);
         return failure;
     }

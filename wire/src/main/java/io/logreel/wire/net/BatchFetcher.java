@@ -30,9 +30,11 @@ public final class BatchFetcher implements AutoCloseable {
     /** A leader's answer for one partition. Its last batch may be cut off, and is then not among the batches. */
     public record Fetched(Errors error, long highWatermark, MemoryRecords records) {}
 
-    public interface Receiver { void accept(TopicPartition partition, MemoryRecords records) throws IOException; }
+    public interface Receiver {
+        void accept(TopicPartition partition, MemoryRecords records) throws IOException;
+    }
 
-private static final int RESPONSE_BYTES = 16 << 20;
+    private static final int RESPONSE_BYTES = 16 << 20;
     private static final Duration POLL = Duration.ofMillis(50);
 
     private final BrokerConnections connections;
@@ -77,20 +79,24 @@ private static final int RESPONSE_BYTES = 16 << 20;
     }
 
     /** Like {@link #fetch}, but asks again for the partitions that got no batch, for as long as some partition gets one. */
-public void fetchEach(Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes, Receiver receiver) throws IOException {
-    Map<TopicPartition, Long> left = new HashMap<>(offsets);
-    for (int before = Integer.MAX_VALUE; !left.isEmpty() && left.size() < before; ) {
-        before = left.size();
-        for (Map.Entry<TopicPartition, Fetched> answer : fetch(topics, left, partitionBytes).entrySet()) {
-            if (answer.getValue().records().firstBatch() != null) {
-                left.remove(answer.getKey());
-                receiver.accept(answer.getKey(), answer.getValue().records());
+    public void fetchEach(
+            Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes, Receiver receiver)
+            throws IOException {
+        Map<TopicPartition, Long> left = new HashMap<>(offsets);
+        for (int before = Integer.MAX_VALUE; !left.isEmpty() && left.size() < before; ) {
+            before = left.size();
+            for (Map.Entry<TopicPartition, Fetched> answer :
+                    fetch(topics, left, partitionBytes).entrySet()) {
+                if (answer.getValue().records().firstBatch() != null) {
+                    left.remove(answer.getKey());
+                    receiver.accept(answer.getKey(), answer.getValue().records());
+                }
             }
         }
     }
-}
 
-@Override public void close() {
+    @Override
+    public void close() {
         connections.close();
     }
 

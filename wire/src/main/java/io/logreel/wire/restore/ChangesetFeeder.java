@@ -77,7 +77,8 @@ final class ChangesetFeeder implements Transfer.Feeder {
         return Batch.codecOf(changeset) == format.codec()
                 && changeset.offsets().to() - changeset.offsets().from() == changeset.recordCount()
                 && offsets.intersect(changeset.offsets()).equals(changeset.offsets())
-                && bounds.leftOut().stream().noneMatch(changeset.offsets()::overlaps) && !changeset.segmentRecords().anyUntimed()
+                && bounds.leftOut().stream().noneMatch(changeset.offsets()::overlaps)
+                && !changeset.segmentRecords().anyUntimed()
                 && bounds.includesTimesOf(changeset.segmentRecords())
                 && Math.max(
                                 changeset.recordBytes() + Batch.HEADER_BYTES,

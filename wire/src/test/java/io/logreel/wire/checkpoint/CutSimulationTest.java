@@ -32,10 +32,18 @@ class CutSimulationTest {
     @Test
     void everyCutIsAtomicAndCausallyClosed() {
         Long only = Long.getLong("logreel.seed");
-        (only == null ? LongStream.range(0, Long.getLong("logreel.seeds", 10_000)) : LongStream.of(only)).forEach(seed -> {
-            try { run(seed); } catch (IOException | RuntimeException | AssertionError e) { throw new AssertionError("-Dlogreel.seed=" + seed + ": " + e.getMessage(), e); }
-        });
-        if (only == null) { assertThat(List.of(cuts, withRangesLeftOut, refusedForOldProtocol, refusedForNewProducerId)).allMatch(count -> count > 100); }
+        (only == null ? LongStream.range(0, Long.getLong("logreel.seeds", 10_000)) : LongStream.of(only))
+                .forEach(seed -> {
+                    try {
+                        run(seed);
+                    } catch (IOException | RuntimeException | AssertionError e) {
+                        throw new AssertionError("-Dlogreel.seed=" + seed + ": " + e.getMessage(), e);
+                    }
+                });
+        if (only == null) {
+            assertThat(List.of(cuts, withRangesLeftOut, refusedForOldProtocol, refusedForNewProducerId))
+                    .allMatch(count -> count > 100);
+        }
     }
 
     private void run(long seed) throws IOException {
@@ -44,7 +52,9 @@ class CutSimulationTest {
         TransactionModel model = new TransactionModel(random, withOldProtocol);
         SlowLogs logs = new SlowLogs(model, random, 1 + random.nextInt(60));
         IntStream.range(0, random.nextInt(200)).forEach(step -> model.step());
-        List<TransactionModel.Transaction> before = model.transactions.stream().filter(each -> Boolean.TRUE.equals(each.committed) && each.unmarked.isEmpty()).toList();
+        List<TransactionModel.Transaction> before = model.transactions.stream()
+                .filter(each -> Boolean.TRUE.equals(each.committed) && each.unmarked.isEmpty())
+                .toList();
         CutMethod.Cut cut;
         Map<TopicPartition, Long> groups;
         try {
@@ -59,12 +69,19 @@ class CutSimulationTest {
             return;
         }
         model.finish();
-        cut.commits().forEach(commit -> groups.put(commit.partition(), commit.commit().orElseThrow().offset()));
+        cut.commits()
+                .forEach(commit -> groups.put(
+                        commit.partition(), commit.commit().orElseThrow().offset()));
         Set<TransactionModel.Transaction> included = checkAtomic(model, cut);
-        assertThat(included.containsAll(before)).as("has all that had committed before").isTrue();
+        assertThat(included.containsAll(before))
+                .as("has all that had committed before")
+                .isTrue();
         model.data.forEach(input -> checkProcessedOnce(model, cut, included, input, groups.get(input)));
         cuts++;
-        withRangesLeftOut += cut.partitions().values().stream().anyMatch(partition -> !partition.leftOut().isEmpty()) ? 1 : 0;
+        withRangesLeftOut += cut.partitions().values().stream()
+                        .anyMatch(partition -> !partition.leftOut().isEmpty())
+                ? 1
+                : 0;
     }
 
     /** Returns the transactions that are in. */
@@ -75,7 +92,9 @@ class CutSimulationTest {
             for (int offset = 0; offset < log.size(); offset++) {
                 if (log.get(offset).isCommittedRecord() && log.get(offset).transaction() != null) {
                     boolean in = holds(cut, partition, offset);
-                    assertThat(isIn.computeIfAbsent(log.get(offset).transaction(), any -> in)).as("one transaction's record at %s@%d", partition, offset).isEqualTo(in);
+                    assertThat(isIn.computeIfAbsent(log.get(offset).transaction(), any -> in))
+                            .as("one transaction's record at %s@%d", partition, offset)
+                            .isEqualTo(in);
                 }
             }
         }
@@ -84,13 +103,28 @@ class CutSimulationTest {
     }
 
     /** Below the group's offset every record is in, with the one transaction that processed it. Above it, none was processed. */
-    private static void checkProcessedOnce(TransactionModel model, CutMethod.Cut cut, Set<TransactionModel.Transaction> included, TopicPartition input, long groupOffset) {
+    private static void checkProcessedOnce(
+            TransactionModel model,
+            CutMethod.Cut cut,
+            Set<TransactionModel.Transaction> included,
+            TopicPartition input,
+            long groupOffset) {
         List<TransactionModel.Entry> log = model.logs.get(input);
         for (int offset = 0; offset < log.size(); offset++) {
             long at = offset;
-            long processed = included.stream().filter(each -> each.consumed.containsKey(input) && each.consumed.get(input).contains(at)).count();
-            if (log.get(offset).isCommittedRecord() && (processed != (offset < groupOffset ? 1 : 0) || (processed > 0 && !holds(cut, input, offset)))) {
-                throw new AssertionError("%s@%d is processed %d times, with the group at %d and %s".formatted(input, offset, processed, groupOffset, cut.partitions().get(input)));
+            long processed = included.stream()
+                    .filter(each -> each.consumed.containsKey(input)
+                            && each.consumed.get(input).contains(at))
+                    .count();
+            if (log.get(offset).isCommittedRecord()
+                    && (processed != (offset < groupOffset ? 1 : 0) || (processed > 0 && !holds(cut, input, offset)))) {
+                throw new AssertionError("%s@%d is processed %d times, with the group at %d and %s"
+                        .formatted(
+                                input,
+                                offset,
+                                processed,
+                                groupOffset,
+                                cut.partitions().get(input)));
             }
         }
     }
@@ -103,13 +137,20 @@ class CutSimulationTest {
     /** Asks for one partition after another, in any order, while the applications run on. */
     private record SlowLogs(TransactionModel model, Random random, int slowness) implements Logs {
         @Override
-        public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) { return slowly(partitions, partition -> 0L); }
+        public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) {
+            return slowly(partitions, partition -> 0L);
+        }
 
         @Override
-        public Map<TopicPartition, Long> lastStableOffsets(Collection<TopicPartition> partitions) { return slowly(partitions, model::lastStableOffset); }
+        public Map<TopicPartition, Long> lastStableOffsets(Collection<TopicPartition> partitions) {
+            return slowly(partitions, model::lastStableOffset);
+        }
 
         @Override
-        public Map<TopicPartition, Long> highWatermarks(Collection<TopicPartition> partitions) { return slowly(partitions, partition -> (long) model.logs.get(partition).size()); }
+        public Map<TopicPartition, Long> highWatermarks(Collection<TopicPartition> partitions) {
+            return slowly(
+                    partitions, partition -> (long) model.logs.get(partition).size());
+        }
 
         @Override
         public void read(Map<TopicPartition, Tail> tails) {
@@ -120,8 +161,13 @@ class CutSimulationTest {
                     if (entry.marker() != null) {
                         tail.add(entry.marker());
                     } else {
-                        tail.add(new Tail.Run(new OffsetRange(tail.end(), tail.end() + 1),
-                            entry.transaction() == null ? null : new Tail.TransactionId(entry.transaction().producerId, entry.transaction().epoch), Stream.ofNullable(entry.commit()).toList()));
+                        tail.add(new Tail.Run(
+                                new OffsetRange(tail.end(), tail.end() + 1),
+                                entry.transaction() == null
+                                        ? null
+                                        : new Tail.TransactionId(
+                                                entry.transaction().producerId, entry.transaction().epoch),
+                                Stream.ofNullable(entry.commit()).toList()));
                     }
                 }
                 return tail.end();
@@ -140,7 +186,8 @@ class CutSimulationTest {
             Collections.shuffle(order, random);
             Map<TopicPartition, Long> answers = new HashMap<>();
             for (TopicPartition partition : order) {
-                IntStream.range(0, random.nextInt(3) == 0 ? random.nextInt(slowness) : 0).forEach(step -> model.step());
+                IntStream.range(0, random.nextInt(3) == 0 ? random.nextInt(slowness) : 0)
+                        .forEach(step -> model.step());
                 answers.put(partition, answer.apply(partition));
             }
             return answers;

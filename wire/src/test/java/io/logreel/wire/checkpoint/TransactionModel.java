@@ -41,7 +41,9 @@ final class TransactionModel {
 
     /** A record, an offset commit or a marker. Outside a transaction, {@code transaction} is null. */
     record Entry(Transaction transaction, CutMethod.OffsetCommit commit, Tail.Marker marker) {
-        boolean isCommittedRecord() { return marker == null && (transaction == null || Boolean.TRUE.equals(transaction.committed)); }
+        boolean isCommittedRecord() {
+            return marker == null && (transaction == null || Boolean.TRUE.equals(transaction.committed));
+        }
     }
 
     private static final class Producer {
@@ -52,7 +54,8 @@ final class TransactionModel {
     }
 
     final List<TopicPartition> data;
-    final List<TopicPartition> offsets = List.of(new TopicPartition(KafkaLogs.OFFSETS_TOPIC, 0), new TopicPartition(KafkaLogs.OFFSETS_TOPIC, 1));
+    final List<TopicPartition> offsets =
+            List.of(new TopicPartition(KafkaLogs.OFFSETS_TOPIC, 0), new TopicPartition(KafkaLogs.OFFSETS_TOPIC, 1));
     final Map<TopicPartition, List<Entry>> logs = new HashMap<>();
     final List<Transaction> transactions = new ArrayList<>();
 
@@ -66,7 +69,9 @@ final class TransactionModel {
 
     TransactionModel(Random random, boolean withOldProtocol) {
         this.random = random;
-        this.data = IntStream.range(0, 2 + random.nextInt(6)).mapToObj(number -> new TopicPartition("topic", number)).toList();
+        this.data = IntStream.range(0, 2 + random.nextInt(6))
+                .mapToObj(number -> new TopicPartition("topic", number))
+                .toList();
         Stream.concat(data.stream(), offsets.stream()).forEach(partition -> logs.put(partition, new ArrayList<>()));
         for (int count = 2 + random.nextInt(5); count > 0; count--) {
             Producer producer = new Producer();
@@ -97,40 +102,65 @@ final class TransactionModel {
     /** Lets every transaction that has been decided finish, and aborts the others. */
     void finish() {
         for (Producer producer : producers) {
-            if (producer.open != null && producer.open.committed == null) { decide(producer, false); }
-            while (producer.open != null) { writeMarker(producer); }
+            if (producer.open != null && producer.open.committed == null) {
+                decide(producer, false);
+            }
+            while (producer.open != null) {
+                writeMarker(producer);
+            }
         }
     }
 
     long lastStableOffset(TopicPartition partition) {
         List<Entry> log = logs.get(partition);
-        return IntStream.range(0, log.size()).filter(offset -> log.get(offset).transaction() != null && log.get(offset).transaction().unmarked.contains(partition)).findFirst().orElse(log.size());
+        return IntStream.range(0, log.size())
+                .filter(offset -> log.get(offset).transaction() != null
+                        && log.get(offset).transaction().unmarked.contains(partition))
+                .findFirst()
+                .orElse(log.size());
     }
 
     /** The old owner is fenced. The new one begins only once the partition's offset is stable. */
     private void rebalance(TopicPartition partition) {
         Producer old = owners.put(partition, any(producers));
-        if (old.open != null && old.open.committed == null && old.open.consumed.containsKey(partition)) { decide(old, false); }
+        if (old.open != null && old.open.committed == null && old.open.consumed.containsKey(partition)) {
+            decide(old, false);
+        }
     }
 
     private void process(Producer producer) {
         TopicPartition input = any(data);
-        boolean unstable = producers.stream().map(other -> other.open).anyMatch(other -> other != null && other.committed != null
-            && other.consumed.containsKey(input) && other.unmarked.contains(offsetsOf(input)));
-        if (!owners.get(input).equals(producer) || unstable) { return; }
+        boolean unstable = producers.stream()
+                .map(other -> other.open)
+                .anyMatch(other -> other != null
+                        && other.committed != null
+                        && other.consumed.containsKey(input)
+                        && other.unmarked.contains(offsetsOf(input)));
+        if (!owners.get(input).equals(producer) || unstable) {
+            return;
+        }
         if (producer.open == null) {
             producer.open = new Transaction(producer.id, producer.epoch);
             transactions.add(producer.open);
         }
         long from = groupOffsets.getOrDefault(input, 0L);
-        long position = producer.open.consumed.getOrDefault(input, new OffsetRange(from, from)).to();
-        producer.open.consumed.put(input, new OffsetRange(from, Math.max(position, Math.min(position + 1 + random.nextInt(9), lastStableOffset(input)))));
+        long position = producer.open
+                .consumed
+                .getOrDefault(input, new OffsetRange(from, from))
+                .to();
+        producer.open.consumed.put(
+                input,
+                new OffsetRange(
+                        from, Math.max(position, Math.min(position + 1 + random.nextInt(9), lastStableOffset(input)))));
         write(producer.open, any(data), null);
     }
 
     private void decide(Producer producer, boolean commit) {
         if (commit) {
-            producer.open.consumed.forEach((input, read) -> write(producer.open, offsetsOf(input), new CutMethod.OffsetCommit(GROUP, input, Optional.of(new GroupSnapshot.Commit(read.to(), "")))));
+            producer.open.consumed.forEach((input, read) -> write(
+                    producer.open,
+                    offsetsOf(input),
+                    new CutMethod.OffsetCommit(GROUP, input, Optional.of(new GroupSnapshot.Commit(read.to(), "")))));
         }
         producer.open.committed = commit;
     }
@@ -140,8 +170,16 @@ final class TransactionModel {
         TopicPartition partition = any(List.copyOf(ending.unmarked));
         ending.unmarked.remove(partition);
         int epoch = producer.oldProtocol ? ending.epoch : ending.epoch + 1;
-        logs.get(partition).add(new Entry(null, null, new Tail.Marker(logs.get(partition).size(), ending.producerId, epoch, ending.committed)));
-        ending.consumed.forEach((input, read) -> { if (ending.committed && offsetsOf(input).equals(partition)) { groupOffsets.put(input, read.to()); } });
+        logs.get(partition)
+                .add(new Entry(
+                        null,
+                        null,
+                        new Tail.Marker(logs.get(partition).size(), ending.producerId, epoch, ending.committed)));
+        ending.consumed.forEach((input, read) -> {
+            if (ending.committed && offsetsOf(input).equals(partition)) {
+                groupOffsets.put(input, read.to());
+            }
+        });
         if (ending.unmarked.isEmpty()) {
             producer.open = null;
             producer.id = epoch == Short.MAX_VALUE ? nextProducerId++ : producer.id;
@@ -155,7 +193,11 @@ final class TransactionModel {
     }
 
     /** As if the tasks belonged to two applications. */
-    private TopicPartition offsetsOf(TopicPartition input) { return offsets.get(input.partition() % 2); }
+    private TopicPartition offsetsOf(TopicPartition input) {
+        return offsets.get(input.partition() % 2);
+    }
 
-    private <T> T any(List<T> items) { return items.get(random.nextInt(items.size())); }
+    private <T> T any(List<T> items) {
+        return items.get(random.nextInt(items.size()));
+    }
 }

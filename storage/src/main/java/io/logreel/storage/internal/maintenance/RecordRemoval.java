@@ -57,7 +57,9 @@ public final class RecordRemoval {
                 continue;
             }
             Optional<Segment> sealed = ActiveSegment.sealed(segment);
-if (sealed.isPresent()) { PartitionState.change(chain.folder(), PartitionState::withOneMoreRemoval); }
+            if (sealed.isPresent()) {
+                PartitionState.change(chain.folder(), PartitionState::withOneMoreRemoval);
+            }
             outcome = outcome.plus(
                     sealed.isEmpty()
                             ? Outcome.held(link.offsets(), count)

@@ -25,29 +25,37 @@ import java.util.TreeMap;
  */
 public record CheckpointsFolder(ArchiveFolder archive) {
     /** The kinds are kept and thinned apart, or a sink's frequent checkpoints would crowd out the exactly-once ones. */
-public NavigableSet<Long> times(Checkpoint.Kind kind) throws IOException { return history(kind).times(); }
+    public NavigableSet<Long> times(Checkpoint.Kind kind) throws IOException {
+        return history(kind).times();
+    }
 
-public NavigableSet<Long> times() throws IOException {
-    NavigableSet<Long> times = times(Checkpoint.Kind.AT_LEAST_ONCE);
-    times.addAll(times(Checkpoint.Kind.EXACTLY_ONCE));
-    return times;
-}
+    public NavigableSet<Long> times() throws IOException {
+        NavigableSet<Long> times = times(Checkpoint.Kind.AT_LEAST_ONCE);
+        times.addAll(times(Checkpoint.Kind.EXACTLY_ONCE));
+        return times;
+    }
 
-    public Path file(long time) throws IOException { return history(kindOf(time)).file(time); }
+    public Path file(long time) throws IOException {
+        return history(kindOf(time)).file(time);
+    }
 
-/** Empty if it has been thinned out since it was listed. */
+    /** Empty if it has been thinned out since it was listed. */
     public Optional<Checkpoint> read(long time) throws IOException {
         Checkpoint.Kind kind = kindOf(time);
-JsonFile json = history(kind).read(time).orElse(null);
+        JsonFile json = history(kind).read(time).orElse(null);
         if (json == null) {
             return Optional.empty();
         }
-        if (!json.text("kind").equals(nameOf(kind))) { throw json.damage("it is of another kind than its folder"); }
-try { List<Checkpoint.Topic> topics = new ArrayList<>();
+        if (!json.text("kind").equals(nameOf(kind))) {
+            throw json.damage("it is of another kind than its folder");
+        }
+        try {
+            List<Checkpoint.Topic> topics = new ArrayList<>();
             for (String name : json.object("topics").names()) {
                 topics.add(parseTopic(time, name, json.object("topics").object(name)));
             }
-            return Optional.of(new Checkpoint(time, topics, kind, Objects.requireNonNullElse(json.textOrNull("whyNotExact"), "")));
+            return Optional.of(
+                    new Checkpoint(time, topics, kind, Objects.requireNonNullElse(json.textOrNull("whyNotExact"), "")));
         } catch (IllegalArgumentException | ArithmeticException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -61,11 +69,15 @@ try { List<Checkpoint.Topic> topics = new ArrayList<>();
             throw new IllegalArgumentException("A checkpoint can have only one generation of each topic");
         }
         Map<String, Object> fields = new TreeMap<>(Map.of("kind", nameOf(checkpoint.kind()), "topics", topics));
-if (!checkpoint.whyNotExact().isEmpty()) { fields.put("whyNotExact", checkpoint.whyNotExact()); }
-try (Closeable lock = archive.lock("checkpoints")) {
-    NavigableSet<Long> times = times();
-    return history(checkpoint.kind()).add(Math.max(checkpoint.time(), times.isEmpty() ? 0 : times.last() + 1), fields).last();
-}
+        if (!checkpoint.whyNotExact().isEmpty()) {
+            fields.put("whyNotExact", checkpoint.whyNotExact());
+        }
+        try (Closeable lock = archive.lock("checkpoints")) {
+            NavigableSet<Long> times = times();
+            return history(checkpoint.kind())
+                    .add(Math.max(checkpoint.time(), times.isEmpty() ? 0 : times.last() + 1), fields)
+                    .last();
+        }
     }
 
     /** Those that are too old, or too close to others, to be kept for their own sake. */
@@ -91,12 +103,14 @@ try (Closeable lock = archive.lock("checkpoints")) {
         fields.put("ends", ends);
         fields.put("groups", fieldsOf(topic.groups().groups()));
         fields.put("shareGroups", fieldsOf(topic.groups().shareGroups()));
-if (!topic.leftOut().isEmpty()) {
-    Map<Integer, Object> leftOut = new TreeMap<>();
-    topic.leftOut().forEach((partition, ranges) -> leftOut.put(partition, JsonFile.fieldsOf(ranges)));
-    fields.put("leftOut", leftOut);
-}
-if (!topic.removals().isEmpty()) { fields.put("removals", new TreeMap<>(topic.removals())); }
+        if (!topic.leftOut().isEmpty()) {
+            Map<Integer, Object> leftOut = new TreeMap<>();
+            topic.leftOut().forEach((partition, ranges) -> leftOut.put(partition, JsonFile.fieldsOf(ranges)));
+            fields.put("leftOut", leftOut);
+        }
+        if (!topic.removals().isEmpty()) {
+            fields.put("removals", new TreeMap<>(topic.removals()));
+        }
         return fields;
     }
 
@@ -124,14 +138,21 @@ if (!topic.removals().isEmpty()) { fields.put("removals", new TreeMap<>(topic.re
                     json.object("ends").number(String.valueOf(number))));
         }
         Map<Integer, List<OffsetRange>> leftOut = new TreeMap<>();
-for (String partition : json.has("leftOut") ? json.object("leftOut").names() : Set.<String>of()) { leftOut.put(Integer.valueOf(partition), json.object("leftOut").ranges(partition)); }
-Map<Integer, Long> removals = new TreeMap<>();
-for (String partition : json.has("removals") ? json.object("removals").names() : Set.<String>of()) { removals.put(Integer.valueOf(partition), json.object("removals").number(partition)); }
-return new Checkpoint.Topic(name,
+        for (String partition : json.has("leftOut") ? json.object("leftOut").names() : Set.<String>of()) {
+            leftOut.put(Integer.valueOf(partition), json.object("leftOut").ranges(partition));
+        }
+        Map<Integer, Long> removals = new TreeMap<>();
+        for (String partition : json.has("removals") ? json.object("removals").names() : Set.<String>of()) {
+            removals.put(Integer.valueOf(partition), json.object("removals").number(partition));
+        }
+        return new Checkpoint.Topic(
+                name,
                 Math.toIntExact(json.number("generation")),
                 json.text("topicId"),
                 partitions,
-                new GroupSnapshot(time, parseGroups(json.object("groups")), parseGroups(json.object("shareGroups"))), leftOut, removals);
+                new GroupSnapshot(time, parseGroups(json.object("groups")), parseGroups(json.object("shareGroups"))),
+                leftOut,
+                removals);
     }
 
     private static Map<String, Map<Integer, GroupSnapshot.Commit>> parseGroups(JsonFile json) throws DamageException {
@@ -152,14 +173,18 @@ return new Checkpoint.Topic(name,
     }
 
     private Checkpoint.Kind kindOf(long time) throws IOException {
-    HistoryFolder exact = history(Checkpoint.Kind.EXACTLY_ONCE);
-    return archive.disk().size(exact.file(time)).isPresent() ? Checkpoint.Kind.EXACTLY_ONCE : Checkpoint.Kind.AT_LEAST_ONCE;
-}
+        HistoryFolder exact = history(Checkpoint.Kind.EXACTLY_ONCE);
+        return archive.disk().size(exact.file(time)).isPresent()
+                ? Checkpoint.Kind.EXACTLY_ONCE
+                : Checkpoint.Kind.AT_LEAST_ONCE;
+    }
 
-private static String nameOf(Checkpoint.Kind kind) { return kind == Checkpoint.Kind.EXACTLY_ONCE ? "exactly-once" : "at-least-once"; }
+    private static String nameOf(Checkpoint.Kind kind) {
+        return kind == Checkpoint.Kind.EXACTLY_ONCE ? "exactly-once" : "at-least-once";
+    }
 
-private HistoryFolder history(Checkpoint.Kind kind) {
-    Path all = archive.path().resolve("checkpoints");
-    return new HistoryFolder(archive, kind == Checkpoint.Kind.EXACTLY_ONCE ? all.resolve(nameOf(kind)) : all);
-}
+    private HistoryFolder history(Checkpoint.Kind kind) {
+        Path all = archive.path().resolve("checkpoints");
+        return new HistoryFolder(archive, kind == Checkpoint.Kind.EXACTLY_ONCE ? all.resolve(nameOf(kind)) : all);
+    }
 }

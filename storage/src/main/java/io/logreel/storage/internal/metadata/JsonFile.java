@@ -127,23 +127,25 @@ public final class JsonFile {
     }
 
     /** The offset ranges in this field, which {@link #fieldsOf} has made, in order. */
-public List<OffsetRange> ranges(String name) throws DamageException {
-    List<OffsetRange> ranges = new ArrayList<>();
-    for (String from : object(name).names()) {
-        if (!from.matches("[0-9]{1,18}")) { throw damage("it holds an impossible value"); }
-        ranges.add(new OffsetRange(Long.parseLong(from), object(name).number(from)));
+    public List<OffsetRange> ranges(String name) throws DamageException {
+        List<OffsetRange> ranges = new ArrayList<>();
+        for (String from : object(name).names()) {
+            if (!from.matches("[0-9]{1,18}")) {
+                throw damage("it holds an impossible value");
+            }
+            ranges.add(new OffsetRange(Long.parseLong(from), object(name).number(from)));
+        }
+        return ranges;
     }
-    return ranges;
-}
 
-/** Each range's end, under its start. */
-public static Map<Long, Long> fieldsOf(List<OffsetRange> ranges) {
-    Map<Long, Long> fields = new TreeMap<>();
-    ranges.forEach(range -> fields.merge(range.from(), range.to(), Math::max));
-    return fields;
-}
+    /** Each range's end, under its start. */
+    public static Map<Long, Long> fieldsOf(List<OffsetRange> ranges) {
+        Map<Long, Long> fields = new TreeMap<>();
+        ranges.forEach(range -> fields.merge(range.from(), range.to(), Math::max));
+        return fields;
+    }
 
-public Set<String> names() {
+    public Set<String> names() {
         return fields.keySet();
     }
 

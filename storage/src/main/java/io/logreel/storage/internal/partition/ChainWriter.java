@@ -114,7 +114,9 @@ public final class ChainWriter implements Closeable {
 
     /** Whether the active segment is old enough to roll. */
     public boolean isDueToRoll() {
-        return active != null && active.header().isOlderThan(options.segmentAge(), options.clock().millis());
+        return active != null
+                && active.header()
+                        .isOlderThan(options.segmentAge(), options.clock().millis());
     }
 
     /**

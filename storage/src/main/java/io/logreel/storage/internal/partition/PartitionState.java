@@ -29,7 +29,12 @@ import java.util.function.UnaryOperator;
  * @param unchangedFrom from this offset on, maintenance has removed no record. {@link #NOT_KNOWN} until a writer sets it.
  */
 public record PartitionState(
-        OptionalLong start, List<Gap> gaps, long firstOffset, long unchangedFrom, CompactionState compaction, RemovalHistory removals) {
+        OptionalLong start,
+        List<Gap> gaps,
+        long firstOffset,
+        long unchangedFrom,
+        CompactionState compaction,
+        RemovalHistory removals) {
     public static final long NOT_KNOWN = Long.MAX_VALUE;
     public static final PartitionState NEW = new PartitionState(OptionalLong.empty(), List.of());
 
@@ -59,7 +64,10 @@ public record PartitionState(
                     gaps,
                     json.has("firstOffset") ? json.number("firstOffset") : 0,
                     json.has("unchangedFrom") ? json.number("unchangedFrom") : NOT_KNOWN,
-                    json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN, new RemovalHistory(json.has("removals") ? json.number("removals") : 0, json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of()));
+                    json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN,
+                    new RemovalHistory(
+                            json.has("removals") ? json.number("removals") : 0,
+                            json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of()));
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -109,9 +117,13 @@ public record PartitionState(
                             "readLateTo", compaction.readLate().to(),
                             "missedTombstones", compaction.missedTombstones() ? 1 : 0)));
         }
-        if (removals.count() > 0) { fields.put("removals", removals.count()); }
-if (!removals.readLate().isEmpty()) { fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate())); }
-JsonFile.write(folder.disk(), file(folder), fields);
+        if (removals.count() > 0) {
+            fields.put("removals", removals.count());
+        }
+        if (!removals.readLate().isEmpty()) {
+            fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate()));
+        }
+        JsonFile.write(folder.disk(), file(folder), fields);
     }
 
     public PartitionState startingAt(long offset) {
@@ -119,7 +131,10 @@ JsonFile.write(folder.disk(), file(folder), fields);
             return new PartitionState(
                     OptionalLong.of(offset),
                     gapsWithin(OffsetRange.startingAt(offset)),
-                    firstOffset, unchangedFrom, compaction, removals);
+                    firstOffset,
+                    unchangedFrom,
+                    compaction,
+                    removals);
         }
         // A lost partition that begins again further on has lost what lies before for good.
         List<Gap> ended = gaps.stream()
@@ -137,11 +152,14 @@ JsonFile.write(folder.disk(), file(folder), fields);
 
     public PartitionState with(CompactionState changed) {
         OffsetRange late = compaction.readLate();
-boolean replaced = !late.isEmpty() && changed.readLate().from() > late.from();
-return new PartitionState(start, gaps, firstOffset, unchangedFrom, changed, replaced ? removals.plus(late) : removals); }
+        boolean replaced = !late.isEmpty() && changed.readLate().from() > late.from();
+        return new PartitionState(
+                start, gaps, firstOffset, unchangedFrom, changed, replaced ? removals.plus(late) : removals);
+    }
 
-/** Before maintenance removes records. */
-public PartitionState withOneMoreRemoval() { return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.plusOne());
+    /** Before maintenance removes records. */
+    public PartitionState withOneMoreRemoval() {
+        return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.plusOne());
     }
 
     PartitionState endingAt(long offset) {

@@ -16,13 +16,17 @@ public record RemovalHistory(long count, List<OffsetRange> readLate) {
 
     private static final int MAX_RANGES = 200;
 
-    public RemovalHistory plusOne() { return new RemovalHistory(count + 1, readLate); }
+    public RemovalHistory plusOne() {
+        return new RemovalHistory(count + 1, readLate);
+    }
 
     /** When there are too many, the oldest two become one. That only makes old checkpoints void. */
     RemovalHistory plus(OffsetRange late) {
         List<OffsetRange> ranges = new ArrayList<>(readLate);
         ranges.add(late);
-        if (ranges.size() > MAX_RANGES) { ranges.set(0, new OffsetRange(ranges.remove(0).from(), ranges.get(0).to())); }
+        if (ranges.size() > MAX_RANGES) {
+            ranges.set(0, new OffsetRange(ranges.remove(0).from(), ranges.get(0).to()));
+        }
         return new RemovalHistory(count, ranges);
     }
 }

@@ -97,6 +97,8 @@ public record SegmentHeader(
                 derived);
     }
 
-/** Whether it has records, and the first was written at least this long ago. */
-public boolean isOlderThan(Duration age, long now) { return !isEmpty() && now - startedAt >= age.toMillis(); }
+    /** Whether it has records, and the first was written at least this long ago. */
+    public boolean isOlderThan(Duration age, long now) {
+        return !isEmpty() && now - startedAt >= age.toMillis();
+    }
 }
