@@ -21,11 +21,13 @@
     <module>storage</module>
     <module>core</module>
     <module>avro</module>
+    <module>remote</module>
     <module>wire</module>
     <module>connector</module>
     <module>cli</module>
     <module>examples/kafka</module>
     <module>examples/kafka-oldest</module>
+    <module>examples/s3proxy</module>
     <module>examples</module>
     <module>integration-tests</module>
     <module>benchmarks</module>
@@ -154,6 +156,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.5</version>
           <configuration>
+            <environmentVariables>
+              <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
+            </environmentVariables>
             <systemPropertyVariables>
               <logreel.home>${maven.multiModuleProjectDirectory}</logreel.home>
               <org.slf4j.simpleLogger.defaultLogLevel>error</org.slf4j.simpleLogger.defaultLogLevel>

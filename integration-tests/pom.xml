@@ -76,6 +76,7 @@
           <forkCount>2</forkCount>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>
+            <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
             <LOGREEL_OPTS>-XX:TieredStopAtLevel=1</LOGREEL_OPTS>
             <LOGREEL_CACHE>${project.build.directory}/class-data</LOGREEL_CACHE>
           </environmentVariables>

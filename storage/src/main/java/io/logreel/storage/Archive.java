@@ -1,10 +1,15 @@
 package io.logreel.storage;
 
+import io.logreel.storage.internal.disk.LayeredDisk;
 import io.logreel.storage.internal.disk.LocalDisk;
+import io.logreel.storage.internal.metadata.ArchiveCopy;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.PushesFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.model.FileTree;
 import io.logreel.storage.model.NoArchiveException;
+import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
@@ -15,6 +20,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 
 /**
@@ -42,7 +48,33 @@ public final class Archive {
         return new Archive(ArchiveFolder.openOrCreate(new LocalDisk(), path.toAbsolutePath()));
     }
 
-    public Path path() {
+    /**
+ * Opens an archive that is not in a folder. Writing to it does not change the tree: the changes go into the scratch
+ * folder, which is created for them, and this archive shows them.
+ *
+ * @param name stands for its folder in paths and messages
+ */
+public static Archive open(Path name, FileTree files, Path scratch) throws IOException {
+return new Archive(ArchiveFolder.open(new LayeredDisk(name, files, scratch), name));
+}
+
+/** Copies every file into a new or empty folder. Not for an archive that is being written. It tells of each amount of bytes. */
+public Archive copyTo(Path target, LongConsumer progress) throws IOException {
+ArchiveCopy.write(folder, new LocalDisk(), target.toAbsolutePath(), progress);
+return open(target);
+}
+
+public CommittedFiles committedFiles() { return new CommittedFiles(folder); }
+
+/** One for each remote that it has been pushed to. */
+public List<PushState> pushes() throws IOException { return new PushesFolder(folder).read(); }
+
+public void recordPush(PushState state) throws IOException { new PushesFolder(folder).write(state); }
+
+/** Where {@link #recordPush} keeps that. Deleting the file makes the archive forget the remote. */
+public Path pushFile(String remote) { return new PushesFolder(folder).file(remote); }
+
+public Path path() {
         return folder.path();
     }
 
@@ -132,7 +164,9 @@ public final class Archive {
         return new ArchiveWriter(options, new WritePipeline(options));
     }
 
-    /** The listing may be stale, so it only tells how far to look at the least: old generations can have been removed. */
+    ArchiveFolder folder() { return folder; }
+
+/** The listing may be stale, so it only tells how far to look at the least: old generations can have been removed. */
     private ArchivedTopic ensureTopic(TopicMetadata wanted, int afterGeneration, List<TopicFolder> listed)
             throws IOException {
         int highestListed = listed.stream()

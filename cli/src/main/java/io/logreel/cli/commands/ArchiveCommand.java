@@ -2,43 +2,38 @@ package io.logreel.cli.commands;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
+import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ParentCommand;
+import picocli.CommandLine.Spec;
 
 /** What all commands on an archive have. */
-abstract class ArchiveCommand implements Callable<Integer> {
-    @Parameters(index = "0", paramLabel = "ARCHIVE", description = "The archive's folder.")
+abstract class ArchiveCommand extends BaseCommand {
+    @Parameters(index = "0", paramLabel = "ARCHIVE", description = "The archive's folder. A command that has --identity also takes a remote.")
     private Path folder = Path.of("");
 
-    @ParentCommand
-    private @Nullable Commands parent;
+    @Spec private @Nullable CommandSpec spec;
 
-    @Override
-    public final Integer call() throws IOException, InterruptedException {
-        return run(requireNonNull(parent).terminal()) ? ExitCode.OK : ExitCode.SOFTWARE;
-    }
+/** As it was typed, since a path drops one of a URL's two slashes. */
+final String place() { return requireNonNull(spec).positionalParameters().get(0).originalStringValues().get(0); }
 
-    /** False if it has reported damage, a difference or work left undone. */
-    abstract boolean run(Terminal terminal) throws IOException, InterruptedException;
+final Path folder() {
+if (RemoteUrl.isUrl(place())) {
+throw new InvalidInputException("This command works only on a folder. 'logreel pull' copies a remote into one.");
+}
+return folder;
+}
 
-    final Path folder() {
-        return folder;
-    }
-
-    final Archive archive() throws IOException {
-        return Archive.open(folder);
-    }
+Archive archive() throws IOException { return Archive.open(folder()); }
 
     /** For a progress bar. */
     static long logBytes(List<ArchivedPartition> partitions) throws IOException {

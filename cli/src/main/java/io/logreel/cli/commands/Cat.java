@@ -22,6 +22,7 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -44,7 +45,7 @@ import picocli.CommandLine.Option;
             "  logreel cat /var/lib/logreel --topic orders --key customer-42",
             "  logreel cat /var/lib/logreel --topic orders --last 10 --follow --format table"
         })
-final class Cat extends ArchiveCommand {
+final class Cat extends ReadingCommand {
     private enum Format {
         JSON,
         JSONL,
@@ -88,7 +89,8 @@ final class Cat extends ArchiveCommand {
             case VALUE -> new ValuePrinter(terminal);
             case TABLE -> new TablePrinter(terminal);
         };
-        Bounds bounds = range.bounds();
+        if (follow && isRemote()) { throw new InvalidInputException("A version of a remote never changes, so it cannot be followed."); }
+Bounds bounds = range.bounds();
         keys = keyOptions.read(terminal);
         archive = archive();
         decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO

@@ -42,7 +42,7 @@ public final class Commands {
             CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
-            Compare.class,
+            Compare.class, Keygen.class, PushCommand.class, Pull.class, PruneCommand.class,
             Completion.class,
             CommandLine.HelpCommand.class);
 
@@ -73,7 +73,7 @@ public final class Commands {
 
         for (Class<?> command : ALL) {
             if (args.length > 0
-                    && ArchiveCommand.class.isAssignableFrom(command)
+                    && BaseCommand.class.isAssignableFrom(command)
                     && command.getAnnotation(Command.class).name().equals(args[0])) {
                 return List.of(command);
             }

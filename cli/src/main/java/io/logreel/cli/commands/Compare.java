@@ -17,7 +17,7 @@ import picocli.CommandLine.Mixin;
         name = "compare",
         description = "Check that topics hold exactly the archived records, or name each partition's first difference.",
         footer = "  logreel compare /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders")
-final class Compare extends ArchiveCommand {
+final class Compare extends ReadingCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 

@@ -6,6 +6,7 @@ import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
+import io.logreel.remote.Remote;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Mixin;
             "  logreel erase /var/lib/logreel --key customer-42",
             "  logreel erase /var/lib/logreel --keys-file requests.txt --execute"
         })
-final class Erase extends ArchiveCommand {
+final class Erase extends ReadingCommand {
     private static final int KEYS_SHOWN = 5;
 
     @Mixin
@@ -42,7 +43,7 @@ final class Erase extends ArchiveCommand {
         if (keys.isEmpty()) {
             throw new InvalidInputException("Say what to erase with --key, --key-base64 or --keys-file.");
         }
-        Archive archive = archive();
+        Archive archive = archiveToChange();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         try (Progress progress = Progress.ofBytes(terminal, "Searching", logBytes(partitions))) {
@@ -63,6 +64,9 @@ final class Erase extends ArchiveCommand {
                                     .collect(Collectors.joining(", ")),
                             unmet.size() > KEYS_SHOWN ? " and more" : ""));
         }
-        return outcomes.finish();
+        boolean finished = outcomes.finish();
+commit(terminal, Remote.Change.ERASE, execute.mode());
+archive.pushes().forEach(push -> terminal.say("The remote " + push.remote() + " has copies. Push, and then run 'logreel erase' and 'logreel prune' on it."));
+return finished;
     }
 }

@@ -38,7 +38,7 @@ import picocli.CommandLine.Parameters;
             "  logreel export /var/lib/logreel /tmp/for-broker --format kafka-log --topic orders",
             "  logreel export /var/lib/logreel orders.avro --format avro --topic orders"
         })
-final class Export extends ArchiveCommand {
+final class Export extends ReadingCommand {
     private enum Format {
         KAFKA_LOG,
         AVRO

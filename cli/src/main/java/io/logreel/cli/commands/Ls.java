@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -24,7 +25,7 @@ import picocli.CommandLine.Option;
             "  logreel ls /var/lib/logreel",
             "  logreel ls /var/lib/logreel --topic orders --timeline --from-time 2026-03-01T00:00:00Z"
         })
-final class Ls extends ArchiveCommand {
+final class Ls extends ReadingCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -37,7 +38,10 @@ final class Ls extends ArchiveCommand {
     @Option(names = "--checkpoints", description = "List the checkpoints, and whether each is complete.")
     private boolean checkpoints;
 
-    @Option(names = "--json", description = "Print JSON.")
+    @Option(names = "--versions", description = "List a remote's versions. This needs no key.")
+private boolean versions;
+
+@Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
     @Option(names = "--timeline", description = "Draw the number of records over time.")
@@ -59,8 +63,7 @@ final class Ls extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        checkOptions();
-        Archive archive = archive();
+        checkOptions(); if (versions) { VersionListing.print(terminal, remote().versions(), json); return true; } Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
         if (checkpoints) {
             return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
@@ -90,10 +93,8 @@ final class Ls extends ArchiveCommand {
     }
 
     private void checkOptions() {
-        if (checkpoints && (timeline || segments || changesets)) {
-            throw new InvalidInputException(
-                    "--checkpoints cannot be combined with --timeline, --segments or --changesets.");
-        }
+        if (Stream.of(checkpoints, versions, timeline || segments || changesets).filter(given -> given).count() > 1) {
+throw new InvalidInputException("--checkpoints and --versions cannot be combined with another kind of listing."); }
         if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
             throw new InvalidInputException(
                     timeline

@@ -2,12 +2,21 @@ package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
+import io.logreel.remote.Remote;
+import io.logreel.storage.Archive;
 import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.Outcome;
+import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.Retention;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -21,7 +30,7 @@ import picocli.CommandLine.Option;
             "  logreel purge /var/lib/logreel --retention-ms 90d --execute",
             "  logreel purge /var/lib/logreel --topic orders --partition 0 --before-offset 5000000"
         })
-final class Purge extends ArchiveCommand {
+final class Purge extends ReadingCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -68,10 +77,21 @@ final class Purge extends ArchiveCommand {
                 Objects.requireNonNullElse(bytes, Long.MAX_VALUE));
         Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
-        // An offset means something else in each generation.
-        outcomes.run(
-                topics.partitions(archive(), offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED),
-                partition -> maintenance.purge(partition, retention));
-        return outcomes.finish();
+        Archive archive = archiveToChange();
+List<PushState> pushes = archive.pushes();
+Set<String> lacking = new TreeSet<>();
+// An offset means something else in each generation.
+outcomes.run(topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED), partition -> {
+PushState least = pushes.stream().min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString()))).orElse(null);
+if (least == null) { return maintenance.purge(partition, retention); }
+int due = new Maintenance(Mode.PLAN, any -> {}).purge(partition, retention).segments();
+Outcome outcome = maintenance.purge(partition, retention, least.purgeLimit(partition.toString()));
+if (outcome.segments() < due) { lacking.add(least.remote()); }
+return outcome;
+});
+boolean finished = outcomes.finish();
+commit(terminal, Remote.Change.PURGE, execute.mode());
+lacking.forEach(remote -> terminal.warn("Segments that %s does not have yet are NOT purged. Push first. If that remote is no longer used, delete %s.".formatted(remote, archive.pushFile(remote))));
+return finished && lacking.isEmpty();
     }
 }

@@ -29,7 +29,7 @@ final class Repair extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        Scope scope = topics.scope(folder());
+        Scope scope = topics.scope(this);
         Set<RepairStep.Status> seen = EnumSet.noneOf(RepairStep.Status.class);
         try (Progress progress = Progress.ofBytes(terminal, "Checking", logBytesIfKnown(topics))) {
             new Integrity(folder(), scope, progress).repair(execute.mode(), step -> {

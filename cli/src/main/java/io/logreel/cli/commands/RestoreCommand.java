@@ -33,7 +33,7 @@ import picocli.CommandLine.Option;
             "  logreel restore /var/lib/logreel --bootstrap-server kafka:9092 --topic orders \\",
             "      --to-time 2026-03-01T12:00:00Z --target-topic 'restored.{topic}'"
         })
-final class RestoreCommand extends ArchiveCommand {
+final class RestoreCommand extends ReadingCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -157,7 +157,12 @@ final class RestoreCommand extends ArchiveCommand {
     }
 
     private void precheck(Terminal terminal, ReplayPlan plan) throws IOException {
-        if (!noPrecheck) {
+        if (!noPrecheck && isRemote()) {
+// Reading the logs would fetch them twice. Each pack's SHA-256 is checked when it is read.
+Map.Entry<String, String> problem = inventory().problems().entrySet().stream().findFirst().orElse(null); if (problem != null) {
+throw new IOException("Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck if these topics may not need it.".formatted(problem.getKey(), problem.getValue()));
+}
+} else if (!noPrecheck) {
             try (Progress progress = Progress.ofBytes(
                     terminal,
                     "Checking",

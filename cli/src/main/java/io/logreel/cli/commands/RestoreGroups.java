@@ -23,7 +23,7 @@ import picocli.CommandLine.Option;
             "Give the options that the replay had."
         },
         footer = "  logreel restore-groups /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders --execute")
-final class RestoreGroups extends ArchiveCommand {
+final class RestoreGroups extends ReadingCommand {
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 

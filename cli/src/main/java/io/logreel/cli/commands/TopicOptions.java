@@ -11,7 +11,6 @@ import io.logreel.storage.model.NewerFormatException;
 import io.logreel.storage.model.Scope;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -61,11 +60,11 @@ final class TopicOptions {
     }
 
     /** For an archive whose metadata may be damaged. */
-    Scope scope(Path archive) throws IOException {
+    Scope scope(ArchiveCommand command) throws IOException {
         Selection selection = selection(Generations.Named.ALL);
         Set<String> intact = new HashSet<>();
         try {
-            partitions(Archive.open(archive), Generations.Named.ALL)
+            partitions(command.archive(), Generations.Named.ALL)
                     .forEach(partition -> intact.add(
                             partition.topic().name() + "~" + partition.topic().generation()));
         } catch (DamageException | NewerFormatException e) {

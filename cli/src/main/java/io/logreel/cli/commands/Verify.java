@@ -5,6 +5,7 @@ import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Json;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.remote.Remote;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.model.Finding;
 import io.logreel.storage.model.Gap;
@@ -22,11 +23,11 @@ import picocli.CommandLine.Option;
         name = "verify",
         description = "Check every checksum and every index, and that no segment is missing. Writes nothing.",
         footer = {"  logreel verify /var/lib/logreel", "  logreel verify /var/lib/logreel --quick --json"})
-final class Verify extends ArchiveCommand {
+final class Verify extends ReadingCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
-    @Option(names = "--quick", description = "Check the structure only, and read no log.")
+    @Option(names = "--quick", description = "Check the structure only, and read no log. On a remote: check that no object is missing, and fetch no pack.")
     private boolean quick;
 
     @Option(names = "--json", description = "Print JSON, for monitoring.")
@@ -34,10 +35,11 @@ final class Verify extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        Scope scope = topics.scope(folder());
+        if (quick && isRemote()) { return printInventory(terminal, inventory()); }
+Scope scope = topics.scope(this);
         Verification result;
         try (Progress progress = Progress.ofBytes(terminal, "Verifying", quick ? 0 : logBytesIfKnown(topics))) {
-            result = new Integrity(folder(), scope, progress)
+            result = (isRemote() ? new Integrity(archive(), scope, progress) : new Integrity(folder(), scope, progress))
                     .verify(quick ? Verification.Depth.STRUCTURE : Verification.Depth.RECORDS);
         }
         if (json) {
@@ -72,7 +74,21 @@ final class Verify extends ArchiveCommand {
                                 : "OK: " + checked + ", and no damage.");
     }
 
-    private void printJson(Terminal terminal, Verification result) throws IOException {
+    private boolean printInventory(Terminal terminal, Remote.Inventory inventory) throws IOException {
+String nextStep = "Put the object back, or push to a new remote.";
+boolean ok = inventory.problems().isEmpty();
+if (json) {
+Json.print(terminal, Json.object("ok", ok, "quick", true, "version", inventory.version().number(), "objects", inventory.objects(), "problems",
+inventory.problems().entrySet().stream().map(problem -> Json.object("file", problem.getKey(), "problem", problem.getValue(), "nextStep", nextStep)).toList()));
+} else {
+inventory.problems().forEach((object, problem) -> terminal.say(object + ": " + problem + ". " + nextStep));
+String checked = HumanFormat.count(inventory.objects(), "object") + " of version " + inventory.version().number();
+terminal.say(ok ? "OK: the " + checked + " are there. No pack was read." : "DAMAGED: " + HumanFormat.count(inventory.problems().size(), "problem") + " among the " + checked + ".");
+}
+return ok;
+}
+
+private void printJson(Terminal terminal, Verification result) throws IOException {
         try (JsonGenerator out = Json.to(terminal)) {
             out.writeStartObject();
             out.writeBooleanField("ok", result.findings().isEmpty());

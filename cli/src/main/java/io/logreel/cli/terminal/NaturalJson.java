@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.Date;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Maps, lists and scalars as JSON. Bytes are a string if they are UTF-8, and {@code {"base64": "..."}} if not. */
@@ -26,7 +27,7 @@ public final class NaturalJson {
     public static void write(JsonGenerator json, @Nullable Object value) throws IOException {
         if (value instanceof byte[] bytes) {
             writeBytes(json, bytes);
-        } else if (value instanceof Map<?, ?> map) {
+        } else if (value instanceof Optional<?> optional) { write(json, optional.orElse(null)); } else if (value instanceof Map<?, ?> map) {
             json.writeStartObject();
             for (Map.Entry<?, ?> entry : map.entrySet()) {
                 json.writeFieldName(

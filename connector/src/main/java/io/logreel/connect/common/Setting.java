@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.common.config.ConfigException;
+import org.apache.kafka.common.config.types.Password;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,28 +17,31 @@ import org.jspecify.annotations.Nullable;
  * @param defaultText null if there is no default
  */
 public record Setting<T>(
-        String key, boolean required, @Nullable String defaultText, Function<String, T> parser, String doc) {
+        String key, boolean required, @Nullable String defaultText, Function<String, T> parser, String doc, boolean secret) {
     public static <T> Setting<T> required(String key, Function<String, T> parser, String doc) {
-        return new Setting<>(key, true, null, parser, doc);
+        return new Setting<>(key, true, null, parser, doc, false);
     }
 
     public static <T> Setting<T> optional(String key, Function<String, T> parser, String doc) {
-        return new Setting<>(key, false, null, parser, doc);
+        return new Setting<>(key, false, null, parser, doc, false);
     }
 
     public static <T> Setting<T> withDefault(String key, String defaultText, Function<String, T> parser, String doc) {
-        return new Setting<>(key, false, defaultText, parser, doc);
+        return new Setting<>(key, false, defaultText, parser, doc, false);
     }
 
-    /** All are strings to Connect, whose own types know no units and are strict about case. */
+    /** Its value is never shown, so its parser must not quote a secret. */
+public static <T> Setting<T> secret(String key, Function<String, T> parser, String doc) { return new Setting<>(key, false, null, parser, doc, true); }
+
+/** All are strings to Connect, whose own types know no units and are strict about case. */
     public static ConfigDef define(List<Setting<?>> settings) {
         ConfigDef definition = new ConfigDef();
         for (Setting<?> setting : settings) {
             definition.define(
                     setting.key,
-                    ConfigDef.Type.STRING,
+                    setting.secret ? ConfigDef.Type.PASSWORD : ConfigDef.Type.STRING,
                     setting.required ? ConfigDef.NO_DEFAULT_VALUE : setting.defaultText,
-                    (key, value) -> setting.check((String) value),
+                    (key, value) -> setting.check(value instanceof Password hidden ? hidden.value() : (String) value),
                     setting.required ? ConfigDef.Importance.HIGH : ConfigDef.Importance.MEDIUM,
                     setting.doc);
         }

@@ -2,6 +2,7 @@ package io.logreel.connect.sink;
 
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.Gauges;
+import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
 import io.logreel.core.backup.CheckpointSchedule;
@@ -25,7 +26,8 @@ public final class ArchiveSinkConnector extends SinkConnector {
     private Map<String, String> taskConfig = Map.of();
     private @Nullable Cluster cluster;
     private @Nullable CheckpointSchedule checkpoints;
-    private @Nullable Gauges gauges;
+    private @Nullable PushSchedule pushes;
+private @Nullable Gauges gauges;
 
     @Override
     public String version() {
@@ -46,7 +48,9 @@ public final class ArchiveSinkConnector extends SinkConnector {
     public void start(Map<String, String> config) {
         SinkSettings.checkConfig(config).throwIfRefused();
         try {
-            Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
+            boolean hasRemote = RemoteSettings.URL.find(config).isPresent();
+if (hasRemote) { PushSchedule.checkNotStartingAgain(config); }
+Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             taskConfig = CommonSettings.taskConfig(config, archive);
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
             Checkpointer checkpointer = new Checkpointer(
@@ -58,6 +62,8 @@ public final class ArchiveSinkConnector extends SinkConnector {
             CheckpointSchedule schedule =
                     new CheckpointSchedule(archive, checkpointer, SinkSettings.SNAPSHOT_INTERVAL.get(config));
             checkpoints = schedule;
+PushSchedule remote = hasRemote ? new PushSchedule(archive, config) : null;
+pushes = remote;
             gauges = Gauges.register(
                     "sink",
                     List.of("connector", CommonSettings.connectorName(config)),
@@ -65,7 +71,7 @@ public final class ArchiveSinkConnector extends SinkConnector {
                             "snapshot_age_seconds",
                             () -> SinkMetrics.seconds(schedule.snapshotAge()),
                             "checkpoint_age_seconds",
-                            () -> SinkMetrics.seconds(schedule.checkpointAge())));
+                            () -> SinkMetrics.seconds(schedule.checkpointAge()), "remote_age_seconds", () -> remote == null ? Double.NaN : SinkMetrics.seconds(remote.age()), "remote_failing", () -> remote != null && remote.isFailing() ? 1 : 0));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -94,11 +100,11 @@ public final class ArchiveSinkConnector extends SinkConnector {
     @Override
     public void stop() {
         try (Cluster last = cluster;
-                CheckpointSchedule second = checkpoints;
+                PushSchedule third = pushes; CheckpointSchedule second = checkpoints;
                 Gauges first = gauges) {
             gauges = null;
             cluster = null;
-            checkpoints = null;
+            checkpoints = null; pushes = null;
         }
     }
 }

@@ -57,7 +57,7 @@ public final class ArchiveSinkTask extends SinkTask {
             cluster = Cluster.connect(CommonSettings.clientProperties(config), ADMIN_TIMEOUT);
             archiver = new Archiver(
                     archive,
-                    SinkSettings.writerOptions(config),
+                    SinkSettings.writerOptions(config, archive),
                     cluster,
                     new ContextControl(),
                     new Archiver.Input(format, exact, SinkSettings.isolation(config)));

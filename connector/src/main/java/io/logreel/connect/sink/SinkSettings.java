@@ -4,8 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Parse;
+import io.logreel.remote.Recipients;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Compression;
@@ -24,6 +26,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.apache.kafka.common.IsolationLevel;
 
 /** The sink's settings, and what it refuses to run with. */
@@ -77,7 +80,7 @@ final class SinkSettings {
                     : DEFAULTS.withRetentionAge(Parse.duration(text))
                             .retentionAge()
                             .orElseThrow(),
-            "Purges a sealed segment once its newest record is this old. Unset or `-1` keeps it for ever.");
+            "Purges a sealed segment once its newest record is this old. Unset or `-1` keeps it for ever. With a remote, only what has been pushed is purged.");
     static final Setting<Long> RETENTION_BYTES = Setting.optional(
             "retention.bytes",
             text -> isForEver(text)
@@ -99,29 +102,15 @@ final class SinkSettings {
             Parse::word,
             "For workers that forbid overrides: declares the `consumer.isolation.level` in the worker's own properties.");
 
-    static final List<Setting<?>> ALL = List.of(
-            CommonSettings.ARCHIVE_DIR,
-            CommonSettings.BOOTSTRAP_SERVERS,
-            CommonSettings.ARCHIVE_ID,
-            CommonSettings.EXACT_COPY,
-            CommonSettings.RECORD_FORMAT,
-            COMPRESSION,
-            CHANGESET_BYTES,
-            SEGMENT_BYTES,
-            SEGMENT_MS,
-            PREALLOCATE,
-            COMMIT_INTERVAL,
-            BUFFER_BYTES,
-            RETENTION_MS,
-            RETENTION_BYTES,
-            GROUPS_REGEX,
-            SNAPSHOT_INTERVAL,
-            WORKER_ISOLATION);
+    static final Setting<Duration> REMOTE_INTERVAL = Setting.withDefault("remote.interval.ms", "60s", text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())), "The time from the end of one push to the start of the next.");
+
+static final Setting<Recipients> ENCRYPT_TO = Setting.secret("remote.encrypt.to", Recipients::parse, "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted.");
+
+static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(List.of(CommonSettings.ARCHIVE_DIR, CommonSettings.BOOTSTRAP_SERVERS, CommonSettings.ARCHIVE_ID, CommonSettings.EXACT_COPY, CommonSettings.RECORD_FORMAT, COMPRESSION, CHANGESET_BYTES, SEGMENT_BYTES, SEGMENT_MS, PREALLOCATE, COMMIT_INTERVAL, BUFFER_BYTES, RETENTION_MS, RETENTION_BYTES, GROUPS_REGEX, SNAPSHOT_INTERVAL, WORKER_ISOLATION), RemoteSettings.ALL, List.of(REMOTE_INTERVAL, ENCRYPT_TO)).flatMap(List::stream).toList();
 
     private SinkSettings() {}
 
-    static WriterOptions writerOptions(Map<String, String> config) {
-        return DEFAULTS.withCompression(COMPRESSION.get(config))
+    static WriterOptions writerOptions(Map<String, String> config, Archive archive) { return RemoteSettings.URL.find(config).map(remote -> DEFAULTS.withPurgeLimit(new PushedSegments(archive, remote))).orElse(DEFAULTS).withCompression(COMPRESSION.get(config))
                 .withChangesetBytes(CHANGESET_BYTES.get(config))
                 .withSegmentBytes(SEGMENT_BYTES.get(config))
                 .withSegmentAge(SEGMENT_MS.get(config))
@@ -151,8 +140,7 @@ final class SinkSettings {
     static ConfigValidator checkConfig(Map<String, String> config) {
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
-        validateIsolation(validator);
-        if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
+        RemoteSettings.checkConfig(validator, ENCRYPT_TO); validateIsolation(validator); if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
             validator.refuse(
                     OFFSET_RESET,
                     "Any " + OFFSET_RESET

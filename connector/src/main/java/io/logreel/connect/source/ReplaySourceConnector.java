@@ -1,11 +1,11 @@
 package io.logreel.connect.source;
 
-import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
 import io.logreel.core.replay.CheckpointReport;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
+import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.List;
@@ -42,14 +42,13 @@ public final class ReplaySourceConnector extends SourceConnector {
 
     @Override
     public Config validate(Map<String, String> config) {
-        return SourceSettings.checkConfig(config).toConfig();
+        return SourceRules.checkConfig(config).toConfig();
     }
 
     @Override
     public void start(Map<String, String> config) {
-        SourceSettings.checkConfig(config).throwIfRefused();
-        try {
-            Archive archive = CommonSettings.openArchive(config);
+        SourceRules.checkConfig(config).throwIfRefused();
+        try (SourceArchive opened = SourceArchive.open(config, BucketSettings.USUAL.timeout())) { Archive archive = opened.archive();
             ReplayPlan plan = SourceSettings.plan(archive, config);
             if (!plan.skipped().isEmpty()) {
                 LOG.warn(
@@ -58,7 +57,7 @@ public final class ReplaySourceConnector extends SourceConnector {
             }
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
-            taskConfig = CommonSettings.taskConfig(config, archive);
+            taskConfig = opened.taskConfig(config);
             if (plan.checkpoint().isPresent()) {
                 CheckpointReport report = CheckpointReport.of(
                         archive,

@@ -6,6 +6,7 @@ import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.Gauges;
 import io.logreel.core.Release;
 import io.logreel.core.cluster.Cluster;
+import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.List;
@@ -18,7 +19,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Connect's side of a {@link TaskReplay}. Only {@link #commitRecord} can come from another thread. */
 public final class ReplaySourceTask extends SourceTask {
-    private @Nullable Cluster cluster;
+    private @Nullable SourceArchive opened;
+private @Nullable Cluster cluster;
     private @Nullable TaskReplay replay;
     private @Nullable Gauges gauges;
 
@@ -30,7 +32,7 @@ public final class ReplaySourceTask extends SourceTask {
     @Override
     public void start(Map<String, String> config) {
         try {
-            Archive archive = CommonSettings.openArchive(config);
+            opened = SourceArchive.open(config, BucketSettings.USUAL.timeout()); Archive archive = opened.archive();
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
             replay = new TaskReplay(
                     archive,
@@ -62,7 +64,7 @@ public final class ReplaySourceTask extends SourceTask {
 
     @Override
     public void stop() {
-        try (Cluster last = cluster;
+        try (SourceArchive last = opened; Cluster third = cluster;
                 TaskReplay second = replay;
                 Gauges first = gauges) {
             gauges = null;

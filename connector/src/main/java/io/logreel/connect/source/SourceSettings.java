@@ -1,31 +1,28 @@
 package io.logreel.connect.source;
 
 import io.logreel.connect.common.CommonSettings;
-import io.logreel.connect.common.ConfigValidator;
+import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Parse;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.CheckpointChoice;
 import io.logreel.core.replay.Delivery;
-import io.logreel.core.replay.GenerationChoice;
 import io.logreel.core.replay.Generations;
-import io.logreel.core.replay.InternalTopics;
 import io.logreel.core.replay.Replay;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
-import io.logreel.core.replay.SelectionException;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.replay.Throttle;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedTopic;
-import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
-/** The source's settings, and what it refuses to run with. */
+/** The source's settings. */
 final class SourceSettings {
 
     static final Setting<List<String>> TOPICS = Setting.optional(
@@ -95,31 +92,11 @@ final class SourceSettings {
     static final Setting<Long> WORKER_BUFFER_MEMORY = Setting.withDefault(
             "worker.producer.buffer.memory", "32MiB", Parse::size, "The same for `producer.buffer.memory`.");
 
-    static final List<Setting<?>> ALL = List.of(
-            CommonSettings.ARCHIVE_DIR,
-            CommonSettings.BOOTSTRAP_SERVERS,
-            CommonSettings.ARCHIVE_ID,
-            CommonSettings.EXACT_COPY,
-            CommonSettings.RECORD_FORMAT,
-            TOPICS,
-            TOPICS_REGEX,
-            PARTITIONS,
-            GENERATION,
-            TARGET_TOPIC,
-            FROM_OFFSET,
-            TO_OFFSET,
-            FROM_TIME,
-            TO_TIME,
-            CHECKPOINT,
-            PARTITIONING,
-            FOLLOW,
-            RATE_RECORDS,
-            RATE_BYTES,
-            PACE,
-            TIMESTAMPS,
-            ORIGIN_HEADERS,
-            WORKER_REQUEST_SIZE,
-            WORKER_BUFFER_MEMORY);
+    static final Setting<Path> ARCHIVE_DIR = Setting.optional(CommonSettings.ARCHIVE_DIR.key(), CommonSettings.ARCHIVE_DIR.parser(), CommonSettings.ARCHIVE_DIR.doc() + " Set this or `remote.url`.");
+static final Setting<String> IDENTITY = Setting.secret("remote.identity", text -> text, "For a remote that is encrypted: the absolute path of a file with a private key, or the key itself from a [config provider](#secrets).");
+static final Setting<Long> REMOTE_VERSION = Setting.optional("remote.version", Parse::count, "The version to read. By default the latest at the connector's start.");
+
+static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(List.of(ARCHIVE_DIR, CommonSettings.BOOTSTRAP_SERVERS, CommonSettings.ARCHIVE_ID, CommonSettings.EXACT_COPY, CommonSettings.RECORD_FORMAT, TOPICS, TOPICS_REGEX, PARTITIONS, GENERATION, TARGET_TOPIC, FROM_OFFSET, TO_OFFSET, FROM_TIME, TO_TIME, CHECKPOINT, PARTITIONING, FOLLOW, RATE_RECORDS, RATE_BYTES, PACE, TIMESTAMPS, ORIGIN_HEADERS, WORKER_REQUEST_SIZE, WORKER_BUFFER_MEMORY), RemoteSettings.ALL, List.of(IDENTITY, REMOTE_VERSION)).flatMap(List::stream).toList();
 
     private SourceSettings() {}
 
@@ -168,76 +145,5 @@ final class SourceSettings {
                 RATE_RECORDS.find(config).orElse(Throttle.UNLIMITED) / tasks,
                 RATE_BYTES.find(config).orElse(Throttle.UNLIMITED) / tasks,
                 PACE.find(config).orElse(Throttle.UNLIMITED));
-    }
-
-    static ConfigValidator checkConfig(Map<String, String> config) {
-        ConfigValidator validator = new ConfigValidator(ALL, config);
-        CommonSettings.checkConfig(validator);
-        ProducerRules.checkConfig(validator);
-        if (Parse.list(validator.word(TOPICS.key()).orElse("")).isEmpty()
-                == validator.word(TOPICS_REGEX.key()).isEmpty()) {
-            validator.refuse(
-                    TOPICS.key(),
-                    "Say what to replay with either topics or topics.regex, as in "
-                            + ConfigValidator.line(TOPICS.key(), "orders") + ".");
-        }
-        validateRange(validator, FROM_OFFSET, TO_OFFSET);
-        validateRange(validator, FROM_TIME, TO_TIME);
-        if (validator.value(CHECKPOINT).isPresent() && validator.value(FOLLOW).orElse(false)) {
-            validator.refuse(
-                    CHECKPOINT.key(),
-                    "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
-        }
-        if (validator.value(CommonSettings.ARCHIVE_DIR).isPresent()
-                && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
-                        || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
-            validateArchive(validator, config);
-        }
-        return validator;
-    }
-
-    private static void validateArchive(ConfigValidator validator, Map<String, String> config) {
-        try {
-            Archive archive = CommonSettings.openArchive(config);
-            if (validator.isClean() && CHECKPOINT.find(config).isPresent()) {
-                validateCheckpoint(validator, archive, config);
-            } else if (validator.isClean()) {
-                for (ArchivedTopic topic : new GenerationChoice(archive, selection(config), bounds(config)).topics()) {
-                    validateFormat(validator, config, topic);
-                }
-            }
-        } catch (IOException e) {
-            validator.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
-        } catch (SelectionException e) {
-            validator.refuse(
-                    validator.word(TOPICS.key()).isPresent() ? TOPICS.key() : TOPICS_REGEX.key(),
-                    String.valueOf(e.getMessage()));
-        }
-    }
-
-    private static void validateCheckpoint(ConfigValidator validator, Archive archive, Map<String, String> config) {
-        try {
-            plan(archive, config);
-        } catch (IOException | SelectionException e) {
-            validator.refuse(CHECKPOINT.key(), String.valueOf(e.getMessage()));
-        }
-    }
-
-    private static void validateFormat(ConfigValidator validator, Map<String, String> config, ArchivedTopic topic)
-            throws IOException {
-        try {
-            if (topic.metadata().format() != CommonSettings.RECORD_FORMAT.get(config)
-                    && !InternalTopics.isInternal(topic)) {
-                topic.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
-            }
-        } catch (ArchiveException e) {
-            validator.refuse(CommonSettings.RECORD_FORMAT.key(), String.valueOf(e.getMessage()));
-        }
-    }
-
-    private static void validateRange(ConfigValidator validator, Setting<Long> from, Setting<Long> to) {
-        if (validator.value(from).orElse(0L) > validator.value(to).orElse(Long.MAX_VALUE)) {
-            validator.refuse(to.key(), to.key() + " is before " + from.key() + ". Swap them.");
-        }
     }
 }

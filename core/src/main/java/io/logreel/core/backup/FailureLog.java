@@ -6,12 +6,12 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 
 /** Something that is tried again and again, whose failure is worth a warning when it begins and not each time. */
-final class FailureLog {
+public final class FailureLog {
     private final Logger log;
     private final String consequence;
     private volatile @Nullable String reason;
 
-    FailureLog(Logger log, String consequence) {
+    public FailureLog(Logger log, String consequence) {
         this.log = log;
         this.consequence = consequence;
     }
@@ -20,7 +20,7 @@ final class FailureLog {
         return Optional.ofNullable(reason);
     }
 
-    void note(Exception failure) {
+    public void note(Exception failure) {
         String message = Objects.requireNonNullElse(failure.getMessage(), failure.toString());
         if (reason == null) {
             log.warn("{} {}", message, consequence);
@@ -28,7 +28,7 @@ final class FailureLog {
         reason = message;
     }
 
-    void end() {
+    public void end() {
         if (reason != null) {
             log.info("No longer failing: {}", reason);
             reason = null;

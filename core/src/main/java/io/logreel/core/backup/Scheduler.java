@@ -1,10 +1,12 @@
 package io.logreel.core.backup;
 
+import static org.awaitility.Awaitility.await;
+
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 
 /** One background thread, as an interface so that a simulation can choose when its work runs. */
-interface Scheduler extends AutoCloseable {
+public interface Scheduler extends AutoCloseable {
     /** Runs the work again and again, with this pause before each run. */
     void repeat(Duration pause, Runnable work);
 

@@ -1,5 +1,7 @@
 package io.logreel.core.backup;
 
+import static org.awaitility.Awaitility.await;
+
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -11,7 +13,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** A {@link Scheduler} with a daemon thread. */
-final class ThreadScheduler implements Scheduler {
+public final class ThreadScheduler implements Scheduler {
     private static final Logger LOG = LoggerFactory.getLogger(ThreadScheduler.class);
 
     /** Connect gives a task five seconds to stop, and the last commit matters more than this. */
@@ -20,7 +22,7 @@ final class ThreadScheduler implements Scheduler {
     private final String name;
     private final ScheduledExecutorService executor;
 
-    ThreadScheduler(String name) {
+    public ThreadScheduler(String name) {
         this.name = name;
         this.executor = new ScheduledThreadPoolExecutor(
                 1,

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The settings of a writer. Immutable: start from {@link #DEFAULTS}, and each {@code with} gives a changed copy. */
@@ -20,7 +21,8 @@ public final class WriterOptions {
     private boolean preallocate;
     private @Nullable Duration retentionAge;
     private long retentionBytes = Long.MAX_VALUE;
-    private Consumer<String> warnings = warning -> {};
+    private ToLongFunction<String> purgeLimit = partition -> Long.MAX_VALUE;
+private Consumer<String> warnings = warning -> {};
 
     private WriterOptions() {}
 
@@ -121,7 +123,12 @@ public final class WriterOptions {
         return with(copy -> copy.retentionBytes = within("retention in bytes", value, Long.MAX_VALUE));
     }
 
-    /** Hears, on any thread, of trouble that does not stop the writer. */
+    /** By partition, such as {@code orders/partition-0}: retention keeps segments that end above this. Asked at each commit. */
+public ToLongFunction<String> purgeLimit() { return purgeLimit; }
+
+public WriterOptions withPurgeLimit(ToLongFunction<String> value) { return with(copy -> copy.purgeLimit = value); }
+
+/** Hears, on any thread, of trouble that does not stop the writer. */
     public Consumer<String> warnings() {
         return warnings;
     }
@@ -142,7 +149,7 @@ public final class WriterOptions {
         copy.preallocate = preallocate;
         copy.retentionAge = retentionAge;
         copy.retentionBytes = retentionBytes;
-        copy.warnings = warnings;
+        copy.purgeLimit = purgeLimit; copy.warnings = warnings;
         change.accept(copy);
         return copy;
     }

@@ -30,15 +30,7 @@ final class Quarantine {
         }
         try (ReadableFile in = disk.openToRead(file, ReadMode.PREAD);
                 WritableFile out = disk.create(copy)) {
-            byte[] chunk = new byte[1 << 16];
-            long position = 0;
-            for (int read = in.read(0, chunk, 0, chunk.length);
-                    read > 0;
-                    read = in.read(position, chunk, 0, chunk.length)) {
-                out.write(position, chunk, 0, read);
-                position += read;
-            }
-            out.sync();
+            Disk.copy(in, out, bytes -> {});
         }
         disk.syncDirectory(folder);
         disk.syncDirectory(requireNonNull(file.getParent()));

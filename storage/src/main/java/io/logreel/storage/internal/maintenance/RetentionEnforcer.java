@@ -18,7 +18,8 @@ public final class RetentionEnforcer {
     private final PartitionFolder folder;
     private final WriterOptions options;
     private long seenActiveBase = -1;
-    private long dueAt;
+    private long seenLimit;
+private long dueAt;
 
     public RetentionEnforcer(PartitionFolder folder, WriterOptions options) {
         this.folder = folder;
@@ -29,26 +30,25 @@ public final class RetentionEnforcer {
     public void run(long activeBase) {
         long now = options.clock().millis();
         long age = options.retentionAge().map(Duration::toMillis).orElse(Long.MAX_VALUE);
-        if ((age == Long.MAX_VALUE && options.retentionBytes() == Long.MAX_VALUE)
-                || (activeBase == seenActiveBase && now < dueAt)) {
-            return;
-        }
-        try (Closeable lock = folder.tryLockForMaintenance().orElse(null)) {
+        if (age == Long.MAX_VALUE && options.retentionBytes() == Long.MAX_VALUE) { return; }
+long limit = options.purgeLimit().applyAsLong(folder.name());
+if (activeBase == seenActiveBase && limit == seenLimit && now < dueAt) { return; }
+try (Closeable lock = folder.tryLockForMaintenance().orElse(null)) {
             if (lock == null) {
                 return;
             }
-            seenActiveBase = activeBase;
+            seenActiveBase = activeBase; seenLimit = limit;
             dueAt = now + RETRY.toMillis();
             SegmentChain chain = SegmentChain.load(folder);
             OrphanFiles.clearSealed(chain);
-            int dropped = Purge.run(chain, new Retention(0, now - age, options.retentionBytes()), Mode.EXECUTE)
+            int dropped = Purge.run(chain, new Retention(0, now - age, options.retentionBytes()), limit, Mode.EXECUTE)
                     .segments();
             long oldest = new SegmentChain(
                             folder, chain.links().subList(dropped, chain.links().size()))
                     .intactSegments().stream()
                             .map(Segment::header)
                             .filter(header ->
-                                    !header.isEmpty() && !header.state().isLast())
+                                    !header.isEmpty() && !header.state().isLast() && header.endOffset() <= limit)
                             .mapToLong(Purge::timeOf)
                             .findFirst()
                             .orElse(Long.MAX_VALUE);

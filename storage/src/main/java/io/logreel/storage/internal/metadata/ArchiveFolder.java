@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.OffsetRange;
@@ -22,7 +23,7 @@ import java.util.concurrent.locks.LockSupport;
 
 /** An archive's root, with {@code archive.json}, which holds its id, and the file that all of its locks are on. */
 public record ArchiveFolder(Disk disk, Path path, UUID id) {
-    private static final String METADATA = "archive.json";
+    static final String METADATA = "archive.json";
     private static final String LOCKS = "archive.lock";
     private static final String TOPICS = "topics";
     private static final Duration LOCK_PATIENCE = Duration.ofSeconds(60);
@@ -62,7 +63,9 @@ public record ArchiveFolder(Disk disk, Path path, UUID id) {
         JsonFile.write(disk, path.resolve(METADATA), Map.of("id", id.toString()));
     }
 
-    /** Takes the lock of this name unless somebody holds it. */
+    public CommittedFile committedMetadata() throws IOException { return JsonFile.committed(path.resolve(METADATA), Map.of("id", id.toString())); }
+
+/** Takes the lock of this name unless somebody holds it. */
     public Optional<Closeable> tryLock(String name) throws IOException {
         return disk.tryLock(path.resolve(LOCKS), fingerprint(name));
     }
@@ -99,7 +102,7 @@ public record ArchiveFolder(Disk disk, Path path, UUID id) {
         }
     }
 
-    private static void createDurably(Disk disk, Path path) throws IOException {
+    static void createDurably(Disk disk, Path path) throws IOException {
         Path parent = path.getParent();
         if (parent == null) {
             return;

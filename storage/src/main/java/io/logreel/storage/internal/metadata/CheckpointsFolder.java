@@ -1,6 +1,7 @@
 package io.logreel.storage.internal.metadata;
 
 import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
@@ -85,7 +86,16 @@ public record CheckpointsFolder(ArchiveFolder archive) {
         return HistoryFolder.surplus(times);
     }
 
-    public void delete(long time) throws IOException {
+    /** By the path of their folder within the archive. */
+public Map<String, List<CommittedFile>> committedFiles() throws IOException {
+Map<String, List<CommittedFile>> files = new TreeMap<>();
+for (Checkpoint.Kind kind : Checkpoint.Kind.values()) {
+files.put(archive.path().relativize(history(kind).path()).toString(), history(kind).committedFiles());
+}
+return files;
+}
+
+public void delete(long time) throws IOException {
         history(kindOf(time)).delete(time);
     }
 

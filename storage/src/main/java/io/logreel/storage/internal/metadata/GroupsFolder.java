@@ -1,11 +1,13 @@
 package io.logreel.storage.internal.metadata;
 
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.GroupSnapshot;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Optional;
@@ -27,7 +29,9 @@ public record GroupsFolder(TopicFolder topic) {
         return json == null ? Optional.empty() : Optional.of(parse(time, json));
     }
 
-    /** It becomes the latest even if the clock has gone back. */
+    public List<CommittedFile> committedFiles() throws IOException { return history().committedFiles(); }
+
+/** It becomes the latest even if the clock has gone back. */
     public void add(GroupSnapshot snapshot) throws IOException {
         try (Closeable lock = topic.lock()) {
             for (long surplus : HistoryFolder.surplus(history().add(snapshot.time(), fieldsOf(snapshot)))) {

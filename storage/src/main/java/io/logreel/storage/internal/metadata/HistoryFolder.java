@@ -1,9 +1,16 @@
 package io.logreel.storage.internal.metadata;
 
 import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.model.ChangedException;
+import io.logreel.storage.model.CommittedFile;
+import io.logreel.storage.text.Printable;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -65,7 +72,16 @@ record HistoryFolder(ArchiveFolder archive, Path path) {
         return times;
     }
 
-    void delete(long time) throws IOException {
+    /** A name is never used for other contents, so none is read until it is opened. */
+List<CommittedFile> committedFiles() throws IOException {
+List<CommittedFile> files = new ArrayList<>();
+for (long time : times()) {
+disk().size(file(time)).ifPresent(size -> files.add(new Entry(disk(), file(time), (int) Math.min(size, JsonFile.MAX_BYTES))));
+}
+return files;
+}
+
+void delete(long time) throws IOException {
         disk().delete(file(time));
     }
 
@@ -87,4 +103,20 @@ record HistoryFolder(ArchiveFolder archive, Path path) {
     private Disk disk() {
         return archive.disk();
     }
+
+private record Entry(Disk disk, Path path, int length) implements CommittedFile {
+@Override public String name() { return String.valueOf(path.getFileName()); }
+
+@Override public long fingerprint() { return 0; }
+
+@Override public InputStream open(int position) throws IOException {
+try {
+byte[] bytes = disk.readUpTo(path, length);
+JsonFile.parse(path, bytes);
+return new ByteArrayInputStream(bytes);
+} catch (NoSuchFileException e) {
+throw new ChangedException(Printable.escape(path.toString()) + " was deleted while it was being read.");
+}
+}
+}
 }

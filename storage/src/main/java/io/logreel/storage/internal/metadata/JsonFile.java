@@ -14,7 +14,9 @@ import com.fasterxml.jackson.core.util.DefaultIndenter;
 import com.fasterxml.jackson.core.util.DefaultPrettyPrinter;
 import io.logreel.storage.internal.changeset.Checksums;
 import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.disk.SmallFile;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.NewerFormatException;
 import io.logreel.storage.model.OffsetRange;
@@ -41,7 +43,7 @@ import org.jspecify.annotations.Nullable;
 public final class JsonFile {
     public static final int VERSION = 1;
 
-    private static final int MAX_BYTES = 32 << 20;
+    static final int MAX_BYTES = 32 << 20;
     private static final String END = "\n}";
     private static final int TRAILER_BYTES = trailer(0).length;
     private static final JsonFactory JSON = JsonFactory.builder()
@@ -66,8 +68,11 @@ public final class JsonFile {
         } catch (NoSuchFileException e) {
             return Optional.empty();
         }
-        JsonFile file;
-        try (JsonParser parser = JSON.createParser(new String(bytes, UTF_8))) {
+        return Optional.of(parse(path, bytes));
+}
+
+static JsonFile parse(Path path, byte[] bytes) throws IOException {
+JsonFile file; try (JsonParser parser = JSON.createParser(new String(bytes, UTF_8))) {
             parser.nextToken();
             file = new JsonFile(path, parseObject(parser));
         } catch (JsonProcessingException e) {
@@ -81,12 +86,21 @@ public final class JsonFile {
         if (!isIntact(bytes)) {
             throw file.damage("it fails its checksum");
         }
-        return Optional.of(file);
+        return file;
     }
 
     /** Durably replaces the file. Fields are written in the map's order; those that are null are left out. */
     public static void write(Disk disk, Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
+        disk.replace(path, encode(path, fields));
+}
+
+/** What {@link #write} would write. */
+public static CommittedFile committed(Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
+return new SmallFile(String.valueOf(path.getFileName()), encode(path, fields));
+}
+
+private static byte[] encode(Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
+ByteArrayOutputStream out = new ByteArrayOutputStream();
         try (JsonGenerator json = JSON.createGenerator(out)) {
             json.setPrettyPrinter(new DefaultPrettyPrinter().withObjectIndenter(new DefaultIndenter("  ", "\n")));
             json.writeStartObject();
@@ -100,7 +114,7 @@ public final class JsonFile {
         }
         byte[] bytes = Arrays.copyOf(out.toByteArray(), body + TRAILER_BYTES);
         System.arraycopy(trailer(Checksums.of(bytes, 0, body)), 0, bytes, body, TRAILER_BYTES);
-        disk.replace(path, bytes);
+        return bytes;
     }
 
     public boolean has(String name) {

@@ -3,13 +3,16 @@ package io.logreel.storage.internal.metadata;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.logreel.storage.internal.changeset.Checksums;
+import io.logreel.storage.internal.disk.SmallFile;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -114,7 +117,20 @@ public record SchemasFolder(ArchiveFolder archive) {
         }
     }
 
-    public void forget(String name) throws IOException {
+    /** The index, if there is one, and then the schemas that it lists. */
+public List<CommittedFile> committedFiles() throws IOException {
+List<CommittedFile> files = new ArrayList<>();
+if (archive.disk().size(index()).isPresent()) {
+Map<String, Long> listed = listed();
+files.add(JsonFile.committed(index(), Map.of("checksums", listed)));
+for (Map.Entry<String, Long> schema : listed.entrySet()) {
+files.add(new SmallFile(schema.getKey() + SUFFIX, read(schema.getKey(), schema.getValue()).getBytes(UTF_8)));
+}
+}
+return files;
+}
+
+public void forget(String name) throws IOException {
         try (Closeable lock = archive.lock(LOCK)) {
             archive.disk().delete(path().resolve(name + SUFFIX));
             Map<String, Long> listed = listed();

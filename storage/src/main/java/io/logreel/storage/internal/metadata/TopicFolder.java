@@ -1,5 +1,6 @@
 package io.logreel.storage.internal.metadata;
 
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
@@ -91,7 +92,11 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         }
     }
 
-    public void writeMetadata(TopicMetadata metadata) throws IOException {
+    public void writeMetadata(TopicMetadata metadata) throws IOException { JsonFile.write(archive.disk(), metadataFile(), fieldsOf(metadata)); }
+
+public CommittedFile committed(TopicMetadata metadata) throws IOException { return JsonFile.committed(metadataFile(), fieldsOf(metadata)); }
+
+private static Map<String, @Nullable Object> fieldsOf(TopicMetadata metadata) {
         Map<String, @Nullable Object> fields = new LinkedHashMap<>();
         fields.put("name", metadata.name());
         fields.put("topicId", metadata.topicId());
@@ -103,7 +108,7 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
             fields.put("configs", metadata.settings().configs());
             fields.put("codec", metadata.settings().codec());
         }
-        JsonFile.write(archive.disk(), metadataFile(), fields);
+        return fields;
     }
 
     /** For changing the metadata of any generation of this name. */

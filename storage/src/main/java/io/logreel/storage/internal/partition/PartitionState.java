@@ -2,6 +2,7 @@ package io.logreel.storage.internal.partition;
 
 import io.logreel.storage.internal.metadata.JsonFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
@@ -18,6 +19,7 @@ import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.TreeMap;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * A partition's {@code partition.json}.
@@ -93,7 +95,18 @@ public record PartitionState(
         }
     }
 
-    public void write(PartitionFolder folder) throws IOException {
+    public void write(PartitionFolder folder) throws IOException { JsonFile.write(folder.disk(), file(folder), fields()); }
+
+public CommittedFile committed(PartitionFolder folder) throws IOException { return JsonFile.committed(file(folder), fields()); }
+
+/** For a copy that has kept segments which are purged here. Nothing is known any more of what was removed from those. */
+public PartitionState extendedBackTo(long offset, List<Gap> earlier) {
+long purged = start.orElse(0);
+return new PartitionState(OptionalLong.of(offset), Stream.concat(withGaps(earlier).gapsWithin(new OffsetRange(offset, purged)).stream(), gaps.stream()).toList(),
+Math.min(offset, firstOffset), Math.max(unchangedFrom, purged), compaction, removals);
+}
+
+private Map<String, Object> fields() {
         Map<String, Object> listed = new LinkedHashMap<>();
         gaps.forEach(gap -> listed.put(
                 Long.toString(gap.offsets().from()),
@@ -123,8 +136,7 @@ public record PartitionState(
         if (!removals.readLate().isEmpty()) {
             fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate()));
         }
-        JsonFile.write(folder.disk(), file(folder), fields);
-    }
+        return fields; }
 
     public PartitionState startingAt(long offset) {
         if (start.isPresent()) {

@@ -173,7 +173,7 @@ public final class HeaderFile {
                                 header.extent(kind).length() == Indexer.length(kind, changesets, header.state()));
     }
 
-    private static byte[] encode(PartitionFolder folder, SegmentHeader header) {
+    static byte[] encode(PartitionFolder folder, SegmentHeader header) {
         RecordSummary records = header.records();
         ByteBuffer out = ByteBuffer.allocate(BYTES).putInt(MAGIC).putShort((short) VERSION);
         out.put((byte) STATES.indexOf(header.state())).put((byte) TYPES.indexOf(header.timestampType()));

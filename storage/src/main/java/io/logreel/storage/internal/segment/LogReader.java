@@ -13,6 +13,7 @@ import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -111,7 +112,10 @@ public final class LogReader implements Closeable {
                 position - windowPosition + changeset().size());
     }
 
-    /** For a fault in the current changeset's records. */
+    /** Likewise, good until it moves on. */
+ByteBuffer viewOfChangeset() { return ByteBuffer.wrap(window, position - windowPosition, changeset().size()); }
+
+/** For a fault in the current changeset's records. */
     public DamageException damage(MalformedException fault) {
         return damage(position, fault, changeset().offsets());
     }

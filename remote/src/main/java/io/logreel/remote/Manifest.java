@@ -1,0 +1,17 @@
+package io.logreel.remote;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * A version with all that it holds. Its object lists only what differs from an index, which changes seldom.
+ *
+ * @param indexed what the index lists; nothing if there is none
+ */
+record Manifest(Version version, Optional<StoredObject> index, Contents indexed, Contents contents) {
+static final String INDEXES = "indexes/";
+
+/** Every object that it needs, besides its own. */
+List<StoredObject> objects() { return Stream.concat(index.stream(), contents.packs().values().stream().map(Pack::object)).toList(); }
+}
