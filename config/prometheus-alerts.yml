@@ -30,6 +30,10 @@ groups:
         expr: logreel_sink_checkpoint_age_seconds > 900
         for: 5m
         annotations: {summary: "No checkpoint has been completed for 15 minutes. See 'logreel ls --checkpoints'."}
+      - alert: LogreelRemoteStale
+        expr: logreel_sink_remote_age_seconds > 900
+        for: 5m
+        annotations: {summary: "The remote has had no complete push for 15 minutes. The log says why."}
       - alert: LogreelReplayStuck
         expr: logreel_source_task_records_left > 0 and rate(logreel_source_task_records_total[10m]) == 0
         for: 10m

@@ -74,6 +74,8 @@
         <configuration>
           <!-- Tests mostly wait for other processes. Each fork has clusters of its own. -->
           <forkCount>2</forkCount>
+          <!-- This order ends with short classes, so that neither fork is left idle. -->
+          <runOrder>reversealphabetical</runOrder>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <environmentVariables>
             <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>

@@ -27,8 +27,7 @@ public final class Benchmarks implements Callable<Integer> {
         QUOTA,
         BACKUP,
         TOPICS,
-        CHECKPOINT,
-        OFFLINE,
+        CHECKPOINT, PUSH, REMOTE, REQUESTS, OFFLINE,
         STORAGE,
         GROWTH,
         AVRO,
@@ -92,7 +91,10 @@ public final class Benchmarks implements Callable<Integer> {
             case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
             case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
             case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
-            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case PUSH -> RemoteBenchmark.push(table, folder, workload);
+case REMOTE -> onCluster(folder, bench -> RemoteBenchmark.restore(table, bench, workload));
+case REQUESTS -> RemoteBenchmark.requests(table, folder, workload);
+case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
             case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));

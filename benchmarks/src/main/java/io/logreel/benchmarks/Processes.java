@@ -4,6 +4,7 @@ import io.logreel.examples.local.Checkout;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
@@ -11,10 +12,12 @@ import java.util.stream.Stream;
 final class Processes {
     private Processes() {}
 
-    static Process logreel(Object... args) throws IOException {
+    static Process logreel(Object... args) throws IOException { return logreelWith(Map.of(), args); }
+
+static Process logreelWith(Map<String, String> environment, Object... args) throws IOException {
         ProcessBuilder builder =
                 builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
-        builder.environment().merge("LOGREEL_OPTS", "-Xmx256m", (given, heap) -> given + " " + heap);
+        builder.environment().putAll(environment); builder.environment().merge("LOGREEL_OPTS", "-Xmx256m", (given, heap) -> given + " " + heap);
         return builder.start();
     }
 
@@ -78,8 +81,9 @@ final class Processes {
     }
 
     private static ProcessBuilder builder(Stream<Object> command) {
-        return new ProcessBuilder(command.map(String::valueOf).toList())
-                .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+        ProcessBuilder builder = new ProcessBuilder(command.map(String::valueOf).toList());
+builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
+return builder.redirectOutput(ProcessBuilder.Redirect.DISCARD)
                 .redirectError(ProcessBuilder.Redirect.INHERIT);
     }
 }

@@ -7,6 +7,12 @@ import io.logreel.cli.formats.ImportedRecord;
 import io.logreel.cli.formats.JsonLineParser;
 import io.logreel.cli.formats.LineSource;
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.remote.Identity;
+import io.logreel.remote.Remote;
+import io.logreel.remote.RemoteArchive;
+import io.logreel.remote.store.BucketSettings;
+import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedTopic;
@@ -19,6 +25,7 @@ import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.Finding;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.Verification;
@@ -35,7 +42,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
+import java.util.zip.GZIPOutputStream;
 import org.apache.avro.file.DataFileReader;
 import org.apache.avro.file.DataFileWriter;
 import org.apache.avro.generic.GenericDatumReader;
@@ -61,8 +71,9 @@ public final class Fuzzing {
             "schemas.json",
             "groups/orders/1000.json",
             "json",
-            "avro",
-            "kafka-log");
+            "avro", "kafka-log", "manifest");
+private static final Path REMOTE = ReleasedFormatTest.RELEASED.resolveSibling("format-1-remote").resolve("plain");
+private static final String MANIFEST = "versions/9999999998-1";
     private static final Terminal SILENT = new Terminal(
             InputStream.nullInputStream(),
             OutputStream.nullOutputStream(),
@@ -83,7 +94,10 @@ public final class Fuzzing {
                 Files.copy(file, folder.resolve("archive").resolve(SOURCE.relativize(file)));
             }
         }
-        Files.createDirectory(folder.resolve("t-0"));
+        try (Stream<Path> files = Files.walk(REMOTE)) {
+for (Path file : files.filter(each -> !each.endsWith("9999999997-2")).toList()) { Files.copy(file, folder.resolve("remote").resolve(REMOTE.relativize(file))); }
+}
+Files.createDirectory(folder.resolve("t-0"));
         expected = read();
         Logreel.run(
                 SILENT,
@@ -102,7 +116,8 @@ public final class Fuzzing {
                     Files.readAllLines(SOURCE.resolveSibling("records.jsonl"))
                             .get(1)
                             .getBytes(UTF_8);
-                case "avro" -> uncompressed(folder.resolve("typed.avro"));
+                case "manifest" -> choice % 2 == 0 ? Files.readAllBytes(REMOTE.resolve(MANIFEST)) : new GZIPInputStream(new ByteArrayInputStream(Files.readAllBytes(REMOTE.resolve(MANIFEST)))).readAllBytes();
+case "avro" -> uncompressed(folder.resolve("typed.avro"));
                 default -> Files.readAllBytes(SOURCE.resolve(target.equals("kafka-log") ? SEGMENT + ".log" : target));
             };
             seeds.add(ByteBuffer.allocate(intact.length + 1)
@@ -132,6 +147,7 @@ public final class Fuzzing {
                 drain(() -> new ContainerSource(
                         new ByteArrayInputStream(bytes), ContainerSource.SchemaKeeper.NONE, RecordFormat.AVRO));
             case "kafka-log" -> readBrokerLog(bytes);
+case "manifest" -> readRemoteWith(bytes, (input[0] & 1) == 1);
             default -> readArchiveWith(folder.resolve("archive").resolve(target), bytes, fitted);
         }
     }
@@ -161,15 +177,25 @@ public final class Fuzzing {
         }
     }
 
-    private static List<Object> read() throws IOException {
-        ArchivedTopic topic =
-                Archive.open(folder.resolve("archive")).topics("orders"::equals).get(0);
+    /** @param inflated whether the bytes get gzip's framing and checksum */
+private static void readRemoteWith(byte[] bytes, boolean inflated) throws IOException {
+try (OutputStream file = Files.newOutputStream(folder.resolve("remote").resolve(MANIFEST)); OutputStream out = inflated ? new GZIPOutputStream(file) : file) { out.write(bytes); }
+try (Remote remote = Remote.connect(RemoteUrl.parse("file://" + folder.resolve("remote").toAbsolutePath()), BucketSettings.USUAL); RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
+if (!opened.archive().topics("orders"::equals).isEmpty() && !read(opened.archive()).equals(expected) && !inflated) { throw new AssertionError("Wrong records after a change to a manifest"); }
+} catch (RemoteException | ArchiveException | InvalidInputException ours) {
+// As it should be.
+}
+}
+
+private static List<Object> read() throws IOException { return read(Archive.open(folder.resolve("archive"))); }
+
+private static List<Object> read(Archive archive) throws IOException { ArchivedTopic topic = archive.topics("orders"::equals).get(0);
         PartitionSnapshot snapshot = topic.partition(0).snapshot();
         List<Object> found = new ArrayList<>(List.of(
                 topic.groupsAt(1000),
                 topic.partition(0).gaps(),
                 snapshot.countBefore(12),
-                snapshot.changesets(0, Math.min(3, snapshot.changesetCount()))));
+                snapshot.changesets(0, Math.min(3, snapshot.changesetCount())).toString().replaceAll("log=[^,]*/", "")));
         for (int way = 0; way < 3; way++) {
             try (RecordCursor cursor = way == 0
                     ? snapshot.read()

@@ -19,6 +19,7 @@ import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.model.WriterOptions;
@@ -31,6 +32,8 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code format-1} is an archive as the first release wrote it. It must never be changed, and always be read whole. */
 class ReleasedFormatTest extends CommandScenario {
@@ -134,8 +137,19 @@ class ReleasedFormatTest extends CommandScenario {
         assertThat(partition("payments").topic().metadata().settings().codec()).isEqualTo("lz4");
     }
 
-    @Test
-    void itCanBeWrittenOnAndMaintained() throws IOException {
+    /** Both remotes were pushed from {@code format-1}. The plain one's second version has an index. */
+@ParameterizedTest @ValueSource(strings = {"plain", "encrypted"})
+void aReleasedRemoteIsReadWhole(String name) throws IOException {
+Path sample = RELEASED.resolveSibling("format-1-remote");
+String url = "file://" + sample.resolve(name);
+Path key = sample.resolve("sample-identity.txt");
+
+runOn(url, 0, "verify", "--identity", key);
+assertThat(runOn(url, 0, "cat", "--identity", key, "--remote-version", 1)).isEqualTo(run(0, "cat"));
+assertThat(Archive.open(sample.resolve("pushed-archive")).pushes()).containsExactly(new PushState("s3://backups/kafka", 7, 1000, Map.of("orders/partition-0", 12L)));
+}
+
+@Test void itCanBeWrittenOnAndMaintained() throws IOException {
         List<String> before = values("--topic", "orders");
         Archive opened = Archive.open(archive);
         try (ArchiveWriter writer = opened.writer(WriterOptions.DEFAULTS)) {

@@ -49,7 +49,7 @@ class ValidationTest {
                 "consumer.override.isolation.level",
                 "read_committed",
                 "kafka.sasl.jaas.config",
-                "secret"));
+                "hunter2"));
         Stream.of("key", "value", "header")
                 .forEach(part -> config.put(part + ".converter", CommonSettings.BYTE_ARRAY_CONVERTER));
     }
@@ -93,8 +93,18 @@ class ValidationTest {
         assertThat(errors(connector)).containsKeys("archive.dir", "kafka.bootstrap.servers");
     }
 
-    @Test
-    void theIsolationLevelMustBeSetOrDeclared() {
+    @ParameterizedTest @MethodSource("both")
+void aRemotesSecretsAreNotEchoedAndItsKeysNeedItsUrl(Connector connector) {
+String key = connector instanceof ArchiveSinkConnector ? "remote.encrypt.to" : "remote.identity";
+config.putAll(Map.of("remote.secret.access.key", "hunter2", key, "AGE-SECRET-KEY-1HUNTER2"));
+assertThat(errors(connector)).containsKeys("remote.url", "remote.secret.access.key");
+
+config.putAll(Map.of("remote.url", "file://" + folder.resolve("remote"), "remote.access.key.id", "id"));
+assertThat(errors(connector)).hasSize(1);
+assertThat(connector.validate(config).configValues().toString()).doesNotContainIgnoringCase("hunter2");
+}
+
+@Test void theIsolationLevelMustBeSetOrDeclared() {
         String key = "consumer.override.isolation.level";
         config.remove(key);
         assertThat(sinkErrors().get(key))
@@ -216,9 +226,9 @@ class ValidationTest {
                 .isEqualTo(connector.taskConfigs(2))
                 .allSatisfy(task -> {
                     assertThat(task).containsEntry("archive.id", id);
-                    assertThat(task.values()).containsOnlyOnce("secret");
+                    assertThat(task.values()).containsOnlyOnce("hunter2");
                 });
-        assertThat(connector.validate(config).configValues().toString()).doesNotContain("secret");
+        assertThat(connector.validate(config).configValues().toString()).doesNotContain("hunter2");
         connector.stop();
     }
 

@@ -22,8 +22,7 @@ class ArchitectureTest {
         "avro, storage",
         "core, storage",
         "wire, storage|core",
-        "connect, storage|core|avro",
-        "cli, storage|core|avro|wire"
+        "remote, storage", "connect, storage|core|avro|remote", "cli, storage|core|avro|remote|wire"
     })
     void aModuleUsesOnlyThoseBelowIt(String module, String allowed) {
         noClasses()
@@ -38,7 +37,7 @@ class ArchitectureTest {
     @ParameterizedTest
     @CsvSource({
         "storage, org.apache.kafka..",
-        "avro, org.apache.kafka..",
+        "avro, org.apache.kafka..", "remote, org.apache.kafka..",
         "core, org.apache.kafka.connect..",
         "wire, org.apache.kafka.connect..",
         "cli, org.apache.kafka.connect.."

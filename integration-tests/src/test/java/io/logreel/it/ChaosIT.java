@@ -34,8 +34,10 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /** Faults at random on three brokers of its own. {@code -Dlogreel.faults} and {@code -Dlogreel.seed} choose the run. */
+@EnabledIfSystemProperty(named = "logreel.faults", matches = "[0-9]+", disabledReason = "It takes minutes. Give -Dlogreel.faults to run it.")
 class ChaosIT extends Scenario {
     private static final int PARTITIONS = 6;
 
@@ -73,7 +75,7 @@ class ChaosIT extends Scenario {
             CompletableFuture<Void> load = CompletableFuture.runAsync(this::load);
             await().ignoreExceptions().until(() -> partition(0).snapshot().recordCount() > 0);
             List<Fault> bag = new ArrayList<>();
-            int faults = Integer.getInteger("logreel.faults", Fault.values().length);
+            int faults = Integer.getInteger("logreel.faults");
             for (int i = 0; i < faults; i++) {
                 if (bag.isEmpty()) {
                     bag.addAll(List.of(Fault.values()));

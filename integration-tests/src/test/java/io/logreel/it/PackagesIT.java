@@ -128,7 +128,7 @@ class PackagesIT extends Scenario {
                         Map.of());
             }
             checkOldTransactionsAreNoticed(broker.bootstrapServers());
-            inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a")
+            inProcess(broker.bootstrapServers(), "backup", "--topic", topic + "a", "--group", topic + "a")
                     .expect(0);
             for (String codec : List.of("zstd", "lz4")) {
                 inProcess(

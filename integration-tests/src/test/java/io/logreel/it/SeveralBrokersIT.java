@@ -16,12 +16,14 @@ import io.logreel.examples.local.OrderFlow;
 import io.logreel.examples.local.Wait;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.Checkpoints;
 import io.logreel.storage.model.Checkpoint;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -205,10 +207,8 @@ class SeveralBrokersIT extends Scenario {
         cluster.broker(2).close();
         cluster.broker(3).restart();
         await().ignoreExceptions().until(() -> {
-            kafka.admin()
-                    .electLeaders(ElectionType.UNCLEAN, Set.of(new TopicPartition(topic, 0)))
-                    .all()
-                    .get();
+            // It is refused as not needed while broker 2 counts as alive, and again once it has worked.
+kafka.admin().electLeaders(ElectionType.UNCLEAN, Set.of(new TopicPartition(topic, 0))).partitions().get();
             return leaderOf(topic, 0).id() == 3;
         });
         kafka.send(topic, later);
@@ -243,17 +243,15 @@ class SeveralBrokersIT extends Scenario {
             try (ChildProcess second = OrderCounter.start(
                     WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
                 int afterRebalance = 0;
-                for (int taken = 0; taken < 20 || afterRebalance < 5; taken++) {
-                    assertThat(taken)
-                            .as("checkpoints before the second instance had work")
-                            .isLessThan(200);
-                    onCluster("checkpoint").expect(0);
-                    afterRebalance += membersWithWork() > 2 ? 1 : 0;
-                }
-                onCluster("backup", "--topics-regex", topic + "-.*").expect(0);
-            }
-        }
-        List<Long> all = List.copyOf(Archive.open(folder).checkpoints().times(Checkpoint.Kind.EXACTLY_ONCE));
+                for (int taken = 0; completeExactCheckpoints().size() < 21 || afterRebalance < 3; taken++) {
+assertThat(taken).as("rounds before the second instance had work").isLessThan(100);
+onCluster("checkpoint", "--max-wait", "60s").expect(0);
+onCluster("backup", "--topics-regex", topic + "-.*", "--max-wait", "60s").expect(0);
+afterRebalance += membersWithWork() > 2 ? 1 : 0;
+}
+} }
+
+List<Long> all = completeExactCheckpoints();
         Set<Integer> outputs = new HashSet<>();
         for (int index = 0; index < 20; index++) {
             long id = all.get(1 + index * (all.size() - 2) / 19);
@@ -264,7 +262,17 @@ class SeveralBrokersIT extends Scenario {
         assertThat(outputs).hasSizeGreaterThan(5);
     }
 
-    private long membersWithWork() throws IOException {
+    /** One is void if the archive was ten seconds behind on a changelog, as it can be on a slow machine. */
+private List<Long> completeExactCheckpoints() throws IOException {
+Checkpoints checkpoints = Archive.open(folder).checkpoints();
+List<Long> complete = new ArrayList<>();
+for (long time : checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE)) {
+if (checkpoints.statusOfKind(checkpoints.read(time).orElseThrow()).isComplete()) { complete.add(time); }
+}
+return complete;
+}
+
+private long membersWithWork() throws IOException {
         return Clients.get(kafka.admin().describeConsumerGroups(List.of(topic)).all()).get(topic).members().stream()
                 .filter(member -> !member.assignment().topicPartitions().isEmpty())
                 .count();

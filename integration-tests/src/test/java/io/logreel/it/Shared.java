@@ -5,6 +5,7 @@ import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalBroker;
+import io.logreel.examples.local.LocalBucket;
 import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import java.io.IOException;
@@ -31,6 +32,7 @@ final class Shared {
     private static Clients clients;
     private static LocalWorker worker;
     private static SecureBroker second;
+private static LocalBucket bucket;
 
     static {
         try {
@@ -71,7 +73,9 @@ final class Shared {
         return second;
     }
 
-    /** With exactly-once source support, as shipped. */
+    static synchronized LocalBucket bucket() throws IOException { if (bucket == null) { bucket = new LocalBucket(FOLDER.resolve("bucket")); } return bucket; }
+
+/** With exactly-once source support, as shipped. */
     static synchronized LocalWorker worker() throws IOException {
         if (worker == null) {
             worker = LocalWorker.distributed(FOLDER.resolve("worker"), Jvm.quick(), servers(), Map.of());

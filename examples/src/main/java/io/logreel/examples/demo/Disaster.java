@@ -62,9 +62,9 @@ final class Disaster {
     }
 
     /** Returns once the sink has completed a checkpoint, and leaves it running. */
-    static void archive(DemoCluster cluster, Path archive) throws IOException {
+    static void archive(DemoCluster cluster, Path archive, ConnectorFile connector) throws IOException {
         Demo.say("Archiving records, settings and group offsets");
-        String sink = cluster.post(ConnectorFile.shipped("archive-sink.json", archive, cluster.bootstrapServers(), "")
+        String sink = cluster.post(connector
                 .without("topics")
                 .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsDemo.NAME + "-.*")
                 .with("snapshot.interval.ms", "1s"));

@@ -32,7 +32,10 @@ public final class LocalBroker implements Broker {
             "auto.create.topics.enable",
             "false");
 
-    /** A broker's place in its cluster. Node 1 is the only controller too. */
+    /** A broker runs only Kafka's own classes, and starts sooner without verifying them. */
+private static final String UNVERIFIED = "-XX:-BytecodeVerificationRemote";
+
+/** A broker's place in its cluster. Node 1 is the only controller too. */
     record Node(int id, Uuid clusterId, String controller) {}
 
     private final int id;
@@ -91,9 +94,7 @@ public final class LocalBroker implements Broker {
                 "log.dirs",
                 folder.resolve("data").toString()));
         Path properties = Jvm.writeProperties(folder.resolve("server.properties"), all);
-        jvm.start(
-                        folder,
-                        "kafka.tools.StorageTool",
+        jvm.withOptions(UNVERIFIED).start(folder, "kafka.tools.StorageTool",
                         "format",
                         "--cluster-id=" + node.clusterId(),
                         "--config",
@@ -128,7 +129,7 @@ public final class LocalBroker implements Broker {
     }
 
     private ChildProcess launch() throws IOException {
-        ChildProcess child = jvm.start(folder, "kafka.Kafka", properties.toString());
+        ChildProcess child = jvm.withOptions(UNVERIFIED).start(folder, "kafka.Kafka", properties.toString());
         try (Admin admin = Admin.create(Map.of(
                 "bootstrap.servers",
                 address,

@@ -83,15 +83,9 @@ public final class Backup {
                 CheckpointStatus status = consumer.isCheckpointOutdated()
                         ? OUTDATED
                         : checkpointer.checkpoints().status(taken.checkpoint());
-                CheckpointStatus ofKind =
-                        status.isComplete() && taken.checkpoint().isExactlyOnce()
-                                ? checkpointer.checkpoints().statusOfKind(taken.checkpoint())
-                                : status;
-                boolean done = status.isComplete()
-                        ? recent && (ofKind.isComplete() || attempt >= MIN_ATTEMPTS)
-                        : (!left.isEmpty() && !consumer.isCheckpointOutdated())
-                                || (attempt >= MIN_ATTEMPTS && now - bulkDoneNanos > TIMEOUT.toNanos());
-                if (done) {
+                CheckpointStatus ofKind = statusOfKind(checkpointer, taken.checkpoint(), status);
+boolean givesUp = (!left.isEmpty() && !consumer.isCheckpointOutdated()) || isOutOfTime(attempt, now - bulkDoneNanos);
+if (status.isComplete() ? recent && isAsGoodAsItGets(ofKind, attempt) : givesUp) {
                     return finish(cluster, archive, consumer, taken, left, status, ofKind);
                 }
                 if (!ofKind.isComplete() && attempt > 1) {
@@ -101,7 +95,15 @@ public final class Backup {
         }
     }
 
-    private static Result finish(
+    private static boolean isOutOfTime(int attempt, long nanosSinceBulk) { return attempt >= MIN_ATTEMPTS && nanosSinceBulk > TIMEOUT.toNanos(); }
+
+private static boolean isAsGoodAsItGets(CheckpointStatus ofKind, int attempt) { return ofKind.isComplete() || attempt >= MIN_ATTEMPTS; }
+
+private static CheckpointStatus statusOfKind(Checkpointer checkpointer, Checkpoint checkpoint, CheckpointStatus status) throws IOException {
+return status.isComplete() && checkpoint.isExactlyOnce() ? checkpointer.checkpoints().statusOfKind(checkpoint) : status;
+}
+
+private static Result finish(
             Cluster cluster,
             Archive archive,
             BackupConsumer consumer,
