@@ -18,37 +18,60 @@ import java.util.stream.Collectors;
  * @param packs by name
  * @param partitions by folder
  */
-record Contents(NavigableMap<String, RemoteFile> files, Map<String, Pack> packs, Map<String, PartitionNotes> partitions) {
-static final String NAME = ".name";
+record Contents(
+        NavigableMap<String, RemoteFile> files, Map<String, Pack> packs, Map<String, PartitionNotes> partitions) {
+    static final String NAME = ".name";
 
-private static final Pattern LOG = Pattern.compile("0[0-8][0-9]{18}\\.log");
+    private static final Pattern LOG = Pattern.compile("0[0-8][0-9]{18}\\.log");
 
-static Contents empty() { return new Contents(new TreeMap<>(), new TreeMap<>(), new TreeMap<>()); }
+    static Contents empty() {
+        return new Contents(new TreeMap<>(), new TreeMap<>(), new TreeMap<>());
+    }
 
-static String keyOf(String folder, String name) { return folder + "/" + name; }
+    static String keyOf(String folder, String name) {
+        return folder + "/" + name;
+    }
 
-static String folderOf(String key) { return key.substring(0, key.indexOf('/')); }
+    static String folderOf(String key) {
+        return key.substring(0, key.indexOf('/'));
+    }
 
-static String nameOf(String key) { return key.substring(key.indexOf('/') + 1); }
+    static String nameOf(String key) {
+        return key.substring(key.indexOf('/') + 1);
+    }
 
-Contents copy() { return new Contents(new TreeMap<>(files), new TreeMap<>(packs), new TreeMap<>(partitions)); }
+    Contents copy() {
+        return new Contents(new TreeMap<>(files), new TreeMap<>(packs), new TreeMap<>(partitions));
+    }
 
-/** A view. */
-NavigableMap<String, RemoteFile> filesIn(String folder) { return files.subMap(folder + "/", true, folder + "0", false); }
+    /** A view. */
+    NavigableMap<String, RemoteFile> filesIn(String folder) {
+        return files.subMap(folder + "/", true, folder + "0", false);
+    }
 
-/** The base offsets of a partition's segments. */
-NavigableSet<Long> segmentsIn(String folder) {
-return filesIn(folder).keySet().stream().map(Contents::nameOf).filter(LOG.asMatchPredicate()).map(name -> Long.parseLong(name, 0, 20, 10)).collect(Collectors.toCollection(TreeSet::new));
-}
+    /** The base offsets of a partition's segments. */
+    NavigableSet<Long> segmentsIn(String folder) {
+        return filesIn(folder).keySet().stream()
+                .map(Contents::nameOf)
+                .filter(LOG.asMatchPredicate())
+                .map(name -> Long.parseLong(name, 0, 20, 10))
+                .collect(Collectors.toCollection(TreeSet::new));
+    }
 
-/** By pack, how many of its bytes belong to files. */
-Map<String, Long> usedBytes() {
-Map<String, Long> used = new HashMap<>();
-files.values().forEach(file -> file.extents().forEach(extent -> used.merge(extent.pack(), (long) extent.length(), Long::sum)));
-return used;
-}
+    /** By pack, how many of its bytes belong to files. */
+    Map<String, Long> usedBytes() {
+        Map<String, Long> used = new HashMap<>();
+        files.values()
+                .forEach(file ->
+                        file.extents().forEach(extent -> used.merge(extent.pack(), (long) extent.length(), Long::sum)));
+        return used;
+    }
 
-void dropUnusedPacks() { packs.keySet().retainAll(usedBytes().keySet()); }
+    void dropUnusedPacks() {
+        packs.keySet().retainAll(usedBytes().keySet());
+    }
 
-Pack pack(String name) { return requireNonNull(packs.get(name)); }
+    Pack pack(String name) {
+        return requireNonNull(packs.get(name));
+    }
 }

@@ -17,41 +17,57 @@ import javax.crypto.spec.SecretKeySpec;
  * reveal, so a reader of the bucket cannot try out guesses. For one thread.
  */
 final class Digests {
-private static final SecureRandom RANDOM = new SecureRandom();
+    private static final SecureRandom RANDOM = new SecureRandom();
 
-private final Mac mac;
+    private final Mac mac;
 
-Digests(UUID archiveId) {
-try {
-mac = Mac.getInstance("HmacSHA256");
-mac.init(new SecretKeySpec(archiveId.toString().getBytes(UTF_8), "HmacSHA256"));
-} catch (GeneralSecurityException e) { throw new IllegalStateException("Every JVM has HmacSHA256", e); }
-}
+    Digests(UUID archiveId) {
+        try {
+            mac = Mac.getInstance("HmacSHA256");
+            mac.init(new SecretKeySpec(archiveId.toString().getBytes(UTF_8), "HmacSHA256"));
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JVM has HmacSHA256", e);
+        }
+    }
 
-static String sha256(ByteBuffer bytes) {
-try {
-MessageDigest digest = MessageDigest.getInstance("SHA-256");
-digest.update(bytes.duplicate());
-return HexFormat.of().formatHex(digest.digest());
-} catch (GeneralSecurityException e) { throw new IllegalStateException("Every JVM has SHA-256", e); }
-}
+    static String sha256(ByteBuffer bytes) {
+        try {
+            MessageDigest digest = MessageDigest.getInstance("SHA-256");
+            digest.update(bytes.duplicate());
+            return HexFormat.of().formatHex(digest.digest());
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("Every JVM has SHA-256", e);
+        }
+    }
 
-static String randomId() { return HexFormat.of().toHexDigits(RANDOM.nextLong()); }
+    static String randomId() {
+        return HexFormat.of().toHexDigits(RANDOM.nextLong());
+    }
 
-String archive() { return HexFormat.of().toHexDigits(of("archive")); }
+    String archive() {
+        return HexFormat.of().toHexDigits(of("archive"));
+    }
 
-String folder(String path) { return HexFormat.of().toHexDigits(of("folder " + path)); }
+    String folder(String path) {
+        return HexFormat.of().toHexDigits(of("folder " + path));
+    }
 
-/** Hides a file's fingerprint, or gives it back. */
-long mask(String file, int length, long fingerprint) { return fingerprint ^ of("file " + file + " " + length); }
+    /** Hides a file's fingerprint, or gives it back. */
+    long mask(String file, int length, long fingerprint) {
+        return fingerprint ^ of("file " + file + " " + length);
+    }
 
-int extent(String file, int from, int length, CRC32C bytes) { return (int) of("extent " + file + " " + from + " " + length + " " + bytes.getValue()); }
+    int extent(String file, int from, int length, CRC32C bytes) {
+        return (int) of("extent " + file + " " + from + " " + length + " " + bytes.getValue());
+    }
 
-boolean matches(String file, Extent extent, byte[] bytes) {
-CRC32C crc = new CRC32C();
-crc.update(bytes);
-return extent(file, extent.from(), bytes.length, crc) == extent.check();
-}
+    boolean matches(String file, Extent extent, byte[] bytes) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes);
+        return extent(file, extent.from(), bytes.length, crc) == extent.check();
+    }
 
-private long of(String text) { return ByteBuffer.wrap(mac.doFinal(text.getBytes(UTF_8))).getLong(); }
+    private long of(String text) {
+        return ByteBuffer.wrap(mac.doFinal(text.getBytes(UTF_8))).getLong();
+    }
 }

@@ -18,52 +18,78 @@ import java.util.stream.Stream;
  * sends only the rest. For one thread.
  */
 final class Drafts {
-static final String FOLDER = "drafts/";
+    static final String FOLDER = "drafts/";
 
-private final ObjectStore store;
-private final long version;
-private final Map<String, NavigableMap<Integer, Extent>> extents = new HashMap<>();
-private final Map<String, Pack> packs = new HashMap<>();
-private Contents unlisted = Contents.empty();
-private long listedBytes;
+    private final ObjectStore store;
+    private final long version;
+    private final Map<String, NavigableMap<Integer, Extent>> extents = new HashMap<>();
+    private final Map<String, Pack> packs = new HashMap<>();
+    private Contents unlisted = Contents.empty();
+    private long listedBytes;
 
-Drafts(ObjectStore store, long version) { this.store = store; this.version = version; }
+    Drafts(ObjectStore store, long version) {
+        this.store = store;
+        this.version = version;
+    }
 
-/** Takes in those of earlier pushes, as far as their packs are still there and have the right recipients. */
-void load(Recipients recipients) throws RemoteException {
-List<ObjectStore.Listed> drafts = store.list(StoredObject.prefix(FOLDER, version));
-Set<String> present = drafts.isEmpty() ? Set.of() : store.list(StoredObject.prefix(Pack.FOLDER, version)).stream().map(ObjectStore.Listed::key).collect(Collectors.toSet());
-for (ObjectStore.Listed listed : drafts) {
-Contents draft = read(listed.key());
-draft.packs().values().stream().filter(pack -> pack.recipients().equals(recipients.id()) && present.contains(pack.object().key())).forEach(pack -> packs.put(pack.name(), pack));
-draft.files().forEach((key, file) -> file.extents().stream().filter(extent -> packs.containsKey(extent.pack()))
-.forEach(extent -> extents.computeIfAbsent(key, any -> new TreeMap<>()).put(extent.from(), extent)));
-}
-}
+    /** Takes in those of earlier pushes, as far as their packs are still there and have the right recipients. */
+    void load(Recipients recipients) throws RemoteException {
+        List<ObjectStore.Listed> drafts = store.list(StoredObject.prefix(FOLDER, version));
+        Set<String> present = drafts.isEmpty()
+                ? Set.of()
+                : store.list(StoredObject.prefix(Pack.FOLDER, version)).stream()
+                        .map(ObjectStore.Listed::key)
+                        .collect(Collectors.toSet());
+        for (ObjectStore.Listed listed : drafts) {
+            Contents draft = read(listed.key());
+            draft.packs().values().stream()
+                    .filter(pack -> pack.recipients().equals(recipients.id())
+                            && present.contains(pack.object().key()))
+                    .forEach(pack -> packs.put(pack.name(), pack));
+            draft.files()
+                    .forEach((key, file) -> file.extents().stream()
+                            .filter(extent -> packs.containsKey(extent.pack()))
+                            .forEach(extent -> extents.computeIfAbsent(key, any -> new TreeMap<>())
+                                    .put(extent.from(), extent)));
+        }
+    }
 
-/** The first range of the file that begins at or after the position. The file may have had other bytes then. */
-Optional<Extent> next(String file, int position) {
-return Optional.ofNullable(extents.get(file)).map(known -> known.ceilingEntry(position)).map(Map.Entry::getValue);
-}
+    /** The first range of the file that begins at or after the position. The file may have had other bytes then. */
+    Optional<Extent> next(String file, int position) {
+        return Optional.ofNullable(extents.get(file))
+                .map(known -> known.ceilingEntry(position))
+                .map(Map.Entry::getValue);
+    }
 
-Map<String, Pack> packs() { return packs; }
+    Map<String, Pack> packs() {
+        return packs;
+    }
 
-/** Drafts get rarer as a push grows, so that few requests save four fifths of its work. */
-void add(Pack pack, Map<String, List<Extent>> ranges) throws IOException {
-unlisted.packs().put(pack.name(), pack);
-ranges.forEach((key, own) -> unlisted.files().merge(key, new RemoteFile(0, own), (first, second) -> new RemoteFile(0, Stream.concat(first.extents().stream(), own.stream()).toList())));
-long bytes = unlisted.packs().values().stream().mapToLong(Pack::size).sum();
-if (bytes >= listedBytes / 4) {
-StoredObject.write(store, StoredObject.newKey(FOLDER, version), ManifestWriter.contents(unlisted));
-listedBytes += bytes;
-unlisted = Contents.empty();
-}
-}
+    /** Drafts get rarer as a push grows, so that few requests save four fifths of its work. */
+    void add(Pack pack, Map<String, List<Extent>> ranges) throws IOException {
+        unlisted.packs().put(pack.name(), pack);
+        ranges.forEach((key, own) -> unlisted.files()
+                .merge(
+                        key,
+                        new RemoteFile(0, own),
+                        (first, second) -> new RemoteFile(
+                                0,
+                                Stream.concat(first.extents().stream(), own.stream())
+                                        .toList())));
+        long bytes = unlisted.packs().values().stream().mapToLong(Pack::size).sum();
+        if (bytes >= listedBytes / 4) {
+            StoredObject.write(store, StoredObject.newKey(FOLDER, version), ManifestWriter.contents(unlisted));
+            listedBytes += bytes;
+            unlisted = Contents.empty();
+        }
+    }
 
-private Contents read(String key) {
-try {
-byte[] stored = store.get(key, ManifestReader.MAX_BYTES).orElse(null);
-return stored == null ? Contents.empty() : new ManifestReader(store.urlOf(key), stored).whole();
-} catch (RemoteException onlySavesWork) { return Contents.empty(); }
-}
+    private Contents read(String key) {
+        try {
+            byte[] stored = store.get(key, ManifestReader.MAX_BYTES).orElse(null);
+            return stored == null ? Contents.empty() : new ManifestReader(store.urlOf(key), stored).whole();
+        } catch (RemoteException onlySavesWork) {
+            return Contents.empty();
+        }
+    }
 }

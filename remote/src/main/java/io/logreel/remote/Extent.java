@@ -10,7 +10,11 @@ import java.util.List;
  * @param check of its bytes: see {@link Digests#extent}
  */
 record Extent(String pack, int position, int length, int from, int check) {
-static int endOf(List<Extent> extents) { return extents.isEmpty() ? 0 : extents.get(extents.size() - 1).to(); }
+    static int endOf(List<Extent> extents) {
+        return extents.isEmpty() ? 0 : extents.get(extents.size() - 1).to();
+    }
 
-int to() { return from + length; }
+    int to() {
+        return from + length;
+    }
 }

@@ -14,11 +14,23 @@ import java.util.HexFormat;
  * @param owner a topic's id, so that another topic in a folder of the same name is noticed
  */
 record FolderName(String path, String owner) implements CommittedFile {
-@Override public String name() { return Contents.NAME; }
+    @Override
+    public String name() {
+        return Contents.NAME;
+    }
 
-@Override public int length() { return path.length(); }
+    @Override
+    public int length() {
+        return path.length();
+    }
 
-@Override public long fingerprint() { return HexFormat.fromHexDigitsToLong(Digests.sha256(ByteBuffer.wrap(owner.getBytes(UTF_8))), 0, 16); }
+    @Override
+    public long fingerprint() {
+        return HexFormat.fromHexDigitsToLong(Digests.sha256(ByteBuffer.wrap(owner.getBytes(UTF_8))), 0, 16);
+    }
 
-@Override public InputStream open(int position) { return new ByteArrayInputStream(path.getBytes(UTF_8)); }
+    @Override
+    public InputStream open(int position) {
+        return new ByteArrayInputStream(path.getBytes(UTF_8));
+    }
 }

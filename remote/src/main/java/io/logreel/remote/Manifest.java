@@ -10,8 +10,11 @@ import java.util.stream.Stream;
  * @param indexed what the index lists; nothing if there is none
  */
 record Manifest(Version version, Optional<StoredObject> index, Contents indexed, Contents contents) {
-static final String INDEXES = "indexes/";
+    static final String INDEXES = "indexes/";
 
-/** Every object that it needs, besides its own. */
-List<StoredObject> objects() { return Stream.concat(index.stream(), contents.packs().values().stream().map(Pack::object)).toList(); }
+    /** Every object that it needs, besides its own. */
+    List<StoredObject> objects() {
+        return Stream.concat(index.stream(), contents.packs().values().stream().map(Pack::object))
+                .toList();
+    }
 }

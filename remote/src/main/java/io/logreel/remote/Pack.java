@@ -7,23 +7,29 @@ package io.logreel.remote;
  * @param recipients their {@link Recipients#id}
  */
 record Pack(Kind kind, int size, String recipients, StoredObject object) {
-static final String FOLDER = "packs/";
-static final int MAX_SIZE = 8 << 20;
+    static final String FOLDER = "packs/";
+    static final int MAX_SIZE = 8 << 20;
 
-/** Kept apart, so that listing an archive fetches no records, and only one kind can hold an erased key. */
-enum Kind {
-/** Logs, and the files that are derived from them. */
-RECORDS,
-/** Headers, the names of folders, and the other small files. */
-METADATA,
-/** Checkpoints, and snapshots of groups. */
-HISTORY
-}
+    /** Kept apart, so that listing an archive fetches no records, and only one kind can hold an erased key. */
+    enum Kind {
+        /** Logs, and the files that are derived from them. */
+        RECORDS,
+        /** Headers, the names of folders, and the other small files. */
+        METADATA,
+        /** Checkpoints, and snapshots of groups. */
+        HISTORY
+    }
 
-/** The age format adds a header, and 16 bytes for every 64 KiB. */
-static int maxStoredSize(int size) { return size + size / 4096 + 8192; }
+    /** The age format adds a header, and 16 bytes for every 64 KiB. */
+    static int maxStoredSize(int size) {
+        return size + size / 4096 + 8192;
+    }
 
-String name() { return object.key().substring(FOLDER.length()); }
+    String name() {
+        return object.key().substring(FOLDER.length());
+    }
 
-boolean isEncrypted() { return !recipients.equals(Recipients.NONE.id()); }
+    boolean isEncrypted() {
+        return !recipients.equals(Recipients.NONE.id());
+    }
 }

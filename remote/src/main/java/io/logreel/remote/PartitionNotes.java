@@ -11,5 +11,5 @@ import java.util.List;
  * @param erasedBelow since that push, records below this offset were erased in the remote
  */
 record PartitionNotes(long purgedBelow, long removals, long erasedBelow, List<Gap> gaps) {
-static final PartitionNotes NONE = new PartitionNotes(0, 0, 0, List.of());
+    static final PartitionNotes NONE = new PartitionNotes(0, 0, 0, List.of());
 }

@@ -9,5 +9,7 @@ import java.util.function.LongConsumer;
  * @param progress is told each amount of new bytes, and can end the push by throwing
  */
 public record PushOptions(Recipients recipients, boolean replace, int packSize, LongConsumer progress) {
-public PushOptions(Recipients recipients, boolean replace, LongConsumer progress) { this(recipients, replace, Pack.MAX_SIZE, progress); }
+    public PushOptions(Recipients recipients, boolean replace, LongConsumer progress) {
+        this(recipients, replace, Pack.MAX_SIZE, progress);
+    }
 }

@@ -9,4 +9,5 @@ import java.util.List;
  * @param problems a sentence for each part of the archive that the version does not have as it is now
  * @param warnings sentences
  */
-public record PushResult(Version version, boolean isNew, long sentBytes, List<String> problems, List<String> warnings) {}
+public record PushResult(
+        Version version, boolean isNew, long sentBytes, List<String> problems, List<String> warnings) {}

@@ -12,28 +12,47 @@ import java.util.stream.Stream;
 
 /** One version of a remote, open as an archive. Maintenance on it changes nothing in the remote until {@link Remote#commit}. */
 public final class RemoteArchive implements Closeable {
-private final Manifest manifest;
-private final PackCache packs;
-private final Path scratch = Path.of(System.getProperty("java.io.tmpdir"), "logreel-changes-" + Digests.randomId()).toAbsolutePath();
-private final Archive archive;
+    private final Manifest manifest;
+    private final PackCache packs;
+    private final Path scratch = Path.of(System.getProperty("java.io.tmpdir"), "logreel-changes-" + Digests.randomId())
+            .toAbsolutePath();
+    private final Archive archive;
 
-RemoteArchive(RemoteUrl url, ObjectStore store, Manifest manifest, Identity identity) throws IOException {
-this.manifest = manifest;
-this.packs = new PackCache(store, manifest, identity);
-try {
-this.archive = Archive.open(Path.of(url.toString()), new RemoteTree(store.urlOf(Versions.keyOf(manifest.version().number())), manifest.contents(), packs), scratch);
-} catch (IOException | RuntimeException e) { try (packs) { throw e; } }
-}
+    RemoteArchive(RemoteUrl url, ObjectStore store, Manifest manifest, Identity identity) throws IOException {
+        this.manifest = manifest;
+        this.packs = new PackCache(store, manifest, identity);
+        try {
+            this.archive = Archive.open(
+                    Path.of(url.toString()),
+                    new RemoteTree(
+                            store.urlOf(Versions.keyOf(manifest.version().number())), manifest.contents(), packs),
+                    scratch);
+        } catch (IOException | RuntimeException e) {
+            try (packs) {
+                throw e;
+            }
+        }
+    }
 
-public Archive archive() { return archive; }
+    public Archive archive() {
+        return archive;
+    }
 
-public Version version() { return manifest.version(); }
+    public Version version() {
+        return manifest.version();
+    }
 
-@Override public void close() throws IOException {
-try (packs; Stream<Path> changed = Files.exists(scratch) ? Files.walk(scratch) : Stream.of()) {
-for (Path file : changed.sorted(Comparator.reverseOrder()).toList()) { Files.delete(file); }
-}
-}
+    @Override
+    public void close() throws IOException {
+        try (packs;
+                Stream<Path> changed = Files.exists(scratch) ? Files.walk(scratch) : Stream.of()) {
+            for (Path file : changed.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
+    }
 
-Manifest manifest() { return manifest; }
+    Manifest manifest() {
+        return manifest;
+    }
 }

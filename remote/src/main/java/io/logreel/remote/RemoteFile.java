@@ -9,16 +9,22 @@ import java.util.List;
  * @param extents in order
  */
 record RemoteFile(long check, List<Extent> extents) {
-int length() { return Extent.endOf(extents); }
+    int length() {
+        return Extent.endOf(extents);
+    }
 
-/** The index of the extent that has this position. */
-int extentAt(long position) {
-int low = 0;
-int high = extents.size() - 1;
-while (low < high) {
-int middle = (low + high) >>> 1;
-if (extents.get(middle).to() <= position) { low = middle + 1; } else { high = middle; }
-}
-return low;
-}
+    /** The index of the extent that has this position. */
+    int extentAt(long position) {
+        int low = 0;
+        int high = extents.size() - 1;
+        while (low < high) {
+            int middle = (low + high) >>> 1;
+            if (extents.get(middle).to() <= position) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
+    }
 }

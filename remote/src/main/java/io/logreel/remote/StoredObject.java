@@ -7,26 +7,42 @@ import java.util.Locale;
 
 /** An object that a manifest refers to. */
 record StoredObject(String key, int size, String sha256) {
-/** Its name begins with the number of the version that it is made for, which is how a prune knows its age. */
-static String newKey(String folder, long version) { return prefix(folder, version) + Digests.randomId(); }
+    /** Its name begins with the number of the version that it is made for, which is how a prune knows its age. */
+    static String newKey(String folder, long version) {
+        return prefix(folder, version) + Digests.randomId();
+    }
 
-static String prefix(String folder, long version) { return String.format(Locale.ROOT, "%s%010d-", folder, version); }
+    static String prefix(String folder, long version) {
+        return String.format(Locale.ROOT, "%s%010d-", folder, version);
+    }
 
-static long versionOf(String key) { return Long.parseLong(key, key.indexOf('/') + 1, key.indexOf('-'), 10); }
+    static long versionOf(String key) {
+        return Long.parseLong(key, key.indexOf('/') + 1, key.indexOf('-'), 10);
+    }
 
-static StoredObject write(ObjectStore store, String key, ByteBuffer contents) throws RemoteException {
-StoredObject object = new StoredObject(key, contents.remaining(), Digests.sha256(contents));
-if (!store.create(key, contents)) { throw new RemoteException(store.urlOf(key) + " does not have the bytes that were sent. Try again."); }
-return object;
-}
+    static StoredObject write(ObjectStore store, String key, ByteBuffer contents) throws RemoteException {
+        StoredObject object = new StoredObject(key, contents.remaining(), Digests.sha256(contents));
+        if (!store.create(key, contents)) {
+            throw new RemoteException(store.urlOf(key) + " does not have the bytes that were sent. Try again.");
+        }
+        return object;
+    }
 
-byte[] read(ObjectStore store) throws RemoteException {
-byte[] bytes = store.get(key, size).orElseThrow(() -> new RemoteException(store.urlOf(key)
-+ " is missing. If a prune has dropped this version, read a later one. Otherwise put the object back, or read another version with --remote-version."));
-if (!Digests.sha256(ByteBuffer.wrap(bytes)).equals(sha256)) {
-throw new RemoteException("Damage in %s: %s. Put back a good copy, or read another version with --remote-version.".formatted(store.urlOf(key),
-bytes.length < size ? "it has " + bytes.length + " of its " + size + " bytes" : "it fails its SHA-256"));
-}
-return bytes;
-}
+    byte[] read(ObjectStore store) throws RemoteException {
+        byte[] bytes = store.get(key, size)
+                .orElseThrow(
+                        () -> new RemoteException(
+                                store.urlOf(key)
+                                        + " is missing. If a prune has dropped this version, read a later one. Otherwise put the object back, or read another version with --remote-version."));
+        if (!Digests.sha256(ByteBuffer.wrap(bytes)).equals(sha256)) {
+            throw new RemoteException(
+                    "Damage in %s: %s. Put back a good copy, or read another version with --remote-version."
+                            .formatted(
+                                    store.urlOf(key),
+                                    bytes.length < size
+                                            ? "it has " + bytes.length + " of its " + size + " bytes"
+                                            : "it fails its SHA-256"));
+        }
+        return bytes;
+    }
 }

@@ -9,4 +9,12 @@ package io.logreel.remote;
  * @param previous the id of the version before it
  * @param archive stands for the archive's id, and does not reveal it
  */
-public record Version(long number, long time, String madeBy, long bytes, String id, String previous, String archive, Recipients recipients) {}
+public record Version(
+        long number,
+        long time,
+        String madeBy,
+        long bytes,
+        String id,
+        String previous,
+        String archive,
+        Recipients recipients) {}

@@ -15,97 +15,152 @@ import org.jspecify.annotations.Nullable;
  * a manifest counts only if it is the latest, or the next one names it. For one thread.
  */
 final class Versions {
-static final String FOLDER = "versions/";
+    static final String FOLDER = "versions/";
 
-private static final long LAST_NUMBER = 9_999_999_999L;
+    private static final long LAST_NUMBER = 9_999_999_999L;
 
-/** A new index is written once so many entries would only be repeated, or so many differ from the old one. */
-private static final int MAX_REPEATED = 2_000;
+    /** A new index is written once so many entries would only be repeated, or so many differ from the old one. */
+    private static final int MAX_REPEATED = 2_000;
 
-private static final int MAX_UNINDEXED = 60_000;
+    private static final int MAX_UNINDEXED = 60_000;
 
-private final ObjectStore store;
-private @Nullable Manifest cached;
+    private final ObjectStore store;
+    private @Nullable Manifest cached;
 
-Versions(ObjectStore store) { this.store = store; }
+    Versions(ObjectStore store) {
+        this.store = store;
+    }
 
-static String keyOf(long number) { return StoredObject.prefix(FOLDER, LAST_NUMBER - number) + number; }
+    static String keyOf(long number) {
+        return StoredObject.prefix(FOLDER, LAST_NUMBER - number) + number;
+    }
 
-static long numberOf(String key) { return LAST_NUMBER - StoredObject.versionOf(key); }
+    static long numberOf(String key) {
+        return LAST_NUMBER - StoredObject.versionOf(key);
+    }
 
-/** 0 if there is none. */
-long latestNumber() throws RemoteException { return store.list(FOLDER, 1).stream().mapToLong(listed -> numberOf(listed.key())).findFirst().orElse(0); }
+    /** 0 if there is none. */
+    long latestNumber() throws RemoteException {
+        return store.list(FOLDER, 1).stream()
+                .mapToLong(listed -> numberOf(listed.key()))
+                .findFirst()
+                .orElse(0);
+    }
 
-/** Of all manifests, oldest first. */
-List<Long> numbers() throws RemoteException { return store.list(FOLDER).stream().map(listed -> numberOf(listed.key())).sorted().toList(); }
+    /** Of all manifests, oldest first. */
+    List<Long> numbers() throws RemoteException {
+        return store.list(FOLDER).stream()
+                .map(listed -> numberOf(listed.key()))
+                .sorted()
+                .toList();
+    }
 
-Optional<Manifest> latest() throws RemoteException {
-long number = latestNumber();
-return number == 0 ? Optional.empty() : Optional.of(read(number));
-}
+    Optional<Manifest> latest() throws RemoteException {
+        long number = latestNumber();
+        return number == 0 ? Optional.empty() : Optional.of(read(number));
+    }
 
-/** Reads only the beginning of its manifest. Empty if there is none. Any thread may ask. */
-Optional<Version> describe(long number) throws RemoteException {
-byte[] start = store.getStart(keyOf(number), ManifestReader.HEADER_BYTES).orElse(null);
-return start == null ? Optional.empty() : Optional.of(header(new ManifestReader(store.urlOf(keyOf(number)), start), number).version());
-}
+    /** Reads only the beginning of its manifest. Empty if there is none. Any thread may ask. */
+    Optional<Version> describe(long number) throws RemoteException {
+        byte[] start =
+                store.getStart(keyOf(number), ManifestReader.HEADER_BYTES).orElse(null);
+        return start == null
+                ? Optional.empty()
+                : Optional.of(header(new ManifestReader(store.urlOf(keyOf(number)), start), number)
+                        .version());
+    }
 
-/** For a manifest that is not the latest. */
-boolean isVersion(Version candidate) throws RemoteException {
-return describe(candidate.number() + 1).filter(next -> next.previous().equals(candidate.id())).isPresent();
-}
+    /** For a manifest that is not the latest. */
+    boolean isVersion(Version candidate) throws RemoteException {
+        return describe(candidate.number() + 1)
+                .filter(next -> next.previous().equals(candidate.id()))
+                .isPresent();
+    }
 
-Manifest read(long number) throws RemoteException {
-Manifest known = cached;
-if (known != null && known.version().number() == number) { return known; }
-String url = store.urlOf(keyOf(number));
-ManifestReader reader = new ManifestReader(url, store.get(keyOf(number), ManifestReader.MAX_BYTES).orElseThrow(() -> new RemoteException(url + " was deleted while it was being read. Try again.")));
-ManifestReader.Header header = header(reader, number);
-StoredObject index = header.index().orElse(null);
-Contents indexed = index == null ? Contents.empty() : known != null && known.index().equals(header.index()) ? known.indexed()
-: new ManifestReader(store.urlOf(index.key()), index.read(store)).whole();
-Contents contents = reader.contents(indexed.copy());
-reader.checkWhole(contents);
-contents.dropUnusedPacks();
-cached = new Manifest(header.version(), header.index(), indexed, contents);
-return cached;
-}
+    Manifest read(long number) throws RemoteException {
+        Manifest known = cached;
+        if (known != null && known.version().number() == number) {
+            return known;
+        }
+        String url = store.urlOf(keyOf(number));
+        ManifestReader reader = new ManifestReader(
+                url,
+                store.get(keyOf(number), ManifestReader.MAX_BYTES)
+                        .orElseThrow(
+                                () -> new RemoteException(url + " was deleted while it was being read. Try again.")));
+        ManifestReader.Header header = header(reader, number);
+        StoredObject index = header.index().orElse(null);
+        Contents indexed = index == null
+                ? Contents.empty()
+                : known != null && known.index().equals(header.index())
+                        ? known.indexed()
+                        : new ManifestReader(store.urlOf(index.key()), index.read(store)).whole();
+        Contents contents = reader.contents(indexed.copy());
+        reader.checkWhole(contents);
+        contents.dropUnusedPacks();
+        cached = new Manifest(header.version(), header.index(), indexed, contents);
+        return cached;
+    }
 
-/** Makes the next version, unless another writer has made one since. All of its packs must be there already. */
-boolean add(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
-Manifest manifest = withIndex(previous, version, contents);
-String key = keyOf(version.number());
-ByteBuffer stored = ManifestWriter.manifest(manifest);
-if (stored.remaining() > ManifestReader.MAX_BYTES) {
-manifest = withNewIndex(version, contents);
-stored = ManifestWriter.manifest(manifest);
-}
-if (latestNumber() >= version.number() || !store.create(key, stored)) { return false; }
-if (latestNumber() > version.number() && !isVersion(version)) {
-try { store.delete(key);
-} catch (ObjectStore.DeniedException leftToTheNextPrune) {
-// No reader takes it for a version.
-}
-return false;
-}
-cached = manifest;
-return true;
-}
+    /** Makes the next version, unless another writer has made one since. All of its packs must be there already. */
+    boolean add(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
+        Manifest manifest = withIndex(previous, version, contents);
+        String key = keyOf(version.number());
+        ByteBuffer stored = ManifestWriter.manifest(manifest);
+        if (stored.remaining() > ManifestReader.MAX_BYTES) {
+            manifest = withNewIndex(version, contents);
+            stored = ManifestWriter.manifest(manifest);
+        }
+        if (latestNumber() >= version.number() || !store.create(key, stored)) {
+            return false;
+        }
+        if (latestNumber() > version.number() && !isVersion(version)) {
+            try {
+                store.delete(key);
+            } catch (ObjectStore.DeniedException leftToTheNextPrune) {
+                // No reader takes it for a version.
+            }
+            return false;
+        }
+        cached = manifest;
+        return true;
+    }
 
-private Manifest withIndex(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
-Contents indexed = previous.map(Manifest::indexed).orElseGet(Contents::empty);
-long unindexed = ManifestWriter.changed(indexed.files(), contents.files()).count() + indexed.files().keySet().stream().filter(key -> !contents.files().containsKey(key)).count();
-long changed = ManifestWriter.changed(previous.map(Manifest::contents).orElseGet(Contents::empty).files(), contents.files()).count();
-return unindexed - changed > Math.max(MAX_REPEATED, changed) || unindexed > MAX_UNINDEXED ? withNewIndex(version, contents) : new Manifest(version, previous.flatMap(Manifest::index), indexed, contents);
-}
+    private Manifest withIndex(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
+        Contents indexed = previous.map(Manifest::indexed).orElseGet(Contents::empty);
+        long unindexed =
+                ManifestWriter.changed(indexed.files(), contents.files()).count()
+                        + indexed.files().keySet().stream()
+                                .filter(key -> !contents.files().containsKey(key))
+                                .count();
+        long changed = ManifestWriter.changed(
+                        previous.map(Manifest::contents)
+                                .orElseGet(Contents::empty)
+                                .files(),
+                        contents.files())
+                .count();
+        return unindexed - changed > Math.max(MAX_REPEATED, changed) || unindexed > MAX_UNINDEXED
+                ? withNewIndex(version, contents)
+                : new Manifest(version, previous.flatMap(Manifest::index), indexed, contents);
+    }
 
-private Manifest withNewIndex(Version version, Contents contents) throws IOException {
-return new Manifest(version, Optional.of(StoredObject.write(store, StoredObject.newKey(Manifest.INDEXES, version.number()), ManifestWriter.contents(contents))), contents, contents);
-}
+    private Manifest withNewIndex(Version version, Contents contents) throws IOException {
+        return new Manifest(
+                version,
+                Optional.of(StoredObject.write(
+                        store,
+                        StoredObject.newKey(Manifest.INDEXES, version.number()),
+                        ManifestWriter.contents(contents))),
+                contents,
+                contents);
+    }
 
-private static ManifestReader.Header header(ManifestReader reader, long number) throws RemoteException {
-ManifestReader.Header header = reader.header();
-if (header.version().number() != number) { throw reader.damage("it is the manifest of version " + header.version().number()); }
-return header;
-}
+    private static ManifestReader.Header header(ManifestReader reader, long number) throws RemoteException {
+        ManifestReader.Header header = reader.header();
+        if (header.version().number() != number) {
+            throw reader.damage(
+                    "it is the manifest of version " + header.version().number());
+        }
+        return header;
+    }
 }

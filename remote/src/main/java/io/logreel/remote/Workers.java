@@ -1,6 +1,5 @@
 package io.logreel.remote;
 
-import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -14,40 +13,62 @@ import java.util.concurrent.Future;
 
 /** Threads that send requests side by side. They start when they are needed. */
 final class Workers implements AutoCloseable {
-interface Job<T> { T run() throws IOException; }
+    interface Job<T> {
+        T run() throws IOException;
+    }
 
-interface ItemJob<I, T> { T run(I item) throws IOException; }
+    interface ItemJob<I, T> {
+        T run(I item) throws IOException;
+    }
 
-private static final int FOR_SMALL_REQUESTS = 8;
+    private static final int FOR_SMALL_REQUESTS = 8;
 
-private final ExecutorService threads;
+    private final ExecutorService threads;
 
-Workers(int count) {
-threads = Executors.newFixedThreadPool(count, job -> { Thread thread = new Thread(job, "logreel-remote"); thread.setDaemon(true); return thread; });
-}
+    Workers(int count) {
+        threads = Executors.newFixedThreadPool(count, job -> {
+            Thread thread = new Thread(job, "logreel-remote");
+            thread.setDaemon(true);
+            return thread;
+        });
+    }
 
-/** The results, in the order of the items. */
-static <I, T> List<T> map(Collection<I> items, ItemJob<I, T> job) throws IOException {
-try (Workers workers = new Workers(FOR_SMALL_REQUESTS)) {
-List<T> results = new ArrayList<>();
-for (Future<T> result : items.stream().map(item -> workers.start(() -> job.run(item))).toList()) { results.add(await(result)); }
-return results;
-}
-}
+    /** The results, in the order of the items. */
+    static <I, T> List<T> map(Collection<I> items, ItemJob<I, T> job) throws IOException {
+        try (Workers workers = new Workers(FOR_SMALL_REQUESTS)) {
+            List<T> results = new ArrayList<>();
+            for (Future<T> result : items.stream()
+                    .map(item -> workers.start(() -> job.run(item)))
+                    .toList()) {
+                results.add(await(result));
+            }
+            return results;
+        }
+    }
 
-<T> Future<T> start(Job<T> job) { return threads.submit(job::run); }
+    <T> Future<T> start(Job<T> job) {
+        return threads.submit(job::run);
+    }
 
-static <T> T await(Future<T> result) throws IOException {
-try { return result.get();
-} catch (ExecutionException e) {
-if (e.getCause() instanceof IOException failure) { throw failure; }
-if (e.getCause() instanceof Error error) { throw error; }
-throw new IllegalStateException(e.getCause());
-} catch (InterruptedException e) {
-Thread.currentThread().interrupt();
-throw new InterruptedIOException("Interrupted while waiting for the remote.");
-}
-}
+    static <T> T await(Future<T> result) throws IOException {
+        try {
+            return result.get();
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof IOException failure) {
+                throw failure;
+            }
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw new IllegalStateException(e.getCause());
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new InterruptedIOException("Interrupted while waiting for the remote.");
+        }
+    }
 
-@Override public void close() { threads.shutdownNow(); }
+    @Override
+    public void close() {
+        threads.shutdownNow();
+    }
 }

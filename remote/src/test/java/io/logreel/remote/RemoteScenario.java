@@ -45,128 +45,181 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** An archive, and a remote in a folder whose calls can be watched and spoilt. */
 abstract class RemoteScenario {
-static final WriterOptions SMALL = WriterOptions.DEFAULTS.withCompression(Compression.NONE).withChangesetBytes(300).withSegmentBytes(2000).withoutCommitInterval();
-static final Maintenance MAINTENANCE = new Maintenance(Mode.EXECUTE, bytes -> {});
+    static final WriterOptions SMALL = WriterOptions.DEFAULTS
+            .withCompression(Compression.NONE)
+            .withChangesetBytes(300)
+            .withSegmentBytes(2000)
+            .withoutCommitInterval();
+    static final Maintenance MAINTENANCE = new Maintenance(Mode.EXECUTE, bytes -> {});
 
-interface Listener { void before(String call, String key) throws IOException; }
+    interface Listener {
+        void before(String call, String key) throws IOException;
+    }
 
-@TempDir Path scratch;
+    @TempDir
+    Path scratch;
 
-Archive archive;
-Path objects;
-Recipients recipients = Recipients.NONE;
-Identity identity = Identity.NONE;
-int packSize = 4096;
-volatile Listener listener = (call, key) -> {};
-final List<String> calls = Collections.synchronizedList(new ArrayList<>());
+    Archive archive;
+    Path objects;
+    Recipients recipients = Recipients.NONE;
+    Identity identity = Identity.NONE;
+    int packSize = 4096;
+    volatile Listener listener = (call, key) -> {};
+    final List<String> calls = Collections.synchronizedList(new ArrayList<>());
 
-@BeforeEach void createArchive() throws IOException {
-archive = Archive.openOrCreate(scratch.resolve("archive"));
-objects = scratch.resolve("the remote");
-}
+    @BeforeEach
+    void createArchive() throws IOException {
+        archive = Archive.openOrCreate(scratch.resolve("archive"));
+        objects = scratch.resolve("the remote");
+    }
 
-void encrypt() throws IOException {
-Path file = scratch.resolve(UUID.randomUUID() + ".key");
-recipients = Recipients.parse(Identity.generate(file));
-identity = Identity.read(file);
-}
+    void encrypt() throws IOException {
+        Path file = scratch.resolve(UUID.randomUUID() + ".key");
+        recipients = Recipients.parse(Identity.generate(file));
+        identity = Identity.read(file);
+    }
 
-/** A new one, as each run of the command has. */
-Remote remote() throws IOException {
-RemoteUrl url = RemoteUrl.parse("file://" + objects);
-ObjectStore real = url.connect(BucketSettings.USUAL);
-return new Remote(url, (ObjectStore) java.lang.reflect.Proxy.newProxyInstance(getClass().getClassLoader(), new Class<?>[] {ObjectStore.class}, (proxy, method, arguments) -> {
-if (method.isDefault()) { return InvocationHandler.invokeDefault(proxy, method, arguments); }
-if (!Set.of("urlOf", "close").contains(method.getName())) {
-calls.add(method.getName() + " " + arguments[0]);
-listener.before(method.getName(), (String) arguments[0]);
-}
-try { return method.invoke(real, arguments); } catch (InvocationTargetException e) { throw e.getCause(); }
-}));
-}
+    /** A new one, as each run of the command has. */
+    Remote remote() throws IOException {
+        RemoteUrl url = RemoteUrl.parse("file://" + objects);
+        ObjectStore real = url.connect(BucketSettings.USUAL);
+        return new Remote(url, (ObjectStore) java.lang.reflect.Proxy.newProxyInstance(
+                getClass().getClassLoader(), new Class<?>[] {ObjectStore.class}, (proxy, method, arguments) -> {
+                    if (method.isDefault()) {
+                        return InvocationHandler.invokeDefault(proxy, method, arguments);
+                    }
+                    if (!Set.of("urlOf", "close").contains(method.getName())) {
+                        calls.add(method.getName() + " " + arguments[0]);
+                        listener.before(method.getName(), (String) arguments[0]);
+                    }
+                    try {
+                        return method.invoke(real, arguments);
+                    } catch (InvocationTargetException e) {
+                        throw e.getCause();
+                    }
+                }));
+    }
 
-PushResult tryPush(boolean replace) throws IOException { return remote().push(archive, new PushOptions(recipients, replace, packSize, bytes -> {})); }
+    PushResult tryPush(boolean replace) throws IOException {
+        return remote().push(archive, new PushOptions(recipients, replace, packSize, bytes -> {}));
+    }
 
-PushResult push() throws IOException {
-PushResult result = tryPush(false);
-assertThat(result.problems()).isEmpty();
-return result;
-}
+    PushResult push() throws IOException {
+        PushResult result = tryPush(false);
+        assertThat(result.problems()).isEmpty();
+        return result;
+    }
 
-ArchivedPartition partition() throws IOException { return partitionOf(archive); }
+    ArchivedPartition partition() throws IOException {
+        return partitionOf(archive);
+    }
 
-static ArchivedPartition partitionOf(Archive in) throws IOException { return in.topic("secret-topic").orElseThrow().partition(0); }
+    static ArchivedPartition partitionOf(Archive in) throws IOException {
+        return in.topic("secret-topic").orElseThrow().partition(0);
+    }
 
-/** Each record's key is its offset. */
-void append(int count) throws IOException {
-ArchivedTopic topic = archive.ensureTopic(new TopicMetadata("secret-topic", "id", "cluster", 1, null));
-try (ArchiveWriter writer = archive.writer(SMALL)) {
-PartitionWriter appender = writer.open(topic.partition(0));
-for (int i = 0; i < count; i++) { appender.append(record(appender.endOffset())); }
-}
-}
+    /** Each record's key is its offset. */
+    void append(int count) throws IOException {
+        ArchivedTopic topic = archive.ensureTopic(new TopicMetadata("secret-topic", "id", "cluster", 1, null));
+        try (ArchiveWriter writer = archive.writer(SMALL)) {
+            PartitionWriter appender = writer.open(topic.partition(0));
+            for (int i = 0; i < count; i++) {
+                appender.append(record(appender.endOffset()));
+            }
+        }
+    }
 
-static ArchivedRecord record(long offset) { return ArchivedRecord.of(offset, offset, keyOf(offset).getBytes(UTF_8), ("secret-value-" + offset).getBytes(UTF_8)); }
+    static ArchivedRecord record(long offset) {
+        return ArchivedRecord.of(
+                offset, offset, keyOf(offset).getBytes(UTF_8), ("secret-value-" + offset).getBytes(UTF_8));
+    }
 
-static String keyOf(long offset) { return "secret-key-" + offset + "."; }
+    static String keyOf(long offset) {
+        return "secret-key-" + offset + ".";
+    }
 
-static Predicate<ByteBuffer> isKey(long offset) { return ByteBuffer.wrap(keyOf(offset).getBytes(UTF_8))::equals; }
+    static Predicate<ByteBuffer> isKey(long offset) {
+        return ByteBuffer.wrap(keyOf(offset).getBytes(UTF_8))::equals;
+    }
 
-static List<Long> range(long from, long to) { return LongStream.range(from, to).boxed().toList(); }
+    static List<Long> range(long from, long to) {
+        return LongStream.range(from, to).boxed().toList();
+    }
 
-/** Verifies the archive and each record, and gives their offsets. */
-static List<Long> offsetsIn(Archive in) throws IOException {
-assertThat(new Integrity(in, Scope.ALL, bytes -> {}).verify(Verification.Depth.RECORDS).findings()).isEmpty();
-List<Long> offsets = new ArrayList<>();
-try (RecordCursor cursor = partitionOf(in).snapshot().read()) {
-while (cursor.next()) { assertThat(cursor.record()).isEqualTo(record(cursor.offset())); offsets.add(cursor.offset()); }
-}
-return offsets;
-}
+    /** Verifies the archive and each record, and gives their offsets. */
+    static List<Long> offsetsIn(Archive in) throws IOException {
+        assertThat(new Integrity(in, Scope.ALL, bytes -> {})
+                        .verify(Verification.Depth.RECORDS)
+                        .findings())
+                .isEmpty();
+        List<Long> offsets = new ArrayList<>();
+        try (RecordCursor cursor = partitionOf(in).snapshot().read()) {
+            while (cursor.next()) {
+                assertThat(cursor.record()).isEqualTo(record(cursor.offset()));
+                offsets.add(cursor.offset());
+            }
+        }
+        return offsets;
+    }
 
-List<Long> offsetsIn(long version) throws IOException {
-try (RemoteArchive opened = remote().open(OptionalLong.of(version), identity)) { return offsetsIn(opened.archive()); }
-}
+    List<Long> offsetsIn(long version) throws IOException {
+        try (RemoteArchive opened = remote().open(OptionalLong.of(version), identity)) {
+            return offsetsIn(opened.archive());
+        }
+    }
 
-List<Long> latest() throws IOException { return offsetsIn(remote().latestNumber()); }
+    List<Long> latest() throws IOException {
+        return offsetsIn(remote().latestNumber());
+    }
 
-RemoteArchive open() throws IOException { return remote().open(OptionalLong.empty(), identity); }
+    RemoteArchive open() throws IOException {
+        return remote().open(OptionalLong.empty(), identity);
+    }
 
-void eraseInRemote(long offset) throws IOException {
-try (RemoteArchive opened = open()) {
-MAINTENANCE.erase(partitionOf(opened.archive()), isKey(offset));
-remote().commit(opened, Remote.Change.ERASE, bytes -> {});
-}
-}
+    void eraseInRemote(long offset) throws IOException {
+        try (RemoteArchive opened = open()) {
+            MAINTENANCE.erase(partitionOf(opened.archive()), isKey(offset));
+            remote().commit(opened, Remote.Change.ERASE, bytes -> {});
+        }
+    }
 
-static Retention before(long offset) { return new Retention(offset, Long.MIN_VALUE, Long.MAX_VALUE); }
+    static Retention before(long offset) {
+        return new Retention(offset, Long.MIN_VALUE, Long.MAX_VALUE);
+    }
 
-List<Path> files(String folder) throws IOException {
-try (Stream<Path> files = Files.walk(objects.resolve(folder))) { return files.filter(Files::isRegularFile).sorted().toList(); }
-}
+    List<Path> files(String folder) throws IOException {
+        try (Stream<Path> files = Files.walk(objects.resolve(folder))) {
+            return files.filter(Files::isRegularFile).sorted().toList();
+        }
+    }
 
-static String gunzip(Path file) throws IOException {
-try (InputStream in = new java.util.zip.GZIPInputStream(Files.newInputStream(file))) { return new String(in.readAllBytes(), ISO_8859_1); }
-}
+    static String gunzip(Path file) throws IOException {
+        try (InputStream in = new java.util.zip.GZIPInputStream(Files.newInputStream(file))) {
+            return new String(in.readAllBytes(), ISO_8859_1);
+        }
+    }
 
-/** Every object's name and contents. Packs are decrypted if there is a key to do it with. */
-String everything(Identity key) throws IOException {
-StringBuilder text = new StringBuilder();
-for (Path file : files("")) {
-byte[] bytes = Files.readAllBytes(file);
-boolean pack = file.getParent().endsWith("packs");
-if (pack && !key.isEmpty()) {
-int body = bytes.length - new String(bytes, ISO_8859_1).indexOf("\n--- ") - 49 - 16;
-bytes = key.decrypt(bytes, body - 16 * (body / 65_552 + 1)).orElseThrow();
-}
-text.append(objects.relativize(file)).append(pack || file.endsWith("remote.json") ? new String(bytes, ISO_8859_1) : gunzip(file));
-}
-return text.toString();
-}
+    /** Every object's name and contents. Packs are decrypted if there is a key to do it with. */
+    String everything(Identity key) throws IOException {
+        StringBuilder text = new StringBuilder();
+        for (Path file : files("")) {
+            byte[] bytes = Files.readAllBytes(file);
+            boolean pack = file.getParent().endsWith("packs");
+            if (pack && !key.isEmpty()) {
+                int body = bytes.length - new String(bytes, ISO_8859_1).indexOf("\n--- ") - 49 - 16;
+                bytes = key.decrypt(bytes, body - 16 * (body / 65_552 + 1)).orElseThrow();
+            }
+            text.append(objects.relativize(file))
+                    .append(pack || file.endsWith("remote.json") ? new String(bytes, ISO_8859_1) : gunzip(file));
+        }
+        return text.toString();
+    }
 
-static void deleteTree(Path folder) throws IOException {
-try (Stream<Path> files = Files.walk(folder)) {
-for (Path file : files.sorted(Comparator.reverseOrder()).toList()) { Files.delete(file); }
-}
-}
+    static void deleteTree(Path folder) throws IOException {
+        try (Stream<Path> files = Files.walk(folder)) {
+            for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(file);
+            }
+        }
+    }
 }

@@ -49,32 +49,40 @@ public final class Archive {
     }
 
     /**
- * Opens an archive that is not in a folder. Writing to it does not change the tree: the changes go into the scratch
- * folder, which is created for them, and this archive shows them.
- *
- * @param name stands for its folder in paths and messages
- */
-public static Archive open(Path name, FileTree files, Path scratch) throws IOException {
-return new Archive(ArchiveFolder.open(new LayeredDisk(name, files, scratch), name));
-}
+     * Opens an archive that is not in a folder. Writing to it does not change the tree: the changes go into the scratch
+     * folder, which is created for them, and this archive shows them.
+     *
+     * @param name stands for its folder in paths and messages
+     */
+    public static Archive open(Path name, FileTree files, Path scratch) throws IOException {
+        return new Archive(ArchiveFolder.open(new LayeredDisk(name, files, scratch), name));
+    }
 
-/** Copies every file into a new or empty folder. Not for an archive that is being written. It tells of each amount of bytes. */
-public Archive copyTo(Path target, LongConsumer progress) throws IOException {
-ArchiveCopy.write(folder, new LocalDisk(), target.toAbsolutePath(), progress);
-return open(target);
-}
+    /** Copies every file into a new or empty folder. Not for an archive that is being written. It tells of each amount of bytes. */
+    public Archive copyTo(Path target, LongConsumer progress) throws IOException {
+        ArchiveCopy.write(folder, new LocalDisk(), target.toAbsolutePath(), progress);
+        return open(target);
+    }
 
-public CommittedFiles committedFiles() { return new CommittedFiles(folder); }
+    public CommittedFiles committedFiles() {
+        return new CommittedFiles(folder);
+    }
 
-/** One for each remote that it has been pushed to. */
-public List<PushState> pushes() throws IOException { return new PushesFolder(folder).read(); }
+    /** One for each remote that it has been pushed to. */
+    public List<PushState> pushes() throws IOException {
+        return new PushesFolder(folder).read();
+    }
 
-public void recordPush(PushState state) throws IOException { new PushesFolder(folder).write(state); }
+    public void recordPush(PushState state) throws IOException {
+        new PushesFolder(folder).write(state);
+    }
 
-/** Where {@link #recordPush} keeps that. Deleting the file makes the archive forget the remote. */
-public Path pushFile(String remote) { return new PushesFolder(folder).file(remote); }
+    /** Where {@link #recordPush} keeps that. Deleting the file makes the archive forget the remote. */
+    public Path pushFile(String remote) {
+        return new PushesFolder(folder).file(remote);
+    }
 
-public Path path() {
+    public Path path() {
         return folder.path();
     }
 
@@ -164,9 +172,11 @@ public Path path() {
         return new ArchiveWriter(options, new WritePipeline(options));
     }
 
-    ArchiveFolder folder() { return folder; }
+    ArchiveFolder folder() {
+        return folder;
+    }
 
-/** The listing may be stale, so it only tells how far to look at the least: old generations can have been removed. */
+    /** The listing may be stale, so it only tells how far to look at the least: old generations can have been removed. */
     private ArchivedTopic ensureTopic(TopicMetadata wanted, int afterGeneration, List<TopicFolder> listed)
             throws IOException {
         int highestListed = listed.stream()

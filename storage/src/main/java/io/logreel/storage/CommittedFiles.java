@@ -26,66 +26,91 @@ import java.util.OptionalLong;
  * sound if it asks in the order of these methods.
  */
 public final class CommittedFiles {
-/** @param body the log and the files that are derived from it */
-public record SegmentFiles(OffsetRange offsets, boolean sealed, List<CommittedFile> body, CommittedFile header) {}
+    /** @param body the log and the files that are derived from it */
+    public record SegmentFiles(OffsetRange offsets, boolean sealed, List<CommittedFile> body, CommittedFile header) {}
 
-/** A {@code partition.json}, and the gaps that it has. */
-public record PartitionFile(CommittedFile file, List<Gap> gaps) {}
+    /** A {@code partition.json}, and the gaps that it has. */
+    public record PartitionFile(CommittedFile file, List<Gap> gaps) {}
 
-private final ArchiveFolder archive;
+    private final ArchiveFolder archive;
 
-CommittedFiles(ArchiveFolder archive) { this.archive = archive; }
+    CommittedFiles(ArchiveFolder archive) {
+        this.archive = archive;
+    }
 
-/** By the path of their folder. */
-public Map<String, List<CommittedFile>> checkpoints() throws IOException { return new CheckpointsFolder(archive).committedFiles(); }
+    /** By the path of their folder. */
+    public Map<String, List<CommittedFile>> checkpoints() throws IOException {
+        return new CheckpointsFolder(archive).committedFiles();
+    }
 
-/** By one of the {@link Archive#generationNames}. Empty while it is being created. */
-public Optional<ArchivedTopic> generation(String name) throws IOException {
-String[] parts = name.split("~", 2);
-return ArchivedTopic.read(new TopicFolder(archive, parts[0], parts.length == 1 ? 1 : Integer.parseInt(parts[1])));
-}
+    /** By one of the {@link Archive#generationNames}. Empty while it is being created. */
+    public Optional<ArchivedTopic> generation(String name) throws IOException {
+        String[] parts = name.split("~", 2);
+        return ArchivedTopic.read(
+                new TopicFolder(archive, parts[0], parts.length == 1 ? 1 : Integer.parseInt(parts[1])));
+    }
 
-public CommittedFile metadata(ArchivedTopic topic) throws IOException { return folderOf(topic).committed(topic.metadata()); }
+    public CommittedFile metadata(ArchivedTopic topic) throws IOException {
+        return folderOf(topic).committed(topic.metadata());
+    }
 
-public List<CommittedFile> groups(ArchivedTopic topic) throws IOException { return new GroupsFolder(folderOf(topic)).committedFiles(); }
+    public List<CommittedFile> groups(ArchivedTopic topic) throws IOException {
+        return new GroupsFolder(folderOf(topic)).committedFiles();
+    }
 
-/** In order. It throws if one is lost, or its header is damaged. */
-public List<SegmentFiles> segments(ArchivedPartition partition) throws IOException {
-List<SegmentFiles> segments = new ArrayList<>();
-for (SegmentLink link : SegmentChain.load(partition.folder()).links()) {
-Segment segment = link.segment();
-segments.add(new SegmentFiles(link.offsets(), !segment.header().state().isLast(), SegmentPart.allOf(segment), SegmentPart.headerOf(segment)));
-}
-return segments;
-}
+    /** In order. It throws if one is lost, or its header is damaged. */
+    public List<SegmentFiles> segments(ArchivedPartition partition) throws IOException {
+        List<SegmentFiles> segments = new ArrayList<>();
+        for (SegmentLink link : SegmentChain.load(partition.folder()).links()) {
+            Segment segment = link.segment();
+            segments.add(new SegmentFiles(
+                    link.offsets(),
+                    !segment.header().state().isLast(),
+                    SegmentPart.allOf(segment),
+                    SegmentPart.headerOf(segment)));
+        }
+        return segments;
+    }
 
-/**
- * For a copy whose first segment may be another than the archive's.
- *
- * @param segments as they were given before
- * @param earlierGaps among the offsets that only the copy has
- * @throws ChangedException if the archive's first segment is another by now
- */
-public PartitionFile state(ArchivedPartition partition, List<SegmentFiles> segments, long start, List<Gap> earlierGaps) throws IOException {
-PartitionState state = PartitionState.read(partition.folder());
-long own = state.start().orElse(-1);
-if (own != (segments.isEmpty() ? -1 : segments.get(0).offsets().from())) {
-throw new ChangedException("The first segment of " + partition + " changed while it was being read. Try again.");
-}
-if (own >= 0 && start != own) { state = start < own ? state.extendedBackTo(start, earlierGaps) : state.startingAt(start); }
-return new PartitionFile(state.committed(partition.folder()), state.gaps());
-}
+    /**
+     * For a copy whose first segment may be another than the archive's.
+     *
+     * @param segments as they were given before
+     * @param earlierGaps among the offsets that only the copy has
+     * @throws ChangedException if the archive's first segment is another by now
+     */
+    public PartitionFile state(
+            ArchivedPartition partition, List<SegmentFiles> segments, long start, List<Gap> earlierGaps)
+            throws IOException {
+        PartitionState state = PartitionState.read(partition.folder());
+        long own = state.start().orElse(-1);
+        if (own != (segments.isEmpty() ? -1 : segments.get(0).offsets().from())) {
+            throw new ChangedException(
+                    "The first segment of " + partition + " changed while it was being read. Try again.");
+        }
+        if (own >= 0 && start != own) {
+            state = start < own ? state.extendedBackTo(start, earlierGaps) : state.startingAt(start);
+        }
+        return new PartitionFile(state.committed(partition.folder()), state.gaps());
+    }
 
-/** For a copy that has nothing of a damaged partition. It says that all records are lost. */
-public CommittedFile stateOfLost(ArchivedPartition partition) throws IOException {
-return new PartitionState(OptionalLong.empty(), List.of(new Gap(OffsetRange.ALL, Gap.Cause.DAMAGED))).committed(partition.folder());
-}
+    /** For a copy that has nothing of a damaged partition. It says that all records are lost. */
+    public CommittedFile stateOfLost(ArchivedPartition partition) throws IOException {
+        return new PartitionState(OptionalLong.empty(), List.of(new Gap(OffsetRange.ALL, Gap.Cause.DAMAGED)))
+                .committed(partition.folder());
+    }
 
-/** Empty, or {@code schemas.json} and then the files of the folder {@code schemas}. */
-public List<CommittedFile> schemas() throws IOException { return new SchemasFolder(archive).committedFiles(); }
+    /** Empty, or {@code schemas.json} and then the files of the folder {@code schemas}. */
+    public List<CommittedFile> schemas() throws IOException {
+        return new SchemasFolder(archive).committedFiles();
+    }
 
-/** {@code archive.json}. */
-public CommittedFile identity() throws IOException { return archive.committedMetadata(); }
+    /** {@code archive.json}. */
+    public CommittedFile identity() throws IOException {
+        return archive.committedMetadata();
+    }
 
-private TopicFolder folderOf(ArchivedTopic topic) { return new TopicFolder(archive, topic.name(), topic.generation()); }
+    private TopicFolder folderOf(ArchivedTopic topic) {
+        return new TopicFolder(archive, topic.name(), topic.generation());
+    }
 }

@@ -34,9 +34,11 @@ public final class Integrity {
     }
 
     /** For an archive that could be opened, wherever its files are. */
-public Integrity(Archive archive, Scope scope, LongConsumer progress) { this(archive.folder().disk(), archive.path(), scope, progress); }
+    public Integrity(Archive archive, Scope scope, LongConsumer progress) {
+        this(archive.folder().disk(), archive.path(), scope, progress);
+    }
 
-Integrity(Disk disk, Path path, Scope scope, LongConsumer progress) {
+    Integrity(Disk disk, Path path, Scope scope, LongConsumer progress) {
         this.disk = disk;
         this.path = path;
         this.scope = scope;

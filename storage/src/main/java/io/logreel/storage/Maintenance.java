@@ -40,11 +40,13 @@ public final class Maintenance {
 
     /** Drops whole segments from the start, and never the active one. */
     public Outcome purge(ArchivedPartition partition, Retention retention) throws IOException {
-        return purge(partition, retention, Long.MAX_VALUE); }
+        return purge(partition, retention, Long.MAX_VALUE);
+    }
 
-/** Likewise, but keeps every segment that ends above the limit. */
-public Outcome purge(ArchivedPartition partition, Retention retention, long limit) throws IOException {
-return run(partition, chain -> Purge.run(chain, retention, limit, mode)); }
+    /** Likewise, but keeps every segment that ends above the limit. */
+    public Outcome purge(ArchivedPartition partition, Retention retention, long limit) throws IOException {
+        return run(partition, chain -> Purge.run(chain, retention, limit, mode));
+    }
 
     /** Drops every record at or after the offset, which is then where archiving resumes. */
     public Outcome truncate(ArchivedPartition partition, long offset) throws IOException {

@@ -11,17 +11,22 @@ import java.util.Optional;
  * @param timeout for how long a request is tried again. One that hears nothing for a quarter of it has failed.
  */
 public record BucketSettings(Optional<URI> endpoint, Optional<String> region, Optional<Keys> keys, Duration timeout) {
-public static final BucketSettings USUAL = new BucketSettings(Optional.empty(), Optional.empty(), Optional.empty(), Duration.ofSeconds(60));
+    public static final BucketSettings USUAL =
+            new BucketSettings(Optional.empty(), Optional.empty(), Optional.empty(), Duration.ofSeconds(60));
 
-public record Keys(String id, String secret) {
-@Override public String toString() { return "[hidden]"; }
-}
+    public record Keys(String id, String secret) {
+        @Override
+        public String toString() {
+            return "[hidden]";
+        }
+    }
 
-/** No message quotes it, since it may have a password in it. */
-public static URI parseEndpoint(String text) {
-if (!text.matches("(?i)https?://[a-z0-9.:\\[\\]-]+(/[a-z0-9._~/-]*)?")) {
-throw new InvalidInputException("Expected an endpoint such as https://s3.example.com:9000, without credentials in it.");
-}
-return URI.create(text);
-}
+    /** No message quotes it, since it may have a password in it. */
+    public static URI parseEndpoint(String text) {
+        if (!text.matches("(?i)https?://[a-z0-9.:\\[\\]-]+(/[a-z0-9._~/-]*)?")) {
+            throw new InvalidInputException(
+                    "Expected an endpoint such as https://s3.example.com:9000, without credentials in it.");
+        }
+        return URI.create(text);
+    }
 }

@@ -5,26 +5,31 @@ import java.io.InputStream;
 
 /** The committed part of one of an archive's files, as a copy should have it. */
 public interface CommittedFile {
-String name();
+    String name();
 
-int length();
+    int length();
 
-/** Differs between two files of one name and length whose contents differ. */
-long fingerprint();
+    /** Differs between two files of one name and length whose contents differ. */
+    long fingerprint();
 
-/** Whether it begins with the shorter file that had this length and fingerprint. */
-default boolean continues(int length, long fingerprint) throws IOException { return false; }
+    /** Whether it begins with the shorter file that had this length and fingerprint. */
+    default boolean continues(int length, long fingerprint) throws IOException {
+        return false;
+    }
 
-/**
- * Its bytes, none of which is given before it has passed a checksum.
- *
- * @param position 0, or a length that it {@link #continues}
- * @throws ChangedException also while reading, if maintenance has replaced the file
- */
-InputStream open(int position) throws IOException;
+    /**
+     * Its bytes, none of which is given before it has passed a checksum.
+     *
+     * @param position 0, or a length that it {@link #continues}
+     * @throws ChangedException also while reading, if maintenance has replaced the file
+     */
+    InputStream open(int position) throws IOException;
 
-/** Any of its bytes, for a caller that has a checksum of its own. They may be fewer, or another file's. */
-default byte[] readUnchecked(int position, int length) throws IOException {
-try (InputStream in = open(0)) { in.skipNBytes(position); return in.readNBytes(length); }
-}
+    /** Any of its bytes, for a caller that has a checksum of its own. They may be fewer, or another file's. */
+    default byte[] readUnchecked(int position, int length) throws IOException {
+        try (InputStream in = open(0)) {
+            in.skipNBytes(position);
+            return in.readNBytes(length);
+        }
+    }
 }

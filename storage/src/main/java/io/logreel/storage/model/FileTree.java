@@ -7,18 +7,18 @@ import java.util.OptionalLong;
 
 /** An archive's files, kept somewhere else than in a folder. Paths are relative, such as {@code topics/orders}. Safe for several threads. */
 public interface FileTree {
-/** One file, for one thread. */
-interface Reader {
-/** Reads all of these bytes, which lie within the file. */
-void read(long position, byte[] into, int start, int length) throws IOException;
-}
+    /** One file, for one thread. */
+    interface Reader {
+        /** Reads all of these bytes, which lie within the file. */
+        void read(long position, byte[] into, int start, int length) throws IOException;
+    }
 
-/** The names of a folder's files and folders; empty if there is no such folder. The root is the empty path. */
-Optional<List<String>> list(String folder);
+    /** The names of a folder's files and folders; empty if there is no such folder. The root is the empty path. */
+    Optional<List<String>> list(String folder);
 
-/** Empty if there is no such file. */
-OptionalLong size(String file);
+    /** Empty if there is no such file. */
+    OptionalLong size(String file);
 
-/** Of a file that is there. */
-Reader open(String file);
+    /** Of a file that is there. */
+    Reader open(String file);
 }

@@ -10,6 +10,8 @@ import java.util.Map;
  * @param sealedEnds by partition, such as {@code orders/partition-0}, where the sealed segments end that the remote has
  */
 public record PushState(String remote, long version, long completeAt, Map<String, Long> sealedEnds) {
-/** Segments that end at or below this can be purged, and stay in the remote. */
-public long purgeLimit(String partition) { return sealedEnds.getOrDefault(partition, 0L); }
+    /** Segments that end at or below this can be purged, and stay in the remote. */
+    public long purgeLimit(String partition) {
+        return sealedEnds.getOrDefault(partition, 0L);
+    }
 }

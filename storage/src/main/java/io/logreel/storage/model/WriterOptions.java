@@ -22,7 +22,7 @@ public final class WriterOptions {
     private @Nullable Duration retentionAge;
     private long retentionBytes = Long.MAX_VALUE;
     private ToLongFunction<String> purgeLimit = partition -> Long.MAX_VALUE;
-private Consumer<String> warnings = warning -> {};
+    private Consumer<String> warnings = warning -> {};
 
     private WriterOptions() {}
 
@@ -124,11 +124,15 @@ private Consumer<String> warnings = warning -> {};
     }
 
     /** By partition, such as {@code orders/partition-0}: retention keeps segments that end above this. Asked at each commit. */
-public ToLongFunction<String> purgeLimit() { return purgeLimit; }
+    public ToLongFunction<String> purgeLimit() {
+        return purgeLimit;
+    }
 
-public WriterOptions withPurgeLimit(ToLongFunction<String> value) { return with(copy -> copy.purgeLimit = value); }
+    public WriterOptions withPurgeLimit(ToLongFunction<String> value) {
+        return with(copy -> copy.purgeLimit = value);
+    }
 
-/** Hears, on any thread, of trouble that does not stop the writer. */
+    /** Hears, on any thread, of trouble that does not stop the writer. */
     public Consumer<String> warnings() {
         return warnings;
     }
@@ -149,7 +153,8 @@ public WriterOptions withPurgeLimit(ToLongFunction<String> value) { return with(
         copy.preallocate = preallocate;
         copy.retentionAge = retentionAge;
         copy.retentionBytes = retentionBytes;
-        copy.purgeLimit = purgeLimit; copy.warnings = warnings;
+        copy.purgeLimit = purgeLimit;
+        copy.warnings = warnings;
         change.accept(copy);
         return copy;
     }

@@ -74,18 +74,20 @@ public interface Disk {
     }
 
     /** Copies all of a file, and makes the copy's contents durable. */
-static void copy(ReadableFile in, WritableFile out, LongConsumer progress) throws IOException {
-byte[] chunk = new byte[(int) Math.min(1 << 18, in.size() + 1)];
-long position = 0;
-for (int read = in.read(0, chunk, 0, chunk.length); read > 0; read = in.read(position, chunk, 0, chunk.length)) {
-out.write(position, chunk, 0, read);
-position += read;
-progress.accept(read);
-}
-out.sync();
-}
+    static void copy(ReadableFile in, WritableFile out, LongConsumer progress) throws IOException {
+        byte[] chunk = new byte[(int) Math.min(1 << 18, in.size() + 1)];
+        long position = 0;
+        for (int read = in.read(0, chunk, 0, chunk.length);
+                read > 0;
+                read = in.read(position, chunk, 0, chunk.length)) {
+            out.write(position, chunk, 0, read);
+            position += read;
+            progress.accept(read);
+        }
+        out.sync();
+    }
 
-/** Writes a whole file and makes its contents durable. */
+    /** Writes a whole file and makes its contents durable. */
     default void write(Path file, byte[] bytes) throws IOException {
         try (WritableFile out = create(file)) {
             out.write(0, bytes, 0, bytes.length);

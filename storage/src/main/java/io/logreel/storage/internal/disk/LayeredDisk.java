@@ -22,96 +22,157 @@ import java.util.concurrent.ConcurrentHashMap;
  * Paths outside the root are the real file system's.
  */
 public final class LayeredDisk implements Disk {
-private final Disk local = new LocalDisk();
-private final Path root;
-private final FileTree tree;
-private final Path scratch;
-private final Set<Path> hidden = ConcurrentHashMap.newKeySet();
-private volatile boolean written;
+    private final Disk local = new LocalDisk();
+    private final Path root;
+    private final FileTree tree;
+    private final Path scratch;
+    private final Set<Path> hidden = ConcurrentHashMap.newKeySet();
+    private volatile boolean written;
 
-/** @param scratch is created at the first write */
-public LayeredDisk(Path root, FileTree tree, Path scratch) { this.root = root; this.tree = tree; this.scratch = scratch; }
+    /** @param scratch is created at the first write */
+    public LayeredDisk(Path root, FileTree tree, Path scratch) {
+        this.root = root;
+        this.tree = tree;
+        this.scratch = scratch;
+    }
 
-@Override public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
-if (isLocal(file)) { return local.openToRead(real(file), mode); }
-long size = size(file).orElseThrow(() -> new NoSuchFileException(file.toString()));
-FileTree.Reader reader = tree.open(relative(file));
-return new ReadableFile() {
-@Override public int read(long position, byte[] into, int start, int length) throws IOException {
-int available = (int) Math.max(0, Math.min(length, size - position));
-reader.read(position, into, start, available);
-return available;
-}
+    @Override
+    public ReadableFile openToRead(Path file, ReadMode mode) throws IOException {
+        if (isLocal(file)) {
+            return local.openToRead(real(file), mode);
+        }
+        long size = size(file).orElseThrow(() -> new NoSuchFileException(file.toString()));
+        FileTree.Reader reader = tree.open(relative(file));
+        return new ReadableFile() {
+            @Override
+            public int read(long position, byte[] into, int start, int length) throws IOException {
+                int available = (int) Math.max(0, Math.min(length, size - position));
+                reader.read(position, into, start, available);
+                return available;
+            }
 
-@Override public long size() { return size; }
+            @Override
+            public long size() {
+                return size;
+            }
 
-@Override public void close() {}
-};
-}
+            @Override
+            public void close() {}
+        };
+    }
 
-@Override public WritableFile openToWrite(Path file) throws IOException {
-if (!isLocal(file)) {
-try (ReadableFile in = openToRead(file, ReadMode.PREAD); WritableFile out = create(file)) { Disk.copy(in, out, bytes -> {}); }
-}
-return local.openToWrite(real(file));
-}
+    @Override
+    public WritableFile openToWrite(Path file) throws IOException {
+        if (!isLocal(file)) {
+            try (ReadableFile in = openToRead(file, ReadMode.PREAD);
+                    WritableFile out = create(file)) {
+                Disk.copy(in, out, bytes -> {});
+            }
+        }
+        return local.openToWrite(real(file));
+    }
 
-@Override public WritableFile create(Path file) throws IOException { return local.create(writable(file)); }
+    @Override
+    public WritableFile create(Path file) throws IOException {
+        return local.create(writable(file));
+    }
 
-@Override public void rename(Path from, Path to) throws IOException {
-if (!isLocal(from)) { openToWrite(from).close(); }
-local.rename(real(from), writable(to));
-hidden.add(from);
-}
+    @Override
+    public void rename(Path from, Path to) throws IOException {
+        if (!isLocal(from)) {
+            openToWrite(from).close();
+        }
+        local.rename(real(from), writable(to));
+        hidden.add(from);
+    }
 
-@Override public void delete(Path file) throws IOException { hidden.add(file); local.delete(real(file)); }
+    @Override
+    public void delete(Path file) throws IOException {
+        hidden.add(file);
+        local.delete(real(file));
+    }
 
-@Override public void createDirectory(Path directory) throws IOException { local.createDirectory(writable(directory)); }
+    @Override
+    public void createDirectory(Path directory) throws IOException {
+        local.createDirectory(writable(directory));
+    }
 
-@Override public void syncDirectory(Path directory) throws IOException {
-if (!directory.startsWith(root)) { local.syncDirectory(directory); }
-}
+    @Override
+    public void syncDirectory(Path directory) throws IOException {
+        if (!directory.startsWith(root)) {
+            local.syncDirectory(directory);
+        }
+    }
 
-@Override public Optional<Object> fileSystemOf(Path directory) { return Optional.empty(); }
+    @Override
+    public Optional<Object> fileSystemOf(Path directory) {
+        return Optional.empty();
+    }
 
-@Override public void syncFileSystem(Path directory) {}
+    @Override
+    public void syncFileSystem(Path directory) {}
 
-@Override public boolean isDirectory(Path path) throws IOException {
-return (path.startsWith(root) && tree.list(relative(path)).isPresent()) || local.isDirectory(real(path));
-}
+    @Override
+    public boolean isDirectory(Path path) throws IOException {
+        return (path.startsWith(root) && tree.list(relative(path)).isPresent()) || local.isDirectory(real(path));
+    }
 
-@Override public List<String> list(Path directory) throws IOException {
-List<String> stored = directory.startsWith(root) ? tree.list(relative(directory)).orElse(null) : null;
-if (stored == null) { return local.list(real(directory)); }
-Set<String> names = new TreeSet<>(stored);
-names.removeIf(name -> hidden.contains(directory.resolve(name)));
-if (isLocal(directory)) { names.addAll(local.list(real(directory))); }
-return List.copyOf(names);
-}
+    @Override
+    public List<String> list(Path directory) throws IOException {
+        List<String> stored =
+                directory.startsWith(root) ? tree.list(relative(directory)).orElse(null) : null;
+        if (stored == null) {
+            return local.list(real(directory));
+        }
+        Set<String> names = new TreeSet<>(stored);
+        names.removeIf(name -> hidden.contains(directory.resolve(name)));
+        if (isLocal(directory)) {
+            names.addAll(local.list(real(directory)));
+        }
+        return List.copyOf(names);
+    }
 
-@Override public OptionalLong size(Path file) throws IOException {
-if (isLocal(file)) { return local.size(real(file)); }
-return hidden.contains(file) ? OptionalLong.empty() : tree.size(relative(file));
-}
+    @Override
+    public OptionalLong size(Path file) throws IOException {
+        if (isLocal(file)) {
+            return local.size(real(file));
+        }
+        return hidden.contains(file) ? OptionalLong.empty() : tree.size(relative(file));
+    }
 
-@Override public Optional<Closeable> tryLock(Path file, long slot) throws IOException { return local.tryLock(writable(file), slot); }
+    @Override
+    public Optional<Closeable> tryLock(Path file, long slot) throws IOException {
+        return local.tryLock(writable(file), slot);
+    }
 
-@Override public void preallocate(Path file, long bytes) {}
+    @Override
+    public void preallocate(Path file, long bytes) {}
 
-@Override public void releaseUnused(Path file) {}
+    @Override
+    public void releaseUnused(Path file) {}
 
-private boolean isLocal(Path path) { return !path.startsWith(root) || (written && Files.exists(real(path))); }
+    private boolean isLocal(Path path) {
+        return !path.startsWith(root) || (written && Files.exists(real(path)));
+    }
 
-private String relative(Path path) { return root.relativize(path).toString(); }
+    private String relative(Path path) {
+        return root.relativize(path).toString();
+    }
 
-private Path real(Path path) { return path.startsWith(root) ? scratch.resolve(relative(path)) : path; }
+    private Path real(Path path) {
+        return path.startsWith(root) ? scratch.resolve(relative(path)) : path;
+    }
 
-private Path writable(Path path) throws IOException {
-if (path.startsWith(root)) {
-written = true;
-FileOperation.to("create the folder", scratch, () -> Files.createDirectories(requireNonNull(real(path).getParent()),
-PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"))));
-}
-return real(path);
-}
+    private Path writable(Path path) throws IOException {
+        if (path.startsWith(root)) {
+            written = true;
+            FileOperation.to(
+                    "create the folder",
+                    scratch,
+                    () -> Files.createDirectories(
+                            requireNonNull(real(path).getParent()),
+                            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------"))));
+        }
+        return real(path);
+    }
 }

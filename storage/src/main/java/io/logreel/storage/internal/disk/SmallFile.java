@@ -8,16 +8,31 @@ import java.nio.ByteBuffer;
 
 /** A file that is only ever replaced whole, with its contents. */
 public final class SmallFile implements CommittedFile {
-private final String name;
-private final byte[] bytes;
+    private final String name;
+    private final byte[] bytes;
 
-public SmallFile(String name, byte[] bytes) { this.name = name; this.bytes = bytes; }
+    public SmallFile(String name, byte[] bytes) {
+        this.name = name;
+        this.bytes = bytes;
+    }
 
-@Override public String name() { return name; }
+    @Override
+    public String name() {
+        return name;
+    }
 
-@Override public int length() { return bytes.length; }
+    @Override
+    public int length() {
+        return bytes.length;
+    }
 
-@Override public long fingerprint() { return ByteBuffer.wrap(Checksums.sha256().digest(bytes)).getLong(); }
+    @Override
+    public long fingerprint() {
+        return ByteBuffer.wrap(Checksums.sha256().digest(bytes)).getLong();
+    }
 
-@Override public InputStream open(int position) { return new ByteArrayInputStream(bytes, position, bytes.length); }
+    @Override
+    public InputStream open(int position) {
+        return new ByteArrayInputStream(bytes, position, bytes.length);
+    }
 }

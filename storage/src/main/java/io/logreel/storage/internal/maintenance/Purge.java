@@ -15,8 +15,10 @@ public final class Purge {
     private Purge() {}
 
     /** No segment that ends above the limit is dropped. The caller holds the maintenance lock unless this is a plan. */
-public static Outcome run(SegmentChain chain, Retention retention, long limit, Mode mode) throws IOException {
-int count = Math.min(droppable(chain, retention), (int) chain.links().stream().takeWhile(link -> link.offsets().to() <= limit).count());
+    public static Outcome run(SegmentChain chain, Retention retention, long limit, Mode mode) throws IOException {
+        int count = Math.min(droppable(chain, retention), (int) chain.links().stream()
+                .takeWhile(link -> link.offsets().to() <= limit)
+                .count());
         SegmentChain dropped = new SegmentChain(chain.folder(), chain.links().subList(0, count));
         if (count > 0 && mode == Mode.EXECUTE) {
             long start = chain.links().get(count).offsets().from();

@@ -19,7 +19,7 @@ public final class RetentionEnforcer {
     private final WriterOptions options;
     private long seenActiveBase = -1;
     private long seenLimit;
-private long dueAt;
+    private long dueAt;
 
     public RetentionEnforcer(PartitionFolder folder, WriterOptions options) {
         this.folder = folder;
@@ -30,14 +30,19 @@ private long dueAt;
     public void run(long activeBase) {
         long now = options.clock().millis();
         long age = options.retentionAge().map(Duration::toMillis).orElse(Long.MAX_VALUE);
-        if (age == Long.MAX_VALUE && options.retentionBytes() == Long.MAX_VALUE) { return; }
-long limit = options.purgeLimit().applyAsLong(folder.name());
-if (activeBase == seenActiveBase && limit == seenLimit && now < dueAt) { return; }
-try (Closeable lock = folder.tryLockForMaintenance().orElse(null)) {
+        if (age == Long.MAX_VALUE && options.retentionBytes() == Long.MAX_VALUE) {
+            return;
+        }
+        long limit = options.purgeLimit().applyAsLong(folder.name());
+        if (activeBase == seenActiveBase && limit == seenLimit && now < dueAt) {
+            return;
+        }
+        try (Closeable lock = folder.tryLockForMaintenance().orElse(null)) {
             if (lock == null) {
                 return;
             }
-            seenActiveBase = activeBase; seenLimit = limit;
+            seenActiveBase = activeBase;
+            seenLimit = limit;
             dueAt = now + RETRY.toMillis();
             SegmentChain chain = SegmentChain.load(folder);
             OrphanFiles.clearSealed(chain);

@@ -63,9 +63,11 @@ public record ArchiveFolder(Disk disk, Path path, UUID id) {
         JsonFile.write(disk, path.resolve(METADATA), Map.of("id", id.toString()));
     }
 
-    public CommittedFile committedMetadata() throws IOException { return JsonFile.committed(path.resolve(METADATA), Map.of("id", id.toString())); }
+    public CommittedFile committedMetadata() throws IOException {
+        return JsonFile.committed(path.resolve(METADATA), Map.of("id", id.toString()));
+    }
 
-/** Takes the lock of this name unless somebody holds it. */
+    /** Takes the lock of this name unless somebody holds it. */
     public Optional<Closeable> tryLock(String name) throws IOException {
         return disk.tryLock(path.resolve(LOCKS), fingerprint(name));
     }

@@ -87,15 +87,17 @@ public record CheckpointsFolder(ArchiveFolder archive) {
     }
 
     /** By the path of their folder within the archive. */
-public Map<String, List<CommittedFile>> committedFiles() throws IOException {
-Map<String, List<CommittedFile>> files = new TreeMap<>();
-for (Checkpoint.Kind kind : Checkpoint.Kind.values()) {
-files.put(archive.path().relativize(history(kind).path()).toString(), history(kind).committedFiles());
-}
-return files;
-}
+    public Map<String, List<CommittedFile>> committedFiles() throws IOException {
+        Map<String, List<CommittedFile>> files = new TreeMap<>();
+        for (Checkpoint.Kind kind : Checkpoint.Kind.values()) {
+            files.put(
+                    archive.path().relativize(history(kind).path()).toString(),
+                    history(kind).committedFiles());
+        }
+        return files;
+    }
 
-public void delete(long time) throws IOException {
+    public void delete(long time) throws IOException {
         history(kindOf(time)).delete(time);
     }
 

@@ -29,9 +29,11 @@ public record GroupsFolder(TopicFolder topic) {
         return json == null ? Optional.empty() : Optional.of(parse(time, json));
     }
 
-    public List<CommittedFile> committedFiles() throws IOException { return history().committedFiles(); }
+    public List<CommittedFile> committedFiles() throws IOException {
+        return history().committedFiles();
+    }
 
-/** It becomes the latest even if the clock has gone back. */
+    /** It becomes the latest even if the clock has gone back. */
     public void add(GroupSnapshot snapshot) throws IOException {
         try (Closeable lock = topic.lock()) {
             for (long surplus : HistoryFolder.surplus(history().add(snapshot.time(), fieldsOf(snapshot)))) {

@@ -73,15 +73,17 @@ record HistoryFolder(ArchiveFolder archive, Path path) {
     }
 
     /** A name is never used for other contents, so none is read until it is opened. */
-List<CommittedFile> committedFiles() throws IOException {
-List<CommittedFile> files = new ArrayList<>();
-for (long time : times()) {
-disk().size(file(time)).ifPresent(size -> files.add(new Entry(disk(), file(time), (int) Math.min(size, JsonFile.MAX_BYTES))));
-}
-return files;
-}
+    List<CommittedFile> committedFiles() throws IOException {
+        List<CommittedFile> files = new ArrayList<>();
+        for (long time : times()) {
+            disk().size(file(time))
+                    .ifPresent(size ->
+                            files.add(new Entry(disk(), file(time), (int) Math.min(size, JsonFile.MAX_BYTES))));
+        }
+        return files;
+    }
 
-void delete(long time) throws IOException {
+    void delete(long time) throws IOException {
         disk().delete(file(time));
     }
 
@@ -104,19 +106,26 @@ void delete(long time) throws IOException {
         return archive.disk();
     }
 
-private record Entry(Disk disk, Path path, int length) implements CommittedFile {
-@Override public String name() { return String.valueOf(path.getFileName()); }
+    private record Entry(Disk disk, Path path, int length) implements CommittedFile {
+        @Override
+        public String name() {
+            return String.valueOf(path.getFileName());
+        }
 
-@Override public long fingerprint() { return 0; }
+        @Override
+        public long fingerprint() {
+            return 0;
+        }
 
-@Override public InputStream open(int position) throws IOException {
-try {
-byte[] bytes = disk.readUpTo(path, length);
-JsonFile.parse(path, bytes);
-return new ByteArrayInputStream(bytes);
-} catch (NoSuchFileException e) {
-throw new ChangedException(Printable.escape(path.toString()) + " was deleted while it was being read.");
-}
-}
-}
+        @Override
+        public InputStream open(int position) throws IOException {
+            try {
+                byte[] bytes = disk.readUpTo(path, length);
+                JsonFile.parse(path, bytes);
+                return new ByteArrayInputStream(bytes);
+            } catch (NoSuchFileException e) {
+                throw new ChangedException(Printable.escape(path.toString()) + " was deleted while it was being read.");
+            }
+        }
+    }
 }

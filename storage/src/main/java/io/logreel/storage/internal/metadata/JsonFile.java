@@ -69,10 +69,11 @@ public final class JsonFile {
             return Optional.empty();
         }
         return Optional.of(parse(path, bytes));
-}
+    }
 
-static JsonFile parse(Path path, byte[] bytes) throws IOException {
-JsonFile file; try (JsonParser parser = JSON.createParser(new String(bytes, UTF_8))) {
+    static JsonFile parse(Path path, byte[] bytes) throws IOException {
+        JsonFile file;
+        try (JsonParser parser = JSON.createParser(new String(bytes, UTF_8))) {
             parser.nextToken();
             file = new JsonFile(path, parseObject(parser));
         } catch (JsonProcessingException e) {
@@ -92,15 +93,16 @@ JsonFile file; try (JsonParser parser = JSON.createParser(new String(bytes, UTF_
     /** Durably replaces the file. Fields are written in the map's order; those that are null are left out. */
     public static void write(Disk disk, Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
         disk.replace(path, encode(path, fields));
-}
+    }
 
-/** What {@link #write} would write. */
-public static CommittedFile committed(Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
-return new SmallFile(String.valueOf(path.getFileName()), encode(path, fields));
-}
+    /** What {@link #write} would write. */
+    public static CommittedFile committed(Path path, Map<String, ? extends @Nullable Object> fields)
+            throws IOException {
+        return new SmallFile(String.valueOf(path.getFileName()), encode(path, fields));
+    }
 
-private static byte[] encode(Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
-ByteArrayOutputStream out = new ByteArrayOutputStream();
+    private static byte[] encode(Path path, Map<String, ? extends @Nullable Object> fields) throws IOException {
+        ByteArrayOutputStream out = new ByteArrayOutputStream();
         try (JsonGenerator json = JSON.createGenerator(out)) {
             json.setPrettyPrinter(new DefaultPrettyPrinter().withObjectIndenter(new DefaultIndenter("  ", "\n")));
             json.writeStartObject();

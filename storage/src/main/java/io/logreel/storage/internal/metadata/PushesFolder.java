@@ -15,36 +15,56 @@ import java.util.TreeMap;
 
 /** A JSON file for each remote that the archive has been pushed to: {@code remotes/1b7e05d4c2a9f310.json}. */
 public record PushesFolder(ArchiveFolder archive) {
-public Path file(String remote) { return path().resolve(HexFormat.of().toHexDigits(ArchiveFolder.fingerprint(remote)) + ".json"); }
+    public Path file(String remote) {
+        return path().resolve(HexFormat.of().toHexDigits(ArchiveFolder.fingerprint(remote)) + ".json");
+    }
 
-/** A damaged file is left out: the next push writes it again. */
-public List<PushState> read() throws IOException {
-List<PushState> states = new ArrayList<>();
-for (String name : archive.disk().isDirectory(path()) ? archive.disk().list(path()) : List.<String>of()) {
-try {
-JsonFile json = name.matches("[0-9a-f]{16}\\.json") ? JsonFile.read(archive.disk(), path().resolve(name)).orElse(null) : null;
-if (json != null) { states.add(parse(json)); }
-} catch (DamageException e) {
-// It says nothing that the remote does not.
-}
-}
-states.sort(Comparator.comparing(PushState::remote));
-return states;
-}
+    /** A damaged file is left out: the next push writes it again. */
+    public List<PushState> read() throws IOException {
+        List<PushState> states = new ArrayList<>();
+        for (String name : archive.disk().isDirectory(path()) ? archive.disk().list(path()) : List.<String>of()) {
+            try {
+                JsonFile json = name.matches("[0-9a-f]{16}\\.json")
+                        ? JsonFile.read(archive.disk(), path().resolve(name)).orElse(null)
+                        : null;
+                if (json != null) {
+                    states.add(parse(json));
+                }
+            } catch (DamageException e) {
+                // It says nothing that the remote does not.
+            }
+        }
+        states.sort(Comparator.comparing(PushState::remote));
+        return states;
+    }
 
-public void write(PushState state) throws IOException {
-try (Closeable lock = archive.lock("remotes")) {
-archive.disk().createDirectory(path());
-JsonFile.write(archive.disk(), file(state.remote()), new TreeMap<>(Map.of("remote", state.remote(), "remoteVersion", state.version(),
-"completeAt", state.completeAt(), "sealedEnds", new TreeMap<>(state.sealedEnds()))));
-}
-}
+    public void write(PushState state) throws IOException {
+        try (Closeable lock = archive.lock("remotes")) {
+            archive.disk().createDirectory(path());
+            JsonFile.write(
+                    archive.disk(),
+                    file(state.remote()),
+                    new TreeMap<>(Map.of(
+                            "remote",
+                            state.remote(),
+                            "remoteVersion",
+                            state.version(),
+                            "completeAt",
+                            state.completeAt(),
+                            "sealedEnds",
+                            new TreeMap<>(state.sealedEnds()))));
+        }
+    }
 
-private static PushState parse(JsonFile json) throws DamageException {
-Map<String, Long> ends = new HashMap<>();
-for (String partition : json.object("sealedEnds").names()) { ends.put(partition, json.object("sealedEnds").number(partition)); }
-return new PushState(json.text("remote"), json.number("remoteVersion"), json.number("completeAt"), ends);
-}
+    private static PushState parse(JsonFile json) throws DamageException {
+        Map<String, Long> ends = new HashMap<>();
+        for (String partition : json.object("sealedEnds").names()) {
+            ends.put(partition, json.object("sealedEnds").number(partition));
+        }
+        return new PushState(json.text("remote"), json.number("remoteVersion"), json.number("completeAt"), ends);
+    }
 
-private Path path() { return archive.path().resolve("remotes"); }
+    private Path path() {
+        return archive.path().resolve("remotes");
+    }
 }

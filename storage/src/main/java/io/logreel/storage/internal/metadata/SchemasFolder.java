@@ -118,19 +118,21 @@ public record SchemasFolder(ArchiveFolder archive) {
     }
 
     /** The index, if there is one, and then the schemas that it lists. */
-public List<CommittedFile> committedFiles() throws IOException {
-List<CommittedFile> files = new ArrayList<>();
-if (archive.disk().size(index()).isPresent()) {
-Map<String, Long> listed = listed();
-files.add(JsonFile.committed(index(), Map.of("checksums", listed)));
-for (Map.Entry<String, Long> schema : listed.entrySet()) {
-files.add(new SmallFile(schema.getKey() + SUFFIX, read(schema.getKey(), schema.getValue()).getBytes(UTF_8)));
-}
-}
-return files;
-}
+    public List<CommittedFile> committedFiles() throws IOException {
+        List<CommittedFile> files = new ArrayList<>();
+        if (archive.disk().size(index()).isPresent()) {
+            Map<String, Long> listed = listed();
+            files.add(JsonFile.committed(index(), Map.of("checksums", listed)));
+            for (Map.Entry<String, Long> schema : listed.entrySet()) {
+                files.add(new SmallFile(
+                        schema.getKey() + SUFFIX,
+                        read(schema.getKey(), schema.getValue()).getBytes(UTF_8)));
+            }
+        }
+        return files;
+    }
 
-public void forget(String name) throws IOException {
+    public void forget(String name) throws IOException {
         try (Closeable lock = archive.lock(LOCK)) {
             archive.disk().delete(path().resolve(name + SUFFIX));
             Map<String, Long> listed = listed();

@@ -92,11 +92,15 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         }
     }
 
-    public void writeMetadata(TopicMetadata metadata) throws IOException { JsonFile.write(archive.disk(), metadataFile(), fieldsOf(metadata)); }
+    public void writeMetadata(TopicMetadata metadata) throws IOException {
+        JsonFile.write(archive.disk(), metadataFile(), fieldsOf(metadata));
+    }
 
-public CommittedFile committed(TopicMetadata metadata) throws IOException { return JsonFile.committed(metadataFile(), fieldsOf(metadata)); }
+    public CommittedFile committed(TopicMetadata metadata) throws IOException {
+        return JsonFile.committed(metadataFile(), fieldsOf(metadata));
+    }
 
-private static Map<String, @Nullable Object> fieldsOf(TopicMetadata metadata) {
+    private static Map<String, @Nullable Object> fieldsOf(TopicMetadata metadata) {
         Map<String, @Nullable Object> fields = new LinkedHashMap<>();
         fields.put("name", metadata.name());
         fields.put("topicId", metadata.topicId());

@@ -95,18 +95,28 @@ public record PartitionState(
         }
     }
 
-    public void write(PartitionFolder folder) throws IOException { JsonFile.write(folder.disk(), file(folder), fields()); }
+    public void write(PartitionFolder folder) throws IOException {
+        JsonFile.write(folder.disk(), file(folder), fields());
+    }
 
-public CommittedFile committed(PartitionFolder folder) throws IOException { return JsonFile.committed(file(folder), fields()); }
+    public CommittedFile committed(PartitionFolder folder) throws IOException {
+        return JsonFile.committed(file(folder), fields());
+    }
 
-/** For a copy that has kept segments which are purged here. Nothing is known any more of what was removed from those. */
-public PartitionState extendedBackTo(long offset, List<Gap> earlier) {
-long purged = start.orElse(0);
-return new PartitionState(OptionalLong.of(offset), Stream.concat(withGaps(earlier).gapsWithin(new OffsetRange(offset, purged)).stream(), gaps.stream()).toList(),
-Math.min(offset, firstOffset), Math.max(unchangedFrom, purged), compaction, removals);
-}
+    /** For a copy that has kept segments which are purged here. Nothing is known any more of what was removed from those. */
+    public PartitionState extendedBackTo(long offset, List<Gap> earlier) {
+        long purged = start.orElse(0);
+        return new PartitionState(
+                OptionalLong.of(offset),
+                Stream.concat(withGaps(earlier).gapsWithin(new OffsetRange(offset, purged)).stream(), gaps.stream())
+                        .toList(),
+                Math.min(offset, firstOffset),
+                Math.max(unchangedFrom, purged),
+                compaction,
+                removals);
+    }
 
-private Map<String, Object> fields() {
+    private Map<String, Object> fields() {
         Map<String, Object> listed = new LinkedHashMap<>();
         gaps.forEach(gap -> listed.put(
                 Long.toString(gap.offsets().from()),
@@ -136,7 +146,8 @@ private Map<String, Object> fields() {
         if (!removals.readLate().isEmpty()) {
             fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate()));
         }
-        return fields; }
+        return fields;
+    }
 
     public PartitionState startingAt(long offset) {
         if (start.isPresent()) {

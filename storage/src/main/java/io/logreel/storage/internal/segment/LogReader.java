@@ -113,9 +113,11 @@ public final class LogReader implements Closeable {
     }
 
     /** Likewise, good until it moves on. */
-ByteBuffer viewOfChangeset() { return ByteBuffer.wrap(window, position - windowPosition, changeset().size()); }
+    ByteBuffer viewOfChangeset() {
+        return ByteBuffer.wrap(window, position - windowPosition, changeset().size());
+    }
 
-/** For a fault in the current changeset's records. */
+    /** For a fault in the current changeset's records. */
     public DamageException damage(MalformedException fault) {
         return damage(position, fault, changeset().offsets());
     }
