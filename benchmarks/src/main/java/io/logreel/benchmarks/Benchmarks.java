@@ -27,7 +27,11 @@ public final class Benchmarks implements Callable<Integer> {
         QUOTA,
         BACKUP,
         TOPICS,
-        CHECKPOINT, PUSH, REMOTE, REQUESTS, OFFLINE,
+        CHECKPOINT,
+        PUSH,
+        REMOTE,
+        REQUESTS,
+        OFFLINE,
         STORAGE,
         GROWTH,
         AVRO,
@@ -92,9 +96,9 @@ public final class Benchmarks implements Callable<Integer> {
             case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
             case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
             case PUSH -> RemoteBenchmark.push(table, folder, workload);
-case REMOTE -> onCluster(folder, bench -> RemoteBenchmark.restore(table, bench, workload));
-case REQUESTS -> RemoteBenchmark.requests(table, folder, workload);
-case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
+            case REMOTE -> onCluster(folder, bench -> RemoteBenchmark.restore(table, bench, workload));
+            case REQUESTS -> RemoteBenchmark.requests(table, folder, workload);
+            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
             case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));

@@ -12,12 +12,15 @@ import java.util.stream.Stream;
 final class Processes {
     private Processes() {}
 
-    static Process logreel(Object... args) throws IOException { return logreelWith(Map.of(), args); }
+    static Process logreel(Object... args) throws IOException {
+        return logreelWith(Map.of(), args);
+    }
 
-static Process logreelWith(Map<String, String> environment, Object... args) throws IOException {
+    static Process logreelWith(Map<String, String> environment, Object... args) throws IOException {
         ProcessBuilder builder =
                 builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
-        builder.environment().putAll(environment); builder.environment().merge("LOGREEL_OPTS", "-Xmx256m", (given, heap) -> given + " " + heap);
+        builder.environment().putAll(environment);
+        builder.environment().merge("LOGREEL_OPTS", "-Xmx256m", (given, heap) -> given + " " + heap);
         return builder.start();
     }
 
@@ -82,8 +85,7 @@ static Process logreelWith(Map<String, String> environment, Object... args) thro
 
     private static ProcessBuilder builder(Stream<Object> command) {
         ProcessBuilder builder = new ProcessBuilder(command.map(String::valueOf).toList());
-builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
-return builder.redirectOutput(ProcessBuilder.Redirect.DISCARD)
-                .redirectError(ProcessBuilder.Redirect.INHERIT);
+        builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
+        return builder.redirectOutput(ProcessBuilder.Redirect.DISCARD).redirectError(ProcessBuilder.Redirect.INHERIT);
     }
 }

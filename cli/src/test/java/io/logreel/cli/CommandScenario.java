@@ -35,14 +35,17 @@ abstract class CommandScenario {
     }
 
     /** Asserts the exit code, and gives all that was printed. */
-    String run(int expected, String command, Object... options) { return runOn(archive, expected, command, options); }
+    String run(int expected, String command, Object... options) {
+        return runOn(archive, expected, command, options);
+    }
 
-/** Likewise, with something else in the archive's place. */
-String runOn(Object place, int expected, String command, Object... options) {
+    /** Likewise, with something else in the archive's place. */
+    String runOn(Object place, int expected, String command, Object... options) {
         ByteArrayOutputStream stdout = new ByteArrayOutputStream();
         ByteArrayOutputStream stderr = new ByteArrayOutputStream();
         int status = Logreel.run(
-                new Terminal(new ByteArrayInputStream(input), stdout, stderr, onTerminal, onTerminal), argumentsFor(place, command, options));
+                new Terminal(new ByteArrayInputStream(input), stdout, stderr, onTerminal, onTerminal),
+                argumentsFor(place, command, options));
         out = stdout.toString(UTF_8);
         err = stderr.toString(UTF_8);
         assertThat(status).as("the status after:%n%s%s", out, err).isEqualTo(expected);
@@ -50,9 +53,12 @@ String runOn(Object place, int expected, String command, Object... options) {
         return out + err;
     }
 
-    String[] arguments(String command, Object... options) { return argumentsFor(archive, command, options); }
+    String[] arguments(String command, Object... options) {
+        return argumentsFor(archive, command, options);
+    }
 
-private static String[] argumentsFor(Object place, String command, Object... options) { return Stream.concat(Stream.of(command, place), Stream.of(options))
+    private static String[] argumentsFor(Object place, String command, Object... options) {
+        return Stream.concat(Stream.of(command, place), Stream.of(options))
                 .map(String::valueOf)
                 .toArray(String[]::new);
     }

@@ -71,9 +71,12 @@ public final class Fuzzing {
             "schemas.json",
             "groups/orders/1000.json",
             "json",
-            "avro", "kafka-log", "manifest");
-private static final Path REMOTE = ReleasedFormatTest.RELEASED.resolveSibling("format-1-remote").resolve("plain");
-private static final String MANIFEST = "versions/9999999998-1";
+            "avro",
+            "kafka-log",
+            "manifest");
+    private static final Path REMOTE =
+            ReleasedFormatTest.RELEASED.resolveSibling("format-1-remote").resolve("plain");
+    private static final String MANIFEST = "versions/9999999998-1";
     private static final Terminal SILENT = new Terminal(
             InputStream.nullInputStream(),
             OutputStream.nullOutputStream(),
@@ -95,9 +98,12 @@ private static final String MANIFEST = "versions/9999999998-1";
             }
         }
         try (Stream<Path> files = Files.walk(REMOTE)) {
-for (Path file : files.filter(each -> !each.endsWith("9999999997-2")).toList()) { Files.copy(file, folder.resolve("remote").resolve(REMOTE.relativize(file))); }
-}
-Files.createDirectory(folder.resolve("t-0"));
+            for (Path file :
+                    files.filter(each -> !each.endsWith("9999999997-2")).toList()) {
+                Files.copy(file, folder.resolve("remote").resolve(REMOTE.relativize(file)));
+            }
+        }
+        Files.createDirectory(folder.resolve("t-0"));
         expected = read();
         Logreel.run(
                 SILENT,
@@ -116,8 +122,13 @@ Files.createDirectory(folder.resolve("t-0"));
                     Files.readAllLines(SOURCE.resolveSibling("records.jsonl"))
                             .get(1)
                             .getBytes(UTF_8);
-                case "manifest" -> choice % 2 == 0 ? Files.readAllBytes(REMOTE.resolve(MANIFEST)) : new GZIPInputStream(new ByteArrayInputStream(Files.readAllBytes(REMOTE.resolve(MANIFEST)))).readAllBytes();
-case "avro" -> uncompressed(folder.resolve("typed.avro"));
+                case "manifest" ->
+                    choice % 2 == 0
+                            ? Files.readAllBytes(REMOTE.resolve(MANIFEST))
+                            : new GZIPInputStream(
+                                            new ByteArrayInputStream(Files.readAllBytes(REMOTE.resolve(MANIFEST))))
+                                    .readAllBytes();
+                case "avro" -> uncompressed(folder.resolve("typed.avro"));
                 default -> Files.readAllBytes(SOURCE.resolve(target.equals("kafka-log") ? SEGMENT + ".log" : target));
             };
             seeds.add(ByteBuffer.allocate(intact.length + 1)
@@ -147,7 +158,7 @@ case "avro" -> uncompressed(folder.resolve("typed.avro"));
                 drain(() -> new ContainerSource(
                         new ByteArrayInputStream(bytes), ContainerSource.SchemaKeeper.NONE, RecordFormat.AVRO));
             case "kafka-log" -> readBrokerLog(bytes);
-case "manifest" -> readRemoteWith(bytes, (input[0] & 1) == 1);
+            case "manifest" -> readRemoteWith(bytes, (input[0] & 1) == 1);
             default -> readArchiveWith(folder.resolve("archive").resolve(target), bytes, fitted);
         }
     }
@@ -178,24 +189,38 @@ case "manifest" -> readRemoteWith(bytes, (input[0] & 1) == 1);
     }
 
     /** @param inflated whether the bytes get gzip's framing and checksum */
-private static void readRemoteWith(byte[] bytes, boolean inflated) throws IOException {
-try (OutputStream file = Files.newOutputStream(folder.resolve("remote").resolve(MANIFEST)); OutputStream out = inflated ? new GZIPOutputStream(file) : file) { out.write(bytes); }
-try (Remote remote = Remote.connect(RemoteUrl.parse("file://" + folder.resolve("remote").toAbsolutePath()), BucketSettings.USUAL); RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
-if (!opened.archive().topics("orders"::equals).isEmpty() && !read(opened.archive()).equals(expected) && !inflated) { throw new AssertionError("Wrong records after a change to a manifest"); }
-} catch (RemoteException | ArchiveException | InvalidInputException ours) {
-// As it should be.
-}
-}
+    private static void readRemoteWith(byte[] bytes, boolean inflated) throws IOException {
+        try (OutputStream file = Files.newOutputStream(folder.resolve("remote").resolve(MANIFEST));
+                OutputStream out = inflated ? new GZIPOutputStream(file) : file) {
+            out.write(bytes);
+        }
+        try (Remote remote = Remote.connect(
+                        RemoteUrl.parse("file://" + folder.resolve("remote").toAbsolutePath()), BucketSettings.USUAL);
+                RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
+            if (!opened.archive().topics("orders"::equals).isEmpty()
+                    && !read(opened.archive()).equals(expected)
+                    && !inflated) {
+                throw new AssertionError("Wrong records after a change to a manifest");
+            }
+        } catch (RemoteException | ArchiveException | InvalidInputException ours) {
+            // As it should be.
+        }
+    }
 
-private static List<Object> read() throws IOException { return read(Archive.open(folder.resolve("archive"))); }
+    private static List<Object> read() throws IOException {
+        return read(Archive.open(folder.resolve("archive")));
+    }
 
-private static List<Object> read(Archive archive) throws IOException { ArchivedTopic topic = archive.topics("orders"::equals).get(0);
+    private static List<Object> read(Archive archive) throws IOException {
+        ArchivedTopic topic = archive.topics("orders"::equals).get(0);
         PartitionSnapshot snapshot = topic.partition(0).snapshot();
         List<Object> found = new ArrayList<>(List.of(
                 topic.groupsAt(1000),
                 topic.partition(0).gaps(),
                 snapshot.countBefore(12),
-                snapshot.changesets(0, Math.min(3, snapshot.changesetCount())).toString().replaceAll("log=[^,]*/", "")));
+                snapshot.changesets(0, Math.min(3, snapshot.changesetCount()))
+                        .toString()
+                        .replaceAll("log=[^,]*/", "")));
         for (int way = 0; way < 3; way++) {
             try (RecordCursor cursor = way == 0
                     ? snapshot.read()

@@ -138,18 +138,22 @@ class ReleasedFormatTest extends CommandScenario {
     }
 
     /** Both remotes were pushed from {@code format-1}. The plain one's second version has an index. */
-@ParameterizedTest @ValueSource(strings = {"plain", "encrypted"})
-void aReleasedRemoteIsReadWhole(String name) throws IOException {
-Path sample = RELEASED.resolveSibling("format-1-remote");
-String url = "file://" + sample.resolve(name);
-Path key = sample.resolve("sample-identity.txt");
+    @ParameterizedTest
+    @ValueSource(strings = {"plain", "encrypted"})
+    void aReleasedRemoteIsReadWhole(String name) throws IOException {
+        Path sample = RELEASED.resolveSibling("format-1-remote");
+        String url = "file://" + sample.resolve(name);
+        Path key = sample.resolve("sample-identity.txt");
 
-runOn(url, 0, "verify", "--identity", key);
-assertThat(runOn(url, 0, "cat", "--identity", key, "--remote-version", 1)).isEqualTo(run(0, "cat"));
-assertThat(Archive.open(sample.resolve("pushed-archive")).pushes()).containsExactly(new PushState("s3://backups/kafka", 7, 1000, Map.of("orders/partition-0", 12L)));
-}
+        runOn(url, 0, "verify", "--identity", key);
+        assertThat(runOn(url, 0, "cat", "--identity", key, "--remote-version", 1))
+                .isEqualTo(run(0, "cat"));
+        assertThat(Archive.open(sample.resolve("pushed-archive")).pushes())
+                .containsExactly(new PushState("s3://backups/kafka", 7, 1000, Map.of("orders/partition-0", 12L)));
+    }
 
-@Test void itCanBeWrittenOnAndMaintained() throws IOException {
+    @Test
+    void itCanBeWrittenOnAndMaintained() throws IOException {
         List<String> before = values("--topic", "orders");
         Archive opened = Archive.open(archive);
         try (ArchiveWriter writer = opened.writer(WriterOptions.DEFAULTS)) {

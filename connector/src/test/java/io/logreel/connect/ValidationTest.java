@@ -93,18 +93,20 @@ class ValidationTest {
         assertThat(errors(connector)).containsKeys("archive.dir", "kafka.bootstrap.servers");
     }
 
-    @ParameterizedTest @MethodSource("both")
-void aRemotesSecretsAreNotEchoedAndItsKeysNeedItsUrl(Connector connector) {
-String key = connector instanceof ArchiveSinkConnector ? "remote.encrypt.to" : "remote.identity";
-config.putAll(Map.of("remote.secret.access.key", "hunter2", key, "AGE-SECRET-KEY-1HUNTER2"));
-assertThat(errors(connector)).containsKeys("remote.url", "remote.secret.access.key");
+    @ParameterizedTest
+    @MethodSource("both")
+    void aRemotesSecretsAreNotEchoedAndItsKeysNeedItsUrl(Connector connector) {
+        String key = connector instanceof ArchiveSinkConnector ? "remote.encrypt.to" : "remote.identity";
+        config.putAll(Map.of("remote.secret.access.key", "hunter2", key, "AGE-SECRET-KEY-1HUNTER2"));
+        assertThat(errors(connector)).containsKeys("remote.url", "remote.secret.access.key");
 
-config.putAll(Map.of("remote.url", "file://" + folder.resolve("remote"), "remote.access.key.id", "id"));
-assertThat(errors(connector)).hasSize(1);
-assertThat(connector.validate(config).configValues().toString()).doesNotContainIgnoringCase("hunter2");
-}
+        config.putAll(Map.of("remote.url", "file://" + folder.resolve("remote"), "remote.access.key.id", "id"));
+        assertThat(errors(connector)).hasSize(1);
+        assertThat(connector.validate(config).configValues().toString()).doesNotContainIgnoringCase("hunter2");
+    }
 
-@Test void theIsolationLevelMustBeSetOrDeclared() {
+    @Test
+    void theIsolationLevelMustBeSetOrDeclared() {
         String key = "consumer.override.isolation.level";
         config.remove(key);
         assertThat(sinkErrors().get(key))

@@ -22,7 +22,9 @@ class ArchitectureTest {
         "avro, storage",
         "core, storage",
         "wire, storage|core",
-        "remote, storage", "connect, storage|core|avro|remote", "cli, storage|core|avro|remote|wire"
+        "remote, storage",
+        "connect, storage|core|avro|remote",
+        "cli, storage|core|avro|remote|wire"
     })
     void aModuleUsesOnlyThoseBelowIt(String module, String allowed) {
         noClasses()
@@ -37,7 +39,8 @@ class ArchitectureTest {
     @ParameterizedTest
     @CsvSource({
         "storage, org.apache.kafka..",
-        "avro, org.apache.kafka..", "remote, org.apache.kafka..",
+        "avro, org.apache.kafka..",
+        "remote, org.apache.kafka..",
         "core, org.apache.kafka.connect..",
         "wire, org.apache.kafka.connect..",
         "cli, org.apache.kafka.connect.."

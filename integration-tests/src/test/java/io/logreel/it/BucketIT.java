@@ -44,194 +44,289 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** S3Proxy, behind a relay that stages what users of buckets meet. */
 class BucketIT extends Scenario {
-private HttpRelay relay;
-private Path objects;
+    private HttpRelay relay;
+    private Path objects;
 
-private Duration timeout = Duration.ofSeconds(20);
+    private Duration timeout = Duration.ofSeconds(20);
 
-@BeforeEach void startRelay() throws IOException {
-relay = new HttpRelay(Shared.bucket().port());
-objects = Shared.bucket().folder(topic);
-}
+    @BeforeEach
+    void startRelay() throws IOException {
+        relay = new HttpRelay(Shared.bucket().port());
+        objects = Shared.bucket().folder(topic);
+    }
 
-@AfterEach void stopRelay() throws IOException { relay.close(); }
+    @AfterEach
+    void stopRelay() throws IOException {
+        relay.close();
+    }
 
-@Test void aListingOfSeveralPagesWithEmptyTokensGivesEachObjectOnce() throws IOException {
-push(0, 10);
-for (int i = 0; i < 1100; i++) { Files.writeString(objects.resolve("packs/0000000001-" + i), "x"); }
-assertThat(remote().prune(Duration.ZERO, Mode.PLAN).objects()).isEqualTo(1100);
+    @Test
+    void aListingOfSeveralPagesWithEmptyTokensGivesEachObjectOnce() throws IOException {
+        push(0, 10);
+        for (int i = 0; i < 1100; i++) {
+            Files.writeString(objects.resolve("packs/0000000001-" + i), "x");
+        }
+        assertThat(remote().prune(Duration.ZERO, Mode.PLAN).objects()).isEqualTo(1100);
 
-relay.handleWith((request, client) -> client.write(new String(request.forward(), ISO_8859_1).replaceAll("(<NextContinuationToken>)[^<]*", "$1").replaceFirst("(?i)Content-Length: \\d+\r\n", "").getBytes(ISO_8859_1)));
-assertThat(remote().prune(Duration.ZERO, Mode.PLAN).objects()).isEqualTo(1100);
-assertThat(relay.requests()).anyMatch(request -> request.contains("start-after"));
-}
+        relay.handleWith((request, client) -> client.write(new String(request.forward(), ISO_8859_1)
+                .replaceAll("(<NextContinuationToken>)[^<]*", "$1")
+                .replaceFirst("(?i)Content-Length: \\d+\r\n", "")
+                .getBytes(ISO_8859_1)));
+        assertThat(remote().prune(Duration.ZERO, Mode.PLAN).objects()).isEqualTo(1100);
+        assertThat(relay.requests()).anyMatch(request -> request.contains("start-after"));
+    }
 
-@Test void aWriteWhoseAnswerIsLostIsKnownForItsOwn() throws IOException {
-Set<String> seen = ConcurrentHashMap.newKeySet();
-relay.handleWith((request, client) -> request.forwardTo(request.is("PUT", "") && seen.add(request.target()) ? OutputStream.nullOutputStream() : client));
+    @Test
+    void aWriteWhoseAnswerIsLostIsKnownForItsOwn() throws IOException {
+        Set<String> seen = ConcurrentHashMap.newKeySet();
+        relay.handleWith((request, client) -> request.forwardTo(
+                request.is("PUT", "") && seen.add(request.target()) ? OutputStream.nullOutputStream() : client));
 
-assertThat(push(0, 10).version().number()).isEqualTo(1);
-assertThat(remote().versions()).hasSize(1);
-assertRemoteHas(10);
-}
+        assertThat(push(0, 10).version().number()).isEqualTo(1);
+        assertThat(remote().versions()).hasSize(1);
+        assertRemoteHas(10);
+    }
 
-@Test void twoWritersAtOnceNeverShareAVersion() throws Exception {
-push(0, 10);
-AtomicBoolean first = new AtomicBoolean(true);
-relay.handleWith((request, client) -> {
-if (request.is("PUT", "/versions/") && first.getAndSet(false)) {
-push(20, 30);
-archive(topic, 1, messages(30, 40, 1));
-}
-request.forwardTo(client);
-});
+    @Test
+    void twoWritersAtOnceNeverShareAVersion() throws Exception {
+        push(0, 10);
+        AtomicBoolean first = new AtomicBoolean(true);
+        relay.handleWith((request, client) -> {
+            if (request.is("PUT", "/versions/") && first.getAndSet(false)) {
+                push(20, 30);
+                archive(topic, 1, messages(30, 40, 1));
+            }
+            request.forwardTo(client);
+        });
 
-assertThat(push(10, 20).version().number()).isEqualTo(3);
-assertRemoteHas(40);
-}
+        assertThat(push(10, 20).version().number()).isEqualTo(3);
+        assertRemoteHas(40);
+    }
 
-@Test void aServerThatIgnoresIfNoneMatchIsFoundOutBeforeAnyPack() throws IOException {
-relay.handleWith((request, client) -> client.write(new String(request.forward(), ISO_8859_1).replaceFirst("(?s)^HTTP/1.1 412.*", "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n").getBytes(ISO_8859_1)));
+    @Test
+    void aServerThatIgnoresIfNoneMatchIsFoundOutBeforeAnyPack() throws IOException {
+        relay.handleWith((request, client) -> client.write(new String(request.forward(), ISO_8859_1)
+                .replaceFirst("(?s)^HTTP/1.1 412.*", "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
+                .getBytes(ISO_8859_1)));
 
-assertThatThrownBy(() -> push(0, 10)).hasMessageContaining("ignores If-None-Match");
-assertThat(objects.toFile().list()).containsExactly("remote.json");
-}
+        assertThatThrownBy(() -> push(0, 10)).hasMessageContaining("ignores If-None-Match");
+        assertThat(objects.toFile().list()).containsExactly("remote.json");
+    }
 
-@ParameterizedTest @ValueSource(strings = {"503 SlowDown", "500 InternalError", "400 ExpiredToken", "cut short", "hangs"})
-void aFaultIsRetriedAndOneThatLastsMakesNoVersion(String fault) throws IOException {
-push(0, 10);
-timeout = Duration.ofSeconds(fault.equals("hangs") ? 4 : 2);
-HttpRelay.Handler spoilt = (request, client) -> {
-switch (fault) {
-case "cut short" -> { byte[] answer = request.forward(); client.write(answer, 0, request.is("GET", "") ? answer.length - 5 : 0); }
-case "hangs" -> LockSupport.parkNanos(Duration.ofSeconds(30).toNanos());
-default -> refuse(client, fault);
-}
-};
-Set<String> seen = ConcurrentHashMap.newKeySet();
-relay.handleWith((request, client) -> (seen.add(request.head().substring(0, 3) + request.target().contains("/packs/")) ? spoilt : (HttpRelay.Handler) HttpRelay.Request::forwardTo).answer(request, client));
-push(10, 20);
-assertRemoteHas(20);
+    @ParameterizedTest
+    @ValueSource(strings = {"503 SlowDown", "500 InternalError", "400 ExpiredToken", "cut short", "hangs"})
+    void aFaultIsRetriedAndOneThatLastsMakesNoVersion(String fault) throws IOException {
+        push(0, 10);
+        timeout = Duration.ofSeconds(fault.equals("hangs") ? 4 : 2);
+        HttpRelay.Handler spoilt = (request, client) -> {
+            switch (fault) {
+                case "cut short" -> {
+                    byte[] answer = request.forward();
+                    client.write(answer, 0, request.is("GET", "") ? answer.length - 5 : 0);
+                }
+                case "hangs" -> LockSupport.parkNanos(Duration.ofSeconds(30).toNanos());
+                default -> refuse(client, fault);
+            }
+        };
+        Set<String> seen = ConcurrentHashMap.newKeySet();
+        relay.handleWith((request, client) -> (seen.add(request.head().substring(0, 3)
+                                + request.target().contains("/packs/"))
+                        ? spoilt
+                        : (HttpRelay.Handler) HttpRelay.Request::forwardTo)
+                .answer(request, client));
+        push(10, 20);
+        assertRemoteHas(20);
 
-relay.handleWith((request, client) -> { if (request.is("PUT", "/packs/")) { if (!fault.equals("cut short")) { spoilt.answer(request, client); } } else { request.forwardTo(client); } });
-assertThatThrownBy(() -> push(20, 30)).hasMessageContainingAll("Cannot write", "/packs/", "attempts");
-assertThat(remote().latestNumber()).isEqualTo(2);
-}
+        relay.handleWith((request, client) -> {
+            if (request.is("PUT", "/packs/")) {
+                if (!fault.equals("cut short")) {
+                    spoilt.answer(request, client);
+                }
+            } else {
+                request.forwardTo(client);
+            }
+        });
+        assertThatThrownBy(() -> push(20, 30)).hasMessageContainingAll("Cannot write", "/packs/", "attempts");
+        assertThat(remote().latestNumber()).isEqualTo(2);
+    }
 
-@Test void aBucketThatDemandsMd5AndForbidsDeletesAndOverwritesTakesPushes() throws IOException {
-Set<String> written = ConcurrentHashMap.newKeySet();
-relay.handleWith((request, client) -> {
-if (request.is("PUT", "") && !request.head().contains("Content-MD5")) { refuse(client, "400 InvalidRequest");
-} else if (request.is("DELETE", "") || (request.is("PUT", "") && !written.add(request.target()))) { refuse(client, "403 AccessDenied");
-} else { request.forwardTo(client); }
-});
-push(0, 10);
-push(10, 20);
+    @Test
+    void aBucketThatDemandsMd5AndForbidsDeletesAndOverwritesTakesPushes() throws IOException {
+        Set<String> written = ConcurrentHashMap.newKeySet();
+        relay.handleWith((request, client) -> {
+            if (request.is("PUT", "") && !request.head().contains("Content-MD5")) {
+                refuse(client, "400 InvalidRequest");
+            } else if (request.is("DELETE", "") || (request.is("PUT", "") && !written.add(request.target()))) {
+                refuse(client, "403 AccessDenied");
+            } else {
+                request.forwardTo(client);
+            }
+        });
+        push(0, 10);
+        push(10, 20);
 
-Prune.Result pruned = remote().prune(Duration.ZERO, Mode.EXECUTE);
-assertThat(pruned.refusals()).singleElement().asString().contains("Cannot delete", "versions/9999999998-1", "AccessDenied");
-assertThat(pruned.objects() + pruned.versions()).isZero();
-assertRemoteHas(20);
-}
+        Prune.Result pruned = remote().prune(Duration.ZERO, Mode.EXECUTE);
+        assertThat(pruned.refusals())
+                .singleElement()
+                .asString()
+                .contains("Cannot delete", "versions/9999999998-1", "AccessDenied");
+        assertThat(pruned.objects() + pruned.versions()).isZero();
+        assertRemoteHas(20);
+    }
 
-@Test void theObjectsInColdStorageAreNamed() throws IOException {
-push(0, 10);
-relay.handleWith((request, client) -> { if (request.is("GET", "/packs/")) { refuse(client, "403 InvalidObjectState"); } else { request.forwardTo(client); } });
+    @Test
+    void theObjectsInColdStorageAreNamed() throws IOException {
+        push(0, 10);
+        relay.handleWith((request, client) -> {
+            if (request.is("GET", "/packs/")) {
+                refuse(client, "403 InvalidObjectState");
+            } else {
+                request.forwardTo(client);
+            }
+        });
 
-assertThatThrownBy(() -> assertRemoteHas(10)).hasMessageContaining("cold storage").hasMessageContainingAll(objects.resolve("packs").toFile().list());
-}
+        assertThatThrownBy(() -> assertRemoteHas(10))
+                .hasMessageContaining("cold storage")
+                .hasMessageContainingAll(objects.resolve("packs").toFile().list());
+    }
 
-@ParameterizedTest @ValueSource(ints = {1, 2})
-void aFalse404OrAFalselyEmptyListingStartsNoSecondRemote(int lies) throws IOException {
-push(0, 10);
-Map<Path, String> before = filesIn(objects.resolve("packs"));
-folder = scratch.resolve("another");
-AtomicInteger requests = new AtomicInteger();
-relay.handleWith((request, client) -> {
-int number = requests.incrementAndGet();
-if (lies == 2 && number == 1) { client.write("HTTP/1.1 200 OK\r\n\r\n<ListBucketResult></ListBucketResult>".getBytes(UTF_8));
-} else if (number <= 2 * lies - 1) { refuse(client, "404 NoSuchKey"); } else { request.forwardTo(client); }
-});
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2})
+    void aFalse404OrAFalselyEmptyListingStartsNoSecondRemote(int lies) throws IOException {
+        push(0, 10);
+        Map<Path, String> before = filesIn(objects.resolve("packs"));
+        folder = scratch.resolve("another");
+        AtomicInteger requests = new AtomicInteger();
+        relay.handleWith((request, client) -> {
+            int number = requests.incrementAndGet();
+            if (lies == 2 && number == 1) {
+                client.write("HTTP/1.1 200 OK\r\n\r\n<ListBucketResult></ListBucketResult>".getBytes(UTF_8));
+            } else if (number <= 2 * lies - 1) {
+                refuse(client, "404 NoSuchKey");
+            } else {
+                request.forwardTo(client);
+            }
+        });
 
-assertThatThrownBy(() -> push(0, 5)).hasMessageContaining("another archive");
-assertThat(filesIn(objects.resolve("packs"))).isEqualTo(before);
-}
+        assertThatThrownBy(() -> push(0, 5)).hasMessageContaining("another archive");
+        assertThat(filesIn(objects.resolve("packs"))).isEqualTo(before);
+    }
 
-@Test void theSinkArchivesThroughAnOutagePurgesOnlyWhatIsPushedAndTheSourceReplaysFromTheBucket() throws IOException {
-Path key = scratch.resolve("key.txt");
-List<Message> all = aged(Duration.ofDays(21), messages(0, 3000, 1));
-kafka.createTopic(topic, 1, Map.of("retention.ms", "-1"));
-kafka.send(topic, all.subList(0, 1000));
-ConnectorFile sink = LocalBucket.pointAt(relay.port(), ConnectorFile.shipped("archive-sink-remote.json", folder, Shared.servers(), topic), topic).named("sink-" + topic)
-.with("remote.encrypt.to", Identity.generate(key)).with("remote.interval.ms", 200).with("commit.interval.ms", 100).with("segment.bytes", "4KiB").with("changeset.bytes", "2KiB");
-start(sink);
-await().ignoreExceptions().until(() -> partition(0).snapshot().offsets().from() > 0 && partition(0).endOffset() == 1000);
+    @Test
+    void theSinkArchivesThroughAnOutagePurgesOnlyWhatIsPushedAndTheSourceReplaysFromTheBucket() throws IOException {
+        Path key = scratch.resolve("key.txt");
+        List<Message> all = aged(Duration.ofDays(21), messages(0, 3000, 1));
+        kafka.createTopic(topic, 1, Map.of("retention.ms", "-1"));
+        kafka.send(topic, all.subList(0, 1000));
+        ConnectorFile sink = LocalBucket.pointAt(
+                        relay.port(),
+                        ConnectorFile.shipped("archive-sink-remote.json", folder, Shared.servers(), topic),
+                        topic)
+                .named("sink-" + topic)
+                .with("remote.encrypt.to", Identity.generate(key))
+                .with("remote.interval.ms", 200)
+                .with("commit.interval.ms", 100)
+                .with("segment.bytes", "4KiB")
+                .with("changeset.bytes", "2KiB");
+        start(sink);
+        await().ignoreExceptions()
+                .until(() -> partition(0).snapshot().offsets().from() > 0
+                        && partition(0).endOffset() == 1000);
 
-relay.handleWith((request, client) -> refuse(client, "403 InvalidAccessKeyId"));
-await().until(() -> metric("remote_failing") == 1);
-kafka.send(topic, all.subList(1000, 3000));
-await().until(() -> partition(0).endOffset() == 3000 && metric("remote_age_seconds") > 3);
-assertThat(partition(0).snapshot().offsets().from()).isLessThanOrEqualTo(1000);
-relay.handleWith(HttpRelay.Request::forwardTo);
-await().until(() -> metric("remote_failing") == 0 && partition(0).snapshot().offsets().from() > 2000);
-delete(sink.name());
+        relay.handleWith((request, client) -> refuse(client, "403 InvalidAccessKeyId"));
+        await().until(() -> metric("remote_failing") == 1);
+        kafka.send(topic, all.subList(1000, 3000));
+        await().until(() -> partition(0).endOffset() == 3000 && metric("remote_age_seconds") > 3);
+        assertThat(partition(0).snapshot().offsets().from()).isLessThanOrEqualTo(1000);
+        relay.handleWith(HttpRelay.Request::forwardTo);
+        await().until(() -> metric("remote_failing") == 0
+                && partition(0).snapshot().offsets().from() > 2000);
+        delete(sink.name());
 
-folder = scratch.resolve("a new disk");
-assertThat(awaitFailure(start(sink.with("archive.dir", folder).named("again-" + topic)))).contains("logreel pull");
-assertThat(folder).doesNotExist();
+        folder = scratch.resolve("a new disk");
+        assertThat(awaitFailure(start(sink.with("archive.dir", folder).named("again-" + topic))))
+                .contains("logreel pull");
+        assertThat(folder).doesNotExist();
 
+        awaitComplete(
+                start(LocalBucket.pointAt(relay.port(), ConnectorFile.shipped("replay-source-remote.json"), topic)
+                        .named("source-" + topic)
+                        .with("topics", topic)
+                        .with("kafka.bootstrap.servers", Shared.servers())
+                        .with("remote.identity", key)
+                        .with("target.topic", "copy.{topic}")),
+                1);
+        assertSame(kafka.read("copy." + topic), all);
+        assertThat(Shared.worker().process().log()).doesNotContain(LocalBucket.SECRET, "AGE-SECRET-KEY");
+    }
 
-awaitComplete(start(LocalBucket.pointAt(relay.port(), ConnectorFile.shipped("replay-source-remote.json"), topic).named("source-" + topic).with("topics", topic)
-.with("kafka.bootstrap.servers", Shared.servers()).with("remote.identity", key).with("target.topic", "copy.{topic}")), 1);
-assertSame(kafka.read("copy." + topic), all);
-assertThat(Shared.worker().process().log()).doesNotContain(LocalBucket.SECRET, "AGE-SECRET-KEY");
-}
+    @Test
+    void theDocsCommandsWorkOnABucketAndAgeAloneGetsALogBack() throws IOException {
+        kafka.createTopic(topic, 1, Map.of());
+        kafka.send(topic, messages(0, 500, 1));
+        kafka.commit(topic, topic, Map.of(0, 77L));
+        run("backup", "--topic", topic).expect(0);
+        kafka.deleteTopic(topic);
+        Map<String, Object> names = Map.of(
+                "/var/lib/logreel",
+                folder,
+                "s3://backups/kafka",
+                LocalBucket.url(topic),
+                "new-kafka:9092",
+                Shared.servers());
 
-@Test void theDocsCommandsWorkOnABucketAndAgeAloneGetsALogBack() throws IOException {
-kafka.createTopic(topic, 1, Map.of());
-kafka.send(topic, messages(0, 500, 1));
-kafka.commit(topic, topic, Map.of(0, 77L));
-run("backup", "--topic", topic).expect(0);
-kafka.deleteTopic(topic);
-Map<String, Object> names = Map.of("/var/lib/logreel", folder, "s3://backups/kafka", LocalBucket.url(topic), "new-kafka:9092", Shared.servers());
+        assertThat(shell(DocsScript.script("remote.md", "Pushing and restoring", names)))
+                .contains("as version 1, encrypted", "Restored 500 records");
+        assertSame(kafka.read(topic), messages(0, 500, 1));
+        assertThat(offsets(kafka, topic)).containsEntry(topic + "-0", 77L);
 
-assertThat(shell(DocsScript.script("remote.md", "Pushing and restoring", names))).contains("as version 1, encrypted", "Restored 500 records");
-assertSame(kafka.read(topic), messages(0, 500, 1));
-assertThat(offsets(kafka, topic)).containsEntry(topic + "-0", 77L);
+        org.junit.jupiter.api.Assumptions.assumeTrue(
+                Run.of("sh", "-c", "command -v age").status() == 0, "age is not installed");
+        shell(DocsScript.script("remote.md", "Without Logreel", Map.of("/mnt/objects", objects)));
+        Path log = partition(0).snapshot().segments().get(0).log();
+        assertThat(scratch.resolve("recovered").resolve(folder.relativize(log))).hasSameBinaryContentAs(log);
+    }
 
-org.junit.jupiter.api.Assumptions.assumeTrue(Run.of("sh", "-c", "command -v age").status() == 0, "age is not installed");
-shell(DocsScript.script("remote.md", "Without Logreel", Map.of("/mnt/objects", objects)));
-Path log = partition(0).snapshot().segments().get(0).log();
-assertThat(scratch.resolve("recovered").resolve(folder.relativize(log))).hasSameBinaryContentAs(log);
-}
+    private String shell(String script) throws IOException {
+        ProcessBuilder builder = new ProcessBuilder("bash", "-ec", script).directory(scratch.toFile());
+        builder.environment().putAll(LocalBucket.environment(Shared.bucket().port()));
+        return Run.of(builder).expect(0);
+    }
 
-private String shell(String script) throws IOException {
-ProcessBuilder builder = new ProcessBuilder("bash", "-ec", script).directory(scratch.toFile());
-builder.environment().putAll(LocalBucket.environment(Shared.bucket().port()));
-return Run.of(builder).expect(0);
-}
+    private double metric(String name) throws IOException {
+        return Shared.worker().process().metrics().stream()
+                .filter(line -> line.contains("sink-" + topic) && line.contains(name))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
 
-private double metric(String name) throws IOException {
-return Shared.worker().process().metrics().stream().filter(line -> line.contains("sink-" + topic) && line.contains(name)).mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' ')))).sum();
-}
+    private Remote remote() throws IOException {
+        return Remote.connect(
+                RemoteUrl.parse(LocalBucket.url(topic)),
+                new BucketSettings(
+                        Optional.of(URI.create(LocalBucket.endpoint(relay.port()))),
+                        Optional.of(LocalBucket.REGION),
+                        Optional.of(new BucketSettings.Keys(LocalBucket.KEY_ID, LocalBucket.SECRET)),
+                        timeout));
+    }
 
-private Remote remote() throws IOException {
-return Remote.connect(RemoteUrl.parse(LocalBucket.url(topic)), new BucketSettings(Optional.of(URI.create(LocalBucket.endpoint(relay.port()))), Optional.of(LocalBucket.REGION), Optional.of(new BucketSettings.Keys(LocalBucket.KEY_ID, LocalBucket.SECRET)), timeout));
-}
+    private PushResult push(int from, int to) throws IOException {
+        archive(topic, 1, messages(from, to, 1));
+        try (Remote remote = remote()) {
+            return remote.push(Archive.open(folder), new PushOptions(Recipients.NONE, false, bytes -> {}));
+        }
+    }
 
-private PushResult push(int from, int to) throws IOException {
-archive(topic, 1, messages(from, to, 1));
-try (Remote remote = remote()) { return remote.push(Archive.open(folder), new PushOptions(Recipients.NONE, false, bytes -> {})); }
-}
+    private void assertRemoteHas(int records) throws IOException {
+        try (Remote remote = remote();
+                RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
+            assertSame(read(opened.archive().topic(topic).orElseThrow()), messages(0, records, 1));
+        }
+    }
 
-private void assertRemoteHas(int records) throws IOException {
-try (Remote remote = remote(); RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
-assertSame(read(opened.archive().topic(topic).orElseThrow()), messages(0, records, 1));
-}
-}
-
-private static void refuse(OutputStream client, String statusAndCode) throws IOException {
-String body = "<Error><Code>" + statusAndCode.substring(4) + "</Code></Error>";
-client.write(("HTTP/1.1 " + statusAndCode + "\r\nContent-Length: " + body.length() + "\r\n\r\n" + body).getBytes(UTF_8));
-}
+    private static void refuse(OutputStream client, String statusAndCode) throws IOException {
+        String body = "<Error><Code>" + statusAndCode.substring(4) + "</Code></Error>";
+        client.write(("HTTP/1.1 " + statusAndCode + "\r\nContent-Length: " + body.length() + "\r\n\r\n" + body)
+                .getBytes(UTF_8));
+    }
 }

@@ -37,7 +37,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /** Faults at random on three brokers of its own. {@code -Dlogreel.faults} and {@code -Dlogreel.seed} choose the run. */
-@EnabledIfSystemProperty(named = "logreel.faults", matches = "[0-9]+", disabledReason = "It takes minutes. Give -Dlogreel.faults to run it.")
+@EnabledIfSystemProperty(
+        named = "logreel.faults",
+        matches = "[0-9]+",
+        disabledReason = "It takes minutes. Give -Dlogreel.faults to run it.")
 class ChaosIT extends Scenario {
     private static final int PARTITIONS = 6;
 

@@ -64,7 +64,10 @@ class DemoIT {
 
     @Test
     void aDestroyedClusterIsRebuiltFromABucketWithItsGroups() throws IOException {
-        assertThat(Run.of(demo("--disaster", "--remote")).expect(0)).contains("the bucket is now the only copy", "logreel restore s3://",
+        assertThat(Run.of(demo("--disaster", "--remote")).expect(0))
+                .contains(
+                        "the bucket is now the only copy",
+                        "logreel restore s3://",
                         "All 3 topics are back exactly, and all 3 groups resume",
                         "Stopping at the exactly-once checkpoint")
                 .containsPattern("Every one of the [0-9,]{5,} restored orders is in the output exactly once");

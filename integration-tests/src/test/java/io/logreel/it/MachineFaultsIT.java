@@ -133,12 +133,25 @@ class MachineFaultsIT extends Scenario {
         });
         new Thread(writer).start();
         try {
-            Run.of("sh", "-ec", DocsScript.script("remote.md", "A second disk", Map.of("/var/lib/logreel", folder, "/mnt/offsite", scratch))).expect(0); } finally {
+            Run.of(
+                            "sh",
+                            "-ec",
+                            DocsScript.script(
+                                    "remote.md",
+                                    "A second disk",
+                                    Map.of("/var/lib/logreel", folder, "/mnt/offsite", scratch)))
+                    .expect(0);
+        } finally {
             writing.set(false);
             writer.get();
         }
-        Run.of(Checkout.home().resolve("bin/logreel"), "pull", "file://" + scratch.resolve("kafka"), scratch.resolve("new")).expect(0);
-List<Message> copied =
+        Run.of(
+                        Checkout.home().resolve("bin/logreel"),
+                        "pull",
+                        "file://" + scratch.resolve("kafka"),
+                        scratch.resolve("new"))
+                .expect(0);
+        List<Message> copied =
                 read(Archive.open(scratch.resolve("new")).topic(topic).orElseThrow());
         assertSame(copied, messages(0, Math.max(1000, copied.size()), 1));
     }

@@ -208,7 +208,10 @@ class SeveralBrokersIT extends Scenario {
         cluster.broker(3).restart();
         await().ignoreExceptions().until(() -> {
             // It is refused as not needed while broker 2 counts as alive, and again once it has worked.
-kafka.admin().electLeaders(ElectionType.UNCLEAN, Set.of(new TopicPartition(topic, 0))).partitions().get();
+            kafka.admin()
+                    .electLeaders(ElectionType.UNCLEAN, Set.of(new TopicPartition(topic, 0)))
+                    .partitions()
+                    .get();
             return leaderOf(topic, 0).id() == 3;
         });
         kafka.send(topic, later);
@@ -244,14 +247,18 @@ kafka.admin().electLeaders(ElectionType.UNCLEAN, Set.of(new TopicPartition(topic
                     WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
                 int afterRebalance = 0;
                 for (int taken = 0; completeExactCheckpoints().size() < 21 || afterRebalance < 3; taken++) {
-assertThat(taken).as("rounds before the second instance had work").isLessThan(100);
-onCluster("checkpoint", "--max-wait", "60s").expect(0);
-onCluster("backup", "--topics-regex", topic + "-.*", "--max-wait", "60s").expect(0);
-afterRebalance += membersWithWork() > 2 ? 1 : 0;
-}
-} }
+                    assertThat(taken)
+                            .as("rounds before the second instance had work")
+                            .isLessThan(100);
+                    onCluster("checkpoint", "--max-wait", "60s").expect(0);
+                    onCluster("backup", "--topics-regex", topic + "-.*", "--max-wait", "60s")
+                            .expect(0);
+                    afterRebalance += membersWithWork() > 2 ? 1 : 0;
+                }
+            }
+        }
 
-List<Long> all = completeExactCheckpoints();
+        List<Long> all = completeExactCheckpoints();
         Set<Integer> outputs = new HashSet<>();
         for (int index = 0; index < 20; index++) {
             long id = all.get(1 + index * (all.size() - 2) / 19);
@@ -263,16 +270,18 @@ List<Long> all = completeExactCheckpoints();
     }
 
     /** One is void if the archive was ten seconds behind on a changelog, as it can be on a slow machine. */
-private List<Long> completeExactCheckpoints() throws IOException {
-Checkpoints checkpoints = Archive.open(folder).checkpoints();
-List<Long> complete = new ArrayList<>();
-for (long time : checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE)) {
-if (checkpoints.statusOfKind(checkpoints.read(time).orElseThrow()).isComplete()) { complete.add(time); }
-}
-return complete;
-}
+    private List<Long> completeExactCheckpoints() throws IOException {
+        Checkpoints checkpoints = Archive.open(folder).checkpoints();
+        List<Long> complete = new ArrayList<>();
+        for (long time : checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE)) {
+            if (checkpoints.statusOfKind(checkpoints.read(time).orElseThrow()).isComplete()) {
+                complete.add(time);
+            }
+        }
+        return complete;
+    }
 
-private long membersWithWork() throws IOException {
+    private long membersWithWork() throws IOException {
         return Clients.get(kafka.admin().describeConsumerGroups(List.of(topic)).all()).get(topic).members().stream()
                 .filter(member -> !member.assignment().topicPartitions().isEmpty())
                 .count();

@@ -32,7 +32,7 @@ final class Shared {
     private static Clients clients;
     private static LocalWorker worker;
     private static SecureBroker second;
-private static LocalBucket bucket;
+    private static LocalBucket bucket;
 
     static {
         try {
@@ -73,9 +73,14 @@ private static LocalBucket bucket;
         return second;
     }
 
-    static synchronized LocalBucket bucket() throws IOException { if (bucket == null) { bucket = new LocalBucket(FOLDER.resolve("bucket")); } return bucket; }
+    static synchronized LocalBucket bucket() throws IOException {
+        if (bucket == null) {
+            bucket = new LocalBucket(FOLDER.resolve("bucket"));
+        }
+        return bucket;
+    }
 
-/** With exactly-once source support, as shipped. */
+    /** With exactly-once source support, as shipped. */
     static synchronized LocalWorker worker() throws IOException {
         if (worker == null) {
             worker = LocalWorker.distributed(FOLDER.resolve("worker"), Jvm.quick(), servers(), Map.of());

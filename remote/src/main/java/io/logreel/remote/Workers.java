@@ -1,6 +1,5 @@
 package io.logreel.remote;
 
-
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;

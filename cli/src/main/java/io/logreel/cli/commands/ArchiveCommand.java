@@ -18,22 +18,35 @@ import picocli.CommandLine.Spec;
 
 /** What all commands on an archive have. */
 abstract class ArchiveCommand extends BaseCommand {
-    @Parameters(index = "0", paramLabel = "ARCHIVE", description = "The archive's folder. A command that has --identity also takes a remote.")
+    @Parameters(
+            index = "0",
+            paramLabel = "ARCHIVE",
+            description = "The archive's folder. A command that has --identity also takes a remote.")
     private Path folder = Path.of("");
 
-    @Spec private @Nullable CommandSpec spec;
+    @Spec
+    private @Nullable CommandSpec spec;
 
-/** As it was typed, since a path drops one of a URL's two slashes. */
-final String place() { return requireNonNull(spec).positionalParameters().get(0).originalStringValues().get(0); }
+    /** As it was typed, since a path drops one of a URL's two slashes. */
+    final String place() {
+        return requireNonNull(spec)
+                .positionalParameters()
+                .get(0)
+                .originalStringValues()
+                .get(0);
+    }
 
-final Path folder() {
-if (RemoteUrl.isUrl(place())) {
-throw new InvalidInputException("This command works only on a folder. 'logreel pull' copies a remote into one.");
-}
-return folder;
-}
+    final Path folder() {
+        if (RemoteUrl.isUrl(place())) {
+            throw new InvalidInputException(
+                    "This command works only on a folder. 'logreel pull' copies a remote into one.");
+        }
+        return folder;
+    }
 
-Archive archive() throws IOException { return Archive.open(folder()); }
+    Archive archive() throws IOException {
+        return Archive.open(folder());
+    }
 
     /** For a progress bar. */
     static long logBytes(List<ArchivedPartition> partitions) throws IOException {

@@ -12,15 +12,19 @@ import picocli.CommandLine.ParentCommand;
 
 /** What all commands have. */
 abstract class BaseCommand implements Callable<Integer> {
-@ParentCommand private @Nullable Commands parent;
+    @ParentCommand
+    private @Nullable Commands parent;
 
-@Override public final Integer call() throws IOException, InterruptedException {
-try (Closeable opened = this::release) { return run(requireNonNull(parent).terminal()) ? ExitCode.OK : ExitCode.SOFTWARE; }
-}
+    @Override
+    public final Integer call() throws IOException, InterruptedException {
+        try (Closeable opened = this::release) {
+            return run(requireNonNull(parent).terminal()) ? ExitCode.OK : ExitCode.SOFTWARE;
+        }
+    }
 
-/** False if it has reported damage, a difference or work left undone. */
-abstract boolean run(Terminal terminal) throws IOException, InterruptedException;
+    /** False if it has reported damage, a difference or work left undone. */
+    abstract boolean run(Terminal terminal) throws IOException, InterruptedException;
 
-/** After the run, however it has ended. */
-void release() throws IOException {}
+    /** After the run, however it has ended. */
+    void release() throws IOException {}
 }

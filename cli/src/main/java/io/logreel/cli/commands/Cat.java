@@ -89,8 +89,10 @@ final class Cat extends ReadingCommand {
             case VALUE -> new ValuePrinter(terminal);
             case TABLE -> new TablePrinter(terminal);
         };
-        if (follow && isRemote()) { throw new InvalidInputException("A version of a remote never changes, so it cannot be followed."); }
-Bounds bounds = range.bounds();
+        if (follow && isRemote()) {
+            throw new InvalidInputException("A version of a remote never changes, so it cannot be followed.");
+        }
+        Bounds bounds = range.bounds();
         keys = keyOptions.read(terminal);
         archive = archive();
         decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO

@@ -42,7 +42,11 @@ public final class Commands {
             CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
-            Compare.class, Keygen.class, PushCommand.class, Pull.class, PruneCommand.class,
+            Compare.class,
+            Keygen.class,
+            PushCommand.class,
+            Pull.class,
+            PruneCommand.class,
             Completion.class,
             CommandLine.HelpCommand.class);
 

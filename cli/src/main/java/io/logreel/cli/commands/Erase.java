@@ -65,8 +65,10 @@ final class Erase extends ReadingCommand {
                             unmet.size() > KEYS_SHOWN ? " and more" : ""));
         }
         boolean finished = outcomes.finish();
-commit(terminal, Remote.Change.ERASE, execute.mode());
-archive.pushes().forEach(push -> terminal.say("The remote " + push.remote() + " has copies. Push, and then run 'logreel erase' and 'logreel prune' on it."));
-return finished;
+        commit(terminal, Remote.Change.ERASE, execute.mode());
+        archive.pushes()
+                .forEach(push -> terminal.say("The remote " + push.remote()
+                        + " has copies. Push, and then run 'logreel erase' and 'logreel prune' on it."));
+        return finished;
     }
 }

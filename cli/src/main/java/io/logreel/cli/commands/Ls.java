@@ -39,9 +39,9 @@ final class Ls extends ReadingCommand {
     private boolean checkpoints;
 
     @Option(names = "--versions", description = "List a remote's versions. This needs no key.")
-private boolean versions;
+    private boolean versions;
 
-@Option(names = "--json", description = "Print JSON.")
+    @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
     @Option(names = "--timeline", description = "Draw the number of records over time.")
@@ -63,7 +63,12 @@ private boolean versions;
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        checkOptions(); if (versions) { VersionListing.print(terminal, remote().versions(), json); return true; } Archive archive = archive();
+        checkOptions();
+        if (versions) {
+            VersionListing.print(terminal, remote().versions(), json);
+            return true;
+        }
+        Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
         if (checkpoints) {
             return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
@@ -93,8 +98,13 @@ private boolean versions;
     }
 
     private void checkOptions() {
-        if (Stream.of(checkpoints, versions, timeline || segments || changesets).filter(given -> given).count() > 1) {
-throw new InvalidInputException("--checkpoints and --versions cannot be combined with another kind of listing."); }
+        if (Stream.of(checkpoints, versions, timeline || segments || changesets)
+                        .filter(given -> given)
+                        .count()
+                > 1) {
+            throw new InvalidInputException(
+                    "--checkpoints and --versions cannot be combined with another kind of listing.");
+        }
         if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
             throw new InvalidInputException(
                     timeline

@@ -78,20 +78,32 @@ final class Purge extends ReadingCommand {
         Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         Archive archive = archiveToChange();
-List<PushState> pushes = archive.pushes();
-Set<String> lacking = new TreeSet<>();
-// An offset means something else in each generation.
-outcomes.run(topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED), partition -> {
-PushState least = pushes.stream().min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString()))).orElse(null);
-if (least == null) { return maintenance.purge(partition, retention); }
-int due = new Maintenance(Mode.PLAN, any -> {}).purge(partition, retention).segments();
-Outcome outcome = maintenance.purge(partition, retention, least.purgeLimit(partition.toString()));
-if (outcome.segments() < due) { lacking.add(least.remote()); }
-return outcome;
-});
-boolean finished = outcomes.finish();
-commit(terminal, Remote.Change.PURGE, execute.mode());
-lacking.forEach(remote -> terminal.warn("Segments that %s does not have yet are NOT purged. Push first. If that remote is no longer used, delete %s.".formatted(remote, archive.pushFile(remote))));
-return finished && lacking.isEmpty();
+        List<PushState> pushes = archive.pushes();
+        Set<String> lacking = new TreeSet<>();
+        // An offset means something else in each generation.
+        outcomes.run(
+                topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED),
+                partition -> {
+                    PushState least = pushes.stream()
+                            .min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString())))
+                            .orElse(null);
+                    if (least == null) {
+                        return maintenance.purge(partition, retention);
+                    }
+                    int due = new Maintenance(Mode.PLAN, any -> {})
+                            .purge(partition, retention)
+                            .segments();
+                    Outcome outcome = maintenance.purge(partition, retention, least.purgeLimit(partition.toString()));
+                    if (outcome.segments() < due) {
+                        lacking.add(least.remote());
+                    }
+                    return outcome;
+                });
+        boolean finished = outcomes.finish();
+        commit(terminal, Remote.Change.PURGE, execute.mode());
+        lacking.forEach(remote -> terminal.warn(
+                "Segments that %s does not have yet are NOT purged. Push first. If that remote is no longer used, delete %s."
+                        .formatted(remote, archive.pushFile(remote))));
+        return finished && lacking.isEmpty();
     }
 }

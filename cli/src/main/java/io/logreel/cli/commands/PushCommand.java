@@ -17,31 +17,52 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "push", description = "Copy what is committed and new to a bucket or another folder, as one version. It works beside a running sink.",
-footer = {"  logreel push /var/lib/logreel s3://backups/kafka --encrypt-to age1...", "  logreel push /var/lib/logreel file:///mnt/offsite/kafka"})
+@Command(
+        name = "push",
+        description =
+                "Copy what is committed and new to a bucket or another folder, as one version. It works beside a running sink.",
+        footer = {
+            "  logreel push /var/lib/logreel s3://backups/kafka --encrypt-to age1...",
+            "  logreel push /var/lib/logreel file:///mnt/offsite/kafka"
+        })
 final class PushCommand extends ArchiveCommand {
-@Parameters(index = "1", paramLabel = "REMOTE", description = "s3://bucket/prefix or file:///folder.")
-private String url = "";
+    @Parameters(index = "1", paramLabel = "REMOTE", description = "s3://bucket/prefix or file:///folder.")
+    private String url = "";
 
-@Option(names = "--encrypt-to", paramLabel = "PUBLIC_KEY", description = "Encrypt to this key of age. Can be repeated.")
-private List<String> keys = new ArrayList<>();
+    @Option(
+            names = "--encrypt-to",
+            paramLabel = "PUBLIC_KEY",
+            description = "Encrypt to this key of age. Can be repeated.")
+    private List<String> keys = new ArrayList<>();
 
-@Option(names = "--replace", description = "Where the archive does not continue the remote, take the archive's side. Only earlier versions then have the rest.")
-private boolean replace;
+    @Option(
+            names = "--replace",
+            description =
+                    "Where the archive does not continue the remote, take the archive's side. Only earlier versions then have the rest.")
+    private boolean replace;
 
-@Override boolean run(Terminal terminal) throws IOException {
-Recipients recipients = keys.isEmpty() ? Recipients.NONE : Recipients.parse(String.join(",", keys));
-RemoteUrl target = RemoteUrl.parse(url);
-Archive archive = archive();
-PushResult result;
-try (Remote remote = Remote.connect(target, BucketSettings.USUAL); Progress progress = Progress.ofBytes(terminal, "Pushing", 0)) {
-result = remote.push(archive, new PushOptions(recipients, replace, progress));
-}
-terminal.say(result.isNew()
-? "Pushed %s to %s as version %d, %s.".formatted(HumanFormat.bytes(result.sentBytes()), target, result.version().number(), keys.isEmpty() ? "not encrypted" : "encrypted")
-: "Nothing new was pushed. The latest version of %s is %d.".formatted(target, result.version().number()));
-result.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
-result.problems().forEach(terminal::warn);
-return result.problems().isEmpty();
-}
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        Recipients recipients = keys.isEmpty() ? Recipients.NONE : Recipients.parse(String.join(",", keys));
+        RemoteUrl target = RemoteUrl.parse(url);
+        Archive archive = archive();
+        PushResult result;
+        try (Remote remote = Remote.connect(target, BucketSettings.USUAL);
+                Progress progress = Progress.ofBytes(terminal, "Pushing", 0)) {
+            result = remote.push(archive, new PushOptions(recipients, replace, progress));
+        }
+        terminal.say(
+                result.isNew()
+                        ? "Pushed %s to %s as version %d, %s."
+                                .formatted(
+                                        HumanFormat.bytes(result.sentBytes()),
+                                        target,
+                                        result.version().number(),
+                                        keys.isEmpty() ? "not encrypted" : "encrypted")
+                        : "Nothing new was pushed. The latest version of %s is %d."
+                                .formatted(target, result.version().number()));
+        result.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
+        result.problems().forEach(terminal::warn);
+        return result.problems().isEmpty();
+    }
 }

@@ -14,36 +14,58 @@ import picocli.CommandLine.Mixin;
 
 /** A command that takes a remote as well as a folder. */
 abstract class ReadingCommand extends ArchiveCommand {
-@Mixin private RemoteOptions options = new RemoteOptions();
+    @Mixin
+    private RemoteOptions options = new RemoteOptions();
 
-final boolean isRemote() { return RemoteUrl.isUrl(place()); }
+    final boolean isRemote() {
+        return RemoteUrl.isUrl(place());
+    }
 
-final Remote remote() throws IOException { return options.connect(place()); }
+    final Remote remote() throws IOException {
+        return options.connect(place());
+    }
 
-final RemoteArchive version() throws IOException { return options.open(place()); }
+    final RemoteArchive version() throws IOException {
+        return options.open(place());
+    }
 
-/** Of the version that is read. */
-final Remote.Inventory inventory() throws IOException { return remote().inventory(options.version()); }
+    /** Of the version that is read. */
+    final Remote.Inventory inventory() throws IOException {
+        return remote().inventory(options.version());
+    }
 
-@Override final Archive archive() throws IOException {
-if (!isRemote() && options.version().isPresent()) { throw new InvalidInputException("--remote-version is for a remote, such as s3://bucket/prefix, and this is a folder."); }
-return isRemote() ? version().archive() : super.archive();
-}
+    @Override
+    final Archive archive() throws IOException {
+        if (!isRemote() && options.version().isPresent()) {
+            throw new InvalidInputException(
+                    "--remote-version is for a remote, such as s3://bucket/prefix, and this is a folder.");
+        }
+        return isRemote() ? version().archive() : super.archive();
+    }
 
-/** For maintenance, which ends with {@link #commit}. */
-final Archive archiveToChange() throws IOException {
-if (isRemote() && options.version().isPresent()) { throw new InvalidInputException("Only the latest version can be changed. Leave out --remote-version."); }
-return archive();
-}
+    /** For maintenance, which ends with {@link #commit}. */
+    final Archive archiveToChange() throws IOException {
+        if (isRemote() && options.version().isPresent()) {
+            throw new InvalidInputException("Only the latest version can be changed. Leave out --remote-version.");
+        }
+        return archive();
+    }
 
-/** On a remote, what maintenance has changed becomes the next version. */
-final void commit(Terminal terminal, Remote.Change change, Mode mode) throws IOException {
-if (isRemote() && mode == Mode.EXECUTE) {
-PushResult result;
-try (Progress progress = Progress.ofBytes(terminal, "Pushing", 0)) { result = remote().commit(version(), change, progress); }
-terminal.say((result.isNew() ? "That is version " : "The latest version is still ") + result.version().number() + ". Earlier versions keep their records until 'logreel prune' drops them.");
-}
-}
+    /** On a remote, what maintenance has changed becomes the next version. */
+    final void commit(Terminal terminal, Remote.Change change, Mode mode) throws IOException {
+        if (isRemote() && mode == Mode.EXECUTE) {
+            PushResult result;
+            try (Progress progress = Progress.ofBytes(terminal, "Pushing", 0)) {
+                result = remote().commit(version(), change, progress);
+            }
+            terminal.say((result.isNew() ? "That is version " : "The latest version is still ")
+                    + result.version().number()
+                    + ". Earlier versions keep their records until 'logreel prune' drops them.");
+        }
+    }
 
-@Override final void release() throws IOException { options.close(); }
+    @Override
+    final void release() throws IOException {
+        options.close();
+    }
 }

@@ -158,11 +158,15 @@ final class RestoreCommand extends ReadingCommand {
 
     private void precheck(Terminal terminal, ReplayPlan plan) throws IOException {
         if (!noPrecheck && isRemote()) {
-// Reading the logs would fetch them twice. Each pack's SHA-256 is checked when it is read.
-Map.Entry<String, String> problem = inventory().problems().entrySet().stream().findFirst().orElse(null); if (problem != null) {
-throw new IOException("Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck if these topics may not need it.".formatted(problem.getKey(), problem.getValue()));
-}
-} else if (!noPrecheck) {
+            // Reading the logs would fetch them twice. Each pack's SHA-256 is checked when it is read.
+            Map.Entry<String, String> problem =
+                    inventory().problems().entrySet().stream().findFirst().orElse(null);
+            if (problem != null) {
+                throw new IOException(
+                        "Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck if these topics may not need it."
+                                .formatted(problem.getKey(), problem.getValue()));
+            }
+        } else if (!noPrecheck) {
             try (Progress progress = Progress.ofBytes(
                     terminal,
                     "Checking",

@@ -27,7 +27,10 @@ final class Verify extends ReadingCommand {
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
-    @Option(names = "--quick", description = "Check the structure only, and read no log. On a remote: check that no object is missing, and fetch no pack.")
+    @Option(
+            names = "--quick",
+            description =
+                    "Check the structure only, and read no log. On a remote: check that no object is missing, and fetch no pack.")
     private boolean quick;
 
     @Option(names = "--json", description = "Print JSON, for monitoring.")
@@ -35,8 +38,10 @@ final class Verify extends ReadingCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
-        if (quick && isRemote()) { return printInventory(terminal, inventory()); }
-Scope scope = topics.scope(this);
+        if (quick && isRemote()) {
+            return printInventory(terminal, inventory());
+        }
+        Scope scope = topics.scope(this);
         Verification result;
         try (Progress progress = Progress.ofBytes(terminal, "Verifying", quick ? 0 : logBytesIfKnown(topics))) {
             result = (isRemote() ? new Integrity(archive(), scope, progress) : new Integrity(folder(), scope, progress))
@@ -75,20 +80,45 @@ Scope scope = topics.scope(this);
     }
 
     private boolean printInventory(Terminal terminal, Remote.Inventory inventory) throws IOException {
-String nextStep = "Put the object back, or push to a new remote.";
-boolean ok = inventory.problems().isEmpty();
-if (json) {
-Json.print(terminal, Json.object("ok", ok, "quick", true, "version", inventory.version().number(), "objects", inventory.objects(), "problems",
-inventory.problems().entrySet().stream().map(problem -> Json.object("file", problem.getKey(), "problem", problem.getValue(), "nextStep", nextStep)).toList()));
-} else {
-inventory.problems().forEach((object, problem) -> terminal.say(object + ": " + problem + ". " + nextStep));
-String checked = HumanFormat.count(inventory.objects(), "object") + " of version " + inventory.version().number();
-terminal.say(ok ? "OK: the " + checked + " are there. No pack was read." : "DAMAGED: " + HumanFormat.count(inventory.problems().size(), "problem") + " among the " + checked + ".");
-}
-return ok;
-}
+        String nextStep = "Put the object back, or push to a new remote.";
+        boolean ok = inventory.problems().isEmpty();
+        if (json) {
+            Json.print(
+                    terminal,
+                    Json.object(
+                            "ok",
+                            ok,
+                            "quick",
+                            true,
+                            "version",
+                            inventory.version().number(),
+                            "objects",
+                            inventory.objects(),
+                            "problems",
+                            inventory.problems().entrySet().stream()
+                                    .map(problem -> Json.object(
+                                            "file",
+                                            problem.getKey(),
+                                            "problem",
+                                            problem.getValue(),
+                                            "nextStep",
+                                            nextStep))
+                                    .toList()));
+        } else {
+            inventory.problems().forEach((object, problem) -> terminal.say(object + ": " + problem + ". " + nextStep));
+            String checked = HumanFormat.count(inventory.objects(), "object") + " of version "
+                    + inventory.version().number();
+            terminal.say(
+                    ok
+                            ? "OK: the " + checked + " are there. No pack was read."
+                            : "DAMAGED: "
+                                    + HumanFormat.count(inventory.problems().size(), "problem") + " among the "
+                                    + checked + ".");
+        }
+        return ok;
+    }
 
-private void printJson(Terminal terminal, Verification result) throws IOException {
+    private void printJson(Terminal terminal, Verification result) throws IOException {
         try (JsonGenerator out = Json.to(terminal)) {
             out.writeStartObject();
             out.writeBooleanField("ok", result.findings().isEmpty());

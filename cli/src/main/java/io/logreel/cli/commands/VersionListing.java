@@ -10,19 +10,39 @@ import java.util.List;
 
 /** A remote's versions, oldest first, as a table or as JSON. */
 final class VersionListing {
-private VersionListing() {}
+    private VersionListing() {}
 
-static void print(Terminal terminal, List<Version> versions, boolean json) throws IOException {
-if (json) {
-Json.print(terminal, Json.object("versions", versions.stream().map(version -> Json.object("version", version.number(), "time", version.time(), "madeBy", version.madeBy(),
-"bytes", version.bytes(), "recipients", version.recipients().keys())).toList()));
-return;
-}
-TextTable table = new TextTable(terminal, ">VERSION", "TIME", "MADE BY", ">SIZE", "ENCRYPTED");
-for (Version version : versions) {
-int keys = version.recipients().keys().size();
-table.add(version.number(), HumanFormat.time(version.time()), version.madeBy(), HumanFormat.bytes(version.bytes()), keys == 0 ? "no" : "to " + HumanFormat.count(keys, "key"));
-}
-table.flush();
-}
+    static void print(Terminal terminal, List<Version> versions, boolean json) throws IOException {
+        if (json) {
+            Json.print(
+                    terminal,
+                    Json.object(
+                            "versions",
+                            versions.stream()
+                                    .map(version -> Json.object(
+                                            "version",
+                                            version.number(),
+                                            "time",
+                                            version.time(),
+                                            "madeBy",
+                                            version.madeBy(),
+                                            "bytes",
+                                            version.bytes(),
+                                            "recipients",
+                                            version.recipients().keys()))
+                                    .toList()));
+            return;
+        }
+        TextTable table = new TextTable(terminal, ">VERSION", "TIME", "MADE BY", ">SIZE", "ENCRYPTED");
+        for (Version version : versions) {
+            int keys = version.recipients().keys().size();
+            table.add(
+                    version.number(),
+                    HumanFormat.time(version.time()),
+                    version.madeBy(),
+                    HumanFormat.bytes(version.bytes()),
+                    keys == 0 ? "no" : "to " + HumanFormat.count(keys, "key"));
+        }
+        table.flush();
+    }
 }

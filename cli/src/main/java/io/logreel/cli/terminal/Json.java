@@ -41,18 +41,23 @@ public final class Json {
     }
 
     /** Of names and values in turn, which keep their order. An empty {@link Optional} stands for null. */
-public static Map<String, Object> object(Object... fields) {
-Map<String, Object> object = new LinkedHashMap<>();
-for (int i = 0; i < fields.length; i += 2) { object.put(fields[i].toString(), fields[i + 1]); }
-return object;
-}
+    public static Map<String, Object> object(Object... fields) {
+        Map<String, Object> object = new LinkedHashMap<>();
+        for (int i = 0; i < fields.length; i += 2) {
+            object.put(fields[i].toString(), fields[i + 1]);
+        }
+        return object;
+    }
 
-/** One document, on lines of its own. */
-public static void print(Terminal terminal, Map<String, Object> document) throws IOException {
-try (JsonGenerator json = to(terminal).useDefaultPrettyPrinter()) { NaturalJson.write(json, document); json.writeRaw('\n'); }
-}
+    /** One document, on lines of its own. */
+    public static void print(Terminal terminal, Map<String, Object> document) throws IOException {
+        try (JsonGenerator json = to(terminal).useDefaultPrettyPrinter()) {
+            NaturalJson.write(json, document);
+            json.writeRaw('\n');
+        }
+    }
 
-/** Writes {@code fromOffset} and {@code toOffset}, which is exclusive, and null if there is no end. */
+    /** Writes {@code fromOffset} and {@code toOffset}, which is exclusive, and null if there is no end. */
     public static void writeOffsets(JsonGenerator json, OffsetRange offsets) throws IOException {
         json.writeNumberField("fromOffset", offsets.from());
         json.writeObjectField("toOffset", offsets.to() == Long.MAX_VALUE ? null : offsets.to());

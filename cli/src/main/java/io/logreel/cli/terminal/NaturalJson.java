@@ -27,7 +27,9 @@ public final class NaturalJson {
     public static void write(JsonGenerator json, @Nullable Object value) throws IOException {
         if (value instanceof byte[] bytes) {
             writeBytes(json, bytes);
-        } else if (value instanceof Optional<?> optional) { write(json, optional.orElse(null)); } else if (value instanceof Map<?, ?> map) {
+        } else if (value instanceof Optional<?> optional) {
+            write(json, optional.orElse(null));
+        } else if (value instanceof Map<?, ?> map) {
             json.writeStartObject();
             for (Map.Entry<?, ?> entry : map.entrySet()) {
                 json.writeFieldName(

@@ -44,8 +44,9 @@ public final class CommonSettings {
             text -> Parse.choice(text, RecordFormat.class),
             "`bytes`, or [`avro`](avro.md): keys and values as any converter decodes them.");
 
-    private static final String SAME_ARCHIVE = " Every worker needs the same archive at archive.dir: put it on a shared volume, and see that the volume is mounted.";
-private static final String CLIENT_PREFIX = "kafka.";
+    private static final String SAME_ARCHIVE =
+            " Every worker needs the same archive at archive.dir: put it on a shared volume, and see that the volume is mounted.";
+    private static final String CLIENT_PREFIX = "kafka.";
     private static final String TASK_INDEX = "task.index";
     private static final Set<String> BYTE_ARRAY_NAMES =
             Set.of(Parse.word(BYTE_ARRAY_CONVERTER), "bytearrayconverter", "bytearray");
@@ -66,23 +67,27 @@ private static final String CLIENT_PREFIX = "kafka.";
     /** Opens the archive that exists, and checks that it is the one that was meant. */
     public static Archive openArchive(Map<String, String> config) throws IOException {
         UUID expected = ARCHIVE_ID.find(config).orElse(null);
-        
+
         Archive archive;
         try {
             archive = Archive.open(ARCHIVE_DIR.get(config));
         } catch (NoArchiveException e) {
             throw expected == null
                     ? e
-                    : new ArchiveException(e.getMessage() + " Expected the archive " + expected + "." + SAME_ARCHIVE, e);
+                    : new ArchiveException(
+                            e.getMessage() + " Expected the archive " + expected + "." + SAME_ARCHIVE, e);
         }
         checkId(config, archive);
-return archive; }
+        return archive;
+    }
 
-public static void checkId(Map<String, String> config, Archive archive) throws ArchiveException {
-UUID expected = ARCHIVE_ID.find(config).orElse(archive.id());
-if (!expected.equals(archive.id())) {
-throw new ArchiveException("%s holds the archive %s, not %s.%s".formatted(Printable.escape(archive.path().toString()), archive.id(), expected, SAME_ARCHIVE));
-} }
+    public static void checkId(Map<String, String> config, Archive archive) throws ArchiveException {
+        UUID expected = ARCHIVE_ID.find(config).orElse(archive.id());
+        if (!expected.equals(archive.id())) {
+            throw new ArchiveException("%s holds the archive %s, not %s.%s"
+                    .formatted(Printable.escape(archive.path().toString()), archive.id(), expected, SAME_ARCHIVE));
+        }
+    }
 
     /** Keys stay as they are, or Connect would store resolved secrets in the clear. */
     public static Map<String, String> taskConfig(Map<String, String> config, Archive archive) {

@@ -79,7 +79,10 @@ public final class ConfigValidator {
         Map<String, ConfigValue> values = new LinkedHashMap<>();
         for (Setting<?> setting : settings) {
             ConfigValue value = new ConfigValue(setting.key());
-            value.value(setting.secret() ? null : Setting.text(config, setting.key()).orElse(setting.defaultText()));
+            value.value(
+                    setting.secret()
+                            ? null
+                            : Setting.text(config, setting.key()).orElse(setting.defaultText()));
             values.put(setting.key(), value);
         }
         problems.forEach(

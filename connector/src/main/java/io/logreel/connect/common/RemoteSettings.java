@@ -13,30 +13,53 @@ import java.util.stream.Stream;
 
 /** The settings with which both connectors reach a remote. */
 public final class RemoteSettings {
-/** For a call that keeps a connector from starting, or a request to Connect from being answered. */
-public static final Duration SHORT_TIMEOUT = Duration.ofSeconds(8);
+    /** For a call that keeps a connector from starting, or a request to Connect from being answered. */
+    public static final Duration SHORT_TIMEOUT = Duration.ofSeconds(8);
 
-public static final Setting<RemoteUrl> URL = Setting.optional("remote.url", RemoteUrl::parse, "The [remote](remote.md): `s3://bucket/prefix` or `file:///folder`. The sink pushes to it. The source reads it instead of `archive.dir`.");
-private static final Setting<URI> ENDPOINT = Setting.optional("remote.endpoint", BucketSettings::parseEndpoint, "For a server other than AWS's, such as `https://s3.example.com:9000`.");
-private static final Setting<String> REGION = Setting.optional("remote.region", Parse::word, "The bucket's region. Without it, the AWS SDK's usual settings on the worker decide.");
-private static final Setting<String> KEY_ID = Setting.secret("remote.access.key.id", text -> text, "Likewise for credentials. Give both keys or neither.");
-private static final Setting<String> SECRET = Setting.secret("remote.secret.access.key", text -> text, "Take it from a [config provider](#secrets).");
+    public static final Setting<RemoteUrl> URL = Setting.optional(
+            "remote.url",
+            RemoteUrl::parse,
+            "The [remote](remote.md): `s3://bucket/prefix` or `file:///folder`. The sink pushes to it. The source reads it instead of `archive.dir`.");
+    private static final Setting<URI> ENDPOINT = Setting.optional(
+            "remote.endpoint",
+            BucketSettings::parseEndpoint,
+            "For a server other than AWS's, such as `https://s3.example.com:9000`.");
+    private static final Setting<String> REGION = Setting.optional(
+            "remote.region",
+            Parse::word,
+            "The bucket's region. Without it, the AWS SDK's usual settings on the worker decide.");
+    private static final Setting<String> KEY_ID = Setting.secret(
+            "remote.access.key.id", text -> text, "Likewise for credentials. Give both keys or neither.");
+    private static final Setting<String> SECRET =
+            Setting.secret("remote.secret.access.key", text -> text, "Take it from a [config provider](#secrets).");
 
-public static final List<Setting<?>> ALL = List.of(URL, ENDPOINT, REGION, KEY_ID, SECRET);
+    public static final List<Setting<?>> ALL = List.of(URL, ENDPOINT, REGION, KEY_ID, SECRET);
 
-private RemoteSettings() {}
+    private RemoteSettings() {}
 
-public static Remote connect(Map<String, String> config, Duration timeout) throws IOException {
-return Remote.connect(URL.get(config), new BucketSettings(ENDPOINT.find(config), REGION.find(config),
-KEY_ID.find(config).map(id -> new BucketSettings.Keys(id, SECRET.get(config))), timeout));
-}
+    public static Remote connect(Map<String, String> config, Duration timeout) throws IOException {
+        return Remote.connect(
+                URL.get(config),
+                new BucketSettings(
+                        ENDPOINT.find(config),
+                        REGION.find(config),
+                        KEY_ID.find(config).map(id -> new BucketSettings.Keys(id, SECRET.get(config))),
+                        timeout));
+    }
 
-/** @param dependents the connector's own settings that need a remote */
-public static void checkConfig(ConfigValidator validator, Setting<?>... dependents) {
-if (validator.word(KEY_ID.key()).isPresent() != validator.word(SECRET.key()).isPresent()) {
-validator.refuse(SECRET.key(), "Give both " + KEY_ID.key() + " and " + SECRET.key() + ", or neither.");
-}
-Stream.concat(ALL.stream(), Stream.of(dependents)).filter(setting -> validator.word(URL.key()).isEmpty() && validator.word(setting.key()).isPresent()).findFirst()
-.ifPresent(setting -> validator.refuse(URL.key(), setting.key() + " has no effect without a remote. Add " + ConfigValidator.line(URL.key(), "s3://bucket/prefix") + "."));
-}
+    /** @param dependents the connector's own settings that need a remote */
+    public static void checkConfig(ConfigValidator validator, Setting<?>... dependents) {
+        if (validator.word(KEY_ID.key()).isPresent()
+                != validator.word(SECRET.key()).isPresent()) {
+            validator.refuse(SECRET.key(), "Give both " + KEY_ID.key() + " and " + SECRET.key() + ", or neither.");
+        }
+        Stream.concat(ALL.stream(), Stream.of(dependents))
+                .filter(setting -> validator.word(URL.key()).isEmpty()
+                        && validator.word(setting.key()).isPresent())
+                .findFirst()
+                .ifPresent(setting -> validator.refuse(
+                        URL.key(),
+                        setting.key() + " has no effect without a remote. Add "
+                                + ConfigValidator.line(URL.key(), "s3://bucket/prefix") + "."));
+    }
 }

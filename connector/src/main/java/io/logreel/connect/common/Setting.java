@@ -17,7 +17,12 @@ import org.jspecify.annotations.Nullable;
  * @param defaultText null if there is no default
  */
 public record Setting<T>(
-        String key, boolean required, @Nullable String defaultText, Function<String, T> parser, String doc, boolean secret) {
+        String key,
+        boolean required,
+        @Nullable String defaultText,
+        Function<String, T> parser,
+        String doc,
+        boolean secret) {
     public static <T> Setting<T> required(String key, Function<String, T> parser, String doc) {
         return new Setting<>(key, true, null, parser, doc, false);
     }
@@ -31,9 +36,11 @@ public record Setting<T>(
     }
 
     /** Its value is never shown, so its parser must not quote a secret. */
-public static <T> Setting<T> secret(String key, Function<String, T> parser, String doc) { return new Setting<>(key, false, null, parser, doc, true); }
+    public static <T> Setting<T> secret(String key, Function<String, T> parser, String doc) {
+        return new Setting<>(key, false, null, parser, doc, true);
+    }
 
-/** All are strings to Connect, whose own types know no units and are strict about case. */
+    /** All are strings to Connect, whose own types know no units and are strict about case. */
     public static ConfigDef define(List<Setting<?>> settings) {
         ConfigDef definition = new ConfigDef();
         for (Setting<?> setting : settings) {

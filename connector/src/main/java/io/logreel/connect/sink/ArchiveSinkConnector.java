@@ -27,7 +27,7 @@ public final class ArchiveSinkConnector extends SinkConnector {
     private @Nullable Cluster cluster;
     private @Nullable CheckpointSchedule checkpoints;
     private @Nullable PushSchedule pushes;
-private @Nullable Gauges gauges;
+    private @Nullable Gauges gauges;
 
     @Override
     public String version() {
@@ -49,8 +49,10 @@ private @Nullable Gauges gauges;
         SinkSettings.checkConfig(config).throwIfRefused();
         try {
             boolean hasRemote = RemoteSettings.URL.find(config).isPresent();
-if (hasRemote) { PushSchedule.checkNotStartingAgain(config); }
-Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
+            if (hasRemote) {
+                PushSchedule.checkNotStartingAgain(config);
+            }
+            Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             taskConfig = CommonSettings.taskConfig(config, archive);
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
             Checkpointer checkpointer = new Checkpointer(
@@ -62,8 +64,8 @@ Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
             CheckpointSchedule schedule =
                     new CheckpointSchedule(archive, checkpointer, SinkSettings.SNAPSHOT_INTERVAL.get(config));
             checkpoints = schedule;
-PushSchedule remote = hasRemote ? new PushSchedule(archive, config) : null;
-pushes = remote;
+            PushSchedule remote = hasRemote ? new PushSchedule(archive, config) : null;
+            pushes = remote;
             gauges = Gauges.register(
                     "sink",
                     List.of("connector", CommonSettings.connectorName(config)),
@@ -71,7 +73,11 @@ pushes = remote;
                             "snapshot_age_seconds",
                             () -> SinkMetrics.seconds(schedule.snapshotAge()),
                             "checkpoint_age_seconds",
-                            () -> SinkMetrics.seconds(schedule.checkpointAge()), "remote_age_seconds", () -> remote == null ? Double.NaN : SinkMetrics.seconds(remote.age()), "remote_failing", () -> remote != null && remote.isFailing() ? 1 : 0));
+                            () -> SinkMetrics.seconds(schedule.checkpointAge()),
+                            "remote_age_seconds",
+                            () -> remote == null ? Double.NaN : SinkMetrics.seconds(remote.age()),
+                            "remote_failing",
+                            () -> remote != null && remote.isFailing() ? 1 : 0));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -100,11 +106,13 @@ pushes = remote;
     @Override
     public void stop() {
         try (Cluster last = cluster;
-                PushSchedule third = pushes; CheckpointSchedule second = checkpoints;
+                PushSchedule third = pushes;
+                CheckpointSchedule second = checkpoints;
                 Gauges first = gauges) {
             gauges = null;
             cluster = null;
-            checkpoints = null; pushes = null;
+            checkpoints = null;
+            pushes = null;
         }
     }
 }

@@ -27,70 +27,97 @@ import org.slf4j.LoggerFactory;
 
 /** Pushes the archive on a thread of its own. It shares nothing with the tasks but the files, so it cannot hold them up. */
 final class PushSchedule implements AutoCloseable {
-private static final Logger LOG = LoggerFactory.getLogger(PushSchedule.class);
+    private static final Logger LOG = LoggerFactory.getLogger(PushSchedule.class);
 
-private final Archive archive;
-private final Map<String, String> config;
-private final FailureLog failures = new FailureLog(LOG, "Archiving goes on, and the push is tried again.");
-private final Scheduler thread = new ThreadScheduler("logreel-push");
-private @Nullable Remote remote;
-private volatile long completeAt;
-private volatile boolean failing;
-private volatile boolean closed;
+    private final Archive archive;
+    private final Map<String, String> config;
+    private final FailureLog failures = new FailureLog(LOG, "Archiving goes on, and the push is tried again.");
+    private final Scheduler thread = new ThreadScheduler("logreel-push");
+    private @Nullable Remote remote;
+    private volatile long completeAt;
+    private volatile boolean failing;
+    private volatile boolean closed;
 
-PushSchedule(Archive archive, Map<String, String> config) throws IOException {
-this.archive = archive;
-this.config = config;
-this.completeAt = Remote.stateOf(archive, RemoteSettings.URL.get(config)).map(PushState::completeAt).filter(time -> time >= 0).orElseGet(System::currentTimeMillis);
-thread.submit(this::push);
-thread.repeat(SinkSettings.REMOTE_INTERVAL.get(config), this::push);
-}
+    PushSchedule(Archive archive, Map<String, String> config) throws IOException {
+        this.archive = archive;
+        this.config = config;
+        this.completeAt = Remote.stateOf(archive, RemoteSettings.URL.get(config))
+                .map(PushState::completeAt)
+                .filter(time -> time >= 0)
+                .orElseGet(System::currentTimeMillis);
+        thread.submit(this::push);
+        thread.repeat(SinkSettings.REMOTE_INTERVAL.get(config), this::push);
+    }
 
-/** A new archive could never be pushed to the old one's remote. If the remote does not answer, archiving comes first. */
-static void checkNotStartingAgain(Map<String, String> config) throws IOException {
-Path folder = CommonSettings.ARCHIVE_DIR.get(config);
-try {
-Archive.open(folder);
-return;
-} catch (NoArchiveException e) {
-LOG.debug("There is no archive yet", e);
-}
-try (Remote remote = RemoteSettings.connect(config, RemoteSettings.SHORT_TIMEOUT)) {
-if (remote.latestNumber() > 0) {
-throw new ConnectException("%1$s has no archive, and %2$s has versions of one. If the volume is not mounted, mount it. If it is lost, run 'logreel pull %2$s %1$s', and restart the connector. For a new archive, give a new remote.url.".formatted(Printable.escape(folder.toString()), RemoteSettings.URL.get(config)));
-}
-} catch (RemoteException reportedByThePushes) {
-LOG.debug("The remote does not answer", reportedByThePushes);
-}
-}
+    /** A new archive could never be pushed to the old one's remote. If the remote does not answer, archiving comes first. */
+    static void checkNotStartingAgain(Map<String, String> config) throws IOException {
+        Path folder = CommonSettings.ARCHIVE_DIR.get(config);
+        try {
+            Archive.open(folder);
+            return;
+        } catch (NoArchiveException e) {
+            LOG.debug("There is no archive yet", e);
+        }
+        try (Remote remote = RemoteSettings.connect(config, RemoteSettings.SHORT_TIMEOUT)) {
+            if (remote.latestNumber() > 0) {
+                throw new ConnectException(
+                        "%1$s has no archive, and %2$s has versions of one. If the volume is not mounted, mount it. If it is lost, run 'logreel pull %2$s %1$s', and restart the connector. For a new archive, give a new remote.url."
+                                .formatted(Printable.escape(folder.toString()), RemoteSettings.URL.get(config)));
+            }
+        } catch (RemoteException reportedByThePushes) {
+            LOG.debug("The remote does not answer", reportedByThePushes);
+        }
+    }
 
-/** Since the start of the last push that left nothing out, or else since the connector's. */
-Duration age() { return Duration.ofMillis(Math.max(0, System.currentTimeMillis() - completeAt)); }
+    /** Since the start of the last push that left nothing out, or else since the connector's. */
+    Duration age() {
+        return Duration.ofMillis(Math.max(0, System.currentTimeMillis() - completeAt));
+    }
 
-boolean isFailing() { return failing; }
+    boolean isFailing() {
+        return failing;
+    }
 
-@Override public void close() { closed = true; thread.submit(this::disconnect); thread.close(); }
+    @Override
+    public void close() {
+        closed = true;
+        thread.submit(this::disconnect);
+        thread.close();
+    }
 
-private void push() {
-long startedAt = System.currentTimeMillis();
-try {
-Remote connected = remote != null ? remote : RemoteSettings.connect(config, BucketSettings.USUAL.timeout());
-remote = connected;
-PushResult result = connected.push(archive, new PushOptions(SinkSettings.ENCRYPT_TO.find(config).orElse(Recipients.NONE), false, bytes -> {
-if (closed) { throw new CancellationException(); }
-}));
-result.warnings().forEach(warning -> LOG.warn("{}", warning));
-if (!result.problems().isEmpty()) { throw new IOException(result.problems().get(0) + (result.problems().size() > 1 ? " 'logreel push' names the others." : "")); }
-completeAt = startedAt;
-failing = false;
-failures.end();
-} catch (IOException | RuntimeException e) {
-failing = true;
-if (!closed) { failures.note(e); }
-// A new client reads the credentials again.
-disconnect();
-}
-}
+    private void push() {
+        long startedAt = System.currentTimeMillis();
+        try {
+            Remote connected = remote != null ? remote : RemoteSettings.connect(config, BucketSettings.USUAL.timeout());
+            remote = connected;
+            PushResult result = connected.push(
+                    archive,
+                    new PushOptions(SinkSettings.ENCRYPT_TO.find(config).orElse(Recipients.NONE), false, bytes -> {
+                        if (closed) {
+                            throw new CancellationException();
+                        }
+                    }));
+            result.warnings().forEach(warning -> LOG.warn("{}", warning));
+            if (!result.problems().isEmpty()) {
+                throw new IOException(result.problems().get(0)
+                        + (result.problems().size() > 1 ? " 'logreel push' names the others." : ""));
+            }
+            completeAt = startedAt;
+            failing = false;
+            failures.end();
+        } catch (IOException | RuntimeException e) {
+            failing = true;
+            if (!closed) {
+                failures.note(e);
+            }
+            // A new client reads the credentials again.
+            disconnect();
+        }
+    }
 
-private void disconnect() { try (Remote old = remote) { remote = null; } }
+    private void disconnect() {
+        try (Remote old = remote) {
+            remote = null;
+        }
+    }
 }

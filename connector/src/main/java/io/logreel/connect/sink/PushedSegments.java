@@ -11,20 +11,28 @@ import java.util.function.ToLongFunction;
 
 /** Tells a task's retention how far each partition has been pushed, as the connector notes it in the archive. */
 final class PushedSegments implements ToLongFunction<String> {
-private static final Duration MAX_AGE = Duration.ofSeconds(2);
+    private static final Duration MAX_AGE = Duration.ofSeconds(2);
 
-private final Archive archive;
-private final RemoteUrl remote;
-private Optional<PushState> state = Optional.empty();
-private long readAtNanos = System.nanoTime() - MAX_AGE.toNanos();
+    private final Archive archive;
+    private final RemoteUrl remote;
+    private Optional<PushState> state = Optional.empty();
+    private long readAtNanos = System.nanoTime() - MAX_AGE.toNanos();
 
-PushedSegments(Archive archive, RemoteUrl remote) { this.archive = archive; this.remote = remote; }
+    PushedSegments(Archive archive, RemoteUrl remote) {
+        this.archive = archive;
+        this.remote = remote;
+    }
 
-@Override public synchronized long applyAsLong(String partition) {
-if (System.nanoTime() - readAtNanos >= MAX_AGE.toNanos()) {
-try { state = Remote.stateOf(archive, remote); } catch (IOException keepingTooMuchLosesNothing) { state = Optional.empty(); }
-readAtNanos = System.nanoTime();
-}
-return state.map(push -> push.purgeLimit(partition)).orElse(0L);
-}
+    @Override
+    public synchronized long applyAsLong(String partition) {
+        if (System.nanoTime() - readAtNanos >= MAX_AGE.toNanos()) {
+            try {
+                state = Remote.stateOf(archive, remote);
+            } catch (IOException keepingTooMuchLosesNothing) {
+                state = Optional.empty();
+            }
+            readAtNanos = System.nanoTime();
+        }
+        return state.map(push -> push.purgeLimit(partition)).orElse(0L);
+    }
 }

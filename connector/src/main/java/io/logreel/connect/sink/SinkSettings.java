@@ -102,15 +102,49 @@ final class SinkSettings {
             Parse::word,
             "For workers that forbid overrides: declares the `consumer.isolation.level` in the worker's own properties.");
 
-    static final Setting<Duration> REMOTE_INTERVAL = Setting.withDefault("remote.interval.ms", "60s", text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())), "The time from the end of one push to the start of the next.");
+    static final Setting<Duration> REMOTE_INTERVAL = Setting.withDefault(
+            "remote.interval.ms",
+            "60s",
+            text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())),
+            "The time from the end of one push to the start of the next.");
 
-static final Setting<Recipients> ENCRYPT_TO = Setting.secret("remote.encrypt.to", Recipients::parse, "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted.");
+    static final Setting<Recipients> ENCRYPT_TO = Setting.secret(
+            "remote.encrypt.to",
+            Recipients::parse,
+            "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted.");
 
-static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(List.of(CommonSettings.ARCHIVE_DIR, CommonSettings.BOOTSTRAP_SERVERS, CommonSettings.ARCHIVE_ID, CommonSettings.EXACT_COPY, CommonSettings.RECORD_FORMAT, COMPRESSION, CHANGESET_BYTES, SEGMENT_BYTES, SEGMENT_MS, PREALLOCATE, COMMIT_INTERVAL, BUFFER_BYTES, RETENTION_MS, RETENTION_BYTES, GROUPS_REGEX, SNAPSHOT_INTERVAL, WORKER_ISOLATION), RemoteSettings.ALL, List.of(REMOTE_INTERVAL, ENCRYPT_TO)).flatMap(List::stream).toList();
+    static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(
+                    List.of(
+                            CommonSettings.ARCHIVE_DIR,
+                            CommonSettings.BOOTSTRAP_SERVERS,
+                            CommonSettings.ARCHIVE_ID,
+                            CommonSettings.EXACT_COPY,
+                            CommonSettings.RECORD_FORMAT,
+                            COMPRESSION,
+                            CHANGESET_BYTES,
+                            SEGMENT_BYTES,
+                            SEGMENT_MS,
+                            PREALLOCATE,
+                            COMMIT_INTERVAL,
+                            BUFFER_BYTES,
+                            RETENTION_MS,
+                            RETENTION_BYTES,
+                            GROUPS_REGEX,
+                            SNAPSHOT_INTERVAL,
+                            WORKER_ISOLATION),
+                    RemoteSettings.ALL,
+                    List.of(REMOTE_INTERVAL, ENCRYPT_TO))
+            .flatMap(List::stream)
+            .toList();
 
     private SinkSettings() {}
 
-    static WriterOptions writerOptions(Map<String, String> config, Archive archive) { return RemoteSettings.URL.find(config).map(remote -> DEFAULTS.withPurgeLimit(new PushedSegments(archive, remote))).orElse(DEFAULTS).withCompression(COMPRESSION.get(config))
+    static WriterOptions writerOptions(Map<String, String> config, Archive archive) {
+        return RemoteSettings.URL
+                .find(config)
+                .map(remote -> DEFAULTS.withPurgeLimit(new PushedSegments(archive, remote)))
+                .orElse(DEFAULTS)
+                .withCompression(COMPRESSION.get(config))
                 .withChangesetBytes(CHANGESET_BYTES.get(config))
                 .withSegmentBytes(SEGMENT_BYTES.get(config))
                 .withSegmentAge(SEGMENT_MS.get(config))
@@ -140,7 +174,9 @@ static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(List.of(CommonSe
     static ConfigValidator checkConfig(Map<String, String> config) {
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
-        RemoteSettings.checkConfig(validator, ENCRYPT_TO); validateIsolation(validator); if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
+        RemoteSettings.checkConfig(validator, ENCRYPT_TO);
+        validateIsolation(validator);
+        if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
             validator.refuse(
                     OFFSET_RESET,
                     "Any " + OFFSET_RESET

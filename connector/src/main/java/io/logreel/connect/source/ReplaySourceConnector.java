@@ -48,7 +48,8 @@ public final class ReplaySourceConnector extends SourceConnector {
     @Override
     public void start(Map<String, String> config) {
         SourceRules.checkConfig(config).throwIfRefused();
-        try (SourceArchive opened = SourceArchive.open(config, BucketSettings.USUAL.timeout())) { Archive archive = opened.archive();
+        try (SourceArchive opened = SourceArchive.open(config, BucketSettings.USUAL.timeout())) {
+            Archive archive = opened.archive();
             ReplayPlan plan = SourceSettings.plan(archive, config);
             if (!plan.skipped().isEmpty()) {
                 LOG.warn(

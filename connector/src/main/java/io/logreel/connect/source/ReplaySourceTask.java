@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 /** Connect's side of a {@link TaskReplay}. Only {@link #commitRecord} can come from another thread. */
 public final class ReplaySourceTask extends SourceTask {
     private @Nullable SourceArchive opened;
-private @Nullable Cluster cluster;
+    private @Nullable Cluster cluster;
     private @Nullable TaskReplay replay;
     private @Nullable Gauges gauges;
 
@@ -32,7 +32,8 @@ private @Nullable Cluster cluster;
     @Override
     public void start(Map<String, String> config) {
         try {
-            opened = SourceArchive.open(config, BucketSettings.USUAL.timeout()); Archive archive = opened.archive();
+            opened = SourceArchive.open(config, BucketSettings.USUAL.timeout());
+            Archive archive = opened.archive();
             cluster = Cluster.connect(CommonSettings.clientProperties(config));
             replay = new TaskReplay(
                     archive,
@@ -64,7 +65,8 @@ private @Nullable Cluster cluster;
 
     @Override
     public void stop() {
-        try (SourceArchive last = opened; Cluster third = cluster;
+        try (SourceArchive last = opened;
+                Cluster third = cluster;
                 TaskReplay second = replay;
                 Gauges first = gauges) {
             gauges = null;

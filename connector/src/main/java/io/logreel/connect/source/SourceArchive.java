@@ -16,44 +16,72 @@ import org.jspecify.annotations.Nullable;
 
 /** The archive that a replay reads: a folder, or one version of a remote. */
 final class SourceArchive implements Closeable {
-private final Archive archive;
-private final @Nullable Remote remote;
-private final @Nullable RemoteArchive version;
+    private final Archive archive;
+    private final @Nullable Remote remote;
+    private final @Nullable RemoteArchive version;
 
-private SourceArchive(Archive archive, @Nullable Remote remote, @Nullable RemoteArchive version) { this.archive = archive; this.remote = remote; this.version = version; }
+    private SourceArchive(Archive archive, @Nullable Remote remote, @Nullable RemoteArchive version) {
+        this.archive = archive;
+        this.remote = remote;
+        this.version = version;
+    }
 
-/** @param timeout for each request to a bucket */
-static SourceArchive open(Map<String, String> config, Duration timeout) throws IOException {
-if (RemoteSettings.URL.find(config).isEmpty()) { return new SourceArchive(CommonSettings.openArchive(config), null, null); }
-Remote remote = RemoteSettings.connect(config, timeout);
-RemoteArchive version = null;
-try {
-version = remote.open(SourceSettings.REMOTE_VERSION.find(config).stream().mapToLong(Long::longValue).findFirst(), identity(config));
-CommonSettings.checkId(config, version.archive());
-return new SourceArchive(version.archive(), remote, version);
-} catch (IOException | RuntimeException e) {
-try (remote; RemoteArchive opened = version) {
-if (e instanceof InvalidInputException) { throw new IOException(e.getMessage(), e); }
-throw e;
-}
-}
-}
+    /** @param timeout for each request to a bucket */
+    static SourceArchive open(Map<String, String> config, Duration timeout) throws IOException {
+        if (RemoteSettings.URL.find(config).isEmpty()) {
+            return new SourceArchive(CommonSettings.openArchive(config), null, null);
+        }
+        Remote remote = RemoteSettings.connect(config, timeout);
+        RemoteArchive version = null;
+        try {
+            version = remote.open(
+                    SourceSettings.REMOTE_VERSION.find(config).stream()
+                            .mapToLong(Long::longValue)
+                            .findFirst(),
+                    identity(config));
+            CommonSettings.checkId(config, version.archive());
+            return new SourceArchive(version.archive(), remote, version);
+        } catch (IOException | RuntimeException e) {
+            try (remote;
+                    RemoteArchive opened = version) {
+                if (e instanceof InvalidInputException) {
+                    throw new IOException(e.getMessage(), e);
+                }
+                throw e;
+            }
+        }
+    }
 
-Archive archive() { return archive; }
+    Archive archive() {
+        return archive;
+    }
 
-/** So that all tasks read the same archive, and the same version. */
-Map<String, String> taskConfig(Map<String, String> config) {
-Map<String, String> task = CommonSettings.taskConfig(config, archive);
-if (version != null) { task.put(SourceSettings.REMOTE_VERSION.key(), String.valueOf(version.version().number())); }
-return task;
-}
+    /** So that all tasks read the same archive, and the same version. */
+    Map<String, String> taskConfig(Map<String, String> config) {
+        Map<String, String> task = CommonSettings.taskConfig(config, archive);
+        if (version != null) {
+            task.put(
+                    SourceSettings.REMOTE_VERSION.key(),
+                    String.valueOf(version.version().number()));
+        }
+        return task;
+    }
 
-@Override public void close() throws IOException {
-try (Remote last = remote) { if (version != null) { version.close(); } }
-}
+    @Override
+    public void close() throws IOException {
+        try (Remote last = remote) {
+            if (version != null) {
+                version.close();
+            }
+        }
+    }
 
-private static Identity identity(Map<String, String> config) throws IOException {
-String text = SourceSettings.IDENTITY.find(config).orElse(null);
-return text == null ? Identity.NONE : text.startsWith("/") ? Identity.read(Path.of(text)) : Identity.parse(text, SourceSettings.IDENTITY.key());
-}
+    private static Identity identity(Map<String, String> config) throws IOException {
+        String text = SourceSettings.IDENTITY.find(config).orElse(null);
+        return text == null
+                ? Identity.NONE
+                : text.startsWith("/")
+                        ? Identity.read(Path.of(text))
+                        : Identity.parse(text, SourceSettings.IDENTITY.key());
+    }
 }

@@ -16,7 +16,7 @@ import java.util.Map;
 
 /** What the source refuses to run with. */
 final class SourceRules {
-private SourceRules() {}
+    private SourceRules() {}
 
     static ConfigValidator checkConfig(Map<String, String> config) {
         ConfigValidator validator = new ConfigValidator(SourceSettings.ALL, config);
@@ -31,30 +31,43 @@ private SourceRules() {}
         }
         validateRange(validator, SourceSettings.FROM_OFFSET, SourceSettings.TO_OFFSET);
         validateRange(validator, SourceSettings.FROM_TIME, SourceSettings.TO_TIME);
-        if (validator.value(SourceSettings.CHECKPOINT).isPresent() && validator.value(SourceSettings.FOLLOW).orElse(false)) {
+        if (validator.value(SourceSettings.CHECKPOINT).isPresent()
+                && validator.value(SourceSettings.FOLLOW).orElse(false)) {
             validator.refuse(
                     SourceSettings.CHECKPOINT.key(),
                     "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
         }
         RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
-boolean hasRemote = validator.word(RemoteSettings.URL.key()).isPresent();
-if (hasRemote && validator.value(SourceSettings.FOLLOW).orElse(false)) {
-validator.refuse(SourceSettings.FOLLOW.key(), "A version of a remote never changes, so it cannot be followed. Restart the connector to replay what later versions add.");
-}
-if (!hasRemote && validator.word(SourceSettings.ARCHIVE_DIR.key()).isEmpty()) {
-validator.refuse(SourceSettings.ARCHIVE_DIR.key(), "archive.dir or remote.url is required. Add " + ConfigValidator.line(SourceSettings.ARCHIVE_DIR.key(), "/var/lib/logreel") + ".");
-} else if (hasRemote ? validator.isClean() : validator.value(SourceSettings.ARCHIVE_DIR).isPresent() && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty() || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
-validateArchive(validator, config, (hasRemote ? RemoteSettings.URL : SourceSettings.ARCHIVE_DIR).key());
-}
-return validator;
-}
+        boolean hasRemote = validator.word(RemoteSettings.URL.key()).isPresent();
+        if (hasRemote && validator.value(SourceSettings.FOLLOW).orElse(false)) {
+            validator.refuse(
+                    SourceSettings.FOLLOW.key(),
+                    "A version of a remote never changes, so it cannot be followed. Restart the connector to replay what later versions add.");
+        }
+        if (!hasRemote && validator.word(SourceSettings.ARCHIVE_DIR.key()).isEmpty()) {
+            validator.refuse(
+                    SourceSettings.ARCHIVE_DIR.key(),
+                    "archive.dir or remote.url is required. Add "
+                            + ConfigValidator.line(SourceSettings.ARCHIVE_DIR.key(), "/var/lib/logreel") + ".");
+        } else if (hasRemote
+                ? validator.isClean()
+                : validator.value(SourceSettings.ARCHIVE_DIR).isPresent()
+                        && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
+                                || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
+            validateArchive(validator, config, (hasRemote ? RemoteSettings.URL : SourceSettings.ARCHIVE_DIR).key());
+        }
+        return validator;
+    }
 
-private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
-try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIMEOUT)) { Archive archive = opened.archive();
+    private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
+        try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIMEOUT)) {
+            Archive archive = opened.archive();
             if (validator.isClean() && SourceSettings.CHECKPOINT.find(config).isPresent()) {
                 validateCheckpoint(validator, archive, config);
             } else if (validator.isClean()) {
-                for (ArchivedTopic topic : new GenerationChoice(archive, SourceSettings.selection(config), SourceSettings.bounds(config)).topics()) {
+                for (ArchivedTopic topic : new GenerationChoice(
+                                archive, SourceSettings.selection(config), SourceSettings.bounds(config))
+                        .topics()) {
                     validateFormat(validator, config, topic);
                 }
             }
@@ -62,7 +75,9 @@ try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIME
             validator.refuse(key, key + " is not usable. " + e.getMessage());
         } catch (SelectionException e) {
             validator.refuse(
-                    validator.word(SourceSettings.TOPICS.key()).isPresent() ? SourceSettings.TOPICS.key() : SourceSettings.TOPICS_REGEX.key(),
+                    validator.word(SourceSettings.TOPICS.key()).isPresent()
+                            ? SourceSettings.TOPICS.key()
+                            : SourceSettings.TOPICS_REGEX.key(),
                     String.valueOf(e.getMessage()));
         }
     }

@@ -92,11 +92,47 @@ final class SourceSettings {
     static final Setting<Long> WORKER_BUFFER_MEMORY = Setting.withDefault(
             "worker.producer.buffer.memory", "32MiB", Parse::size, "The same for `producer.buffer.memory`.");
 
-    static final Setting<Path> ARCHIVE_DIR = Setting.optional(CommonSettings.ARCHIVE_DIR.key(), CommonSettings.ARCHIVE_DIR.parser(), CommonSettings.ARCHIVE_DIR.doc() + " Set this or `remote.url`.");
-static final Setting<String> IDENTITY = Setting.secret("remote.identity", text -> text, "For a remote that is encrypted: the absolute path of a file with a private key, or the key itself from a [config provider](#secrets).");
-static final Setting<Long> REMOTE_VERSION = Setting.optional("remote.version", Parse::count, "The version to read. By default the latest at the connector's start.");
+    static final Setting<Path> ARCHIVE_DIR = Setting.optional(
+            CommonSettings.ARCHIVE_DIR.key(),
+            CommonSettings.ARCHIVE_DIR.parser(),
+            CommonSettings.ARCHIVE_DIR.doc() + " Set this or `remote.url`.");
+    static final Setting<String> IDENTITY = Setting.secret(
+            "remote.identity",
+            text -> text,
+            "For a remote that is encrypted: the absolute path of a file with a private key, or the key itself from a [config provider](#secrets).");
+    static final Setting<Long> REMOTE_VERSION = Setting.optional(
+            "remote.version", Parse::count, "The version to read. By default the latest at the connector's start.");
 
-static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(List.of(ARCHIVE_DIR, CommonSettings.BOOTSTRAP_SERVERS, CommonSettings.ARCHIVE_ID, CommonSettings.EXACT_COPY, CommonSettings.RECORD_FORMAT, TOPICS, TOPICS_REGEX, PARTITIONS, GENERATION, TARGET_TOPIC, FROM_OFFSET, TO_OFFSET, FROM_TIME, TO_TIME, CHECKPOINT, PARTITIONING, FOLLOW, RATE_RECORDS, RATE_BYTES, PACE, TIMESTAMPS, ORIGIN_HEADERS, WORKER_REQUEST_SIZE, WORKER_BUFFER_MEMORY), RemoteSettings.ALL, List.of(IDENTITY, REMOTE_VERSION)).flatMap(List::stream).toList();
+    static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(
+                    List.of(
+                            ARCHIVE_DIR,
+                            CommonSettings.BOOTSTRAP_SERVERS,
+                            CommonSettings.ARCHIVE_ID,
+                            CommonSettings.EXACT_COPY,
+                            CommonSettings.RECORD_FORMAT,
+                            TOPICS,
+                            TOPICS_REGEX,
+                            PARTITIONS,
+                            GENERATION,
+                            TARGET_TOPIC,
+                            FROM_OFFSET,
+                            TO_OFFSET,
+                            FROM_TIME,
+                            TO_TIME,
+                            CHECKPOINT,
+                            PARTITIONING,
+                            FOLLOW,
+                            RATE_RECORDS,
+                            RATE_BYTES,
+                            PACE,
+                            TIMESTAMPS,
+                            ORIGIN_HEADERS,
+                            WORKER_REQUEST_SIZE,
+                            WORKER_BUFFER_MEMORY),
+                    RemoteSettings.ALL,
+                    List.of(IDENTITY, REMOTE_VERSION))
+            .flatMap(List::stream)
+            .toList();
 
     private SourceSettings() {}
 

@@ -41,10 +41,13 @@ public final class Demo implements Callable<Integer> {
             description = "Destroy a whole cluster under a running Kafka Streams application instead, and rebuild it.")
     private boolean disaster;
 
-    @Option(names = "--remote", description = "Push to an encrypted bucket, destroy the cluster and the archive's folder, and restore from the bucket. It can be combined with --disaster.")
-private boolean remote;
+    @Option(
+            names = "--remote",
+            description =
+                    "Push to an encrypted bucket, destroy the cluster and the archive's folder, and restore from the bucket. It can be combined with --disaster.")
+    private boolean remote;
 
-@Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
+    @Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
     private boolean keepRunning;
 
     @Option(
@@ -90,7 +93,13 @@ private boolean remote;
         Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
         say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
         try (DemoCluster running = new DemoCluster(cluster)) {
-            if (disaster || remote) { try (RemoteDemo bucket = remote ? new RemoteDemo(folder.resolve("bucket"), folder.resolve("key.txt")) : null) { recover(running, folder, events, bucket); } return; }
+            if (disaster || remote) {
+                try (RemoteDemo bucket =
+                        remote ? new RemoteDemo(folder.resolve("bucket"), folder.resolve("key.txt")) : null) {
+                    recover(running, folder, events, bucket);
+                }
+                return;
+            }
             String source = RoundTrip.run(running, archive, events);
             long raw = events.stream().mapToLong(event -> event.length).sum();
             long stored = Checkout.sizeOf(archive);
@@ -106,31 +115,62 @@ private boolean remote;
         }
     }
 
-    private void recover(DemoCluster running, Path folder, List<byte[]> events, @Nullable RemoteDemo bucket) throws IOException, InterruptedException {
-Path archive = folder.resolve("archive");
-Disaster run = new Disaster(events);
-run.fill(running);
-StreamsDemo streams = disaster ? new StreamsDemo(running, folder.resolve("cluster/application")) : null;
-Disaster.archive(running, archive, bucket != null ? bucket.sink(archive, running.bootstrapServers()) : ConnectorFile.shipped("archive-sink.json", archive, running.bootstrapServers(), ""));
-if (streams != null) { StreamsDemo.checkpoint(running, archive); }
-if (bucket != null) { RemoteDemo.awaitPushed(archive); }
+    private void recover(DemoCluster running, Path folder, List<byte[]> events, @Nullable RemoteDemo bucket)
+            throws IOException, InterruptedException {
+        Path archive = folder.resolve("archive");
+        Disaster run = new Disaster(events);
+        run.fill(running);
+        StreamsDemo streams = disaster ? new StreamsDemo(running, folder.resolve("cluster/application")) : null;
+        Disaster.archive(
+                running,
+                archive,
+                bucket != null
+                        ? bucket.sink(archive, running.bootstrapServers())
+                        : ConnectorFile.shipped("archive-sink.json", archive, running.bootstrapServers(), ""));
+        if (streams != null) {
+            StreamsDemo.checkpoint(running, archive);
+        }
+        if (bucket != null) {
+            RemoteDemo.awaitPushed(archive);
+        }
 
-say("Destroying the cluster%s%s", streams != null ? " while orders are flowing" : "", bucket != null ? ", and the archive's folder: the bucket is now the only copy" : ": the archive is now the only copy");
-running.close();
-if (streams != null) { streams.kill(); }
-Checkout.deleteTree(folder.resolve("cluster"));
-if (bucket != null) { Checkout.deleteTree(archive); }
+        say(
+                "Destroying the cluster%s%s",
+                streams != null ? " while orders are flowing" : "",
+                bucket != null
+                        ? ", and the archive's folder: the bucket is now the only copy"
+                        : ": the archive is now the only copy");
+        running.close();
+        if (streams != null) {
+            streams.kill();
+        }
+        Checkout.deleteTree(folder.resolve("cluster"));
+        if (bucket != null) {
+            Checkout.deleteTree(archive);
+        }
 
-say("Starting a new, empty cluster");
-try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster")); Clients clients = new Clients(broker.bootstrapServers())) {
-List<String> options = new ArrayList<>(List.of("--bootstrap-server", broker.bootstrapServers()));
-options.addAll(disaster ? List.of("--checkpoint", "latest") : List.of());
-if (bucket != null) { bucket.logreel("restore", options.toArray(String[]::new)); } else {
-Checkout.logreel(Stream.concat(Stream.of("restore", archive.toString()), options.stream()).toArray(String[]::new)); }
-run.check(clients);
-if (disaster) { StreamsDemo.check(clients, broker.bootstrapServers(), folder.resolve("cluster/application")); }
-say("%s", bucket != null ? "The bucket's objects and the key are in " + folder : "The archive is in " + archive);
-if (keepRunning) { say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());
+        say("Starting a new, empty cluster");
+        try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
+                Clients clients = new Clients(broker.bootstrapServers())) {
+            List<String> options = new ArrayList<>(List.of("--bootstrap-server", broker.bootstrapServers()));
+            options.addAll(disaster ? List.of("--checkpoint", "latest") : List.of());
+            if (bucket != null) {
+                bucket.logreel("restore", options.toArray(String[]::new));
+            } else {
+                Checkout.logreel(Stream.concat(Stream.of("restore", archive.toString()), options.stream())
+                        .toArray(String[]::new));
+            }
+            run.check(clients);
+            if (disaster) {
+                StreamsDemo.check(clients, broker.bootstrapServers(), folder.resolve("cluster/application"));
+            }
+            say(
+                    "%s",
+                    bucket != null
+                            ? "The bucket's objects and the key are in " + folder
+                            : "The archive is in " + archive);
+            if (keepRunning) {
+                say("The new cluster is at %s. Press Ctrl-C when you are done.", broker.bootstrapServers());
                 Thread.currentThread().join();
             }
         }

@@ -77,17 +77,19 @@ public final class Checkout {
     }
 
     /** Runs the built {@code logreel} command on this process's streams. */
-    public static void logreel(String... args) throws IOException { logreel(Map.of(), args); }
+    public static void logreel(String... args) throws IOException {
+        logreel(Map.of(), args);
+    }
 
-/** Likewise, with more in its environment. */
-public static void logreel(Map<String, String> environment, String... args) throws IOException {
+    /** Likewise, with more in its environment. */
+    public static void logreel(Map<String, String> environment, String... args) throws IOException {
         List<String> command = Stream.concat(
                         Stream.of(home().resolve("bin/logreel").toString()), Stream.of(args))
                 .toList();
         System.out.println("\n$ bin/logreel " + String.join(" ", args));
         ProcessBuilder builder = new ProcessBuilder(command);
-builder.environment().putAll(environment);
-int status = builder.inheritIO().start().onExit().join().exitValue();
+        builder.environment().putAll(environment);
+        int status = builder.inheritIO().start().onExit().join().exitValue();
         if (status != 0) {
             throw new IOException("logreel " + args[0] + " ended with status " + status + ".");
         }

@@ -24,9 +24,9 @@ public final class ChildProcess implements AutoCloseable {
     ChildProcess(List<String> command, Path log) throws IOException {
         this.log = log;
         ProcessBuilder builder = new ProcessBuilder(command);
-// Or the AWS SDK would look for a cloud.
-builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
-this.process = builder.redirectErrorStream(true)
+        // Or the AWS SDK would look for a cloud.
+        builder.environment().put("AWS_EC2_METADATA_DISABLED", "true");
+        this.process = builder.redirectErrorStream(true)
                 .redirectOutput(ProcessBuilder.Redirect.appendTo(log.toFile()))
                 .start();
         RUNNING.add(this);

@@ -19,92 +19,129 @@ import java.util.regex.Pattern;
 
 /** Stands on loopback in front of a server there, to count, delay or spoil its requests. It keeps their bytes, and so their signatures. */
 public final class HttpRelay implements AutoCloseable {
-private static final Pattern LENGTH = Pattern.compile("(?im)^content-length: *([0-9]+)");
+    private static final Pattern LENGTH = Pattern.compile("(?im)^content-length: *([0-9]+)");
 
-/** @param head the request line and the headers */
-public record Request(String head, ByteBuffer body, int serverPort) {
-public boolean is(String method, String pathPart) { return head.startsWith(method + " ") && target().contains(pathPart); }
+    /** @param head the request line and the headers */
+    public record Request(String head, ByteBuffer body, int serverPort) {
+        public boolean is(String method, String pathPart) {
+            return head.startsWith(method + " ") && target().contains(pathPart);
+        }
 
-public String target() { return head.split(" ", 3)[1]; }
+        public String target() {
+            return head.split(" ", 3)[1];
+        }
 
-/** The server's whole answer. */
-public byte[] forward() throws IOException {
-ByteArrayOutputStream answer = new ByteArrayOutputStream();
-forwardTo(answer);
-return answer.toByteArray();
-}
+        /** The server's whole answer. */
+        public byte[] forward() throws IOException {
+            ByteArrayOutputStream answer = new ByteArrayOutputStream();
+            forwardTo(answer);
+            return answer.toByteArray();
+        }
 
-/** As HTTP/1.0, so that the answer comes in one piece and ends with the connection. */
-public void forwardTo(OutputStream client) throws IOException {
-try (Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort)) {
-server.getOutputStream().write(head.replaceFirst("HTTP/1\\.1", "HTTP/1.0").replaceAll("(?im)^connection:.*\r\n", "").getBytes(ISO_8859_1));
-server.getOutputStream().write(body.array());
-byte[] chunk = new byte[1 << 18];
-for (int read = server.getInputStream().read(chunk); read > 0; read = server.getInputStream().read(chunk)) { client.write(chunk, 0, read); }
-}
-}
-}
+        /** As HTTP/1.0, so that the answer comes in one piece and ends with the connection. */
+        public void forwardTo(OutputStream client) throws IOException {
+            try (Socket server = new Socket(InetAddress.getLoopbackAddress(), serverPort)) {
+                server.getOutputStream()
+                        .write(head.replaceFirst("HTTP/1\\.1", "HTTP/1.0")
+                                .replaceAll("(?im)^connection:.*\r\n", "")
+                                .getBytes(ISO_8859_1));
+                server.getOutputStream().write(body.array());
+                byte[] chunk = new byte[1 << 18];
+                for (int read = server.getInputStream().read(chunk);
+                        read > 0;
+                        read = server.getInputStream().read(chunk)) {
+                    client.write(chunk, 0, read);
+                }
+            }
+        }
+    }
 
-/** Called on a thread of the request's own. */
-public interface Handler { void answer(Request request, OutputStream client) throws IOException; }
+    /** Called on a thread of the request's own. */
+    public interface Handler {
+        void answer(Request request, OutputStream client) throws IOException;
+    }
 
-private final ServerSocket listener = new ServerSocket(0, 100, InetAddress.getLoopbackAddress());
-private final List<String> requests = new CopyOnWriteArrayList<>();
-private volatile Handler handler = Request::forwardTo;
+    private final ServerSocket listener = new ServerSocket(0, 100, InetAddress.getLoopbackAddress());
+    private final List<String> requests = new CopyOnWriteArrayList<>();
+    private volatile Handler handler = Request::forwardTo;
 
-public HttpRelay(int serverPort) throws IOException {
-inBackground(() -> {
-while (!listener.isClosed()) {
-Socket client = listener.accept();
-inBackground(() -> serve(client, serverPort));
-}
-});
-}
+    public HttpRelay(int serverPort) throws IOException {
+        inBackground(() -> {
+            while (!listener.isClosed()) {
+                Socket client = listener.accept();
+                inBackground(() -> serve(client, serverPort));
+            }
+        });
+    }
 
-public int port() { return listener.getLocalPort(); }
+    public int port() {
+        return listener.getLocalPort();
+    }
 
-public void handleWith(Handler newHandler) { handler = newHandler; }
+    public void handleWith(Handler newHandler) {
+        handler = newHandler;
+    }
 
-/** The method and the target of each so far. It can be cleared. */
-public List<String> requests() { return requests; }
+    /** The method and the target of each so far. It can be cleared. */
+    public List<String> requests() {
+        return requests;
+    }
 
-@Override public void close() throws IOException { listener.close(); }
+    @Override
+    public void close() throws IOException {
+        listener.close();
+    }
 
-private void serve(Socket client, int serverPort) throws IOException {
-try (client) {
-DataInputStream in = new DataInputStream(new BufferedInputStream(client.getInputStream()));
-StringBuilder head = new StringBuilder();
-while (head.length() < 4 || head.indexOf("\r\n\r\n", head.length() - 4) < 0) { head.append((char) in.readUnsignedByte()); }
-Matcher length = LENGTH.matcher(head);
-byte[] body = new byte[length.find() ? Integer.parseInt(length.group(1)) : 0];
-in.readFully(body);
-requests.add(head.substring(0, head.indexOf(" HTTP/")));
-handler.answer(new Request(head.toString(), ByteBuffer.wrap(body), serverPort), new Closing(client.getOutputStream()));
-}
-}
+    private void serve(Socket client, int serverPort) throws IOException {
+        try (client) {
+            DataInputStream in = new DataInputStream(new BufferedInputStream(client.getInputStream()));
+            StringBuilder head = new StringBuilder();
+            while (head.length() < 4 || head.indexOf("\r\n\r\n", head.length() - 4) < 0) {
+                head.append((char) in.readUnsignedByte());
+            }
+            Matcher length = LENGTH.matcher(head);
+            byte[] body = new byte[length.find() ? Integer.parseInt(length.group(1)) : 0];
+            in.readFully(body);
+            requests.add(head.substring(0, head.indexOf(" HTTP/")));
+            handler.answer(
+                    new Request(head.toString(), ByteBuffer.wrap(body), serverPort),
+                    new Closing(client.getOutputStream()));
+        }
+    }
 
-private interface Work { void run() throws IOException; }
+    private interface Work {
+        void run() throws IOException;
+    }
 
-private static void inBackground(Work work) {
-Thread thread = new Thread(() -> {
-try { work.run(); } catch (IOException closed) {
-// The client sees that its connection has ended.
-}
-}, "relay");
-thread.setDaemon(true);
-thread.start();
-}
+    private static void inBackground(Work work) {
+        Thread thread = new Thread(
+                () -> {
+                    try {
+                        work.run();
+                    } catch (IOException closed) {
+                        // The client sees that its connection has ended.
+                    }
+                },
+                "relay");
+        thread.setDaemon(true);
+        thread.start();
+    }
 
-/** Tells the client that the connection is not kept, by the version in the status line. */
-private static final class Closing extends FilterOutputStream {
-private boolean begun;
+    /** Tells the client that the connection is not kept, by the version in the status line. */
+    private static final class Closing extends FilterOutputStream {
+        private boolean begun;
 
-Closing(OutputStream out) { super(out); }
+        Closing(OutputStream out) {
+            super(out);
+        }
 
-@Override public void write(byte[] bytes, int start, int length) throws IOException {
-if (!begun && length > 7) { bytes[start + 7] = '0'; }
-begun = true;
-out.write(bytes, start, length);
-}
-}
+        @Override
+        public void write(byte[] bytes, int start, int length) throws IOException {
+            if (!begun && length > 7) {
+                bytes[start + 7] = '0';
+            }
+            begun = true;
+            out.write(bytes, start, length);
+        }
+    }
 }

@@ -33,9 +33,9 @@ public final class LocalBroker implements Broker {
             "false");
 
     /** A broker runs only Kafka's own classes, and starts sooner without verifying them. */
-private static final String UNVERIFIED = "-XX:-BytecodeVerificationRemote";
+    private static final String UNVERIFIED = "-XX:-BytecodeVerificationRemote";
 
-/** A broker's place in its cluster. Node 1 is the only controller too. */
+    /** A broker's place in its cluster. Node 1 is the only controller too. */
     record Node(int id, Uuid clusterId, String controller) {}
 
     private final int id;
@@ -94,7 +94,10 @@ private static final String UNVERIFIED = "-XX:-BytecodeVerificationRemote";
                 "log.dirs",
                 folder.resolve("data").toString()));
         Path properties = Jvm.writeProperties(folder.resolve("server.properties"), all);
-        jvm.withOptions(UNVERIFIED).start(folder, "kafka.tools.StorageTool",
+        jvm.withOptions(UNVERIFIED)
+                .start(
+                        folder,
+                        "kafka.tools.StorageTool",
                         "format",
                         "--cluster-id=" + node.clusterId(),
                         "--config",

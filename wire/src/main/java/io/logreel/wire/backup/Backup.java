@@ -84,8 +84,9 @@ public final class Backup {
                         ? OUTDATED
                         : checkpointer.checkpoints().status(taken.checkpoint());
                 CheckpointStatus ofKind = statusOfKind(checkpointer, taken.checkpoint(), status);
-boolean givesUp = (!left.isEmpty() && !consumer.isCheckpointOutdated()) || isOutOfTime(attempt, now - bulkDoneNanos);
-if (status.isComplete() ? recent && isAsGoodAsItGets(ofKind, attempt) : givesUp) {
+                boolean givesUp = (!left.isEmpty() && !consumer.isCheckpointOutdated())
+                        || isOutOfTime(attempt, now - bulkDoneNanos);
+                if (status.isComplete() ? recent && isAsGoodAsItGets(ofKind, attempt) : givesUp) {
                     return finish(cluster, archive, consumer, taken, left, status, ofKind);
                 }
                 if (!ofKind.isComplete() && attempt > 1) {
@@ -95,15 +96,22 @@ if (status.isComplete() ? recent && isAsGoodAsItGets(ofKind, attempt) : givesUp)
         }
     }
 
-    private static boolean isOutOfTime(int attempt, long nanosSinceBulk) { return attempt >= MIN_ATTEMPTS && nanosSinceBulk > TIMEOUT.toNanos(); }
+    private static boolean isOutOfTime(int attempt, long nanosSinceBulk) {
+        return attempt >= MIN_ATTEMPTS && nanosSinceBulk > TIMEOUT.toNanos();
+    }
 
-private static boolean isAsGoodAsItGets(CheckpointStatus ofKind, int attempt) { return ofKind.isComplete() || attempt >= MIN_ATTEMPTS; }
+    private static boolean isAsGoodAsItGets(CheckpointStatus ofKind, int attempt) {
+        return ofKind.isComplete() || attempt >= MIN_ATTEMPTS;
+    }
 
-private static CheckpointStatus statusOfKind(Checkpointer checkpointer, Checkpoint checkpoint, CheckpointStatus status) throws IOException {
-return status.isComplete() && checkpoint.isExactlyOnce() ? checkpointer.checkpoints().statusOfKind(checkpoint) : status;
-}
+    private static CheckpointStatus statusOfKind(
+            Checkpointer checkpointer, Checkpoint checkpoint, CheckpointStatus status) throws IOException {
+        return status.isComplete() && checkpoint.isExactlyOnce()
+                ? checkpointer.checkpoints().statusOfKind(checkpoint)
+                : status;
+    }
 
-private static Result finish(
+    private static Result finish(
             Cluster cluster,
             Archive archive,
             BackupConsumer consumer,
