@@ -32,6 +32,13 @@
       <artifactId>kafka-clients</artifactId>
       <version>${kafka.runtime.version}</version>
     </dependency>
+    <!-- Kafka's OAuth login needs it, and its client does not bring it along. -->
+    <dependency>
+      <groupId>org.bitbucket.b_c</groupId>
+      <artifactId>jose4j</artifactId>
+      <version>0.9.7</version>
+      <scope>runtime</scope>
+    </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>

@@ -24,10 +24,17 @@
       <directory>..</directory>
       <outputDirectory>doc</outputDirectory>
       <includes>
-        <include>README.md</include>
         <include>LICENSE</include>
         <include>THIRD-PARTY.md</include>
-        <include>docs/*.md</include>
+        <include>docs/*</include>
+        <include>config/*</include>
+      </includes>
+    </fileSet>
+    <fileSet>
+      <directory>src/main/assembly</directory>
+      <outputDirectory>doc</outputDirectory>
+      <includes>
+        <include>README.md</include>
       </includes>
     </fileSet>
   </fileSets>

@@ -45,7 +45,11 @@ final class CommandBenchmark {
                 "runs/s",
                 () -> Processes.time("ls", small),
                 () -> Processes.timeWithoutCache("ls", small));
-        Path many = folder.resolve("many");
+        Path wide = folder.resolve("wide");
+workload.sized(20_000, 2000).archive(wide, "events", WriterOptions.DEFAULTS.withoutCommitInterval());
+table.measure("`status` of 2,000 partitions, start-up included", "s", () -> Processes.time("status", wide));
+
+Path many = folder.resolve("many");
         workload.sized(10_000, 8).archive(many, "events", WriterOptions.DEFAULTS.withSegmentBytes(1));
         table.measure(
                 "`ls` of 10,000 segments, start-up included",

@@ -32,7 +32,9 @@ public final class Logreel {
         // Kafka's clients log what they also throw, and at length.
         Map.of("defaultLogLevel", "off", "log.io.logreel", "warn", "showThreadName", "false", "showLogName", "false")
                 .forEach((key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));
-        System.exit(run(Terminal.ofProcess(), args));
+        Terminal terminal = Terminal.ofProcess();
+Runtime.getRuntime().addShutdownHook(new Thread(terminal::reportInterruption));
+System.exit(run(terminal, args));
     }
 
     /** Returns the exit code. */

@@ -1,6 +1,7 @@
 package io.logreel.cli;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.logreel.storage.Archive;
@@ -9,6 +10,9 @@ import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -72,4 +76,19 @@ class MaintenanceCommandsTest extends CommandScenario {
         run(0, "erase", "--key", "key-3", "--execute");
         assertThat(values()).isEqualTo(numbered(IntStream.range(0, 704).filter(i -> i % 7 != 3)));
     }
+
+@Test void aHigherLevelShrinksSegmentsOnceAndKeepsEveryRecord() throws IOException {
+Random random = new Random(1);
+input = IntStream.range(0, 5000).mapToObj(i -> "{\"id\":" + random.nextInt(900) + ",\"city\":\"city-" + random.nextInt(50) + "\"}\n").collect(Collectors.joining()).getBytes(UTF_8);
+run(0, "import", "--topic", "t", "--format", "value");
+List<String> before = values();
+long size = partition("t").snapshot().segments().get(0).logBytes();
+
+run(0, "compact", "--compression-level", 15);
+assertThat(partition("t").snapshot().segments().get(0).logBytes()).isLessThan(size * 95 / 100);
+assertThat(values()).isEqualTo(before);
+assertThat(run(0, "compact", "--compression-level", 15)).contains("Nothing to do");
+run(2, "compact", "--compression-level", 20);
+run(2, "compact", "--compression-level", 3, "--compression", "lz4");
+}
 }

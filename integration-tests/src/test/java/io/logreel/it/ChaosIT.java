@@ -25,10 +25,10 @@ import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
-import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
@@ -87,8 +87,8 @@ class ChaosIT extends Scenario {
                 inflict(bag.remove(random.nextInt(bag.size())), broker, workers.get(random.nextInt(2)));
                 assertThat(maintenance.waitFor())
                         .as("maintenance, which printed: %s", Files.readString(scratch.resolve("maintenance")))
-                        .isZero();
-                awaitProgress();
+                        .isZero(); awaitProgress();
+if ((i + 1) % 20 == 0) { System.out.printf("Chaos: %d of %d faults%n", i + 1, faults); }
             }
             loading.set(false);
             load.join();
@@ -159,16 +159,12 @@ class ChaosIT extends Scenario {
     /** Until the controller has given its partitions to others. It wakes up believing that it still leads them. */
     private void freeze(LocalCluster cluster, int id) throws IOException {
         cluster.broker(id).process().signal("STOP");
-        try (Admin admin = Admin.create(Map.of(
-                "bootstrap.servers",
-                cluster.broker(1).bootstrapServers(),
-                "request.timeout.ms",
-                "1000",
-                "default.api.timeout.ms",
-                "1000"))) {
-            await().ignoreExceptions()
-                    .until(() -> admin.describeCluster().nodes().get().stream().noneMatch(node -> node.id() == id));
-        } finally {
+        try {
+// A new client each time: one that has picked the frozen broker goes on waiting for it.
+await().ignoreExceptions().until(() -> {
+try (Clients fresh = new Clients(cluster.broker(1).bootstrapServers())) {
+return fresh.admin().describeCluster().nodes().get(2, TimeUnit.SECONDS).stream().noneMatch(node -> node.id() == id);
+} }); } finally {
             cluster.broker(id).process().signal("CONT");
         }
     }

@@ -13,9 +13,13 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import org.apache.kafka.clients.admin.ScramCredentialInfo;
+import org.apache.kafka.clients.admin.ScramMechanism;
+import org.apache.kafka.clients.admin.UserScramCredentialUpsertion;
 import org.apache.kafka.common.acl.AccessControlEntry;
 import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.acl.AclBindingFilter;
@@ -25,13 +29,15 @@ import org.apache.kafka.common.resource.PatternType;
 import org.apache.kafka.common.resource.ResourcePattern;
 import org.apache.kafka.common.resource.ResourceType;
 
-/** A broker with ACLs. Anybody may do anything on its plain listener; on the other, users log in by SASL over TLS. */
+/** A broker with ACLs. Anybody may do anything on its plain listener; on the other, users log in by SASL over TLS, or by a certificate. */
 final class SecureBroker {
     static final String PASSWORD = "s3cret-w0rd";
 
     private final LocalBroker broker;
     private final Clients clients;
     private final Path store;
+private final TokenServer tokens = new TokenServer();
+private final String mutualAddress = Ports.HOST + ":" + Ports.free();
     private final String secureAddress = Ports.HOST + ":" + Ports.free();
 
     SecureBroker(Path folder) throws IOException {
@@ -51,30 +57,24 @@ final class SecureBroker {
                         PASSWORD)
                 .expect(0);
         Jvm.addClass(folder, FixedCleanupPolicy.class);
-        broker = LocalBroker.start(
-                folder,
-                Jvm.quick(),
-                Map.of(
-                        "listeners",
-                        "SASL_SSL://" + secureAddress,
-                        "sasl.enabled.mechanisms",
-                        "PLAIN",
-                        "listener.name.sasl_ssl.plain.sasl.jaas.config",
-                        "org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\" user_limited=\"%1$s\";"
-                                .formatted(PASSWORD),
-                        "ssl.keystore.location",
-                        store.toString(),
-                        "ssl.keystore.password",
-                        PASSWORD,
-                        "authorizer.class.name",
-                        "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-                        "alter.config.policy.class.name",
-                        FixedCleanupPolicy.class.getName(),
-                        "auto.create.topics.enable",
-                        "true",
-                        "super.users",
-                        "User:ANONYMOUS;User:worker"));
-        clients = new Clients(broker.bootstrapServers());
+        Map<String, String> settings = new HashMap<>(Map.of(
+"listeners", "SASL_SSL://" + secureAddress + ",SSL://" + mutualAddress,
+"sasl.enabled.mechanisms", "PLAIN,SCRAM-SHA-256,OAUTHBEARER",
+"listener.name.sasl_ssl.plain.sasl.jaas.config",
+"org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\" user_limited=\"%1$s\" user_admin=\"%1$s\";".formatted(PASSWORD),
+"ssl.keystore.location", store.toString(), "ssl.keystore.password", PASSWORD,
+"authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+"alter.config.policy.class.name", FixedCleanupPolicy.class.getName(), "auto.create.topics.enable", "true",
+"super.users", "User:ANONYMOUS;User:worker;User:admin;User:by-scram;User:by-oauth;User:CN=localhost"));
+String keys = Files.writeString(folder.resolve("jwks.json"), tokens.publicKeys()).toUri().toString();
+settings.putAll(Map.of(
+"listener.name.ssl.ssl.client.auth", "required", "ssl.truststore.location", store.toString(), "ssl.truststore.password", PASSWORD,
+"listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config", "org.apache.kafka.common.security.scram.ScramLoginModule required;",
+"listener.name.sasl_ssl.oauthbearer.sasl.jaas.config", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required;",
+"listener.name.sasl_ssl.oauthbearer.sasl.server.callback.handler.class", "org.apache.kafka.common.security.oauthbearer.OAuthBearerValidatorCallbackHandler",
+"sasl.oauthbearer.jwks.endpoint.url", keys, "sasl.oauthbearer.expected.audience", TokenServer.AUDIENCE, "sasl.oauthbearer.expected.issuer", TokenServer.ISSUER));
+broker = LocalBroker.start(folder, Jvm.quick().withOptions("-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=" + keys), settings);
+clients = new Clients(broker.bootstrapServers());
     }
 
     String servers() {
@@ -102,7 +102,24 @@ final class SecureBroker {
                 PASSWORD);
     }
 
-    /** As a Windows editor would save it. */
+    /** @param kind scram, oauth or mutual-tls */
+Map<String, String> loginBy(String kind, String secret) {
+Map<String, String> login = new HashMap<>(login("", ""));
+login.putAll(switch (kind) {
+case "scram" -> Map.of("sasl.mechanism", "SCRAM-SHA-256", "sasl.jaas.config", "org.apache.kafka.common.security.scram.ScramLoginModule required username=\"by-scram\" password=\"" + secret + "\";");
+case "oauth" -> Map.of("sasl.mechanism", "OAUTHBEARER", "sasl.oauthbearer.token.endpoint.url", tokens.url(), "sasl.login.callback.handler.class", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler",
+"sasl.jaas.config", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required clientId=\"by-oauth\" clientSecret=\"" + secret + "\";");
+default -> Map.of("bootstrap.servers", mutualAddress, "security.protocol", "SSL", "ssl.keystore.location", store.toString(), "ssl.keystore.password", secret);
+});
+return login;
+}
+
+void createScramUser(String name) throws IOException {
+Clients.get(clients.admin().alterUserScramCredentials(List.of(new UserScramCredentialUpsertion(name, new ScramCredentialInfo(ScramMechanism.SCRAM_SHA_256, 4096), PASSWORD))).all());
+await().until(() -> Clients.get(clients.admin().describeUserScramCredentials().users()).contains(name));
+}
+
+/** As a Windows editor would save it. */
     Path loginFile(Path folder, String user, String password) throws IOException {
         return Files.write(
                 folder.resolve(user + ".properties"),
@@ -135,14 +152,14 @@ final class SecureBroker {
         create(List.of(acl(user, type, name, operation, AclPermissionType.DENY)));
     }
 
-    private void create(List<AclBinding> acls) throws IOException {
+    void create(List<AclBinding> acls) throws IOException {
         Clients.get(clients.admin().createAcls(acls).all());
         await().until(() -> Clients.get(
                         clients.admin().describeAcls(AclBindingFilter.ANY).values())
                 .containsAll(acls));
     }
 
-    private static AclBinding acl(
+    static AclBinding acl(
             String user, ResourceType type, String name, AclOperation operation, AclPermissionType permission) {
         return new AclBinding(
                 new ResourcePattern(type, name, PatternType.LITERAL),

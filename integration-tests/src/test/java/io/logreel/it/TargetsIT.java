@@ -71,7 +71,7 @@ class TargetsIT extends Scenario {
                             false,
                             Optional.empty(),
                             new ArchivedGroups.Request(
-                                    group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT)));
+                                    group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT), Restore.Shape.ARCHIVED));
             application.partitionsFor(topic);
 
             assertThatThrownBy(() -> restore.write(Throttle.none(), records -> {}))

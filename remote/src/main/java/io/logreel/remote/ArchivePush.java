@@ -43,7 +43,7 @@ final class ArchivePush {
     }
 
     void run() throws IOException {
-        for (Map.Entry<String, List<CommittedFile>> folder : files.checkpoints().entrySet()) {
+        for (Map.Entry<String, List<CommittedFile>> folder : files.history().entrySet()) {
             pushHistory(folder.getKey(), folder.getValue());
         }
         for (String name : archive.generationNames()) {

@@ -16,7 +16,7 @@ record Pack(Kind kind, int size, String recipients, StoredObject object) {
         RECORDS,
         /** Headers, the names of folders, and the other small files. */
         METADATA,
-        /** Checkpoints, and snapshots of groups. */
+        /** Checkpoints, snapshots of groups, and ACLs and quotas. */
         HISTORY
     }
 

@@ -2,11 +2,14 @@ package io.logreel.storage;
 
 import io.logreel.storage.internal.disk.LayeredDisk;
 import io.logreel.storage.internal.disk.LocalDisk;
+import io.logreel.storage.internal.metadata.AccessFolder;
 import io.logreel.storage.internal.metadata.ArchiveCopy;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.PushesFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
+import io.logreel.storage.model.BackupRun;
+import io.logreel.storage.model.ClusterAccess;
 import io.logreel.storage.model.FileTree;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.PushState;
@@ -19,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.UUID;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
@@ -64,7 +68,26 @@ public final class Archive {
         return open(target);
     }
 
-    public CommittedFiles committedFiles() {
+    /** Durably notes that a backup has begun. */
+public BackupMarker beginBackup() throws IOException { return new BackupMarker(folder); }
+
+/** The one that began or ended last. To tell whether it is still running, this tries a lock. */
+public Optional<BackupRun> lastBackup() throws IOException { return BackupMarker.read(folder); }
+
+/** What was last kept of one of these clusters, at or before this time. */
+public Optional<ClusterAccess> accessAt(long time, Set<String> clusterIds) throws IOException {
+AccessFolder history = new AccessFolder(folder);
+for (long kept : history.times().headSet(time, true).descendingSet()) {
+Optional<ClusterAccess> access = history.read(kept).filter(found -> clusterIds.contains(found.clusterId()));
+if (access.isPresent()) { return access; }
+}
+return Optional.empty();
+}
+
+/** Durably adds to that history, and thins out the older entries. */
+public void keepAccess(long time, ClusterAccess access) throws IOException { new AccessFolder(folder).add(time, access); }
+
+public CommittedFiles committedFiles() {
         return new CommittedFiles(folder);
     }
 

@@ -1,5 +1,6 @@
 package io.logreel.storage;
 
+import io.logreel.storage.internal.metadata.AccessFolder;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.TreeMap;
 
 /**
  * An archive's files as they are committed, for copying them beside writers and maintenance. It takes no lock. A copy is
@@ -38,10 +40,11 @@ public final class CommittedFiles {
         this.archive = archive;
     }
 
-    /** By the path of their folder. */
-    public Map<String, List<CommittedFile>> checkpoints() throws IOException {
-        return new CheckpointsFolder(archive).committedFiles();
-    }
+    /** Checkpoints, and ACLs and quotas, by the path of their folder. */
+public Map<String, List<CommittedFile>> history() throws IOException {
+Map<String, List<CommittedFile>> files = new TreeMap<>(new CheckpointsFolder(archive).committedFiles());
+files.put(AccessFolder.NAME, new AccessFolder(archive).committedFiles());
+return files; }
 
     /** By one of the {@link Archive#generationNames}. Empty while it is being created. */
     public Optional<ArchivedTopic> generation(String name) throws IOException {

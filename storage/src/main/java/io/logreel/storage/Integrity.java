@@ -5,6 +5,7 @@ import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.maintenance.ArchiveCheck;
 import io.logreel.storage.internal.maintenance.MetadataRepair;
 import io.logreel.storage.internal.maintenance.SegmentRepair;
+import io.logreel.storage.internal.metadata.AccessFolder;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
@@ -55,7 +56,7 @@ public final class Integrity {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
         ArchiveFolder archive = metadata.archive(path);
         metadata.schemas(new SchemasFolder(archive));
-        metadata.checkpoints(new CheckpointsFolder(archive));
+        metadata.checkpoints(new CheckpointsFolder(archive)); metadata.access(new AccessFolder(archive));
         for (TopicFolder topic : TopicFolder.list(archive)) {
             if (!scope.includes(topic.topic(), topic.generation())) {
                 continue;

@@ -170,7 +170,7 @@ final class WritePipeline implements AutoCloseable {
 
     private StoredChangeset compressNow(Changeset changeset) {
         ChangesetCompressor idle = idleCompressors.pollFirst();
-        ChangesetCompressor compressor = idle != null ? idle : new ChangesetCompressor(options.compression());
+        ChangesetCompressor compressor = idle != null ? idle : new ChangesetCompressor(options);
         int kept = 0;
         try {
             StoredChangeset stored = compressor.compress(changeset);

@@ -1,12 +1,16 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.HumanFormat;
+import io.logreel.cli.terminal.Json;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.core.Parse;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.replay.Generations;
+import io.logreel.core.replay.Selection;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.BackupMarker;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
 import io.logreel.wire.backup.Backup;
@@ -16,6 +20,8 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -51,19 +57,39 @@ final class BackupCommand extends ArchiveCommand {
             description = "The age at which a segment rolls; 1d by default.")
     private Duration segmentAge = WriterOptions.DEFAULTS.segmentAge();
 
-    @Override
-    boolean run(Terminal terminal) throws IOException {
+    @Option(names = "--json", description = "Print the result as JSON. All else goes to standard error.")
+private boolean json;
+
+@Override boolean run(Terminal terminal) throws IOException {
+if (json) { terminal.reserveOut(); }
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
-        try (Cluster cluster = clusterOptions.connect()) {
-            BackupTopics topics =
-                    new BackupTopics(cluster, names.selection(Generations.Named.ALL, List.of()), archivedTopics());
-            Archive archive = Archive.openOrCreate(folder());
-            Backup.Result result;
-            try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-                result = Backup.run(
-                        cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
-            }
-            if (!topics.leftOut().isEmpty()) {
+        Selection selection = names.selection(Generations.Named.ALL, List.of());
+try (Cluster cluster = clusterOptions.connect()) {
+BackupTopics topics = new BackupTopics(cluster, selection, archivedTopics());
+Archive archive = Archive.openOrCreate(folder());
+Backup.Result result;
+boolean whole;
+try (BackupMarker marker = archive.beginBackup(); Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
+result = Backup.run(cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
+whole = topics.missing().isEmpty() && result.left().isEmpty() && result.failures().isEmpty() && result.checkpoint().state() != CheckpointStatus.State.VOID;
+if (whole) { marker.finished(); }
+}
+print(terminal, topics, result);
+if (json) { printJson(terminal, whole, topics, result); }
+return whole;
+} }
+
+private static void printJson(Terminal terminal, boolean ok, BackupTopics topics, Backup.Result result) throws IOException {
+CheckpointStatus status = result.checkpoint();
+Json.print(terminal, Json.object("ok", ok, "records", result.records(), "topics", result.topics(), "leftOut", topics.leftOut(),
+"notArchived", result.left().entrySet().stream().sorted(Comparator.comparing(left -> left.getKey().toString())).map(left -> Json.object("topic", left.getKey().topic(), "partition", left.getKey().partition(), "reason", left.getValue())).toList(),
+"problems", Stream.concat(topics.missing().stream(), result.failures().stream()).toList(),
+"checkpoint", result.topics() == 0 ? Optional.empty() : Json.object("id", String.valueOf(result.checkpointId()), "kind", result.whyNotExact().isEmpty() ? "exactly-once" : "at-least-once", "whyNotExact", Optional.of(result.whyNotExact()).filter(why -> !why.isEmpty()),
+"state", Parse.nameOf(status.state()), "reason", Optional.of(status.reason()).filter(why -> !why.isEmpty()))));
+}
+
+private static void print(Terminal terminal, BackupTopics topics, Backup.Result result) {
+if (!topics.leftOut().isEmpty()) {
                 terminal.say(
                         "Leaving out Kafka's and Connect's own topics: " + String.join(", ", topics.leftOut()) + ".");
             }
@@ -88,11 +114,7 @@ final class BackupCommand extends ArchiveCommand {
                                 : "")
                         + ". Until one is complete, a restore takes group offsets from an earlier one.");
             }
-            return topics.missing().isEmpty()
-                    && result.left().isEmpty()
-                    && result.failures().isEmpty()
-                    && checkpoint.state() != CheckpointStatus.State.VOID;
-        }
+            
     }
 
     private List<ArchivedTopic> archivedTopics() {
@@ -102,4 +124,6 @@ final class BackupCommand extends ArchiveCommand {
             return List.of();
         }
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. What was committed is safe, but this backup is NOT complete. Run it again to finish."); }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.cli.terminal.Terminal;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ExitCode;
@@ -17,14 +18,17 @@ abstract class BaseCommand implements Callable<Integer> {
 
     @Override
     public final Integer call() throws IOException, InterruptedException {
-        try (Closeable opened = this::release) {
-            return run(requireNonNull(parent).terminal()) ? ExitCode.OK : ExitCode.SOFTWARE;
-        }
+        Terminal terminal = requireNonNull(parent).terminal();
+terminal.whenInterrupted(this::interrupted);
+try (Closeable opened = this::release) { return run(terminal) ? ExitCode.OK : ExitCode.SOFTWARE; } finally { terminal.whenInterrupted(List::of); }
     }
 
     /** False if it has reported damage, a difference or work left undone. */
     abstract boolean run(Terminal terminal) throws IOException, InterruptedException;
 
-    /** After the run, however it has ended. */
+    /** What state Ctrl-C leaves things in, and what to run next. Asked on another thread. */
+List<String> interrupted() { return List.of("Interrupted. Nothing was changed."); }
+
+/** After the run, however it has ended. */
     void release() throws IOException {}
 }

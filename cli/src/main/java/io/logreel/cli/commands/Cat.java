@@ -62,7 +62,9 @@ final class Cat extends ReadingCommand {
     @Mixin
     private KeyOptions keyOptions = new KeyOptions();
 
-    @Option(names = "--last", paramLabel = "N", description = "Only the last N matching records of each partition.")
+    @Mixin private ContentOptions content = new ContentOptions();
+
+@Option(names = "--last", paramLabel = "N", description = "Only the last N matching records of each partition.")
     private @Nullable Long last;
 
     @Option(names = "--follow", description = "Go on printing records as they are archived.")
@@ -93,7 +95,7 @@ final class Cat extends ReadingCommand {
             throw new InvalidInputException("A version of a remote never changes, so it cannot be followed.");
         }
         Bounds bounds = range.bounds();
-        keys = keyOptions.read(terminal);
+        content.check(); keys = keyOptions.read(terminal);
         archive = archive();
         decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO
                 ? new AvroDecoder(schemas.finder(archive), terminal)
@@ -143,25 +145,26 @@ final class Cat extends ReadingCommand {
     }
 
     private void print(RecordPrinter printer, PartitionReader feed, ArchivedRecord record) throws IOException {
-        ArchivedPartition partition = feed.plan().partition();
-        if (matches(feed, record)) {
-            printer.print(
-                    decoding == null
-                            ? new DisplayRecord(partition, record, record.key(), record.value())
-                            : new DisplayRecord(
-                                    partition,
-                                    record,
-                                    shown(decoding.key(partition, record), record.key()),
-                                    shown(decoding.value(partition, record), record.value())));
-        }
-    }
+DisplayRecord shown = select(feed, record);
+if (shown != null) { printer.print(shown); }
+}
 
-    private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byte @Nullable [] bytes) {
+/** Null if it is not asked for. */
+private @Nullable DisplayRecord select(PartitionReader feed, ArchivedRecord record) throws IOException {
+if (!hasKey(feed, record) || !content.hasHeaders(record)) { return null; }
+ArchivedPartition partition = feed.plan().partition();
+DisplayRecord shown = decoding == null ? new DisplayRecord(partition, record, record.key(), record.value())
+: new DisplayRecord(partition, record, shown(decoding.key(partition, record), record.key()), shown(decoding.value(partition, record), record.value()));
+return content.isFoundIn(shown) ? shown : null;
+}
+
+private boolean matches(PartitionReader feed, ArchivedRecord record) throws IOException { return content.isGiven() ? select(feed, record) != null : hasKey(feed, record); }
+
+private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byte @Nullable [] bytes) {
         return decoded.isPresent() ? decoded.get().value() : bytes;
     }
 
-    private boolean matches(PartitionReader feed, ArchivedRecord record) {
-        ArchivedTopic topic = feed.plan().partition().topic();
+    private boolean hasKey(PartitionReader feed, ArchivedRecord record) { ArchivedTopic topic = feed.plan().partition().topic();
         return keys.isEmpty()
                 || (record.key() != null
                         && matchers.computeIfAbsent(
@@ -172,8 +175,7 @@ final class Cat extends ReadingCommand {
 
     /** The sidecar knows, unless records have to be looked at to tell whether they count. */
     private long startOfLast(PartitionPlan plan, long count) throws IOException {
-        if (keys.isEmpty()) {
-            return plan.offsetOf(Math.max(0, plan.count() - count));
+        if (keys.isEmpty() && !content.isGiven()) { return plan.offsetOf(Math.max(0, plan.count() - count));
         }
         long toSkip = -count;
         try (PartitionReader feed = new PartitionReader(plan, 0)) {
@@ -191,4 +193,6 @@ final class Cat extends ReadingCommand {
         }
         return start;
     }
+
+@Override List<String> interrupted() { return List.of(); }
 }

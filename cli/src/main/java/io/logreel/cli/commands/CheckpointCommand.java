@@ -110,4 +110,6 @@ final class CheckpointCommand extends ArchiveCommand {
                         : " It is complete once the sink has caught up with it."));
         return checkpoint.isExactlyOnce() && taken.failures().isEmpty();
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. The checkpoints that were added stay."); }
 }

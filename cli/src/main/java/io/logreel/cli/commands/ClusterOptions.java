@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -24,13 +25,17 @@ final class ClusterOptions {
             description = "Kafka client properties, for TLS, SASL and tuning.")
     private @Nullable Path file;
 
-    Cluster connect() throws IOException {
+    boolean isGiven() { return servers != null || file != null; }
+
+Cluster connect() throws IOException {
         Map<String, String> properties = new HashMap<>(file == null ? Map.of() : ClientProperties.read(file));
         String given = servers != null ? servers : properties.get("bootstrap.servers");
         if (given == null) {
             throw new InvalidInputException("Say which cluster is meant with --bootstrap-server.");
         }
         properties.put("bootstrap.servers", Parse.servers(given));
-        return Cluster.connect(properties);
+        // Kafka's list of allowed URLs keeps a worker's users from naming any. Here the user is the one who runs the JVM.
+Optional.ofNullable(properties.get("sasl.oauthbearer.token.endpoint.url")).ifPresent(url -> System.getProperties().putIfAbsent("org.apache.kafka.sasl.oauthbearer.allowed.urls", url));
+return Cluster.connect(properties);
     }
 }

@@ -20,7 +20,7 @@ import picocli.CommandLine.ScopeType;
         usageHelpWidth = 110,
         footerHeading = "%nExample:%n",
         footer = {
-            "  logreel ls /var/lib/logreel",
+            "  logreel status /var/lib/logreel",
             "",
             "Exit code 0: success. 1: damage, a difference or a failure. 2: wrong arguments."
         })
@@ -28,8 +28,7 @@ public final class Commands {
     public static final String VERSION = "Logreel " + Release.version();
 
     private static final List<Class<?>> ALL = List.of(
-            Ls.class,
-            Cat.class,
+            Status.class, Ls.class, Cat.class,
             Verify.class,
             Repair.class,
             Purge.class,
@@ -42,8 +41,7 @@ public final class Commands {
             CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
-            Compare.class,
-            Keygen.class,
+            Compare.class, Translate.class, Keygen.class,
             PushCommand.class,
             Pull.class,
             PruneCommand.class,

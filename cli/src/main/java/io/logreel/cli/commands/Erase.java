@@ -71,4 +71,6 @@ final class Erase extends ReadingCommand {
                         + " has copies. Push, and then run 'logreel erase' and 'logreel prune' on it."));
         return finished;
     }
+
+@Override List<String> interrupted() { return List.of(interruptedMaintenance()); }
 }

@@ -21,6 +21,7 @@ import io.logreel.storage.text.Sentences;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -157,4 +158,6 @@ final class Import extends ArchiveCommand {
                 ? new LineSource(input.open(file, terminal, Limits.MAX_RECORD_BYTES), ImportedRecord::of)
                 : new LineSource(input.open(file, terminal, LineSource.MAX_LINE_BYTES), JsonLineParser::parse);
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. Some records may be imported: 'logreel ls' shows how many. Importing the same file again would add those a second time."); }
 }

@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.status.ArchiveStatus;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.Generations;
@@ -38,7 +39,10 @@ final class Ls extends ReadingCommand {
     @Option(names = "--checkpoints", description = "List the checkpoints, and whether each is complete.")
     private boolean checkpoints;
 
-    @Option(names = "--versions", description = "List a remote's versions. This needs no key.")
+    @Option(names = "--groups", description = "List the groups' last archived offsets.")
+private boolean groups;
+
+@Option(names = "--versions", description = "List a remote's versions. This needs no key.")
     private boolean versions;
 
     @Option(names = "--json", description = "Print JSON.")
@@ -70,8 +74,8 @@ final class Ls extends ReadingCommand {
         }
         Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
-        if (checkpoints) {
-            return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
+        if (groups) { GroupListing.print(terminal, archive, topics.selection(Generations.Named.ALL), json); return true; }
+if (checkpoints) { return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
         }
         Listing.Detail detail =
                 changesets ? Listing.Detail.CHANGESETS : segments ? Listing.Detail.SEGMENTS : Listing.Detail.PARTITIONS;
@@ -93,17 +97,18 @@ final class Ls extends ReadingCommand {
             listing.add(partition, snapshot, unreadable ? List.of() : partition.gaps());
         }
         listing.finish();
+ArchiveStatus.describe(archive.lastBackup()).ifPresent(warning -> terminal.warn("Warning: " + warning + " See 'logreel status'."));
         damage.forEach(each -> terminal.warn(String.valueOf(each.getMessage())));
         return damage.isEmpty();
     }
 
     private void checkOptions() {
-        if (Stream.of(checkpoints, versions, timeline || segments || changesets)
+        if (Stream.of(checkpoints, groups, versions, timeline || segments || changesets)
                         .filter(given -> given)
                         .count()
                 > 1) {
             throw new InvalidInputException(
-                    "--checkpoints and --versions cannot be combined with another kind of listing.");
+                    "--checkpoints, --groups and --versions cannot be combined with another kind of listing.");
         }
         if (timeline ? json || segments || changesets : fromTime != null || toTime != null) {
             throw new InvalidInputException(

@@ -7,12 +7,14 @@ import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.TargetGroup;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.RecordFormat;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.function.Function;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine;
 import picocli.CommandLine.ITypeConverter;
@@ -30,7 +32,8 @@ final class OptionConverters {
         line.registerConverter(Generations.class, converter(Generations::parse));
         line.registerConverter(CheckpointChoice.class, converter(CheckpointChoice::parse));
         line.registerConverter(TargetName.class, converter(TargetName::new));
-        line.registerConverter(Charset.class, converter(OptionConverters::charset));
+        line.registerConverter(TargetGroup.class, converter(TargetGroup::new));
+line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);
         register(line, Codec.class);
@@ -70,7 +73,16 @@ final class OptionConverters {
         return Path.of(text(text));
     }
 
-    private static Charset charset(String text) {
+    /** Only for the command: a connector's range would move at each restart. */
+private static long time(String text) {
+String word = Parse.word(text);
+if (!word.startsWith("now")) { return Parse.time(text); }
+Matcher ago = Pattern.compile("now(?:\\s*-\\s*([0-9.]+\\s*[a-z]+))?").matcher(word);
+if (!ago.matches()) { throw Parse.expected("now, or a time before it such as now-2h", text); }
+return Math.max(0, System.currentTimeMillis() - (ago.group(1) == null ? 0 : Parse.duration(ago.group(1)).toMillis()));
+}
+
+private static Charset charset(String text) {
         try {
             return Charset.forName(Parse.trim(text));
         } catch (IllegalArgumentException e) {
@@ -88,7 +100,7 @@ final class OptionConverters {
     static final class Time implements ITypeConverter<Long> {
         @Override
         public Long convert(String text) throws Exception {
-            return converter(Parse::time).convert(text);
+            return converter(OptionConverters::time).convert(text);
         }
     }
 

@@ -9,6 +9,7 @@ import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -57,4 +58,6 @@ final class PruneCommand extends BaseCommand {
         }
         return result.refusals().isEmpty();
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. Every version that is left is whole. Run the prune again to finish."); }
 }

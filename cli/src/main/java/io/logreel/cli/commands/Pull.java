@@ -7,6 +7,7 @@ import io.logreel.remote.RemoteArchive;
 import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
@@ -48,4 +49,6 @@ final class Pull extends BaseCommand {
     void release() throws IOException {
         options.close();
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. The folder is NOT an archive yet. Run the pull again."); }
 }

@@ -106,4 +106,6 @@ final class Purge extends ReadingCommand {
                         .formatted(remote, archive.pushFile(remote))));
         return finished && lacking.isEmpty();
     }
+
+@Override List<String> interrupted() { return List.of(interruptedMaintenance()); }
 }

@@ -65,4 +65,6 @@ final class PushCommand extends ArchiveCommand {
         result.problems().forEach(terminal::warn);
         return result.problems().isEmpty();
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. The last version is whole. Run the push again: it keeps most of what it has sent."); }
 }

@@ -17,7 +17,7 @@ final class RangeOptions {
             names = "--from-time",
             paramLabel = "TIME",
             converter = OptionConverters.Time.class,
-            description = "Only records from this time on, such as 2026-03-01T12:00:00Z.")
+            description = "Only records from this time on, such as 2026-03-01T12:00:00Z or now-2h.")
     private @Nullable Long fromTime;
 
     @Option(

@@ -8,6 +8,7 @@ import io.logreel.storage.model.RepairStep;
 import io.logreel.storage.model.Scope;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
@@ -71,4 +72,6 @@ final class Repair extends ArchiveCommand {
                                                 : " This would lose ")
                                         + lost + ".");
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. It may be partly done, and no file is half written. Run the command again to finish."); }
 }

@@ -1,6 +1,7 @@
 package io.logreel.cli.commands;
 
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.CheckpointChoice;
 import io.logreel.core.replay.CheckpointReport;
 import io.logreel.core.replay.Delivery;
@@ -12,6 +13,8 @@ import io.logreel.core.replay.TargetName;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
+import java.time.Instant;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -54,8 +57,7 @@ final class ReplayOptions {
 
     /** Names the internal topics that it leaves out. */
     ReplayPlan plan(Archive archive, Terminal terminal) throws IOException {
-        Selection selection = topics.selection(Generations.Named.UNSPECIFIED);
-        Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
+        Selection selection = selection(); Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
         ReplayPlan plan = checkpoint == null
                 ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery)
                 : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
@@ -86,7 +88,15 @@ final class ReplayOptions {
         return range.bounds().toTime();
     }
 
-    boolean append() {
+    /** The range of time, as options that mean the same later on. */
+Optional<String> absoluteTimes() {
+Bounds bounds = range.bounds();
+return Optional.of(((bounds.fromTime() == Bounds.ALL.fromTime() ? "" : "--from-time " + Instant.ofEpochMilli(bounds.fromTime())) + (bounds.toTime() == Bounds.ALL.toTime() ? "" : " --to-time " + Instant.ofEpochMilli(bounds.toTime()))).strip()).filter(options -> !options.isEmpty());
+}
+
+Selection selection() { return topics.selection(Generations.Named.UNSPECIFIED); }
+
+boolean append() {
         return append;
     }
 }

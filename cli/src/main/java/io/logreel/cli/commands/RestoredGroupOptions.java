@@ -1,6 +1,7 @@
 package io.logreel.cli.commands;
 
 import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.TargetGroup;
 import java.util.List;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,7 +18,12 @@ final class RestoredGroupOptions {
                     "checkpoint (the default), or snapshot: the last offsets that were read, with which an application may skip input.")
     private ArchivedGroups.Source source = ArchivedGroups.Source.CHECKPOINT;
 
-    List<String> named() {
+    @Option(names = "--target-group", paramLabel = "NAME", description = "The group that gets the offsets, in which {group} stands for the archived name.")
+private TargetGroup target = TargetGroup.SAME;
+
+TargetGroup target() { return target; }
+
+List<String> named() {
         return groups.named();
     }
 

@@ -21,8 +21,5 @@ final class TextInput {
     }
 
     TextLines open(Path file, Terminal terminal, int maxLineBytes) throws IOException {
-        return isStandardInput(file)
-                ? new TextLines(terminal.in(), encoding, maxLineBytes)
-                : TextLines.open(file, encoding, maxLineBytes);
-    }
+        return (isStandardInput(file) ? new TextLines(terminal.in(), encoding, maxLineBytes) : TextLines.open(file, encoding, maxLineBytes)).advising("or name its encoding, as in --encoding windows-1252"); }
 }

@@ -22,9 +22,10 @@ final class TopicNames {
     @Option(names = "--topics-regex", paramLabel = "REGEX", description = "Only topics whose whole name matches.")
     private @Nullable Pattern regex;
 
-    boolean isGiven() {
-        return !topics.isEmpty() || regex != null;
-    }
+    @Option(names = "--exclude-topics-regex", paramLabel = "REGEX", description = "Leave out topics whose whole name matches.")
+private Pattern excluded = Selection.NO_TOPIC;
+
+boolean isGiven() { return !topics.isEmpty() || regex != null; }
 
     Selection selection(Generations generations, List<Integer> partitions) {
         List<String> names = Parse.list(String.join(",", topics));
@@ -32,6 +33,6 @@ final class TopicNames {
             throw new InvalidInputException(
                     regex != null ? "Give --topic or --topics-regex, not both." : "--topic needs a name.");
         }
-        return new Selection(names, Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC), generations, partitions);
+        return new Selection(names, Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC), excluded, generations, partitions);
     }
 }

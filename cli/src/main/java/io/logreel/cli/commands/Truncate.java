@@ -6,6 +6,7 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
+import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -41,4 +42,6 @@ final class Truncate extends ArchiveCommand {
                 partition -> maintenance.truncate(partition, offset));
         return outcomes.finish();
     }
+
+@Override List<String> interrupted() { return List.of("Interrupted. It may be partly done, and no file is half written. Run the command again to finish."); }
 }

@@ -1,6 +1,7 @@
 package io.logreel.cli.commands;
 
 import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.WriterOptions;
 import picocli.CommandLine.Option;
 
@@ -9,8 +10,10 @@ final class WritingOptions {
     @Option(names = "--compression", paramLabel = "CODEC", description = "zstd (the default), lz4 or none.")
     private Compression compression = WriterOptions.DEFAULTS.compression();
 
-    @Option(
-            names = "--changeset-bytes",
+    @Option(names = "--compression-level", paramLabel = "N", description = "For zstd, from 1 (the default) to 19. Higher is smaller, and slower to write.")
+private Long level = 1L;
+
+@Option(names = "--changeset-bytes",
             paramLabel = "SIZE",
             converter = OptionConverters.Size.class,
             description = "How much is compressed as a unit; 256KiB by default.")
@@ -24,8 +27,8 @@ final class WritingOptions {
     private long segmentBytes = WriterOptions.DEFAULTS.segmentBytes();
 
     WriterOptions options() {
-        return WriterOptions.DEFAULTS
-                .withCompression(compression)
+        if (level != 1 && compression != Compression.ZSTD) { throw new InvalidInputException("--compression-level goes only with zstd."); }
+return WriterOptions.DEFAULTS.withCompression(compression).withCompressionLevel(level)
                 .withChangesetBytes(changesetBytes)
                 .withSegmentBytes(segmentBytes)
                 .withBufferBytes(32 << 20);

@@ -18,7 +18,7 @@ public record DisplayRecord(
         @Nullable Object key,
         @Nullable Object value) {
     /** Bytes as they are, and anything else as JSON. */
-    static byte @Nullable [] bytesOf(@Nullable Object shown) throws IOException {
+    public static byte @Nullable [] bytesOf(@Nullable Object shown) throws IOException {
         return shown == null || shown instanceof byte[] ? (byte[]) shown : NaturalJson.of(shown);
     }
 }

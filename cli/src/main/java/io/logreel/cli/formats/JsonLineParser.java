@@ -19,6 +19,7 @@ import io.logreel.storage.model.TimestampType;
 import io.logreel.storage.text.Printable;
 import io.logreel.storage.text.Sentences;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
@@ -173,13 +174,14 @@ public final class JsonLineParser {
         }
     }
 
-    private long number(String what, long min, long max) throws IOException {
-        // Data frames write whole numbers as 7.0.
-        boolean whole = json.currentToken().isNumeric()
-                && json.getText().matches("-?[0-9]{1,19}(\\.0+)?")
-                && json.getDecimalValue().toBigInteger().bitLength() < Long.SIZE;
-        long number = whole ? json.getDecimalValue().longValue() : 0;
-        if (!whole || number < min || number > max) {
+    private long number(String what, long min, long max) throws IOException { return number(json, what, min, max); }
+
+/** The parser's current value. Data frames write whole numbers as 7.0, and spreadsheets as text. */
+static long number(JsonParser json, String what, long min, long max) throws IOException {
+String text = json.currentToken().isNumeric() || json.currentToken() == JsonToken.VALUE_STRING ? Parse.trim(json.getText()) : "";
+boolean whole = text.matches(json.currentToken().isNumeric() ? "-?[0-9]{1,19}(\\.0+)?" : "-?[0-9]{1,19}(\\.0)?") && new BigDecimal(text).toBigInteger().bitLength() < Long.SIZE;
+long number = whole ? new BigDecimal(text).longValue() : 0;
+if (!whole || number < min || number > max) {
             throw new InvalidInputException(
                     "has a value for \"" + what + "\" that is not a whole number from " + min + " to " + max);
         }

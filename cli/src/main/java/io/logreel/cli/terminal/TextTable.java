@@ -47,7 +47,7 @@ public final class TextTable {
                                         : row.get(column) + padding)
                         .append("  ");
             }
-            terminal.out().write((line.toString().stripTrailing() + "\n").getBytes(UTF_8));
+            terminal.reports().write((line.toString().stripTrailing() + "\n").getBytes(UTF_8));
         }
         rows.clear();
         terminal.flush();

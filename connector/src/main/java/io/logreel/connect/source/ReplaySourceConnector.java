@@ -20,6 +20,7 @@ import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.source.ConnectorTransactionBoundaries;
 import org.apache.kafka.connect.source.ExactlyOnceSupport;
 import org.apache.kafka.connect.source.SourceConnector;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,6 +29,7 @@ public final class ReplaySourceConnector extends SourceConnector {
     private static final Logger LOG = LoggerFactory.getLogger(ReplaySourceConnector.class);
 
     private Map<String, String> taskConfig = Map.of();
+private @Nullable RecoveryFinish finish;
     private final SortedMap<String, Integer> partitionCounts = new TreeMap<>();
 
     @Override
@@ -72,7 +74,8 @@ public final class ReplaySourceConnector extends SourceConnector {
                         SourceSettings.CHECKPOINT.key(),
                         String.valueOf(plan.checkpoint().get().time()));
             }
-            partitionCounts.clear();
+            if (SourceSettings.RESTORE_SETTINGS.get(config) || SourceSettings.RESTORE_GROUPS.get(config)) { finish = new RecoveryFinish(taskConfig, context()); }
+partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()
                     .flatMap(target -> target.topics().stream())
@@ -113,5 +116,5 @@ public final class ReplaySourceConnector extends SourceConnector {
     }
 
     @Override
-    public void stop() {}
+    public void stop() { try (RecoveryFinish ending = finish) { finish = null; } }
 }

@@ -4,15 +4,20 @@ import io.logreel.connect.common.ConfigValidator;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.PartitionReader;
+import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.TargetPlan;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Stream;
 import org.apache.kafka.connect.errors.ConnectException;
+import org.apache.kafka.connect.storage.OffsetStorageReader;
 import org.jspecify.annotations.Nullable;
 
 /** How Connect remembers how far one archived partition has been replayed into one topic. */
@@ -52,7 +57,26 @@ final class SourceOffset {
                         + Printable.quote(stored.toString()));
     }
 
-    Map<String, String> key() {
+    /** Whether Connect has stored that every record of the plan's partitions is in these topics. */
+static boolean areAllComplete(OffsetStorageReader offsets, UUID archiveId, ReplayPlan plan, Map<String, LiveTopic> topics) throws IOException {
+Map<Map<String, String>, PartitionPlan> parts = new HashMap<>();
+for (TargetPlan target : plan.targets()) {
+LiveTopic topic = topics.get(target.name());
+if (topic == null) { return false; }
+target.partitions().forEach(part -> parts.put(keyOf(archiveId, part.partition(), topic), part));
+}
+Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(parts.keySet());
+if (stored.values().stream().anyMatch(offset -> offset != null && !Boolean.TRUE.equals(offset.get(COMPLETE)))) { return false; }
+for (Map.Entry<Map<String, String>, PartitionPlan> part : parts.entrySet()) {
+Map<String, Object> offset = stored.get(part.getKey());
+try (PartitionReader rest = new PartitionReader(part.getValue(), offset == null ? 0 : lastOffset(offset) + 1)) {
+if (rest.hasNext()) { return false; }
+}
+}
+return true;
+}
+
+Map<String, String> key() {
         return key;
     }
 

@@ -11,7 +11,9 @@ import io.logreel.core.replay.SelectionException;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 
 /** What the source refuses to run with. */
@@ -37,7 +39,8 @@ final class SourceRules {
                     SourceSettings.CHECKPOINT.key(),
                     "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
         }
-        RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
+        validateFinish(validator);
+RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
         boolean hasRemote = validator.word(RemoteSettings.URL.key()).isPresent();
         if (hasRemote && validator.value(SourceSettings.FOLLOW).orElse(false)) {
             validator.refuse(
@@ -59,7 +62,15 @@ final class SourceRules {
         return validator;
     }
 
-    private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
+    private static void validateFinish(ConfigValidator validator) {
+for (Setting<Boolean> setting : List.of(SourceSettings.RESTORE_SETTINGS, SourceSettings.RESTORE_GROUPS)) {
+if (validator.value(setting).orElse(false) && validator.value(SourceSettings.FOLLOW).orElse(false)) {
+validator.refuse(setting.key(), "A replay that follows the archive is never complete, so " + setting.key() + " would have no effect. Remove one of the two."); } }
+if (validator.value(SourceSettings.RESTORE_GROUPS).orElse(false) && (validator.word("transforms").isPresent() || validator.value(CommonSettings.RECORD_FORMAT).orElse(RecordFormat.BYTES) != RecordFormat.BYTES)) {
+validator.refuse(SourceSettings.RESTORE_GROUPS.key(), "restore.groups finds the groups' places by comparing records, so it needs record.format=bytes and no transforms."); }
+}
+
+private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
         try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIMEOUT)) {
             Archive archive = opened.archive();
             if (validator.isClean() && SourceSettings.CHECKPOINT.find(config).isPresent()) {

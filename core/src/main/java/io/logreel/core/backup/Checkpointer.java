@@ -54,7 +54,8 @@ public final class Checkpointer {
     private final Topics topics;
     private final RecordFormat format;
     private final MetadataSnapshots snapshots;
-    private final Checkpoints checkpoints;
+    private final AccessSnapshots access;
+private final Checkpoints checkpoints;
     private Map<TopicPartition, Watermarks> lastWithOpenTransactions = Map.of();
 
     public Checkpointer(
@@ -65,7 +66,8 @@ public final class Checkpointer {
         this.topics = topics;
         this.format = format;
         this.snapshots = new MetadataSnapshots(archive, cluster, groups);
-        this.checkpoints = archive.checkpoints();
+        this.access = new AccessSnapshots(archive, cluster);
+this.checkpoints = archive.checkpoints();
     }
 
     /** As the archive stands now. */
@@ -96,7 +98,7 @@ public final class Checkpointer {
     public Result takeAtLeastOnce(String whyNotExact) throws IOException {
         List<IOException> failures = new ArrayList<>();
         Map<LiveTopic, ArchivedTopic> before = generations();
-        snapshots.keepSettings(before, failures::add);
+        snapshots.keepSettings(before, failures::add); access.keepIfDue(failures::add);
         MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), failures::add);
         Map<LiveTopic, ArchivedTopic> after = generations();
         Map<String, GroupSnapshot> offsets = keepGroups(before, after, groups);
@@ -119,7 +121,7 @@ public final class Checkpointer {
     private Result takeExactlyOnce(CutMethod method) throws IOException {
         List<IOException> failures = new ArrayList<>();
         Map<LiveTopic, ArchivedTopic> before = generations();
-        snapshots.keepSettings(before, failures::add);
+        snapshots.keepSettings(before, failures::add); access.keepIfDue(failures::add);
         Map<TopicPartition, Long> archivedEnds = archivedEnds(before.values());
         CutMethod.Started started = method.start(before.keySet(), selected);
         List<IOException> unread = new ArrayList<>();

@@ -225,7 +225,9 @@ public final class Cluster implements AutoCloseable {
         return new Groups(this, admin);
     }
 
-    public OpenTransactions transactions() {
+    public AccessRules access() { return new AccessRules(this, admin); }
+
+public OpenTransactions transactions() {
         return new OpenTransactions(this, admin);
     }
 

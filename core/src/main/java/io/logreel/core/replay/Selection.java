@@ -20,8 +20,16 @@ import java.util.stream.Collectors;
  * @param topics the names that must be there; if empty, {@code regex} chooses
  * @param partitions in order; empty for all
  */
-public record Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) {
-    public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
+public record Selection(List<String> topics, Pattern regex, Pattern excluded, Generations generations, List<Integer> partitions) {
+public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
+public static final Pattern NO_TOPIC = Pattern.compile("");
+
+public Selection {
+if (!topics.isEmpty() && topics.stream().allMatch(excluded.asMatchPredicate())) { throw new SelectionException("Every topic that is named is also excluded."); }
+topics = topics.stream().filter(excluded.asMatchPredicate().negate()).toList();
+}
+
+public Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) { this(topics, regex, NO_TOPIC, generations, partitions); }
 
     /** In order of name and generation. Empty if the regex matches nothing. */
     public List<ArchivedTopic> find(Archive archive) throws IOException {
@@ -69,7 +77,7 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
     }
 
     public boolean includes(String topic) {
-        return topics.isEmpty() ? regex.matcher(topic).matches() : topics.contains(topic);
+        return topics.isEmpty() ? regex.matcher(topic).matches() && !excluded.matcher(topic).matches() : topics.contains(topic);
     }
 
     public boolean includesPartition(int number) {
@@ -88,6 +96,6 @@ public record Selection(List<String> topics, Pattern regex, Generations generati
     }
 
     public Selection withAllGenerations() {
-        return new Selection(topics, regex, Generations.Named.ALL, partitions);
+        return new Selection(topics, regex, excluded, Generations.Named.ALL, partitions);
     }
 }

@@ -86,7 +86,10 @@ public final class ArchivedGroups {
         return byGeneration.values().stream().allMatch(List::isEmpty) ? new TreeMap<>() : checkpoints;
     }
 
-    /** The topics whose groups come from a snapshot. */
+    /** Of the groups that have offsets. */
+Set<String> names() { return byGeneration.values().stream().flatMap(List::stream).map(offset -> offset.group().name()).collect(Collectors.toSet()); }
+
+/** The topics whose groups come from a snapshot. */
     public SortedSet<String> fromSnapshots() {
         return fromSnapshots;
     }

@@ -68,7 +68,7 @@ public final class Comparison implements AutoCloseable {
             return List.of("The topic %s has %d partitions, and the archive has %d."
                     .formatted(topic.name(), topic.partitionCount(), target.partitionCount()));
         }
-        return pair(target, topic, List.of()).values().stream()
+        return pair(target, topic, Map.of()).values().stream()
                 .flatMap(comparison -> comparison.difference().stream())
                 .toList();
     }
@@ -100,28 +100,18 @@ public final class Comparison implements AutoCloseable {
                     && target.keepsPartitions()
                     && !groups.checkpoints().isEmpty()) {
                 LiveTopic topic = describe(target);
-                if (topic != null && !hasTooFewPartitions(target, topic)) {
-                    pair(target, topic, positions);
-                }
+                if (topic != null && !hasTooFewPartitions(target, topic)) { pair(target, topic, Map.of()); }
             }
         }
         return moves;
     }
 
     public List<GroupMove> translate(TargetPlan target, List<GroupPosition> positions) throws IOException {
-        if (positions.isEmpty()) {
-            return List.of();
-        }
-        LiveTopic topic = describe(target);
-        if (topic == null || hasTooFewPartitions(target, topic)) {
-            throw new ClusterException(
-                    "The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.")
-                            + " Replay it first, or give the replay's --target-topic.");
-        }
+        if (positions.isEmpty()) { return List.of(); } LiveTopic topic = replayed(target);
         if (!target.keepsPartitions()) {
             return GroupMove.toStart(positions, watermarksOf(topic));
         }
-        Map<Integer, PartitionComparison> comparisons = pair(target, topic, positions);
+        Map<Integer, PartitionComparison> comparisons = pair(target, topic, positions.stream().collect(Collectors.groupingBy(GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet()))));
         return positions.stream()
                 .map(position -> {
                     PartitionComparison comparison = requireNonNull(comparisons.get(position.partition()));
@@ -130,12 +120,24 @@ public final class Comparison implements AutoCloseable {
                 .toList();
     }
 
-    @Override
-    public void close() {
+    /**
+ * Where the records of a replay that follow so many others are in the topic.
+ *
+ * @param ordinals by partition
+ */
+Map<Integer, PartitionComparison> locate(TargetPlan target, Map<Integer, Set<Long>> ordinals) throws IOException { return pair(target, replayed(target), ordinals); }
+
+@Override public void close() {
         reader.close();
     }
 
-    private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
+    private LiveTopic replayed(TargetPlan target) throws ClusterException {
+LiveTopic topic = describe(target);
+if (topic == null || hasTooFewPartitions(target, topic)) {
+throw new ClusterException("The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.") + " Replay it first, or give the replay's --target-topic."); }
+return topic; }
+
+private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
         return (topics.containsKey(target.name()) ? topics : cluster.describe(List.of(target.name())))
                 .get(target.name());
     }
@@ -153,11 +155,7 @@ public final class Comparison implements AutoCloseable {
     }
 
     /** A partition that was not chosen is not looked at. One that the archive does not have at all must be empty. */
-    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, List<GroupPosition> positions)
-            throws IOException {
-        Map<Integer, Set<Long>> ordinals = positions.stream()
-                .collect(Collectors.groupingBy(
-                        GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet())));
+    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, Map<Integer, Set<Long>> ordinals) throws IOException {
         Map<TopicPartition, Watermarks> ends = watermarksOf(topic);
         List<List<PartitionPlan>> lanes = target.lanes(topic.partitionCount());
         Map<Integer, PartitionComparison> comparisons = new TreeMap<>();

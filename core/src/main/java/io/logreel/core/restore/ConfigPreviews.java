@@ -29,7 +29,10 @@ public final class ConfigPreviews {
         this.cluster = cluster;
     }
 
-    Preview of(String topic, Map<String, String> configs) throws ClusterException {
+    /** The keys that the cluster does not take with these values. */
+public Set<String> refusedAmong(String topic, Map<String, String> configs) throws ClusterException { return of(topic, configs).refused(); }
+
+Preview of(String topic, Map<String, String> configs) throws ClusterException {
         Preview preview = known.get(configs);
         if (preview == null) {
             preview = find(topic, configs);

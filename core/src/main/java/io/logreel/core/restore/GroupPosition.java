@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.core.cluster.Group;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.TargetPlan;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
@@ -15,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
@@ -33,14 +35,16 @@ public record GroupPosition(Group group, int partition, long ordinal, String met
                     topic.toString(),
                     groups.of(topic).stream().collect(Collectors.groupingBy(ArchivedGroups.Offset::partition)));
         }
-        Map<Map.Entry<Group, Integer>, GroupPosition> positions = new LinkedHashMap<>();
+        return of(target, partition -> requireNonNull(byPartition.get(partition.topic().toString())).getOrDefault(partition.number(), List.of()));
+}
+
+static List<GroupPosition> of(TargetPlan target, Function<ArchivedPartition, List<ArchivedGroups.Offset>> offsetsIn) throws IOException {
+Map<Map.Entry<Group, Integer>, GroupPosition> positions = new LinkedHashMap<>();
         Map<Integer, List<PartitionPlan>> earlier = new HashMap<>();
         for (PartitionPlan plan : target.partitions()) {
             int partition = plan.partition().number();
             List<PartitionPlan> lane = earlier.computeIfAbsent(partition, any -> new ArrayList<>());
-            List<ArchivedGroups.Offset> offsets = requireNonNull(
-                            byPartition.get(plan.partition().topic().toString()))
-                    .getOrDefault(partition, List.of());
+            List<ArchivedGroups.Offset> offsets = offsetsIn.apply(plan.partition());
             for (GroupPosition position :
                     offsets.isEmpty() ? List.<GroupPosition>of() : within(plan, PartitionPlan.count(lane), offsets)) {
                 positions.put(Map.entry(position.group(), partition), position);

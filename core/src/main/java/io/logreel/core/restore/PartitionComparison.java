@@ -18,8 +18,9 @@ import org.apache.kafka.common.TopicPartition;
  * @param endOffset where the records that agree end in the topic: at the first other record, or else at the partition's end
  * @param offsets by each ordinal that was asked for and is paired, that record's offset in the topic
  * @param difference the first, as a sentence; empty if there is none
+ * @param paired how many records agree
  */
-record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<String> difference) {
+record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<String> difference, long paired) {
     /** Where the first expected record is, in a partition that had others before. Its start if it is not there. */
     static long findStart(TopicReader reader, TopicPartition partition, Watermarks kafka, ExpectedRecords expected)
             throws IOException {
@@ -56,14 +57,13 @@ record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<Str
                         wanted == null
                                 ? Optional.empty()
                                 : Optional.of("%s ends after %d records, and lacks the archived one at offset %d of %s."
-                                        .formatted(partition, paired, wanted.offset(), expected.origin())));
+                                        .formatted(partition, paired, wanted.offset(), expected.origin())), paired);
             }
             if (wanted == null) {
                 return new PartitionComparison(
                         found.offset(),
                         offsets,
-                        Optional.of("%s has more than the archived %d records, from its offset %d on."
-                                .formatted(partition, paired, found.offset())));
+                        Optional.of("%s is merely ahead of the archive, by %d offsets: it has all %d archived records, and more from its offset %d on.".formatted(partition, stretch.to() - found.offset(), paired, found.offset())), paired);
             }
             Optional<String> part = RecordDifference.between(wanted, found);
             if (part.isPresent()) {
@@ -75,9 +75,7 @@ record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<Str
                                         .formatted(
                                                 partition,
                                                 found.offset(),
-                                                part.get(),
-                                                wanted.offset(),
-                                                expected.origin())));
+                                                part.get(), wanted.offset(), expected.origin())), paired);
             }
             if (ordinals.contains(paired)) {
                 offsets.put(paired, found.offset());

@@ -45,7 +45,7 @@ public final class HttpRelay implements AutoCloseable {
                         .write(head.replaceFirst("HTTP/1\\.1", "HTTP/1.0")
                                 .replaceAll("(?im)^connection:.*\r\n", "")
                                 .getBytes(ISO_8859_1));
-                server.getOutputStream().write(body.array());
+                server.getOutputStream().write(body.array(), body.arrayOffset(), body.limit());
                 byte[] chunk = new byte[1 << 18];
                 for (int read = server.getInputStream().read(chunk);
                         read > 0;

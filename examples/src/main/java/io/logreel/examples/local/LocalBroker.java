@@ -33,7 +33,7 @@ public final class LocalBroker implements Broker {
             "false");
 
     /** A broker runs only Kafka's own classes, and starts sooner without verifying them. */
-    private static final String UNVERIFIED = "-XX:-BytecodeVerificationRemote";
+    private static final String[] UNVERIFIED = {"-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"};
 
     /** A broker's place in its cluster. Node 1 is the only controller too. */
     record Node(int id, Uuid clusterId, String controller) {}
@@ -86,7 +86,7 @@ public final class LocalBroker implements Broker {
                 "controller.listener.names",
                 "CONTROLLER",
                 "listener.security.protocol.map",
-                "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL",
+                "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL",
                 "listeners",
                 listeners + (node.id() == 1 ? ",CONTROLLER://" + node.controller() : ""),
                 "advertised.listeners",

@@ -145,13 +145,13 @@ final class BucketStore implements ObjectStore {
         PutObjectRequest.Builder request =
                 PutObjectRequest.builder().bucket(bucket).key(prefix + key).ifNoneMatch("*");
         if (withMd5) {
-            request.contentMD5(Md5Utils.md5AsBase64(Arrays.copyOf(contents.array(), contents.limit())));
+            request.contentMD5(Md5Utils.md5AsBase64(Arrays.copyOfRange(contents.array(), contents.arrayOffset(), contents.arrayOffset() + contents.limit())));
         }
         try {
             s3.putObject(
                     request.build(),
                     RequestBody.fromContentProvider(
-                            () -> new ByteArrayInputStream(contents.array(), 0, contents.limit()),
+                            () -> new ByteArrayInputStream(contents.array(), contents.arrayOffset(), contents.limit()),
                             contents.limit(),
                             "application/octet-stream"));
             return true;

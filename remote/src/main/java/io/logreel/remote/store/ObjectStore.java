@@ -16,7 +16,7 @@ public interface ObjectStore extends Closeable {
 
     record Listed(String key, long size, long modifiedAt) {}
 
-    /** False if the key is taken, even if that was this very call before a retry. The contents begin at their array's start. */
+    /** False if the key is taken, even if that was this very call before a retry. The contents are at position 0. */
     boolean putIfAbsent(String key, ByteBuffer contents) throws RemoteException;
 
     /** Empty if there is no such object. It throws, without reading it, if it is larger than the limit. */

@@ -38,6 +38,7 @@ public final class TextLines implements Closeable {
     private int limit;
     private boolean afterCarriageReturn;
     private long number;
+private String otherRemedy = "";
 
     /** @param charset null to tell it from the first bytes */
     public TextLines(InputStream source, @Nullable Charset charset, int maxLineBytes) throws IOException {
@@ -88,7 +89,10 @@ public final class TextLines implements Closeable {
         return text.toString(UTF_8);
     }
 
-    /** The number of the line that was read last, counting from 1. */
+    /** Adds a clause to the error for text that is not Unicode, such as {@code or use --encoding}. */
+public TextLines advising(String clause) { otherRemedy = ", " + clause; return this; }
+
+/** The number of the line that was read last, counting from 1. */
     public long number() {
         return number;
     }
@@ -150,7 +154,7 @@ public final class TextLines implements Closeable {
     private byte[] checked(byte[] line) throws BadLineException {
         number++;
         if (!isUtf8(line)) {
-            throw new BadLineException(number, "is not valid Unicode text; save the file as UTF-8");
+            throw new BadLineException(number, "is not valid Unicode text; save the file as UTF-8" + otherRemedy);
         }
         // On any line, since files that were joined have one at each seam.
         int mark = BYTE_ORDER_MARK.length;

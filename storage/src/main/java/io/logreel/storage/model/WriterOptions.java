@@ -12,7 +12,8 @@ public final class WriterOptions {
     public static final WriterOptions DEFAULTS = new WriterOptions();
 
     private Compression compression = Compression.ZSTD;
-    private int changesetBytes = 256 << 10;
+    private int compressionLevel = 1;
+private int changesetBytes = 256 << 10;
     private int segmentBytes = 256 << 20;
     private Duration segmentAge = Duration.ofDays(1);
     private @Nullable Duration commitInterval = Duration.ofSeconds(1);
@@ -34,7 +35,12 @@ public final class WriterOptions {
         return with(copy -> copy.compression = value);
     }
 
-    /** The size of a changeset before compression. A larger record gets a changeset to itself. */
+    /** Zstd's, from 1 to 19. A higher one is slower to write, and as fast to read. */
+public int compressionLevel() { return compressionLevel; }
+
+public WriterOptions withCompressionLevel(long value) { return with(copy -> copy.compressionLevel = (int) within("compression level", value, 19)); }
+
+/** The size of a changeset before compression. A larger record gets a changeset to itself. */
     public int changesetBytes() {
         return changesetBytes;
     }
@@ -143,7 +149,7 @@ public final class WriterOptions {
 
     private WriterOptions with(Consumer<WriterOptions> change) {
         WriterOptions copy = new WriterOptions();
-        copy.compression = compression;
+        copy.compression = compression; copy.compressionLevel = compressionLevel;
         copy.changesetBytes = changesetBytes;
         copy.segmentBytes = segmentBytes;
         copy.segmentAge = segmentAge;

@@ -18,6 +18,7 @@ import io.logreel.core.restore.Comparison;
 import io.logreel.core.restore.ConfigPreviews;
 import io.logreel.core.restore.GroupMove;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,6 +30,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -45,8 +47,14 @@ public final class Restore {
             boolean append,
             int partitionCount,
             boolean keepCleanupPolicy,
-            Optional<Codec> codec,
-            ArchivedGroups.Request groups) {}
+            Optional<Codec> codec, ArchivedGroups.Request groups, Shape shape) {}
+
+/**
+ * How the topics that are created differ from the archived ones.
+ *
+ * @param replicas 0 for the archived number
+ */
+public record Shape(int replicas, Map<String, String> configs) { public static final Shape ARCHIVED = new Shape(0, Map.of()); }
 
     private final Cluster cluster;
     private final Options options;
@@ -132,6 +140,7 @@ public final class Restore {
     private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
         TargetStates states = TargetStates.of(cluster, live);
         ConfigPreviews previews = new ConfigPreviews(cluster);
+checkShape(targets.get(0).name(), states.brokers(), previews);
         List<TopicRestore> planned = new ArrayList<>();
         try (TopicReader reader = new TopicReader(cluster)) {
             for (TargetPlan target : targets) {
@@ -158,15 +167,21 @@ public final class Restore {
                     requireNonNull(configs.get(topic.target().name()));
             // A broker compresses every batch again unless it comes in the topic's own codec.
             Codec codec = Codec.named(effective.get("compression.type"))
-                    .or(() -> chosen)
-                    .or(topic.target()::codec)
+                    .or(() -> chosen).or(() -> Codec.named(options.shape().configs().get("compression.type"))).or(topic.target()::codec)
                     .orElse(Codec.NONE);
             topic.useFormat(BatchFormat.of(codec, effective, cluster.properties()));
         }
         return planned;
     }
 
-    private void checkNoProblems(String circumstance) throws ClusterException {
+    private void checkShape(String topic, int brokers, ConfigPreviews previews) throws ClusterException {
+if (options.shape().replicas() > brokers) {
+throw new InvalidInputException("The replication factor is %d, and the cluster has only %d %s.".formatted(options.shape().replicas(), brokers, brokers == 1 ? "broker" : "brokers")); }
+Set<String> refused = options.shape().configs().isEmpty() ? Set.of() : previews.refusedAmong(topic, options.shape().configs());
+if (!refused.isEmpty()) { throw new InvalidInputException("The cluster does not know these topic configs, or refuses their values: " + String.join(", ", new TreeSet<>(refused)) + "."); }
+}
+
+private void checkNoProblems(String circumstance) throws ClusterException {
         String refusals = topics.stream()
                 .filter(topic -> !topic.problems().isEmpty())
                 .map(topic ->

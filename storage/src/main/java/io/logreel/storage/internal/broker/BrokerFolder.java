@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,6 +39,7 @@ public record BrokerFolder(
     /** The folder itself if it is a partition's, or else those in it. Folders that await deletion are left out. */
     public static List<BrokerFolder> find(Path folder) throws IOException {
         Path real = folder.toRealPath();
+checkIsNoArchive(real);
         List<Path> candidates = logsIn(real).isEmpty() ? entries(real) : List.of(real);
         Path logDir = candidates.equals(List.of(real)) ? requireNonNull(real.getParent()) : real;
         String clusterId = field(logDir.resolve("meta.properties"), "cluster.id=");
@@ -65,7 +68,19 @@ public record BrokerFolder(
         return found;
     }
 
-    /** In order of offset. */
+    /** An archive's {@code partition-0} would pass for partition 0 of a topic named {@code partition}, uncommitted bytes and all. */
+private static void checkIsNoArchive(Path folder) throws IOException {
+List<Path> partitions = Stream.concat(Stream.of(folder), entries(folder).stream()).filter(path -> Files.exists(path.resolve("partition.json"))).toList();
+boolean whole = Files.exists(folder.resolve("archive.json")) && Files.isDirectory(folder.resolve("topics"));
+if (whole || !partitions.isEmpty()) {
+Path topic = whole ? null : partitions.get(0).getParent();
+Path archive = topic == null ? folder : topic.resolve("../..").normalize();
+throw new InvalidInputException("%s belongs to a Logreel archive, and is not a broker's folder. To copy its records into another archive, run: logreel cat '%s'%s%s | logreel import ARCHIVE".formatted(
+Printable.escape(folder.toString()), Printable.escape(archive.toString()), topic == null ? "" : " --topic " + String.valueOf(topic.getFileName()).replace("~", " --generation "),
+partitions.contains(folder) ? " --partition " + String.valueOf(folder.getFileName()).replace("partition-", "") : ""));
+} }
+
+/** In order of offset. */
     List<Path> logs() throws IOException {
         for (Path file : entries(path)) {
             if (file.toString().endsWith(".log.swap")) {

@@ -3,21 +3,22 @@ package io.logreel.storage.internal.changeset;
 import com.github.luben.zstd.Zstd;
 import com.github.luben.zstd.ZstdCompressCtx;
 import io.logreel.storage.model.Compression;
+import io.logreel.storage.model.WriterOptions;
 import org.jspecify.annotations.Nullable;
 
 /** Turns changesets into Kafka batches. For one thread at a time; holds native memory until closed. */
 public final class ChangesetCompressor implements AutoCloseable {
-    private static final int ZSTD_LEVEL = 1;
+    
 
     /** A buffer grown for one huge record is not worth keeping. */
     private static final int MAX_KEPT_BYTES = 2 << 20;
 
     private final Compression compression;
+private final int level;
     private @Nullable ZstdCompressCtx zstd;
     private byte[] kept = {};
 
-    public ChangesetCompressor(Compression compression) {
-        this.compression = compression;
+    public ChangesetCompressor(WriterOptions options) { this.compression = options.compression(); this.level = options.compressionLevel();
     }
 
     /** The result is valid until the next call. */
@@ -49,9 +50,10 @@ public final class ChangesetCompressor implements AutoCloseable {
 
     private ZstdCompressCtx zstd() {
         if (zstd == null) {
-            zstd = new ZstdCompressCtx().setLevel(ZSTD_LEVEL).setContentSize(true);
-            // On the sample events, longer matches from a smaller table are a tenth faster and no larger.
-            zstd.setMinMatch(7).setHashLog(13);
+            zstd = new ZstdCompressCtx().setLevel(level).setContentSize(true);
+if (level == 1) {
+// On the sample events, longer matches from a smaller table are a tenth faster and no larger.
+zstd.setMinMatch(7).setHashLog(13); }
         }
         return zstd;
     }

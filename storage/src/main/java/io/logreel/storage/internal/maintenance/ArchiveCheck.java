@@ -3,6 +3,7 @@ package io.logreel.storage.internal.maintenance;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.metadata.AccessFolder;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
@@ -92,7 +93,9 @@ public final class ArchiveCheck {
         for (long time : checkpoints.times()) {
             attempt(checkpoints.file(time), OffsetRange.ALL, () -> checkpoints.read(time));
         }
-        ExecutorService threads = Executors.newFixedThreadPool(threadCount);
+        AccessFolder access = new AccessFolder(archive);
+for (long time : access.times()) { attempt(access.file(time), OffsetRange.ALL, () -> access.read(time)); }
+ExecutorService threads = Executors.newFixedThreadPool(threadCount);
         try {
             for (TopicFolder topic : TopicFolder.list(archive)) {
                 if (scope.includes(topic.topic(), topic.generation())) {

@@ -1,10 +1,17 @@
 package io.logreel.storage.internal.maintenance;
 
+import io.logreel.storage.internal.changeset.BufferPool;
+import io.logreel.storage.internal.changeset.ChangesetBuilder;
+import io.logreel.storage.internal.changeset.ChangesetCompressor;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
+import io.logreel.storage.internal.segment.LogReader;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentHeader;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Limits;
 import io.logreel.storage.model.Outcome;
+import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.TimestampType;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
@@ -71,6 +78,17 @@ public final class Compaction {
         // Any two neighbours from a rewrite are together larger than one may be, so this leaves those alone.
         long enough = 2 * (header.records().bytes() / Math.min(options.changesetBytes(), options.segmentBytes())) + 1;
         return header.changesets() > enough
-                || !Set.of(options.compression()).containsAll(SegmentRecords.codecs(run.get(0)));
-    }
+                || !Set.of(options.compression()).containsAll(SegmentRecords.codecs(run.get(0))) || (options.compressionLevel() > 1 && wouldShrink(run.get(0), options)); }
+
+/** The level is not stored, so the first changeset is compressed again to tell. */
+private static boolean wouldShrink(Segment segment, WriterOptions options) throws IOException {
+try (LogReader log = new LogReader(segment, ReadMode.PREAD); SegmentRecords records = new SegmentRecords(segment, bytes -> {}); ChangesetCompressor compressor = new ChangesetCompressor(options)) {
+if (!log.nextHeader()) { return false; }
+ChangesetBuilder builder = new ChangesetBuilder(new BufferPool(options.withChangesetBytes(Limits.MAX_RECORD_BYTES).withSegmentBytes(Limits.MAX_SEGMENT_BYTES)));
+for (int count = 0; count < log.changeset().recordCount() && records.next(); count++) {
+ArchivedRecord record = records.copy();
+builder.add(record, ChangesetBuilder.checkedSize(record));
+}
+return compressor.compress(builder.finish()).header().size() < log.changeset().size() * 0.98;
+} }
 }

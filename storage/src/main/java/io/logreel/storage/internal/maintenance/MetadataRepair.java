@@ -1,6 +1,7 @@
 package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.disk.Disk;
+import io.logreel.storage.internal.metadata.AccessFolder;
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.CheckpointsFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
@@ -22,7 +23,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 
@@ -32,7 +35,9 @@ public final class MetadataRepair {
         void run() throws IOException;
     }
 
-    private final Disk disk;
+    private interface EntryReader { Optional<?> read(long time) throws IOException; }
+
+private final Disk disk;
     private final Mode mode;
     private final Consumer<RepairStep> steps;
 
@@ -105,37 +110,20 @@ public final class MetadataRepair {
         }
     }
 
-    /** The snapshot before a damaged one then takes its place. */
-    public void groups(GroupsFolder groups) throws IOException {
-        for (long time : groups.times()) {
-            try {
-                groups.read(time);
-            } catch (DamageException e) {
-                fix(
-                        e,
-                        "move it to the folder damaged, so that the snapshot before it is used",
-                        List.of(),
-                        () -> disk.delete(e.file()));
-            }
-        }
-    }
+    public void groups(GroupsFolder groups) throws IOException { history("snapshot", groups.times(), groups::read); }
 
-    /** The complete checkpoint before a damaged one then takes its place. */
-    public void checkpoints(CheckpointsFolder checkpoints) throws IOException {
-        for (long time : checkpoints.times()) {
-            try {
-                checkpoints.read(time);
-            } catch (DamageException e) {
-                fix(
-                        e,
-                        "move it to the folder damaged, so that the checkpoint before it is used",
-                        List.of(),
-                        () -> checkpoints.delete(time));
-            }
-        }
-    }
+public void checkpoints(CheckpointsFolder checkpoints) throws IOException { history("checkpoint", checkpoints.times(), checkpoints::read); }
 
-    /** False if the partition's segments cannot be looked at yet. */
+public void access(AccessFolder access) throws IOException { history("file", access.times(), access::read); }
+
+/** The one before a damaged one then takes its place. */
+private void history(String what, Set<Long> times, EntryReader reader) throws IOException {
+for (long time : times) {
+try { reader.read(time); } catch (DamageException e) {
+fix(e, "move it to the folder damaged, so that the " + what + " before it is used", List.of(), () -> disk.delete(e.file()));
+} } }
+
+/** False if the partition's segments cannot be looked at yet. */
     public boolean partition(PartitionFolder folder) throws IOException {
         SegmentChain chain = SegmentChain.load(folder);
         if (chain.links().isEmpty()

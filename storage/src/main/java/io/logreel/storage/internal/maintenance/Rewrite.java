@@ -51,7 +51,7 @@ final class Rewrite implements Closeable {
         this.options = options;
         this.buffers = new BufferPool(options);
         this.builder = new ChangesetBuilder(buffers);
-        this.compressor = new ChangesetCompressor(options.compression());
+        this.compressor = new ChangesetCompressor(options);
         this.writer = SegmentWriter.stage(folder, old.get(0).header().baseOffset());
     }
 
