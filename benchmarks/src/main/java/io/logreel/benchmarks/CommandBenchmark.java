@@ -46,10 +46,10 @@ final class CommandBenchmark {
                 () -> Processes.time("ls", small),
                 () -> Processes.timeWithoutCache("ls", small));
         Path wide = folder.resolve("wide");
-workload.sized(20_000, 2000).archive(wide, "events", WriterOptions.DEFAULTS.withoutCommitInterval());
-table.measure("`status` of 2,000 partitions, start-up included", "s", () -> Processes.time("status", wide));
+        workload.sized(20_000, 2000).archive(wide, "events", WriterOptions.DEFAULTS.withoutCommitInterval());
+        table.measure("`status` of 2,000 partitions, start-up included", "s", () -> Processes.time("status", wide));
 
-Path many = folder.resolve("many");
+        Path many = folder.resolve("many");
         workload.sized(10_000, 8).archive(many, "events", WriterOptions.DEFAULTS.withSegmentBytes(1));
         table.measure(
                 "`ls` of 10,000 segments, start-up included",

@@ -14,8 +14,8 @@ final class ClassDataTraining {
 
     /** @param args a folder for an archive, which the launcher deletes */
     public static void main(String[] args) {
-        for (String command :
-                List.of("import --topic t", "ls", "ls --json", "status", "verify", "cat", "restore --help", "backup --help")) {
+        for (String command : List.of(
+                "import --topic t", "ls", "ls --json", "status", "verify", "cat", "restore --help", "backup --help")) {
             List<String> words = new ArrayList<>(List.of(command.split(" ", -1)));
             words.add(1, args[0]);
             run(words.toArray(String[]::new));

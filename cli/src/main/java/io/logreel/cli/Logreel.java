@@ -33,8 +33,8 @@ public final class Logreel {
         Map.of("defaultLogLevel", "off", "log.io.logreel", "warn", "showThreadName", "false", "showLogName", "false")
                 .forEach((key, value) -> System.getProperties().putIfAbsent("org.slf4j.simpleLogger." + key, value));
         Terminal terminal = Terminal.ofProcess();
-Runtime.getRuntime().addShutdownHook(new Thread(terminal::reportInterruption));
-System.exit(run(terminal, args));
+        Runtime.getRuntime().addShutdownHook(new Thread(terminal::reportInterruption));
+        System.exit(run(terminal, args));
     }
 
     /** Returns the exit code. */

@@ -103,15 +103,18 @@ class ImportTest extends CommandScenario {
         assertThat(run(2, "cat", "--from-time", "1797715797")).contains("ambiguous");
     }
 
-@Test void aLegacyCodePageGetsTheOptionForIt() {
-input = "{\"value\":\"größe\"}".getBytes(ISO_8859_1);
-assertThat(run(1, "import", "--topic", "t")).contains("Line 1", "--encoding");
-}
+    @Test
+    void aLegacyCodePageGetsTheOptionForIt() {
+        input = "{\"value\":\"größe\"}".getBytes(ISO_8859_1);
+        assertThat(run(1, "import", "--topic", "t")).contains("Line 1", "--encoding");
+    }
 
-@ParameterizedTest @ValueSource(strings = {"", "topics/orders", "topics/orders/partition-0"})
-void anArchivesOwnFolderIsNotTakenForABrokers(String part) {
-fill("orders", 0, 0, 10);
-assertThat(runOn(scratch.resolve("other"), 2, "import", archive.resolve(part), "--format", "kafka-log")).contains("logreel cat '" + archive + "'" + (part.isEmpty() ? " |" : " --topic orders"));
-assertThat(scratch.resolve("other")).doesNotExist();
-}
+    @ParameterizedTest
+    @ValueSource(strings = {"", "topics/orders", "topics/orders/partition-0"})
+    void anArchivesOwnFolderIsNotTakenForABrokers(String part) {
+        fill("orders", 0, 0, 10);
+        assertThat(runOn(scratch.resolve("other"), 2, "import", archive.resolve(part), "--format", "kafka-log"))
+                .contains("logreel cat '" + archive + "'" + (part.isEmpty() ? " |" : " --topic orders"));
+        assertThat(scratch.resolve("other")).doesNotExist();
+    }
 }

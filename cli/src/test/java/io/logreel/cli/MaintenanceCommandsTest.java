@@ -77,18 +77,22 @@ class MaintenanceCommandsTest extends CommandScenario {
         assertThat(values()).isEqualTo(numbered(IntStream.range(0, 704).filter(i -> i % 7 != 3)));
     }
 
-@Test void aHigherLevelShrinksSegmentsOnceAndKeepsEveryRecord() throws IOException {
-Random random = new Random(1);
-input = IntStream.range(0, 5000).mapToObj(i -> "{\"id\":" + random.nextInt(900) + ",\"city\":\"city-" + random.nextInt(50) + "\"}\n").collect(Collectors.joining()).getBytes(UTF_8);
-run(0, "import", "--topic", "t", "--format", "value");
-List<String> before = values();
-long size = partition("t").snapshot().segments().get(0).logBytes();
+    @Test
+    void aHigherLevelShrinksSegmentsOnceAndKeepsEveryRecord() throws IOException {
+        Random random = new Random(1);
+        input = IntStream.range(0, 5000)
+                .mapToObj(i -> "{\"id\":" + random.nextInt(900) + ",\"city\":\"city-" + random.nextInt(50) + "\"}\n")
+                .collect(Collectors.joining())
+                .getBytes(UTF_8);
+        run(0, "import", "--topic", "t", "--format", "value");
+        List<String> before = values();
+        long size = partition("t").snapshot().segments().get(0).logBytes();
 
-run(0, "compact", "--compression-level", 15);
-assertThat(partition("t").snapshot().segments().get(0).logBytes()).isLessThan(size * 95 / 100);
-assertThat(values()).isEqualTo(before);
-assertThat(run(0, "compact", "--compression-level", 15)).contains("Nothing to do");
-run(2, "compact", "--compression-level", 20);
-run(2, "compact", "--compression-level", 3, "--compression", "lz4");
-}
+        run(0, "compact", "--compression-level", 15);
+        assertThat(partition("t").snapshot().segments().get(0).logBytes()).isLessThan(size * 95 / 100);
+        assertThat(values()).isEqualTo(before);
+        assertThat(run(0, "compact", "--compression-level", 15)).contains("Nothing to do");
+        run(2, "compact", "--compression-level", 20);
+        run(2, "compact", "--compression-level", 3, "--compression", "lz4");
+    }
 }

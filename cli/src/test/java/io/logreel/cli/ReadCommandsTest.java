@@ -57,35 +57,39 @@ class ReadCommandsTest extends CommandScenario {
         assertThat(run(0, "ls", "--changesets")).containsPattern("orders/partition-0 +0 +0{20}.log +0 +0 ");
     }
 
-    @ParameterizedTest @ValueSource(longs = {0, 5_000_000_000_000L})
-void oneRecordThatIsDatedFarAwayDoesNotFlattenTheTimeline(long timestamp) {
-fill("orders", 0, 0, 600);
-String usual = run(0, "ls", "--timeline");
-input = ("{\"timestamp\":" + timestamp + ",\"value\":\"v\"}").getBytes(UTF_8);
-run(0, "import", "--topic", "orders");
+    @ParameterizedTest
+    @ValueSource(longs = {0, 5_000_000_000_000L})
+    void oneRecordThatIsDatedFarAwayDoesNotFlattenTheTimeline(long timestamp) {
+        fill("orders", 0, 0, 600);
+        String usual = run(0, "ls", "--timeline");
+        input = ("{\"timestamp\":" + timestamp + ",\"value\":\"v\"}").getBytes(UTF_8);
+        run(0, "import", "--topic", "orders");
 
-assertThat(run(0, "ls", "--timeline")).startsWith(usual).contains("Not drawn: 1 record");
-}
+        assertThat(run(0, "ls", "--timeline")).startsWith(usual).contains("Not drawn: 1 record");
+    }
 
-@Test void catSelectsByContentHeaderTopicAndATimeFromNow() {
-input = """
+    @Test
+    void catSelectsByContentHeaderTopicAndATimeFromNow() {
+        input = """
 {"topic":"a","partition":"0","timestamp":1000,"key":"größe","value":"one two","headers":[{"key":"h","value":"x=1"}]}
 {"topic":"a","value":"two","headers":[{"key":"h","value":"y"},{"key":"i","value":null}]}
 {"topic":"b","value":"three"}""".getBytes(UTF_8);
-run(0, "import");
+        run(0, "import");
 
-assertThat(values("--grep", "t[wh]")).containsExactly("one two", "two", "three");
-assertThat(values("--grep", " two")).containsExactly("one two");
-assertThat(values("--grep", "öß", "--last", 1)).containsExactly("one two");
-assertThat(values("--header", "h=x=1")).containsExactly("one two");
-assertThat(values("--header", "h", "--header", "i")).containsExactly("two");
-assertThat(values("--from-time", "now-2h", "--exclude-topics-regex", "b")).containsExactly("two");
-assertThat(values("--to-time", " NOW - 2H")).containsExactly("one two");
-assertThat(run(2, "cat", "--to-time", "now-2")).contains("now-2h");
-assertThat(run(2, "cat", "--grep", "(")).contains("regular expression");
-}
+        assertThat(values("--grep", "t[wh]")).containsExactly("one two", "two", "three");
+        assertThat(values("--grep", " two")).containsExactly("one two");
+        assertThat(values("--grep", "öß", "--last", 1)).containsExactly("one two");
+        assertThat(values("--header", "h=x=1")).containsExactly("one two");
+        assertThat(values("--header", "h", "--header", "i")).containsExactly("two");
+        assertThat(values("--from-time", "now-2h", "--exclude-topics-regex", "b"))
+                .containsExactly("two");
+        assertThat(values("--to-time", " NOW - 2H")).containsExactly("one two");
+        assertThat(run(2, "cat", "--to-time", "now-2")).contains("now-2h");
+        assertThat(run(2, "cat", "--grep", "(")).contains("regular expression");
+    }
 
-@Test void catSelectsByOffsetTimeKeyAndCount() {
+    @Test
+    void catSelectsByOffsetTimeKeyAndCount() {
         fill("orders", 0, 0, 500);
         fill("other", 1, 900, 903);
         assertThat(values("--topic", "orders", "--from-offset", 98, "--to-offset", 102))

@@ -156,26 +156,36 @@ class ReleasedFormatTest extends CommandScenario {
                 .containsExactly(new PushState("s3://backups/kafka", 7, 1000, Map.of("orders/partition-0", 12L)));
     }
 
-    @Test void aclsQuotasAndTheLastBackupAreReadWholeAndCheckedAndPushed() throws IOException {
-Path sample = RELEASED.resolveSibling("format-1-access").resolve("archive");
-Archive opened = Archive.open(sample);
-ClusterAccess expected = new ClusterAccess("cluster-id", Optional.of(Set.of(new ClusterAccess.Acl("TOPIC", "PREFIXED", "orders", "User:billing", "*", "READ", "ALLOW"))),
-Optional.of(Set.of(new ClusterAccess.Quota(Map.of("user", Optional.of("billing"), "client-id", Optional.empty()), "producer_byte_rate", 1e6))), Optional.of(Map.of("billing", "SCRAM-SHA-256")));
-assertThat(opened.accessAt(1000, Set.of("cluster-id"))).contains(expected);
-assertThat(opened.accessAt(1000, Set.of("another"))).isEmpty();
-assertThat(opened.lastBackup().orElseThrow().state()).isEqualTo(BackupRun.State.FINISHED);
+    @Test
+    void aclsQuotasAndTheLastBackupAreReadWholeAndCheckedAndPushed() throws IOException {
+        Path sample = RELEASED.resolveSibling("format-1-access").resolve("archive");
+        Archive opened = Archive.open(sample);
+        ClusterAccess expected = new ClusterAccess(
+                "cluster-id",
+                Optional.of(Set.of(
+                        new ClusterAccess.Acl("TOPIC", "PREFIXED", "orders", "User:billing", "*", "READ", "ALLOW"))),
+                Optional.of(Set.of(new ClusterAccess.Quota(
+                        Map.of("user", Optional.of("billing"), "client-id", Optional.empty()),
+                        "producer_byte_rate",
+                        1e6))),
+                Optional.of(Map.of("billing", "SCRAM-SHA-256")));
+        assertThat(opened.accessAt(1000, Set.of("cluster-id"))).contains(expected);
+        assertThat(opened.accessAt(1000, Set.of("another"))).isEmpty();
+        assertThat(opened.lastBackup().orElseThrow().state()).isEqualTo(BackupRun.State.FINISHED);
 
-Archive.open(archive).keepAccess(1000, expected);
-run(0, "push", "file://" + scratch.resolve("remote"));
-runOn("file://" + scratch.resolve("remote"), 0, "pull", scratch.resolve("pulled"));
-assertThat(Archive.open(scratch.resolve("pulled")).accessAt(1000, Set.of("cluster-id"))).contains(expected);
-Files.writeString(archive.resolve("access/1000.json"), "{}");
-assertThat(run(1, "verify")).contains("access/1000.json");
-run(0, "repair", "--execute");
-run(0, "verify");
-}
+        Archive.open(archive).keepAccess(1000, expected);
+        run(0, "push", "file://" + scratch.resolve("remote"));
+        runOn("file://" + scratch.resolve("remote"), 0, "pull", scratch.resolve("pulled"));
+        assertThat(Archive.open(scratch.resolve("pulled")).accessAt(1000, Set.of("cluster-id")))
+                .contains(expected);
+        Files.writeString(archive.resolve("access/1000.json"), "{}");
+        assertThat(run(1, "verify")).contains("access/1000.json");
+        run(0, "repair", "--execute");
+        run(0, "verify");
+    }
 
-@Test void itCanBeWrittenOnAndMaintained() throws IOException {
+    @Test
+    void itCanBeWrittenOnAndMaintained() throws IOException {
         List<String> before = values("--topic", "orders");
         Archive opened = Archive.open(archive);
         try (ArchiveWriter writer = opened.writer(WriterOptions.DEFAULTS)) {

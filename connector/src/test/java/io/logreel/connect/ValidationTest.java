@@ -121,7 +121,8 @@ class ValidationTest {
 
     @ParameterizedTest
     @CsvSource({
-        "compression,gzip,zstd", "compression.level,20,from 1 to 19",
+        "compression,gzip,zstd",
+        "compression.level,20,from 1 to 19",
         "segment.bytes,0,from 1 to",
         "segment.bytes,2GiB,from 1 to",
         "segment.bytes,big,64MiB",

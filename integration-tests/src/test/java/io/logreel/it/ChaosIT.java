@@ -87,8 +87,11 @@ class ChaosIT extends Scenario {
                 inflict(bag.remove(random.nextInt(bag.size())), broker, workers.get(random.nextInt(2)));
                 assertThat(maintenance.waitFor())
                         .as("maintenance, which printed: %s", Files.readString(scratch.resolve("maintenance")))
-                        .isZero(); awaitProgress();
-if ((i + 1) % 20 == 0) { System.out.printf("Chaos: %d of %d faults%n", i + 1, faults); }
+                        .isZero();
+                awaitProgress();
+                if ((i + 1) % 20 == 0) {
+                    System.out.printf("Chaos: %d of %d faults%n", i + 1, faults);
+                }
             }
             loading.set(false);
             load.join();
@@ -160,11 +163,14 @@ if ((i + 1) % 20 == 0) { System.out.printf("Chaos: %d of %d faults%n", i + 1, fa
     private void freeze(LocalCluster cluster, int id) throws IOException {
         cluster.broker(id).process().signal("STOP");
         try {
-// A new client each time: one that has picked the frozen broker goes on waiting for it.
-await().ignoreExceptions().until(() -> {
-try (Clients fresh = new Clients(cluster.broker(1).bootstrapServers())) {
-return fresh.admin().describeCluster().nodes().get(2, TimeUnit.SECONDS).stream().noneMatch(node -> node.id() == id);
-} }); } finally {
+            // A new client each time: one that has picked the frozen broker goes on waiting for it.
+            await().ignoreExceptions().until(() -> {
+                try (Clients fresh = new Clients(cluster.broker(1).bootstrapServers())) {
+                    return fresh.admin().describeCluster().nodes().get(2, TimeUnit.SECONDS).stream()
+                            .noneMatch(node -> node.id() == id);
+                }
+            });
+        } finally {
             cluster.broker(id).process().signal("CONT");
         }
     }

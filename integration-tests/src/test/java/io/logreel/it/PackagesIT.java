@@ -52,9 +52,20 @@ class PackagesIT extends Scenario {
                     .allMatch(name -> name.startsWith(root))
                     .contains(root + "doc/LICENSE", root + "doc/THIRD-PARTY.md", root + "etc/archive-sink.json")
                     .noneMatch(name -> name.matches(".*/lib/(kafka|connect|slf4j).*"));
-            assertThat(new String(zip.getInputStream(zip.getEntry(root + "doc/README.md")).readAllBytes(), UTF_8)).contains("plugin.path").doesNotContain("mvn");
-assertThat(unpackCommand().toRealPath().resolve("../../doc/README.md").normalize()).content().contains("logreel status").doesNotContain("mvn");
-String notices = Files.readString(Checkout.home().resolve("THIRD-PARTY.md"));
+            assertThat(new String(
+                            zip.getInputStream(zip.getEntry(root + "doc/README.md"))
+                                    .readAllBytes(),
+                            UTF_8))
+                    .contains("plugin.path")
+                    .doesNotContain("mvn");
+            assertThat(unpackCommand()
+                            .toRealPath()
+                            .resolve("../../doc/README.md")
+                            .normalize())
+                    .content()
+                    .contains("logreel status")
+                    .doesNotContain("mvn");
+            String notices = Files.readString(Checkout.home().resolve("THIRD-PARTY.md"));
             Stream.concat(
                             names.stream(),
                             Stream.of(unpackCommand()

@@ -36,8 +36,8 @@ final class SecureBroker {
     private final LocalBroker broker;
     private final Clients clients;
     private final Path store;
-private final TokenServer tokens = new TokenServer();
-private final String mutualAddress = Ports.HOST + ":" + Ports.free();
+    private final TokenServer tokens = new TokenServer();
+    private final String mutualAddress = Ports.HOST + ":" + Ports.free();
     private final String secureAddress = Ports.HOST + ":" + Ports.free();
 
     SecureBroker(Path folder) throws IOException {
@@ -58,23 +58,50 @@ private final String mutualAddress = Ports.HOST + ":" + Ports.free();
                 .expect(0);
         Jvm.addClass(folder, FixedCleanupPolicy.class);
         Map<String, String> settings = new HashMap<>(Map.of(
-"listeners", "SASL_SSL://" + secureAddress + ",SSL://" + mutualAddress,
-"sasl.enabled.mechanisms", "PLAIN,SCRAM-SHA-256,OAUTHBEARER",
-"listener.name.sasl_ssl.plain.sasl.jaas.config",
-"org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\" user_limited=\"%1$s\" user_admin=\"%1$s\";".formatted(PASSWORD),
-"ssl.keystore.location", store.toString(), "ssl.keystore.password", PASSWORD,
-"authorizer.class.name", "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
-"alter.config.policy.class.name", FixedCleanupPolicy.class.getName(), "auto.create.topics.enable", "true",
-"super.users", "User:ANONYMOUS;User:worker;User:admin;User:by-scram;User:by-oauth;User:CN=localhost"));
-String keys = Files.writeString(folder.resolve("jwks.json"), tokens.publicKeys()).toUri().toString();
-settings.putAll(Map.of(
-"listener.name.ssl.ssl.client.auth", "required", "ssl.truststore.location", store.toString(), "ssl.truststore.password", PASSWORD,
-"listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config", "org.apache.kafka.common.security.scram.ScramLoginModule required;",
-"listener.name.sasl_ssl.oauthbearer.sasl.jaas.config", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required;",
-"listener.name.sasl_ssl.oauthbearer.sasl.server.callback.handler.class", "org.apache.kafka.common.security.oauthbearer.OAuthBearerValidatorCallbackHandler",
-"sasl.oauthbearer.jwks.endpoint.url", keys, "sasl.oauthbearer.expected.audience", TokenServer.AUDIENCE, "sasl.oauthbearer.expected.issuer", TokenServer.ISSUER));
-broker = LocalBroker.start(folder, Jvm.quick().withOptions("-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=" + keys), settings);
-clients = new Clients(broker.bootstrapServers());
+                "listeners",
+                "SASL_SSL://" + secureAddress + ",SSL://" + mutualAddress,
+                "sasl.enabled.mechanisms",
+                "PLAIN,SCRAM-SHA-256,OAUTHBEARER",
+                "listener.name.sasl_ssl.plain.sasl.jaas.config",
+                "org.apache.kafka.common.security.plain.PlainLoginModule required user_worker=\"%1$s\" user_backup=\"%1$s\" user_restore=\"%1$s\" user_limited=\"%1$s\" user_admin=\"%1$s\";"
+                        .formatted(PASSWORD),
+                "ssl.keystore.location",
+                store.toString(),
+                "ssl.keystore.password",
+                PASSWORD,
+                "authorizer.class.name",
+                "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+                "alter.config.policy.class.name",
+                FixedCleanupPolicy.class.getName(),
+                "auto.create.topics.enable",
+                "true",
+                "super.users",
+                "User:ANONYMOUS;User:worker;User:admin;User:by-scram;User:by-oauth;User:CN=localhost"));
+        String keys = Files.writeString(folder.resolve("jwks.json"), tokens.publicKeys())
+                .toUri()
+                .toString();
+        settings.putAll(Map.of(
+                "listener.name.ssl.ssl.client.auth",
+                "required",
+                "ssl.truststore.location",
+                store.toString(),
+                "ssl.truststore.password",
+                PASSWORD,
+                "listener.name.sasl_ssl.scram-sha-256.sasl.jaas.config",
+                "org.apache.kafka.common.security.scram.ScramLoginModule required;",
+                "listener.name.sasl_ssl.oauthbearer.sasl.jaas.config",
+                "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required;",
+                "listener.name.sasl_ssl.oauthbearer.sasl.server.callback.handler.class",
+                "org.apache.kafka.common.security.oauthbearer.OAuthBearerValidatorCallbackHandler",
+                "sasl.oauthbearer.jwks.endpoint.url",
+                keys,
+                "sasl.oauthbearer.expected.audience",
+                TokenServer.AUDIENCE,
+                "sasl.oauthbearer.expected.issuer",
+                TokenServer.ISSUER));
+        broker = LocalBroker.start(
+                folder, Jvm.quick().withOptions("-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=" + keys), settings);
+        clients = new Clients(broker.bootstrapServers());
     }
 
     String servers() {
@@ -103,23 +130,53 @@ clients = new Clients(broker.bootstrapServers());
     }
 
     /** @param kind scram, oauth or mutual-tls */
-Map<String, String> loginBy(String kind, String secret) {
-Map<String, String> login = new HashMap<>(login("", ""));
-login.putAll(switch (kind) {
-case "scram" -> Map.of("sasl.mechanism", "SCRAM-SHA-256", "sasl.jaas.config", "org.apache.kafka.common.security.scram.ScramLoginModule required username=\"by-scram\" password=\"" + secret + "\";");
-case "oauth" -> Map.of("sasl.mechanism", "OAUTHBEARER", "sasl.oauthbearer.token.endpoint.url", tokens.url(), "sasl.login.callback.handler.class", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler",
-"sasl.jaas.config", "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required clientId=\"by-oauth\" clientSecret=\"" + secret + "\";");
-default -> Map.of("bootstrap.servers", mutualAddress, "security.protocol", "SSL", "ssl.keystore.location", store.toString(), "ssl.keystore.password", secret);
-});
-return login;
-}
+    Map<String, String> loginBy(String kind, String secret) {
+        Map<String, String> login = new HashMap<>(login("", ""));
+        login.putAll(
+                switch (kind) {
+                    case "scram" ->
+                        Map.of(
+                                "sasl.mechanism",
+                                "SCRAM-SHA-256",
+                                "sasl.jaas.config",
+                                "org.apache.kafka.common.security.scram.ScramLoginModule required username=\"by-scram\" password=\""
+                                        + secret + "\";");
+                    case "oauth" ->
+                        Map.of(
+                                "sasl.mechanism",
+                                "OAUTHBEARER",
+                                "sasl.oauthbearer.token.endpoint.url",
+                                tokens.url(),
+                                "sasl.login.callback.handler.class",
+                                "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler",
+                                "sasl.jaas.config",
+                                "org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginModule required clientId=\"by-oauth\" clientSecret=\""
+                                        + secret + "\";");
+                    default ->
+                        Map.of(
+                                "bootstrap.servers",
+                                mutualAddress,
+                                "security.protocol",
+                                "SSL",
+                                "ssl.keystore.location",
+                                store.toString(),
+                                "ssl.keystore.password",
+                                secret);
+                });
+        return login;
+    }
 
-void createScramUser(String name) throws IOException {
-Clients.get(clients.admin().alterUserScramCredentials(List.of(new UserScramCredentialUpsertion(name, new ScramCredentialInfo(ScramMechanism.SCRAM_SHA_256, 4096), PASSWORD))).all());
-await().until(() -> Clients.get(clients.admin().describeUserScramCredentials().users()).contains(name));
-}
+    void createScramUser(String name) throws IOException {
+        Clients.get(clients.admin()
+                .alterUserScramCredentials(List.of(new UserScramCredentialUpsertion(
+                        name, new ScramCredentialInfo(ScramMechanism.SCRAM_SHA_256, 4096), PASSWORD)))
+                .all());
+        await().until(() -> Clients.get(
+                        clients.admin().describeUserScramCredentials().users())
+                .contains(name));
+    }
 
-/** As a Windows editor would save it. */
+    /** As a Windows editor would save it. */
     Path loginFile(Path folder, String user, String password) throws IOException {
         return Files.write(
                 folder.resolve(user + ".properties"),

@@ -70,8 +70,8 @@ class TargetsIT extends Scenario {
                             0,
                             false,
                             Optional.empty(),
-                            new ArchivedGroups.Request(
-                                    group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT), Restore.Shape.ARCHIVED));
+                            new ArchivedGroups.Request(group -> true, Long.MAX_VALUE, ArchivedGroups.Source.CHECKPOINT),
+                            Restore.Shape.ARCHIVED));
             application.partitionsFor(topic);
 
             assertThatThrownBy(() -> restore.write(Throttle.none(), records -> {}))

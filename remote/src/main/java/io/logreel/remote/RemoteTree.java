@@ -21,8 +21,8 @@ import java.util.stream.Stream;
 /** A version's files under their paths. A pack is fetched when a byte of it is read. */
 final class RemoteTree implements FileTree {
     private static final String GENERATION = "(?!\\.\\.?(/|$))[a-zA-Z0-9._-]{1,249}(~[0-9]{1,5})?";
-    private static final Pattern FOLDER = Pattern.compile("|schemas|access|checkpoints(/exactly-once)?|groups/" + GENERATION
-            + "|topics/" + GENERATION + "(/partition-[0-9]{1,6})?");
+    private static final Pattern FOLDER = Pattern.compile("|schemas|access|checkpoints(/exactly-once)?|groups/"
+            + GENERATION + "|topics/" + GENERATION + "(/partition-[0-9]{1,6})?");
     private static final int MAX_PATH_BYTES = 300;
     private static final int PACKS_AHEAD = 2;
 

@@ -69,25 +69,33 @@ public final class Archive {
     }
 
     /** Durably notes that a backup has begun. */
-public BackupMarker beginBackup() throws IOException { return new BackupMarker(folder); }
+    public BackupMarker beginBackup() throws IOException {
+        return new BackupMarker(folder);
+    }
 
-/** The one that began or ended last. To tell whether it is still running, this tries a lock. */
-public Optional<BackupRun> lastBackup() throws IOException { return BackupMarker.read(folder); }
+    /** The one that began or ended last. To tell whether it is still running, this tries a lock. */
+    public Optional<BackupRun> lastBackup() throws IOException {
+        return BackupMarker.read(folder);
+    }
 
-/** What was last kept of one of these clusters, at or before this time. */
-public Optional<ClusterAccess> accessAt(long time, Set<String> clusterIds) throws IOException {
-AccessFolder history = new AccessFolder(folder);
-for (long kept : history.times().headSet(time, true).descendingSet()) {
-Optional<ClusterAccess> access = history.read(kept).filter(found -> clusterIds.contains(found.clusterId()));
-if (access.isPresent()) { return access; }
-}
-return Optional.empty();
-}
+    /** What was last kept of one of these clusters, at or before this time. */
+    public Optional<ClusterAccess> accessAt(long time, Set<String> clusterIds) throws IOException {
+        AccessFolder history = new AccessFolder(folder);
+        for (long kept : history.times().headSet(time, true).descendingSet()) {
+            Optional<ClusterAccess> access = history.read(kept).filter(found -> clusterIds.contains(found.clusterId()));
+            if (access.isPresent()) {
+                return access;
+            }
+        }
+        return Optional.empty();
+    }
 
-/** Durably adds to that history, and thins out the older entries. */
-public void keepAccess(long time, ClusterAccess access) throws IOException { new AccessFolder(folder).add(time, access); }
+    /** Durably adds to that history, and thins out the older entries. */
+    public void keepAccess(long time, ClusterAccess access) throws IOException {
+        new AccessFolder(folder).add(time, access);
+    }
 
-public CommittedFiles committedFiles() {
+    public CommittedFiles committedFiles() {
         return new CommittedFiles(folder);
     }
 

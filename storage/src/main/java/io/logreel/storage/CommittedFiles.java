@@ -41,10 +41,11 @@ public final class CommittedFiles {
     }
 
     /** Checkpoints, and ACLs and quotas, by the path of their folder. */
-public Map<String, List<CommittedFile>> history() throws IOException {
-Map<String, List<CommittedFile>> files = new TreeMap<>(new CheckpointsFolder(archive).committedFiles());
-files.put(AccessFolder.NAME, new AccessFolder(archive).committedFiles());
-return files; }
+    public Map<String, List<CommittedFile>> history() throws IOException {
+        Map<String, List<CommittedFile>> files = new TreeMap<>(new CheckpointsFolder(archive).committedFiles());
+        files.put(AccessFolder.NAME, new AccessFolder(archive).committedFiles());
+        return files;
+    }
 
     /** By one of the {@link Archive#generationNames}. Empty while it is being created. */
     public Optional<ArchivedTopic> generation(String name) throws IOException {

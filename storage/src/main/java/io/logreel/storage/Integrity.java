@@ -56,7 +56,8 @@ public final class Integrity {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
         ArchiveFolder archive = metadata.archive(path);
         metadata.schemas(new SchemasFolder(archive));
-        metadata.checkpoints(new CheckpointsFolder(archive)); metadata.access(new AccessFolder(archive));
+        metadata.checkpoints(new CheckpointsFolder(archive));
+        metadata.access(new AccessFolder(archive));
         for (TopicFolder topic : TopicFolder.list(archive)) {
             if (!scope.includes(topic.topic(), topic.generation())) {
                 continue;

@@ -58,63 +58,110 @@ final class BackupCommand extends ArchiveCommand {
     private Duration segmentAge = WriterOptions.DEFAULTS.segmentAge();
 
     @Option(names = "--json", description = "Print the result as JSON. All else goes to standard error.")
-private boolean json;
+    private boolean json;
 
-@Override boolean run(Terminal terminal) throws IOException {
-if (json) { terminal.reserveOut(); }
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        if (json) {
+            terminal.reserveOut();
+        }
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
         Selection selection = names.selection(Generations.Named.ALL, List.of());
-try (Cluster cluster = clusterOptions.connect()) {
-BackupTopics topics = new BackupTopics(cluster, selection, archivedTopics());
-Archive archive = Archive.openOrCreate(folder());
-Backup.Result result;
-boolean whole;
-try (BackupMarker marker = archive.beginBackup(); Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-result = Backup.run(cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
-whole = topics.missing().isEmpty() && result.left().isEmpty() && result.failures().isEmpty() && result.checkpoint().state() != CheckpointStatus.State.VOID;
-if (whole) { marker.finished(); }
-}
-print(terminal, topics, result);
-if (json) { printJson(terminal, whole, topics, result); }
-return whole;
-} }
+        try (Cluster cluster = clusterOptions.connect()) {
+            BackupTopics topics = new BackupTopics(cluster, selection, archivedTopics());
+            Archive archive = Archive.openOrCreate(folder());
+            Backup.Result result;
+            boolean whole;
+            try (BackupMarker marker = archive.beginBackup();
+                    Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
+                result = Backup.run(
+                        cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
+                whole = topics.missing().isEmpty()
+                        && result.left().isEmpty()
+                        && result.failures().isEmpty()
+                        && result.checkpoint().state() != CheckpointStatus.State.VOID;
+                if (whole) {
+                    marker.finished();
+                }
+            }
+            print(terminal, topics, result);
+            if (json) {
+                printJson(terminal, whole, topics, result);
+            }
+            return whole;
+        }
+    }
 
-private static void printJson(Terminal terminal, boolean ok, BackupTopics topics, Backup.Result result) throws IOException {
-CheckpointStatus status = result.checkpoint();
-Json.print(terminal, Json.object("ok", ok, "records", result.records(), "topics", result.topics(), "leftOut", topics.leftOut(),
-"notArchived", result.left().entrySet().stream().sorted(Comparator.comparing(left -> left.getKey().toString())).map(left -> Json.object("topic", left.getKey().topic(), "partition", left.getKey().partition(), "reason", left.getValue())).toList(),
-"problems", Stream.concat(topics.missing().stream(), result.failures().stream()).toList(),
-"checkpoint", result.topics() == 0 ? Optional.empty() : Json.object("id", String.valueOf(result.checkpointId()), "kind", result.whyNotExact().isEmpty() ? "exactly-once" : "at-least-once", "whyNotExact", Optional.of(result.whyNotExact()).filter(why -> !why.isEmpty()),
-"state", Parse.nameOf(status.state()), "reason", Optional.of(status.reason()).filter(why -> !why.isEmpty()))));
-}
+    private static void printJson(Terminal terminal, boolean ok, BackupTopics topics, Backup.Result result)
+            throws IOException {
+        CheckpointStatus status = result.checkpoint();
+        Json.print(
+                terminal,
+                Json.object(
+                        "ok",
+                        ok,
+                        "records",
+                        result.records(),
+                        "topics",
+                        result.topics(),
+                        "leftOut",
+                        topics.leftOut(),
+                        "notArchived",
+                        result.left().entrySet().stream()
+                                .sorted(Comparator.comparing(
+                                        left -> left.getKey().toString()))
+                                .map(left -> Json.object(
+                                        "topic",
+                                        left.getKey().topic(),
+                                        "partition",
+                                        left.getKey().partition(),
+                                        "reason",
+                                        left.getValue()))
+                                .toList(),
+                        "problems",
+                        Stream.concat(topics.missing().stream(), result.failures().stream())
+                                .toList(),
+                        "checkpoint",
+                        result.topics() == 0
+                                ? Optional.empty()
+                                : Json.object(
+                                        "id",
+                                        String.valueOf(result.checkpointId()),
+                                        "kind",
+                                        result.whyNotExact().isEmpty() ? "exactly-once" : "at-least-once",
+                                        "whyNotExact",
+                                        Optional.of(result.whyNotExact()).filter(why -> !why.isEmpty()),
+                                        "state",
+                                        Parse.nameOf(status.state()),
+                                        "reason",
+                                        Optional.of(status.reason()).filter(why -> !why.isEmpty()))));
+    }
 
-private static void print(Terminal terminal, BackupTopics topics, Backup.Result result) {
-if (!topics.leftOut().isEmpty()) {
-                terminal.say(
-                        "Leaving out Kafka's and Connect's own topics: " + String.join(", ", topics.leftOut()) + ".");
-            }
-            terminal.say("Archived %s from %s."
-                    .formatted(
-                            HumanFormat.count(result.records(), "new record"),
-                            HumanFormat.count(result.topics(), "topic")));
-            topics.missing().forEach(missing -> terminal.warn(missing + " It is NOT archived."));
-            result.left().entrySet().stream()
-                    .sorted(Map.Entry.comparingByKey(
-                            Comparator.comparing(TopicPartition::topic).thenComparing(TopicPartition::partition)))
-                    .forEach(left -> terminal.warn(left.getKey() + " is NOT archived. " + left.getValue()));
-            result.failures().forEach(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
-            CheckpointStatus checkpoint = result.checkpoint();
-            if (checkpoint.isComplete() && result.topics() > 0) {
-                terminal.say(CheckpointCommand.describe(result.checkpointId(), result.whyNotExact()));
-            }
-            if (!checkpoint.isComplete()) {
-                terminal.warn("This run's checkpoint is NOT complete: " + checkpoint.reason()
-                        + (result.left().isEmpty() && checkpoint.state() == CheckpointStatus.State.PENDING
-                                ? ". An open transaction may hide the rest, and a later backup completes it"
-                                : "")
-                        + ". Until one is complete, a restore takes group offsets from an earlier one.");
-            }
-            
+    private static void print(Terminal terminal, BackupTopics topics, Backup.Result result) {
+        if (!topics.leftOut().isEmpty()) {
+            terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", topics.leftOut()) + ".");
+        }
+        terminal.say("Archived %s from %s."
+                .formatted(
+                        HumanFormat.count(result.records(), "new record"),
+                        HumanFormat.count(result.topics(), "topic")));
+        topics.missing().forEach(missing -> terminal.warn(missing + " It is NOT archived."));
+        result.left().entrySet().stream()
+                .sorted(Map.Entry.comparingByKey(
+                        Comparator.comparing(TopicPartition::topic).thenComparing(TopicPartition::partition)))
+                .forEach(left -> terminal.warn(left.getKey() + " is NOT archived. " + left.getValue()));
+        result.failures().forEach(why -> terminal.warn("Settings or group offsets are NOT up to date. " + why));
+        CheckpointStatus checkpoint = result.checkpoint();
+        if (checkpoint.isComplete() && result.topics() > 0) {
+            terminal.say(CheckpointCommand.describe(result.checkpointId(), result.whyNotExact()));
+        }
+        if (!checkpoint.isComplete()) {
+            terminal.warn("This run's checkpoint is NOT complete: " + checkpoint.reason()
+                    + (result.left().isEmpty() && checkpoint.state() == CheckpointStatus.State.PENDING
+                            ? ". An open transaction may hide the rest, and a later backup completes it"
+                            : "")
+                    + ". Until one is complete, a restore takes group offsets from an earlier one.");
+        }
     }
 
     private List<ArchivedTopic> archivedTopics() {
@@ -125,5 +172,9 @@ if (!topics.leftOut().isEmpty()) {
         }
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. What was committed is safe, but this backup is NOT complete. Run it again to finish."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. What was committed is safe, but this backup is NOT complete. Run it again to finish.");
+    }
 }

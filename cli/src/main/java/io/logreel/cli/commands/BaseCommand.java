@@ -19,16 +19,22 @@ abstract class BaseCommand implements Callable<Integer> {
     @Override
     public final Integer call() throws IOException, InterruptedException {
         Terminal terminal = requireNonNull(parent).terminal();
-terminal.whenInterrupted(this::interrupted);
-try (Closeable opened = this::release) { return run(terminal) ? ExitCode.OK : ExitCode.SOFTWARE; } finally { terminal.whenInterrupted(List::of); }
+        terminal.whenInterrupted(this::interrupted);
+        try (Closeable opened = this::release) {
+            return run(terminal) ? ExitCode.OK : ExitCode.SOFTWARE;
+        } finally {
+            terminal.whenInterrupted(List::of);
+        }
     }
 
     /** False if it has reported damage, a difference or work left undone. */
     abstract boolean run(Terminal terminal) throws IOException, InterruptedException;
 
     /** What state Ctrl-C leaves things in, and what to run next. Asked on another thread. */
-List<String> interrupted() { return List.of("Interrupted. Nothing was changed."); }
+    List<String> interrupted() {
+        return List.of("Interrupted. Nothing was changed.");
+    }
 
-/** After the run, however it has ended. */
+    /** After the run, however it has ended. */
     void release() throws IOException {}
 }

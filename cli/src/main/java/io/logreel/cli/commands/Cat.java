@@ -62,9 +62,10 @@ final class Cat extends ReadingCommand {
     @Mixin
     private KeyOptions keyOptions = new KeyOptions();
 
-    @Mixin private ContentOptions content = new ContentOptions();
+    @Mixin
+    private ContentOptions content = new ContentOptions();
 
-@Option(names = "--last", paramLabel = "N", description = "Only the last N matching records of each partition.")
+    @Option(names = "--last", paramLabel = "N", description = "Only the last N matching records of each partition.")
     private @Nullable Long last;
 
     @Option(names = "--follow", description = "Go on printing records as they are archived.")
@@ -95,7 +96,8 @@ final class Cat extends ReadingCommand {
             throw new InvalidInputException("A version of a remote never changes, so it cannot be followed.");
         }
         Bounds bounds = range.bounds();
-        content.check(); keys = keyOptions.read(terminal);
+        content.check();
+        keys = keyOptions.read(terminal);
         archive = archive();
         decoding = decode != null && Parse.choice(decode, RecordFormat.class) == RecordFormat.AVRO
                 ? new AvroDecoder(schemas.finder(archive), terminal)
@@ -145,26 +147,38 @@ final class Cat extends ReadingCommand {
     }
 
     private void print(RecordPrinter printer, PartitionReader feed, ArchivedRecord record) throws IOException {
-DisplayRecord shown = select(feed, record);
-if (shown != null) { printer.print(shown); }
-}
+        DisplayRecord shown = select(feed, record);
+        if (shown != null) {
+            printer.print(shown);
+        }
+    }
 
-/** Null if it is not asked for. */
-private @Nullable DisplayRecord select(PartitionReader feed, ArchivedRecord record) throws IOException {
-if (!hasKey(feed, record) || !content.hasHeaders(record)) { return null; }
-ArchivedPartition partition = feed.plan().partition();
-DisplayRecord shown = decoding == null ? new DisplayRecord(partition, record, record.key(), record.value())
-: new DisplayRecord(partition, record, shown(decoding.key(partition, record), record.key()), shown(decoding.value(partition, record), record.value()));
-return content.isFoundIn(shown) ? shown : null;
-}
+    /** Null if it is not asked for. */
+    private @Nullable DisplayRecord select(PartitionReader feed, ArchivedRecord record) throws IOException {
+        if (!hasKey(feed, record) || !content.hasHeaders(record)) {
+            return null;
+        }
+        ArchivedPartition partition = feed.plan().partition();
+        DisplayRecord shown = decoding == null
+                ? new DisplayRecord(partition, record, record.key(), record.value())
+                : new DisplayRecord(
+                        partition,
+                        record,
+                        shown(decoding.key(partition, record), record.key()),
+                        shown(decoding.value(partition, record), record.value()));
+        return content.isFoundIn(shown) ? shown : null;
+    }
 
-private boolean matches(PartitionReader feed, ArchivedRecord record) throws IOException { return content.isGiven() ? select(feed, record) != null : hasKey(feed, record); }
+    private boolean matches(PartitionReader feed, ArchivedRecord record) throws IOException {
+        return content.isGiven() ? select(feed, record) != null : hasKey(feed, record);
+    }
 
-private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byte @Nullable [] bytes) {
+    private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byte @Nullable [] bytes) {
         return decoded.isPresent() ? decoded.get().value() : bytes;
     }
 
-    private boolean hasKey(PartitionReader feed, ArchivedRecord record) { ArchivedTopic topic = feed.plan().partition().topic();
+    private boolean hasKey(PartitionReader feed, ArchivedRecord record) {
+        ArchivedTopic topic = feed.plan().partition().topic();
         return keys.isEmpty()
                 || (record.key() != null
                         && matchers.computeIfAbsent(
@@ -175,7 +189,8 @@ private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byt
 
     /** The sidecar knows, unless records have to be looked at to tell whether they count. */
     private long startOfLast(PartitionPlan plan, long count) throws IOException {
-        if (keys.isEmpty() && !content.isGiven()) { return plan.offsetOf(Math.max(0, plan.count() - count));
+        if (keys.isEmpty() && !content.isGiven()) {
+            return plan.offsetOf(Math.max(0, plan.count() - count));
         }
         long toSkip = -count;
         try (PartitionReader feed = new PartitionReader(plan, 0)) {
@@ -194,5 +209,8 @@ private static @Nullable Object shown(Optional<AvroDecoder.Decoded> decoded, byt
         return start;
     }
 
-@Override List<String> interrupted() { return List.of(); }
+    @Override
+    List<String> interrupted() {
+        return List.of();
+    }
 }

@@ -111,5 +111,8 @@ final class CheckpointCommand extends ArchiveCommand {
         return checkpoint.isExactlyOnce() && taken.failures().isEmpty();
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. The checkpoints that were added stay."); }
+    @Override
+    List<String> interrupted() {
+        return List.of("Interrupted. The checkpoints that were added stay.");
+    }
 }

@@ -25,17 +25,22 @@ final class ClusterOptions {
             description = "Kafka client properties, for TLS, SASL and tuning.")
     private @Nullable Path file;
 
-    boolean isGiven() { return servers != null || file != null; }
+    boolean isGiven() {
+        return servers != null || file != null;
+    }
 
-Cluster connect() throws IOException {
+    Cluster connect() throws IOException {
         Map<String, String> properties = new HashMap<>(file == null ? Map.of() : ClientProperties.read(file));
         String given = servers != null ? servers : properties.get("bootstrap.servers");
         if (given == null) {
             throw new InvalidInputException("Say which cluster is meant with --bootstrap-server.");
         }
         properties.put("bootstrap.servers", Parse.servers(given));
-        // Kafka's list of allowed URLs keeps a worker's users from naming any. Here the user is the one who runs the JVM.
-Optional.ofNullable(properties.get("sasl.oauthbearer.token.endpoint.url")).ifPresent(url -> System.getProperties().putIfAbsent("org.apache.kafka.sasl.oauthbearer.allowed.urls", url));
-return Cluster.connect(properties);
+        // Kafka's list of allowed URLs keeps a worker's users from naming any. Here the user is the one who runs the
+        // JVM.
+        Optional.ofNullable(properties.get("sasl.oauthbearer.token.endpoint.url"))
+                .ifPresent(url ->
+                        System.getProperties().putIfAbsent("org.apache.kafka.sasl.oauthbearer.allowed.urls", url));
+        return Cluster.connect(properties);
     }
 }

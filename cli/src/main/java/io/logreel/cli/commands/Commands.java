@@ -28,7 +28,9 @@ public final class Commands {
     public static final String VERSION = "Logreel " + Release.version();
 
     private static final List<Class<?>> ALL = List.of(
-            Status.class, Ls.class, Cat.class,
+            Status.class,
+            Ls.class,
+            Cat.class,
             Verify.class,
             Repair.class,
             Purge.class,
@@ -41,7 +43,9 @@ public final class Commands {
             CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
-            Compare.class, Translate.class, Keygen.class,
+            Compare.class,
+            Translate.class,
+            Keygen.class,
             PushCommand.class,
             Pull.class,
             PruneCommand.class,

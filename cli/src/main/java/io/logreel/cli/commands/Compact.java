@@ -21,7 +21,8 @@ import picocli.CommandLine.Option;
             "That keeps every record, and needs no --execute."
         },
         footer = {
-            "  logreel compact /var/lib/logreel", "  logreel compact /var/lib/logreel --compression-level 9 --changeset-bytes 1MiB",
+            "  logreel compact /var/lib/logreel",
+            "  logreel compact /var/lib/logreel --compression-level 9 --changeset-bytes 1MiB",
             "  logreel compact /var/lib/logreel --topic prices --latest-per-key --execute"
         })
 final class Compact extends ArchiveCommand {
@@ -66,5 +67,8 @@ final class Compact extends ArchiveCommand {
         return thinned.plus(Outcome.of(0, Math.max(0, merged.segments() - thinned.segments()), merged.freedBytes()));
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. Each segment is as it was or is finished. Run the command again to do the rest."); }
+    @Override
+    List<String> interrupted() {
+        return List.of("Interrupted. Each segment is as it was or is finished. Run the command again to do the rest.");
+    }
 }

@@ -18,31 +18,53 @@ import picocli.CommandLine.Option;
 
 /** Records by what is in them. */
 final class ContentOptions {
-@Option(names = "--grep", paramLabel = "REGEX", description = "Only records in whose key or value this is found. With --decode, in their JSON.")
-private @Nullable String grep;
+    @Option(
+            names = "--grep",
+            paramLabel = "REGEX",
+            description = "Only records in whose key or value this is found. With --decode, in their JSON.")
+    private @Nullable String grep;
 
-@Option(names = "--header", paramLabel = "NAME[=VALUE]", description = "Only records with this header. Can be repeated, and then all must be there.")
-private List<String> headers = new ArrayList<>();
+    @Option(
+            names = "--header",
+            paramLabel = "NAME[=VALUE]",
+            description = "Only records with this header. Can be repeated, and then all must be there.")
+    private List<String> headers = new ArrayList<>();
 
-private @Nullable Pattern pattern;
+    private @Nullable Pattern pattern;
 
-/** Spaces in the regex count, unlike in one for names. */
-void check() {
-try { pattern = grep == null ? null : Pattern.compile(grep); } catch (PatternSyntaxException e) { throw Parse.expected("a regular expression (" + Printable.escape(e.getDescription()) + ")", e.getPattern()); }
-}
+    /** Spaces in the regex count, unlike in one for names. */
+    void check() {
+        try {
+            pattern = grep == null ? null : Pattern.compile(grep);
+        } catch (PatternSyntaxException e) {
+            throw Parse.expected("a regular expression (" + Printable.escape(e.getDescription()) + ")", e.getPattern());
+        }
+    }
 
-boolean isGiven() { return grep != null || !headers.isEmpty(); }
+    boolean isGiven() {
+        return grep != null || !headers.isEmpty();
+    }
 
-boolean hasHeaders(ArchivedRecord record) {
-return headers.stream().map(wanted -> wanted.split("=", 2)).allMatch(wanted -> record.headers().stream()
-.anyMatch(header -> header.key().equals(wanted[0]) && (wanted.length == 1 || Arrays.equals(header.value(), wanted[1].getBytes(UTF_8)))));
-}
+    boolean hasHeaders(ArchivedRecord record) {
+        return headers.stream()
+                .map(wanted -> wanted.split("=", 2))
+                .allMatch(wanted -> record.headers().stream()
+                        .anyMatch(header -> header.key().equals(wanted[0])
+                                && (wanted.length == 1 || Arrays.equals(header.value(), wanted[1].getBytes(UTF_8)))));
+    }
 
-boolean isFoundIn(DisplayRecord shown) throws IOException { return pattern == null || isFound(pattern, shown.value()) || isFound(pattern, shown.key()); }
+    boolean isFoundIn(DisplayRecord shown) throws IOException {
+        return pattern == null || isFound(pattern, shown.value()) || isFound(pattern, shown.key());
+    }
 
-private static boolean isFound(Pattern pattern, @Nullable Object shown) throws IOException {
-byte[] bytes = DisplayRecord.bytesOf(shown);
-try { return bytes != null && pattern.matcher(new String(bytes, UTF_8)).find();
-} catch (StackOverflowError e) { throw new InvalidInputException("The regex of --grep repeats a group too often for a long record. Write [ab]* in place of (a|b)*.", e); }
-}
+    private static boolean isFound(Pattern pattern, @Nullable Object shown) throws IOException {
+        byte[] bytes = DisplayRecord.bytesOf(shown);
+        try {
+            return bytes != null && pattern.matcher(new String(bytes, UTF_8)).find();
+        } catch (StackOverflowError e) {
+            throw new InvalidInputException(
+                    "The regex of --grep repeats a group too often for a long record. Write [ab]* in place of (a|b)*.",
+                    e);
+        }
+    }
 }

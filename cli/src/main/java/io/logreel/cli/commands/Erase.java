@@ -72,5 +72,8 @@ final class Erase extends ReadingCommand {
         return finished;
     }
 
-@Override List<String> interrupted() { return List.of(interruptedMaintenance()); }
+    @Override
+    List<String> interrupted() {
+        return List.of(interruptedMaintenance());
+    }
 }

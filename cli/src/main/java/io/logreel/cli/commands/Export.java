@@ -158,5 +158,9 @@ final class Export extends ReadingCommand {
         return places;
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. The archive is unchanged, and the export is NOT complete. Export again into an empty folder."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. The archive is unchanged, and the export is NOT complete. Export again into an empty folder.");
+    }
 }

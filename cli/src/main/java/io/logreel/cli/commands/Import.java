@@ -159,5 +159,9 @@ final class Import extends ArchiveCommand {
                 : new LineSource(input.open(file, terminal, LineSource.MAX_LINE_BYTES), JsonLineParser::parse);
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. Some records may be imported: 'logreel ls' shows how many. Importing the same file again would add those a second time."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. Some records may be imported: 'logreel ls' shows how many. Importing the same file again would add those a second time.");
+    }
 }

@@ -40,9 +40,9 @@ final class Ls extends ReadingCommand {
     private boolean checkpoints;
 
     @Option(names = "--groups", description = "List the groups' last archived offsets.")
-private boolean groups;
+    private boolean groups;
 
-@Option(names = "--versions", description = "List a remote's versions. This needs no key.")
+    @Option(names = "--versions", description = "List a remote's versions. This needs no key.")
     private boolean versions;
 
     @Option(names = "--json", description = "Print JSON.")
@@ -74,8 +74,12 @@ private boolean groups;
         }
         Archive archive = archive();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
-        if (groups) { GroupListing.print(terminal, archive, topics.selection(Generations.Named.ALL), json); return true; }
-if (checkpoints) { return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
+        if (groups) {
+            GroupListing.print(terminal, archive, topics.selection(Generations.Named.ALL), json);
+            return true;
+        }
+        if (checkpoints) {
+            return CheckpointListing.print(terminal, archive, topics.selection(Generations.Named.ALL)::includes, json);
         }
         Listing.Detail detail =
                 changesets ? Listing.Detail.CHANGESETS : segments ? Listing.Detail.SEGMENTS : Listing.Detail.PARTITIONS;
@@ -97,7 +101,8 @@ if (checkpoints) { return CheckpointListing.print(terminal, archive, topics.sele
             listing.add(partition, snapshot, unreadable ? List.of() : partition.gaps());
         }
         listing.finish();
-ArchiveStatus.describe(archive.lastBackup()).ifPresent(warning -> terminal.warn("Warning: " + warning + " See 'logreel status'."));
+        ArchiveStatus.describe(archive.lastBackup())
+                .ifPresent(warning -> terminal.warn("Warning: " + warning + " See 'logreel status'."));
         damage.forEach(each -> terminal.warn(String.valueOf(each.getMessage())));
         return damage.isEmpty();
     }

@@ -33,7 +33,7 @@ final class OptionConverters {
         line.registerConverter(CheckpointChoice.class, converter(CheckpointChoice::parse));
         line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(TargetGroup.class, converter(TargetGroup::new));
-line.registerConverter(Charset.class, converter(OptionConverters::charset));
+        line.registerConverter(Charset.class, converter(OptionConverters::charset));
         line.registerConverter(Long.class, converter(Parse::count));
         register(line, Compression.class);
         register(line, Codec.class);
@@ -74,15 +74,24 @@ line.registerConverter(Charset.class, converter(OptionConverters::charset));
     }
 
     /** Only for the command: a connector's range would move at each restart. */
-private static long time(String text) {
-String word = Parse.word(text);
-if (!word.startsWith("now")) { return Parse.time(text); }
-Matcher ago = Pattern.compile("now(?:\\s*-\\s*([0-9.]+\\s*[a-z]+))?").matcher(word);
-if (!ago.matches()) { throw Parse.expected("now, or a time before it such as now-2h", text); }
-return Math.max(0, System.currentTimeMillis() - (ago.group(1) == null ? 0 : Parse.duration(ago.group(1)).toMillis()));
-}
+    private static long time(String text) {
+        String word = Parse.word(text);
+        if (!word.startsWith("now")) {
+            return Parse.time(text);
+        }
+        Matcher ago = Pattern.compile("now(?:\\s*-\\s*([0-9.]+\\s*[a-z]+))?").matcher(word);
+        if (!ago.matches()) {
+            throw Parse.expected("now, or a time before it such as now-2h", text);
+        }
+        return Math.max(
+                0,
+                System.currentTimeMillis()
+                        - (ago.group(1) == null
+                                ? 0
+                                : Parse.duration(ago.group(1)).toMillis()));
+    }
 
-private static Charset charset(String text) {
+    private static Charset charset(String text) {
         try {
             return Charset.forName(Parse.trim(text));
         } catch (IllegalArgumentException e) {

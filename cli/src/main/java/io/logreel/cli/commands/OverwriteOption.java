@@ -5,7 +5,10 @@ import picocli.CommandLine.Option;
 
 /** The option without which a command moves no group that has offsets. */
 final class OverwriteOption {
-    @Option(names = "--execute", description = "Overwrite the offsets that groups have in these topics already, and any quotas that are restored.")
+    @Option(
+            names = "--execute",
+            description =
+                    "Overwrite the offsets that groups have in these topics already, and any quotas that are restored.")
     private boolean execute;
 
     GroupRestore.Permission permission() {

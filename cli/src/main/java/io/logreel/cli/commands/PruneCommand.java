@@ -59,5 +59,8 @@ final class PruneCommand extends BaseCommand {
         return result.refusals().isEmpty();
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. Every version that is left is whole. Run the prune again to finish."); }
+    @Override
+    List<String> interrupted() {
+        return List.of("Interrupted. Every version that is left is whole. Run the prune again to finish.");
+    }
 }

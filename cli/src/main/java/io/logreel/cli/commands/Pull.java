@@ -50,5 +50,8 @@ final class Pull extends BaseCommand {
         options.close();
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. The folder is NOT an archive yet. Run the pull again."); }
+    @Override
+    List<String> interrupted() {
+        return List.of("Interrupted. The folder is NOT an archive yet. Run the pull again.");
+    }
 }

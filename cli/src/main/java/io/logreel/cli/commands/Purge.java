@@ -107,5 +107,8 @@ final class Purge extends ReadingCommand {
         return finished && lacking.isEmpty();
     }
 
-@Override List<String> interrupted() { return List.of(interruptedMaintenance()); }
+    @Override
+    List<String> interrupted() {
+        return List.of(interruptedMaintenance());
+    }
 }

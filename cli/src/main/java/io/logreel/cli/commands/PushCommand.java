@@ -66,5 +66,9 @@ final class PushCommand extends ArchiveCommand {
         return result.problems().isEmpty();
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. The last version is whole. Run the push again: it keeps most of what it has sent."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. The last version is whole. Run the push again: it keeps most of what it has sent.");
+    }
 }

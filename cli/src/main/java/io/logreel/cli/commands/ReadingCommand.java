@@ -65,12 +65,19 @@ abstract class ReadingCommand extends ArchiveCommand {
     }
 
     /** It also removes what was written for a remote, which is not encrypted. */
-final String interruptedMaintenance() {
-try { release(); } catch (IOException e) { return "Interrupted. Run the command again to finish. Some temporary files are left: " + e.getMessage(); }
-return isRemote() ? "Interrupted. The last version of the remote is whole. Run the command again." : "Interrupted. It is NOT finished, and no file is half written. Run the command again to finish.";
-}
+    final String interruptedMaintenance() {
+        try {
+            release();
+        } catch (IOException e) {
+            return "Interrupted. Run the command again to finish. Some temporary files are left: " + e.getMessage();
+        }
+        return isRemote()
+                ? "Interrupted. The last version of the remote is whole. Run the command again."
+                : "Interrupted. It is NOT finished, and no file is half written. Run the command again to finish.";
+    }
 
-@Override final void release() throws IOException {
+    @Override
+    final void release() throws IOException {
         options.close();
     }
 }

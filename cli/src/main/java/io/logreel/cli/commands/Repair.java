@@ -73,5 +73,9 @@ final class Repair extends ArchiveCommand {
                                         + lost + ".");
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. It may be partly done, and no file is half written. Run the command again to finish."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. It may be partly done, and no file is half written. Run the command again to finish.");
+    }
 }

@@ -57,7 +57,8 @@ final class ReplayOptions {
 
     /** Names the internal topics that it leaves out. */
     ReplayPlan plan(Archive archive, Terminal terminal) throws IOException {
-        Selection selection = selection(); Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
+        Selection selection = selection();
+        Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
         ReplayPlan plan = checkpoint == null
                 ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery)
                 : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
@@ -89,14 +90,23 @@ final class ReplayOptions {
     }
 
     /** The range of time, as options that mean the same later on. */
-Optional<String> absoluteTimes() {
-Bounds bounds = range.bounds();
-return Optional.of(((bounds.fromTime() == Bounds.ALL.fromTime() ? "" : "--from-time " + Instant.ofEpochMilli(bounds.fromTime())) + (bounds.toTime() == Bounds.ALL.toTime() ? "" : " --to-time " + Instant.ofEpochMilli(bounds.toTime()))).strip()).filter(options -> !options.isEmpty());
-}
+    Optional<String> absoluteTimes() {
+        Bounds bounds = range.bounds();
+        return Optional.of(((bounds.fromTime() == Bounds.ALL.fromTime()
+                                        ? ""
+                                        : "--from-time " + Instant.ofEpochMilli(bounds.fromTime()))
+                                + (bounds.toTime() == Bounds.ALL.toTime()
+                                        ? ""
+                                        : " --to-time " + Instant.ofEpochMilli(bounds.toTime())))
+                        .strip())
+                .filter(options -> !options.isEmpty());
+    }
 
-Selection selection() { return topics.selection(Generations.Named.UNSPECIFIED); }
+    Selection selection() {
+        return topics.selection(Generations.Named.UNSPECIFIED);
+    }
 
-boolean append() {
+    boolean append() {
         return append;
     }
 }

@@ -99,78 +99,129 @@ final class RestoreCommand extends ReadingCommand {
                     "zstd, lz4, snappy, gzip or none. By default each topic gets the codec that it had. zstd is the fastest.")
     private @Nullable Codec codec;
 
-    @Mixin private ShapeOptions shape = new ShapeOptions();
+    @Mixin
+    private ShapeOptions shape = new ShapeOptions();
 
-@Mixin private AccessOptions access = new AccessOptions();
+    @Mixin
+    private AccessOptions access = new AccessOptions();
 
-@Option(names = "--json", description = "Print the result as JSON. All else goes to standard error.")
-private boolean json;
+    @Option(names = "--json", description = "Print the result as JSON. All else goes to standard error.")
+    private boolean json;
 
-/** The topics that may have been given temporary configs; null until writing begins. */
-private volatile @Nullable List<String> begun;
+    /** The topics that may have been given temporary configs; null until writing begins. */
+    private volatile @Nullable List<String> begun;
 
-@Override boolean run(Terminal terminal) throws IOException {
-if (json) { terminal.reserveOut(); }
-Restore.Options options = new Restore.Options(replay.append(), partitionCount.intValue(), keepCleanupPolicy, Optional.ofNullable(codec), groups.request(replay.groupsTime()), shape.shape());
-Archive archive = archive();
-ReplayPlan plan = replay.plan(archive, terminal);
-checkOptions(plan);
-replay.absoluteTimes().ifPresent(times -> terminal.say("The range is " + times + "."));
-ArchiveStatus.describe(archive.lastBackup()).ifPresent(warning -> terminal.warn("Warning: " + warning));
-try (Cluster cluster = clusterOptions.connect()) {
-Restore restore = new Restore(cluster, archive, plan, options);
-groups.target().check(restore.groups());
-RestoreJson result = new RestoreJson(plan, restore.topics(), dryRun);
-boolean ok = RestorePlanReport.print(terminal, restore.topics());
-if (ok) { ok = restore(terminal, cluster, plan, restore, result); } else { terminal.warn("Nothing was written."); }
-if (json) { result.print(terminal, ok); }
-return ok;
-}
-}
+    @Override
+    boolean run(Terminal terminal) throws IOException {
+        if (json) {
+            terminal.reserveOut();
+        }
+        Restore.Options options = new Restore.Options(
+                replay.append(),
+                partitionCount.intValue(),
+                keepCleanupPolicy,
+                Optional.ofNullable(codec),
+                groups.request(replay.groupsTime()),
+                shape.shape());
+        Archive archive = archive();
+        ReplayPlan plan = replay.plan(archive, terminal);
+        checkOptions(plan);
+        replay.absoluteTimes().ifPresent(times -> terminal.say("The range is " + times + "."));
+        ArchiveStatus.describe(archive.lastBackup()).ifPresent(warning -> terminal.warn("Warning: " + warning));
+        try (Cluster cluster = clusterOptions.connect()) {
+            Restore restore = new Restore(cluster, archive, plan, options);
+            groups.target().check(restore.groups());
+            RestoreJson result = new RestoreJson(plan, restore.topics(), dryRun);
+            boolean ok = RestorePlanReport.print(terminal, restore.topics());
+            if (ok) {
+                ok = restore(terminal, cluster, plan, restore, result);
+            } else {
+                terminal.warn("Nothing was written.");
+            }
+            if (json) {
+                result.print(terminal, ok);
+            }
+            return ok;
+        }
+    }
 
-@Override List<String> interrupted() {
-List<String> topics = begun;
-if (topics == null) { return List.of("Interrupted. Nothing was written."); }
-List<String> lines = new ArrayList<>(List.of("Interrupted. The restore is NOT finished: topics may lack records, and groups may not be set. Do not start the applications."));
-if (!topics.isEmpty()) { lines.add("These may still have temporary configs, such as retention.ms=-1 and cleanup.policy=delete: " + HumanFormat.some(topics) + "."); }
-lines.add("Run the same command again to finish. It writes no record twice." + replay.absoluteTimes().map(times -> " Give the same times, not ones from now: " + times).orElse(""));
-return lines;
-}
+    @Override
+    List<String> interrupted() {
+        List<String> topics = begun;
+        if (topics == null) {
+            return List.of("Interrupted. Nothing was written.");
+        }
+        List<String> lines = new ArrayList<>(
+                List.of(
+                        "Interrupted. The restore is NOT finished: topics may lack records, and groups may not be set. Do not start the applications."));
+        if (!topics.isEmpty()) {
+            lines.add("These may still have temporary configs, such as retention.ms=-1 and cleanup.policy=delete: "
+                    + HumanFormat.some(topics) + ".");
+        }
+        lines.add("Run the same command again to finish. It writes no record twice."
+                + replay.absoluteTimes()
+                        .map(times -> " Give the same times, not ones from now: " + times)
+                        .orElse(""));
+        return lines;
+    }
 
-private boolean restore(Terminal terminal, Cluster cluster, ReplayPlan plan, Restore restore, RestoreJson result) throws IOException {
-boolean groupsKnown = GroupReports.printSource(terminal, restore.groups());
-Optional<AccessRestore> rules = access.plan(terminal, cluster, archivedAccess(terminal, plan), overwrite.permission() == GroupRestore.Permission.OVERWRITE);
-result.planned(rules);
-precheck(terminal, plan);
-if (dryRun) {
-terminal.say((groupsKnown ? "All checks have passed." : "The records can be restored.") + " Nothing was written.");
-return groupsKnown;
-}
-begun = restore.topics().stream().filter(topic -> !topic.exists() || topic.settings().isPresent()).map(topic -> topic.target().name()).toList();
-try (Progress progress = Progress.ofRecords(terminal, "Restoring", result.toWrite())) { restore.write(new Throttle(recordRate, byteRate, pace), progress); }
-List<GroupRestore.Report> reports = GroupRestore.run(cluster, groups.target().rename(restore.groupMoves()), overwrite.permission());
-boolean groupsDone = GroupReports.print(terminal, reports, overwrite.permission());
-Map<String, ClusterException> refused = restore.applySettings();
-refused.forEach((topic, failure) -> terminal.warn(topic + " has its records, but NOT its own configs. " + failure.getMessage()
-+ (failure.isRefusedConfig() && !keepCleanupPolicy ? " If the cluster does not let cleanup.policy change, delete this copy and restore it with --keep-cleanup-policy, or create it yourself first." : " Fix that, and run the restore again.")));
-result.done(reports, refused.keySet());
-terminal.say("Restored %s into %s.".formatted(HumanFormat.count(result.toWrite(), "record"), HumanFormat.count(restore.topics().size(), "topic")));
-boolean ok = groupsKnown && groupsDone && refused.isEmpty();
-if (rules.isPresent()) { AccessOptions.apply(terminal, cluster, rules.get(), ok); }
-return ok;
-}
+    private boolean restore(Terminal terminal, Cluster cluster, ReplayPlan plan, Restore restore, RestoreJson result)
+            throws IOException {
+        boolean groupsKnown = GroupReports.printSource(terminal, restore.groups());
+        Optional<AccessRestore> rules = access.plan(
+                terminal,
+                cluster,
+                archivedAccess(terminal, plan),
+                overwrite.permission() == GroupRestore.Permission.OVERWRITE);
+        result.planned(rules);
+        precheck(terminal, plan);
+        if (dryRun) {
+            terminal.say((groupsKnown ? "All checks have passed." : "The records can be restored.")
+                    + " Nothing was written.");
+            return groupsKnown;
+        }
+        begun = restore.topics().stream()
+                .filter(topic -> !topic.exists() || topic.settings().isPresent())
+                .map(topic -> topic.target().name())
+                .toList();
+        try (Progress progress = Progress.ofRecords(terminal, "Restoring", result.toWrite())) {
+            restore.write(new Throttle(recordRate, byteRate, pace), progress);
+        }
+        List<GroupRestore.Report> reports =
+                GroupRestore.run(cluster, groups.target().rename(restore.groupMoves()), overwrite.permission());
+        boolean groupsDone = GroupReports.print(terminal, reports, overwrite.permission());
+        Map<String, ClusterException> refused = restore.applySettings();
+        refused.forEach((topic, failure) ->
+                terminal.warn(topic + " has its records, but NOT its own configs. " + failure.getMessage()
+                        + (failure.isRefusedConfig() && !keepCleanupPolicy
+                                ? " If the cluster does not let cleanup.policy change, delete this copy and restore it with --keep-cleanup-policy, or create it yourself first."
+                                : " Fix that, and run the restore again.")));
+        result.done(reports, refused.keySet());
+        terminal.say("Restored %s into %s."
+                .formatted(
+                        HumanFormat.count(result.toWrite(), "record"),
+                        HumanFormat.count(restore.topics().size(), "topic")));
+        boolean ok = groupsKnown && groupsDone && refused.isEmpty();
+        if (rules.isPresent()) {
+            AccessOptions.apply(terminal, cluster, rules.get(), ok);
+        }
+        return ok;
+    }
 
-/** Damage there must not keep the records from being restored. */
-private Optional<ClusterAccess> archivedAccess(Terminal terminal, ReplayPlan plan) throws IOException {
-try { return AccessRestore.archived(archive(), plan, replay.groupsTime());
-} catch (DamageException e) {
-if (access.isAskedFor()) { throw e; }
-terminal.warn(String.valueOf(e.getMessage()));
-return Optional.empty();
-}
-}
+    /** Damage there must not keep the records from being restored. */
+    private Optional<ClusterAccess> archivedAccess(Terminal terminal, ReplayPlan plan) throws IOException {
+        try {
+            return AccessRestore.archived(archive(), plan, replay.groupsTime());
+        } catch (DamageException e) {
+            if (access.isAskedFor()) {
+                throw e;
+            }
+            terminal.warn(String.valueOf(e.getMessage()));
+            return Optional.empty();
+        }
+    }
 
-private void checkOptions(ReplayPlan plan) {
+    private void checkOptions(ReplayPlan plan) {
         if (partitionCount > 0
                 && (!plan.targets().get(0).delivery().byKey() || partitionCount > Limits.MAX_PARTITIONS)) {
             throw new InvalidInputException(

@@ -53,7 +53,7 @@ final class RestoreGroups extends ReadingCommand {
                 return false;
             }
             groups.target().check(translation.groups());
-List<GroupMove> moves = translation.moves();
+            List<GroupMove> moves = translation.moves();
             for (String name : groups.named()) {
                 if (moves.stream().noneMatch(move -> move.group().name().equals(name))) {
                     throw new InvalidInputException("The archive has no offsets of the group " + Printable.quote(name)
@@ -65,9 +65,13 @@ List<GroupMove> moves = translation.moves();
                 terminal.say("The archive has no group offsets for these topics and this time.");
             }
             GroupRestore.Permission permission = dryRun ? GroupRestore.Permission.LOOK : overwrite.permission();
-            return GroupReports.print(terminal, GroupRestore.run(cluster, groups.target().rename(moves), permission), permission);
+            return GroupReports.print(
+                    terminal, GroupRestore.run(cluster, groups.target().rename(moves), permission), permission);
         }
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. Some groups may be set and others not. Run the command again to finish."); }
+    @Override
+    List<String> interrupted() {
+        return List.of("Interrupted. Some groups may be set and others not. Run the command again to finish.");
+    }
 }

@@ -17,37 +17,100 @@ import java.util.Set;
 
 /** What a restore has done, for programs. */
 final class RestoreJson {
-private final boolean dryRun;
-private final Optional<String> checkpoint;
-private final List<Map<String, Object>> topics;
-private final long toWrite;
-private boolean written;
-private List<GroupRestore.Report> groups = List.of();
-private Set<String> withoutConfigs = Set.of();
-private Optional<AccessRestore> access = Optional.empty();
+    private final boolean dryRun;
+    private final Optional<String> checkpoint;
+    private final List<Map<String, Object>> topics;
+    private final long toWrite;
+    private boolean written;
+    private List<GroupRestore.Report> groups = List.of();
+    private Set<String> withoutConfigs = Set.of();
+    private Optional<AccessRestore> access = Optional.empty();
 
-/** Before anything is written. */
-RestoreJson(ReplayPlan plan, List<TopicRestore> planned, boolean dryRun) {
-this.dryRun = dryRun;
-this.checkpoint = plan.checkpoint().map(found -> String.valueOf(found.time()));
-this.toWrite = planned.stream().mapToLong(TopicRestore::remaining).sum();
-this.topics = planned.stream().map(topic -> Json.object("name", topic.target().name(), "from", topic.target().topics().stream().map(ArchivedTopic::toString).toList(), "existed", topic.exists(),
-"partitions", topic.partitionCount(), "replicationFactor", Optional.of(topic.replicas()).filter(count -> count > 0), "records", topic.records(), "toWrite", topic.remaining(), "compression", topic.codec().toString(),
-"heldBack", topic.settings().<Map<String, String>>map(FinalSettings::heldBack).orElse(Map.of()), "problems", topic.problems())).toList();
-}
+    /** Before anything is written. */
+    RestoreJson(ReplayPlan plan, List<TopicRestore> planned, boolean dryRun) {
+        this.dryRun = dryRun;
+        this.checkpoint = plan.checkpoint().map(found -> String.valueOf(found.time()));
+        this.toWrite = planned.stream().mapToLong(TopicRestore::remaining).sum();
+        this.topics = planned.stream()
+                .map(topic -> Json.object(
+                        "name",
+                        topic.target().name(),
+                        "from",
+                        topic.target().topics().stream()
+                                .map(ArchivedTopic::toString)
+                                .toList(),
+                        "existed",
+                        topic.exists(),
+                        "partitions",
+                        topic.partitionCount(),
+                        "replicationFactor",
+                        Optional.of(topic.replicas()).filter(count -> count > 0),
+                        "records",
+                        topic.records(),
+                        "toWrite",
+                        topic.remaining(),
+                        "compression",
+                        topic.codec().toString(),
+                        "heldBack",
+                        topic.settings()
+                                .<Map<String, String>>map(FinalSettings::heldBack)
+                                .orElse(Map.of()),
+                        "problems",
+                        topic.problems()))
+                .toList();
+    }
 
-long toWrite() { return toWrite; }
+    long toWrite() {
+        return toWrite;
+    }
 
-void planned(Optional<AccessRestore> plan) { access = plan; }
+    void planned(Optional<AccessRestore> plan) {
+        access = plan;
+    }
 
-void done(List<GroupRestore.Report> reports, Set<String> topicsWithoutConfigs) { written = true; groups = reports; withoutConfigs = topicsWithoutConfigs; }
+    void done(List<GroupRestore.Report> reports, Set<String> topicsWithoutConfigs) {
+        written = true;
+        groups = reports;
+        withoutConfigs = topicsWithoutConfigs;
+    }
 
-void print(Terminal terminal, boolean ok) throws IOException {
-Optional<AccessRestore> applied = access.filter(any -> ok && written);
-Json.print(terminal, Json.object("ok", ok, "dryRun", dryRun, "records", written ? toWrite : 0, "checkpoint", checkpoint, "topics", topics,
-"groups", groups.stream().map(report -> Json.object("name", report.group().name(), "kind", Parse.nameOf(report.group().kind()), "status", Parse.nameOf(report.status()),
-"exact", report.moves().stream().allMatch(move -> move.doubt().isEmpty()), "failure", Optional.of(report.failure()).filter(why -> !why.isEmpty()))).toList(),
-"topicsWithoutConfigs", List.copyOf(withoutConfigs), "aclsCreated", applied.map(plan -> plan.acls().size()).orElse(0), "quotasSet", applied.map(plan -> plan.quotas().size()).orElse(0),
-"scramUsersToCreate", access.map(AccessRestore::users).orElse(Map.of())));
-}
+    void print(Terminal terminal, boolean ok) throws IOException {
+        Optional<AccessRestore> applied = access.filter(any -> ok && written);
+        Json.print(
+                terminal,
+                Json.object(
+                        "ok",
+                        ok,
+                        "dryRun",
+                        dryRun,
+                        "records",
+                        written ? toWrite : 0,
+                        "checkpoint",
+                        checkpoint,
+                        "topics",
+                        topics,
+                        "groups",
+                        groups.stream()
+                                .map(report -> Json.object(
+                                        "name",
+                                        report.group().name(),
+                                        "kind",
+                                        Parse.nameOf(report.group().kind()),
+                                        "status",
+                                        Parse.nameOf(report.status()),
+                                        "exact",
+                                        report.moves().stream()
+                                                .allMatch(move -> move.doubt().isEmpty()),
+                                        "failure",
+                                        Optional.of(report.failure()).filter(why -> !why.isEmpty())))
+                                .toList(),
+                        "topicsWithoutConfigs",
+                        List.copyOf(withoutConfigs),
+                        "aclsCreated",
+                        applied.map(plan -> plan.acls().size()).orElse(0),
+                        "quotasSet",
+                        applied.map(plan -> plan.quotas().size()).orElse(0),
+                        "scramUsersToCreate",
+                        access.map(AccessRestore::users).orElse(Map.of())));
+    }
 }

@@ -18,12 +18,17 @@ final class RestoredGroupOptions {
                     "checkpoint (the default), or snapshot: the last offsets that were read, with which an application may skip input.")
     private ArchivedGroups.Source source = ArchivedGroups.Source.CHECKPOINT;
 
-    @Option(names = "--target-group", paramLabel = "NAME", description = "The group that gets the offsets, in which {group} stands for the archived name.")
-private TargetGroup target = TargetGroup.SAME;
+    @Option(
+            names = "--target-group",
+            paramLabel = "NAME",
+            description = "The group that gets the offsets, in which {group} stands for the archived name.")
+    private TargetGroup target = TargetGroup.SAME;
 
-TargetGroup target() { return target; }
+    TargetGroup target() {
+        return target;
+    }
 
-List<String> named() {
+    List<String> named() {
         return groups.named();
     }
 

@@ -21,5 +21,9 @@ final class TextInput {
     }
 
     TextLines open(Path file, Terminal terminal, int maxLineBytes) throws IOException {
-        return (isStandardInput(file) ? new TextLines(terminal.in(), encoding, maxLineBytes) : TextLines.open(file, encoding, maxLineBytes)).advising("or name its encoding, as in --encoding windows-1252"); }
+        return (isStandardInput(file)
+                        ? new TextLines(terminal.in(), encoding, maxLineBytes)
+                        : TextLines.open(file, encoding, maxLineBytes))
+                .advising("or name its encoding, as in --encoding windows-1252");
+    }
 }

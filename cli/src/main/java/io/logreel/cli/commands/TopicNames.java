@@ -22,10 +22,15 @@ final class TopicNames {
     @Option(names = "--topics-regex", paramLabel = "REGEX", description = "Only topics whose whole name matches.")
     private @Nullable Pattern regex;
 
-    @Option(names = "--exclude-topics-regex", paramLabel = "REGEX", description = "Leave out topics whose whole name matches.")
-private Pattern excluded = Selection.NO_TOPIC;
+    @Option(
+            names = "--exclude-topics-regex",
+            paramLabel = "REGEX",
+            description = "Leave out topics whose whole name matches.")
+    private Pattern excluded = Selection.NO_TOPIC;
 
-boolean isGiven() { return !topics.isEmpty() || regex != null; }
+    boolean isGiven() {
+        return !topics.isEmpty() || regex != null;
+    }
 
     Selection selection(Generations generations, List<Integer> partitions) {
         List<String> names = Parse.list(String.join(",", topics));
@@ -33,6 +38,7 @@ boolean isGiven() { return !topics.isEmpty() || regex != null; }
             throw new InvalidInputException(
                     regex != null ? "Give --topic or --topics-regex, not both." : "--topic needs a name.");
         }
-        return new Selection(names, Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC), excluded, generations, partitions);
+        return new Selection(
+                names, Objects.requireNonNullElse(regex, Selection.EVERY_TOPIC), excluded, generations, partitions);
     }
 }

@@ -43,5 +43,9 @@ final class Truncate extends ArchiveCommand {
         return outcomes.finish();
     }
 
-@Override List<String> interrupted() { return List.of("Interrupted. It may be partly done, and no file is half written. Run the command again to finish."); }
+    @Override
+    List<String> interrupted() {
+        return List.of(
+                "Interrupted. It may be partly done, and no file is half written. Run the command again to finish.");
+    }
 }

@@ -174,14 +174,19 @@ public final class JsonLineParser {
         }
     }
 
-    private long number(String what, long min, long max) throws IOException { return number(json, what, min, max); }
+    private long number(String what, long min, long max) throws IOException {
+        return number(json, what, min, max);
+    }
 
-/** The parser's current value. Data frames write whole numbers as 7.0, and spreadsheets as text. */
-static long number(JsonParser json, String what, long min, long max) throws IOException {
-String text = json.currentToken().isNumeric() || json.currentToken() == JsonToken.VALUE_STRING ? Parse.trim(json.getText()) : "";
-boolean whole = text.matches(json.currentToken().isNumeric() ? "-?[0-9]{1,19}(\\.0+)?" : "-?[0-9]{1,19}(\\.0)?") && new BigDecimal(text).toBigInteger().bitLength() < Long.SIZE;
-long number = whole ? new BigDecimal(text).longValue() : 0;
-if (!whole || number < min || number > max) {
+    /** The parser's current value. Data frames write whole numbers as 7.0, and spreadsheets as text. */
+    static long number(JsonParser json, String what, long min, long max) throws IOException {
+        String text = json.currentToken().isNumeric() || json.currentToken() == JsonToken.VALUE_STRING
+                ? Parse.trim(json.getText())
+                : "";
+        boolean whole = text.matches(json.currentToken().isNumeric() ? "-?[0-9]{1,19}(\\.0+)?" : "-?[0-9]{1,19}(\\.0)?")
+                && new BigDecimal(text).toBigInteger().bitLength() < Long.SIZE;
+        long number = whole ? new BigDecimal(text).longValue() : 0;
+        if (!whole || number < min || number > max) {
             throw new InvalidInputException(
                     "has a value for \"" + what + "\" that is not a whole number from " + min + " to " + max);
         }

@@ -25,46 +25,68 @@ import java.util.Map;
  * @param gaps by partition
  * @param damage sentences
  */
-record TopicStatus(ArchivedTopic topic, List<PartitionSnapshot> snapshots, long records, long bytes, long bytesOfLastDay, Map<ArchivedPartition, List<Gap>> gaps, List<String> damage) {
-static TopicStatus of(List<ArchivedTopic> generations, long now) throws IOException {
-long dayAgo = now - Duration.ofDays(1).toMillis();
-List<PartitionSnapshot> snapshots = new ArrayList<>();
-Map<ArchivedPartition, List<Gap>> gaps = new LinkedHashMap<>();
-List<String> damage = new ArrayList<>();
-long records = 0;
-long bytes = 0;
-long recent = 0;
-for (ArchivedTopic generation : generations) {
-snapshots.clear();
-for (ArchivedPartition partition : generation.partitions()) {
-PartitionSnapshot snapshot = partition.snapshot();
-snapshots.add(snapshot);
-snapshot.damage().forEach(found -> damage.add(String.valueOf(found.getMessage())));
-if (snapshot.damage().isEmpty() || !snapshot.segments().isEmpty()) { gaps.put(partition, partition.gaps()); }
-for (SegmentInfo segment : snapshot.segments()) {
-records += segment.records().count();
-bytes += segment.storedBytes();
-recent += bytesSince(snapshot, segment, dayAgo);
-}
-}
-}
-gaps.values().removeIf(List::isEmpty);
-return new TopicStatus(generations.get(generations.size() - 1), snapshots, records, bytes, recent, gaps, damage);
-}
+record TopicStatus(
+        ArchivedTopic topic,
+        List<PartitionSnapshot> snapshots,
+        long records,
+        long bytes,
+        long bytesOfLastDay,
+        Map<ArchivedPartition, List<Gap>> gaps,
+        List<String> damage) {
+    static TopicStatus of(List<ArchivedTopic> generations, long now) throws IOException {
+        long dayAgo = now - Duration.ofDays(1).toMillis();
+        List<PartitionSnapshot> snapshots = new ArrayList<>();
+        Map<ArchivedPartition, List<Gap>> gaps = new LinkedHashMap<>();
+        List<String> damage = new ArrayList<>();
+        long records = 0;
+        long bytes = 0;
+        long recent = 0;
+        for (ArchivedTopic generation : generations) {
+            snapshots.clear();
+            for (ArchivedPartition partition : generation.partitions()) {
+                PartitionSnapshot snapshot = partition.snapshot();
+                snapshots.add(snapshot);
+                snapshot.damage().forEach(found -> damage.add(String.valueOf(found.getMessage())));
+                if (snapshot.damage().isEmpty() || !snapshot.segments().isEmpty()) {
+                    gaps.put(partition, partition.gaps());
+                }
+                for (SegmentInfo segment : snapshot.segments()) {
+                    records += segment.records().count();
+                    bytes += segment.storedBytes();
+                    recent += bytesSince(snapshot, segment, dayAgo);
+                }
+            }
+        }
+        gaps.values().removeIf(List::isEmpty);
+        return new TopicStatus(
+                generations.get(generations.size() - 1), snapshots, records, bytes, recent, gaps, damage);
+    }
 
-String name() { return topic.name(); }
+    String name() {
+        return topic.name();
+    }
 
-int gapCount() { return gaps.values().stream().mapToInt(List::size).sum(); }
+    int gapCount() {
+        return gaps.values().stream().mapToInt(List::size).sum();
+    }
 
-/** Empty for a segment whose index and log are both damaged, which verify reports. */
-static List<TimeSpan> spansOf(PartitionSnapshot snapshot, SegmentInfo segment) throws IOException {
-try { return Histogram.spansOf(snapshot, segment); } catch (DamageException e) { return List.of(); }
-}
+    /** Empty for a segment whose index and log are both damaged, which verify reports. */
+    static List<TimeSpan> spansOf(PartitionSnapshot snapshot, SegmentInfo segment) throws IOException {
+        try {
+            return Histogram.spansOf(snapshot, segment);
+        } catch (DamageException e) {
+            return List.of();
+        }
+    }
 
-private static long bytesSince(PartitionSnapshot snapshot, SegmentInfo segment, long time) throws IOException {
-RecordSummary records = segment.records();
-if (records.maxTimestamp() < time || records.minTimestamp() >= time) { return records.maxTimestamp() < time ? 0 : segment.storedBytes(); }
-List<TimeSpan> spans = spansOf(snapshot, segment);
-return (long) (segment.storedBytes() * Histogram.of(time, records.maxTimestamp(), spans::forEach).total() / records.count());
-}
+    private static long bytesSince(PartitionSnapshot snapshot, SegmentInfo segment, long time) throws IOException {
+        RecordSummary records = segment.records();
+        if (records.maxTimestamp() < time || records.minTimestamp() >= time) {
+            return records.maxTimestamp() < time ? 0 : segment.storedBytes();
+        }
+        List<TimeSpan> spans = spansOf(snapshot, segment);
+        return (long) (segment.storedBytes()
+                * Histogram.of(time, records.maxTimestamp(), spans::forEach).total()
+                / records.count());
+    }
 }

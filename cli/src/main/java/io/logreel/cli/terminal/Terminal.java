@@ -29,9 +29,9 @@ public final class Terminal {
     private final boolean errIsTerminal;
     private boolean statusShown;
     private boolean pipeClosed;
-private boolean outIsReserved;
-private volatile Supplier<List<String>> lastWords = List::of;
-private volatile boolean interrupted;
+    private boolean outIsReserved;
+    private volatile Supplier<List<String>> lastWords = List::of;
+    private volatile boolean interrupted;
 
     public Terminal(InputStream in, OutputStream out, OutputStream err, boolean outIsTerminal, boolean errIsTerminal) {
         this.in = in;
@@ -74,25 +74,34 @@ private volatile boolean interrupted;
     }
 
     /** From now on reports go to standard error, so that a program can read standard output. */
-public void reserveOut() { outIsReserved = true; }
+    public void reserveOut() {
+        outIsReserved = true;
+    }
 
-/** What to say if the user stops the command: the state that things are in, and what to run next. Asked on another thread. */
-public void whenInterrupted(Supplier<List<String>> lines) { lastWords = lines; }
+    /** What to say if the user stops the command: the state that things are in, and what to run next. Asked on another thread. */
+    public void whenInterrupted(Supplier<List<String>> lines) {
+        lastWords = lines;
+    }
 
-/** Without the lock, which a thread that waits for a full pipe may hold. Nothing is said afterwards. */
-public void reportInterruption() {
-interrupted = true;
-lastWords.get().forEach(line -> err.println((errIsTerminal ? "\r\u001b[K" : "") + Printable.escape(line)));
-}
+    /** Without the lock, which a thread that waits for a full pipe may hold. Nothing is said afterwards. */
+    public void reportInterruption() {
+        interrupted = true;
+        lastWords.get().forEach(line -> err.println((errIsTerminal ? "\r\u001b[K" : "") + Printable.escape(line)));
+    }
 
-/** Where tables go. */
-OutputStream reports() { return outIsReserved ? err : out; }
+    /** Where tables go. */
+    OutputStream reports() {
+        return outIsReserved ? err : out;
+    }
 
-/** A line of a report. If nobody reads those any more, the work and its exit code still matter. */
+    /** A line of a report. If nobody reads those any more, the work and its exit code still matter. */
     public synchronized void say(String line) {
         clearStatus();
         try {
-            if (!pipeClosed && !interrupted) { reports().write((Printable.escape(line) + "\n").getBytes(UTF_8)); out.flush(); }
+            if (!pipeClosed && !interrupted) {
+                reports().write((Printable.escape(line) + "\n").getBytes(UTF_8));
+                out.flush();
+            }
         } catch (PipeClosedException e) {
             pipeClosed = true;
         } catch (IOException e) {
@@ -101,7 +110,10 @@ OutputStream reports() { return outIsReserved ? err : out; }
     }
 
     public synchronized void warn(String line) {
-        clearStatus(); if (!interrupted) { err.println(Printable.escape(line)); }
+        clearStatus();
+        if (!interrupted) {
+            err.println(Printable.escape(line));
+        }
     }
 
     public void trace(Throwable failure) {
@@ -114,7 +126,8 @@ OutputStream reports() { return outIsReserved ? err : out; }
 
     /** Shows a line that the next one replaces, on a terminal only. */
     synchronized void status(String line) {
-        if (errIsTerminal && !interrupted) { err.print("\r" + line + "\u001b[K");
+        if (errIsTerminal && !interrupted) {
+            err.print("\r" + line + "\u001b[K");
             err.flush();
             statusShown = true;
         }

@@ -41,8 +41,12 @@ final class SinkSettings {
             "zstd",
             text -> Parse.choice(text, Compression.class),
             "`zstd`, `lz4` or `none`. It can be changed at any time.");
-    static final Setting<Integer> COMPRESSION_LEVEL = Setting.withDefault("compression.level", "1", text -> DEFAULTS.withCompressionLevel(Parse.count(text)).compressionLevel(), "For zstd, from 1 to 19. Higher is smaller, and slower to write.");
-static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
+    static final Setting<Integer> COMPRESSION_LEVEL = Setting.withDefault(
+            "compression.level",
+            "1",
+            text -> DEFAULTS.withCompressionLevel(Parse.count(text)).compressionLevel(),
+            "For zstd, from 1 to 19. Higher is smaller, and slower to write.");
+    static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
             "changeset.bytes",
             "256KiB",
             text -> DEFAULTS.withChangesetBytes(Parse.size(text)).changesetBytes(),
@@ -121,7 +125,9 @@ static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
                             CommonSettings.ARCHIVE_ID,
                             CommonSettings.EXACT_COPY,
                             CommonSettings.RECORD_FORMAT,
-                            COMPRESSION, COMPRESSION_LEVEL, CHANGESET_BYTES,
+                            COMPRESSION,
+                            COMPRESSION_LEVEL,
+                            CHANGESET_BYTES,
                             SEGMENT_BYTES,
                             SEGMENT_MS,
                             PREALLOCATE,
@@ -144,7 +150,8 @@ static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
                 .find(config)
                 .map(remote -> DEFAULTS.withPurgeLimit(new PushedSegments(archive, remote)))
                 .orElse(DEFAULTS)
-                .withCompression(COMPRESSION.get(config)).withCompressionLevel(COMPRESSION_LEVEL.get(config))
+                .withCompression(COMPRESSION.get(config))
+                .withCompressionLevel(COMPRESSION_LEVEL.get(config))
                 .withChangesetBytes(CHANGESET_BYTES.get(config))
                 .withSegmentBytes(SEGMENT_BYTES.get(config))
                 .withSegmentAge(SEGMENT_MS.get(config))
@@ -175,7 +182,10 @@ static final Setting<Integer> CHANGESET_BYTES = Setting.withDefault(
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
         RemoteSettings.checkConfig(validator, ENCRYPT_TO);
-if (validator.value(COMPRESSION_LEVEL).orElse(1) > 1 && validator.value(COMPRESSION).orElse(Compression.ZSTD) != Compression.ZSTD) { validator.refuse(COMPRESSION_LEVEL.key(), "compression.level goes only with zstd."); }
+        if (validator.value(COMPRESSION_LEVEL).orElse(1) > 1
+                && validator.value(COMPRESSION).orElse(Compression.ZSTD) != Compression.ZSTD) {
+            validator.refuse(COMPRESSION_LEVEL.key(), "compression.level goes only with zstd.");
+        }
         validateIsolation(validator);
         if (!validator.word(OFFSET_RESET).orElse("earliest").equals("earliest")) {
             validator.refuse(

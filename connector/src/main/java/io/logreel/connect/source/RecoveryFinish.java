@@ -37,88 +37,150 @@ import org.slf4j.LoggerFactory;
  * the tasks from the offsets that Connect has stored. Each step can be repeated, as it is after a restart.
  */
 final class RecoveryFinish implements AutoCloseable {
-private static final Logger LOG = LoggerFactory.getLogger(RecoveryFinish.class);
-private static final Duration INTERVAL = Duration.ofSeconds(2);
+    private static final Logger LOG = LoggerFactory.getLogger(RecoveryFinish.class);
+    private static final Duration INTERVAL = Duration.ofSeconds(2);
 
-private final Map<String, String> config;
-private final SourceConnectorContext context;
-private final Scheduler thread = new ThreadScheduler("logreel-finish");
-private final FailureLog failures = new FailureLog(LOG, "Groups and configs are tried again.");
-private @Nullable SourceArchive opened;
-private @Nullable ReplayPlan plan;
-private @Nullable Cluster cluster;
-private volatile boolean ended;
+    private final Map<String, String> config;
+    private final SourceConnectorContext context;
+    private final Scheduler thread = new ThreadScheduler("logreel-finish");
+    private final FailureLog failures = new FailureLog(LOG, "Groups and configs are tried again.");
+    private @Nullable SourceArchive opened;
+    private @Nullable ReplayPlan plan;
+    private @Nullable Cluster cluster;
+    private volatile boolean ended;
 
-/** @param config a task's, so that it reads the same version and checkpoint */
-RecoveryFinish(Map<String, String> config, SourceConnectorContext context) { this.config = config; this.context = context; thread.repeat(INTERVAL, this::finishIfComplete); }
+    /** @param config a task's, so that it reads the same version and checkpoint */
+    RecoveryFinish(Map<String, String> config, SourceConnectorContext context) {
+        this.config = config;
+        this.context = context;
+        thread.repeat(INTERVAL, this::finishIfComplete);
+    }
 
-@Override public void close() { ended = true; thread.submit(this::release); thread.close(); }
+    @Override
+    public void close() {
+        ended = true;
+        thread.submit(this::release);
+        thread.close();
+    }
 
-private void finishIfComplete() {
-if (ended) { return; }
-try {
-opened = opened != null ? opened : SourceArchive.open(config, BucketSettings.USUAL.timeout());
-plan = plan != null ? plan : SourceSettings.plan(opened.archive(), config);
-cluster = cluster != null ? cluster : Cluster.connect(CommonSettings.clientProperties(config));
-Map<String, LiveTopic> topics = cluster.describe(plan.targets().stream().map(TargetPlan::name).toList());
-if (SourceOffset.areAllComplete(context.offsetStorageReader(), opened.archive().id(), plan, topics)) {
-// The groups first: compaction and retention may start on the records at once.
-List<String> undone = new ArrayList<>(SourceSettings.RESTORE_GROUPS.get(config) ? setGroups(cluster, opened.archive(), plan) : List.of());
-undone.addAll(SourceSettings.RESTORE_SETTINGS.get(config) ? applySettings(cluster, plan, topics) : List.of());
-end(undone);
-}
-} catch (IOException e) {
-if (e instanceof ClusterException refusal && refusal.isRetriable()) { failures.note(e); } else { end(List.of(String.valueOf(e.getMessage()))); }
-}
-}
+    private void finishIfComplete() {
+        if (ended) {
+            return;
+        }
+        try {
+            opened = opened != null ? opened : SourceArchive.open(config, BucketSettings.USUAL.timeout());
+            plan = plan != null ? plan : SourceSettings.plan(opened.archive(), config);
+            cluster = cluster != null ? cluster : Cluster.connect(CommonSettings.clientProperties(config));
+            Map<String, LiveTopic> topics = cluster.describe(
+                    plan.targets().stream().map(TargetPlan::name).toList());
+            if (SourceOffset.areAllComplete(
+                    context.offsetStorageReader(), opened.archive().id(), plan, topics)) {
+                // The groups first: compaction and retention may start on the records at once.
+                List<String> undone = new ArrayList<>(
+                        SourceSettings.RESTORE_GROUPS.get(config)
+                                ? setGroups(cluster, opened.archive(), plan)
+                                : List.of());
+                undone.addAll(
+                        SourceSettings.RESTORE_SETTINGS.get(config) ? applySettings(cluster, plan, topics) : List.of());
+                end(undone);
+            }
+        } catch (IOException e) {
+            if (e instanceof ClusterException refusal && refusal.isRetriable()) {
+                failures.note(e);
+            } else {
+                end(List.of(String.valueOf(e.getMessage())));
+            }
+        }
+    }
 
-private void end(List<String> undone) {
-if (undone.isEmpty()) { LOG.info("Recovery complete: every task has finished, and the groups and configs that were asked for are dealt with.");
-} else if (!ended) { context.raiseError(new ConnectException("The recovery is NOT finished. " + String.join(" ", undone) + " Fix that, and restart the connector.")); }
-ended = true;
-release();
-}
+    private void end(List<String> undone) {
+        if (undone.isEmpty()) {
+            LOG.info(
+                    "Recovery complete: every task has finished, and the groups and configs that were asked for are dealt with.");
+        } else if (!ended) {
+            context.raiseError(new ConnectException("The recovery is NOT finished. " + String.join(" ", undone)
+                    + " Fix that, and restart the connector."));
+        }
+        ended = true;
+        release();
+    }
 
-/** Returns what is left undone, in sentences. */
-private List<String> setGroups(Cluster cluster, Archive archive, ReplayPlan plan) throws IOException {
-Comparison.Translation translation;
-try (Comparison comparison = new Comparison(cluster, true, records -> {})) {
-translation = comparison.translate(archive, plan, new ArchivedGroups.Request(group -> true, SourceSettings.bounds(config).toTime(), ArchivedGroups.Source.CHECKPOINT));
-}
-ArchivedGroups groups = translation.groups();
-List<String> undone = new ArrayList<>();
-if (!groups.withoutCheckpoint().isEmpty()) { undone.add("No checkpoint is complete, so these are not set: " + groups.withoutCheckpoint() + ". See 'logreel restore-groups'."); }
-if (!groups.fromSnapshots().isEmpty() || groups.checkpoints().size() > 1) { LOG.warn("The groups' offsets do not all come from one checkpoint, so an application may skip input."); }
-if (!groups.tooLate().isEmpty()) { LOG.warn("The archive has no offsets from before to.time, so these are not set: {}.", groups.tooLate()); }
-groups.damage().forEach(sentence -> LOG.warn("{}", sentence));
-for (GroupRestore.Report report : GroupRestore.run(cluster, translation.moves(), GroupRestore.Permission.SET_NEW)) {
-switch (report.status()) {
-case FAILED -> undone.add(report.failure());
-// After a restart, that is the applications having gone on.
-case HAS_MEMBERS, HAS_OFFSETS -> LOG.warn("The {} is left alone, as it has members or other offsets. To move it, use 'logreel restore-groups --execute'.", report.group());
-default -> report.moves().stream().flatMap(move -> move.doubt().stream()).findFirst().ifPresent(doubt -> LOG.warn("The {} may read records again: {}", report.group(), doubt));
-}
-}
-return undone;
-}
+    /** Returns what is left undone, in sentences. */
+    private List<String> setGroups(Cluster cluster, Archive archive, ReplayPlan plan) throws IOException {
+        Comparison.Translation translation;
+        try (Comparison comparison = new Comparison(cluster, true, records -> {})) {
+            translation = comparison.translate(
+                    archive,
+                    plan,
+                    new ArchivedGroups.Request(
+                            group -> true, SourceSettings.bounds(config).toTime(), ArchivedGroups.Source.CHECKPOINT));
+        }
+        ArchivedGroups groups = translation.groups();
+        List<String> undone = new ArrayList<>();
+        if (!groups.withoutCheckpoint().isEmpty()) {
+            undone.add("No checkpoint is complete, so these are not set: " + groups.withoutCheckpoint()
+                    + ". See 'logreel restore-groups'.");
+        }
+        if (!groups.fromSnapshots().isEmpty() || groups.checkpoints().size() > 1) {
+            LOG.warn("The groups' offsets do not all come from one checkpoint, so an application may skip input.");
+        }
+        if (!groups.tooLate().isEmpty()) {
+            LOG.warn("The archive has no offsets from before to.time, so these are not set: {}.", groups.tooLate());
+        }
+        groups.damage().forEach(sentence -> LOG.warn("{}", sentence));
+        for (GroupRestore.Report report :
+                GroupRestore.run(cluster, translation.moves(), GroupRestore.Permission.SET_NEW)) {
+            switch (report.status()) {
+                case FAILED -> undone.add(report.failure());
+                // After a restart, that is the applications having gone on.
+                case HAS_MEMBERS, HAS_OFFSETS ->
+                    LOG.warn(
+                            "The {} is left alone, as it has members or other offsets. To move it, use 'logreel restore-groups --execute'.",
+                            report.group());
+                default ->
+                    report.moves().stream()
+                            .flatMap(move -> move.doubt().stream())
+                            .findFirst()
+                            .ifPresent(doubt -> LOG.warn("The {} may read records again: {}", report.group(), doubt));
+            }
+        }
+        return undone;
+    }
 
-private static List<String> applySettings(Cluster cluster, ReplayPlan plan, Map<String, LiveTopic> topics) throws IOException {
-Map<String, Map<String, String>> overrides = cluster.configs().overrides(topics.keySet());
-ConfigPreviews previews = new ConfigPreviews(cluster);
-List<TopicConfigs.Change> changes = new ArrayList<>();
-long now = System.currentTimeMillis();
-for (TargetPlan target : plan.targets()) {
-Map<String, String> current = requireNonNull(overrides.get(target.name()));
-if (target.settings().isPresent() && new TargetRules(target, now).areSafeConfigs(current)) {
-FinalSettings settings = FinalSettings.of(previews, target, target.settings().get(), requireNonNull(topics.get(target.name())).replicationFactor(), now);
-settings.heldBack().values().forEach(why -> LOG.warn("{}: held back: {}.", target.name(), Printable.escape(why)));
-changes.add(settings.changeFrom(target.name(), current));
-}
-}
-return cluster.configs().change(changes).values().stream().map(failure -> String.valueOf(failure.getMessage())).toList();
-}
+    private static List<String> applySettings(Cluster cluster, ReplayPlan plan, Map<String, LiveTopic> topics)
+            throws IOException {
+        Map<String, Map<String, String>> overrides = cluster.configs().overrides(topics.keySet());
+        ConfigPreviews previews = new ConfigPreviews(cluster);
+        List<TopicConfigs.Change> changes = new ArrayList<>();
+        long now = System.currentTimeMillis();
+        for (TargetPlan target : plan.targets()) {
+            Map<String, String> current = requireNonNull(overrides.get(target.name()));
+            if (target.settings().isPresent() && new TargetRules(target, now).areSafeConfigs(current)) {
+                FinalSettings settings = FinalSettings.of(
+                        previews,
+                        target,
+                        target.settings().get(),
+                        requireNonNull(topics.get(target.name())).replicationFactor(),
+                        now);
+                settings.heldBack()
+                        .values()
+                        .forEach(why -> LOG.warn("{}: held back: {}.", target.name(), Printable.escape(why)));
+                changes.add(settings.changeFrom(target.name(), current));
+            }
+        }
+        return cluster.configs().change(changes).values().stream()
+                .map(failure -> String.valueOf(failure.getMessage()))
+                .toList();
+    }
 
-private void release() {
-try (SourceArchive last = opened; Cluster first = cluster) { opened = null; cluster = null; plan = null; } catch (IOException e) { LOG.debug("It was only being read", e); }
-}
+    private void release() {
+        try (SourceArchive last = opened;
+                Cluster first = cluster) {
+            opened = null;
+            cluster = null;
+            plan = null;
+        } catch (IOException e) {
+            LOG.debug("It was only being read", e);
+        }
+    }
 }

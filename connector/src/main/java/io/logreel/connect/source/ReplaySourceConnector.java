@@ -29,7 +29,7 @@ public final class ReplaySourceConnector extends SourceConnector {
     private static final Logger LOG = LoggerFactory.getLogger(ReplaySourceConnector.class);
 
     private Map<String, String> taskConfig = Map.of();
-private @Nullable RecoveryFinish finish;
+    private @Nullable RecoveryFinish finish;
     private final SortedMap<String, Integer> partitionCounts = new TreeMap<>();
 
     @Override
@@ -74,8 +74,10 @@ private @Nullable RecoveryFinish finish;
                         SourceSettings.CHECKPOINT.key(),
                         String.valueOf(plan.checkpoint().get().time()));
             }
-            if (SourceSettings.RESTORE_SETTINGS.get(config) || SourceSettings.RESTORE_GROUPS.get(config)) { finish = new RecoveryFinish(taskConfig, context()); }
-partitionCounts.clear();
+            if (SourceSettings.RESTORE_SETTINGS.get(config) || SourceSettings.RESTORE_GROUPS.get(config)) {
+                finish = new RecoveryFinish(taskConfig, context());
+            }
+            partitionCounts.clear();
             Selection selection = SourceSettings.selection(config);
             plan.targets().stream()
                     .flatMap(target -> target.topics().stream())
@@ -116,5 +118,9 @@ partitionCounts.clear();
     }
 
     @Override
-    public void stop() { try (RecoveryFinish ending = finish) { finish = null; } }
+    public void stop() {
+        try (RecoveryFinish ending = finish) {
+            finish = null;
+        }
+    }
 }

@@ -63,8 +63,16 @@ final class Routes {
     /** Those that it has not opened before. Every task checks the whole plan, so that none writes while another refuses. */
     List<PartitionReader> open(ReplayPlan plan) throws IOException {
         // The original configs, which the topics may have by now, need not be fit for a replay.
-if (SourceSettings.RESTORE_SETTINGS.get(config) && SourceOffset.areAllComplete(offsets, archive.id(), plan, cluster.describe(plan.targets().stream().map(TargetPlan::name).toList()))) { return List.of(); }
-plan.targets().forEach(target -> ProducerRules.checkLimits(config, target.summary()));
+        if (SourceSettings.RESTORE_SETTINGS.get(config)
+                && SourceOffset.areAllComplete(
+                        offsets,
+                        archive.id(),
+                        plan,
+                        cluster.describe(
+                                plan.targets().stream().map(TargetPlan::name).toList()))) {
+            return List.of();
+        }
+        plan.targets().forEach(target -> ProducerRules.checkLimits(config, target.summary()));
         Map<String, LiveTopic> targets = Targets.prepare(cluster, plan.targets(), SourceSettings.atEnd(config));
         ProducerRules.checkBatchSize(config, cluster, plan.targets());
         checkNoneSupersededMidway(plan, targets);

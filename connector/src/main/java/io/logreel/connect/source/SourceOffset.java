@@ -58,25 +58,34 @@ final class SourceOffset {
     }
 
     /** Whether Connect has stored that every record of the plan's partitions is in these topics. */
-static boolean areAllComplete(OffsetStorageReader offsets, UUID archiveId, ReplayPlan plan, Map<String, LiveTopic> topics) throws IOException {
-Map<Map<String, String>, PartitionPlan> parts = new HashMap<>();
-for (TargetPlan target : plan.targets()) {
-LiveTopic topic = topics.get(target.name());
-if (topic == null) { return false; }
-target.partitions().forEach(part -> parts.put(keyOf(archiveId, part.partition(), topic), part));
-}
-Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(parts.keySet());
-if (stored.values().stream().anyMatch(offset -> offset != null && !Boolean.TRUE.equals(offset.get(COMPLETE)))) { return false; }
-for (Map.Entry<Map<String, String>, PartitionPlan> part : parts.entrySet()) {
-Map<String, Object> offset = stored.get(part.getKey());
-try (PartitionReader rest = new PartitionReader(part.getValue(), offset == null ? 0 : lastOffset(offset) + 1)) {
-if (rest.hasNext()) { return false; }
-}
-}
-return true;
-}
+    static boolean areAllComplete(
+            OffsetStorageReader offsets, UUID archiveId, ReplayPlan plan, Map<String, LiveTopic> topics)
+            throws IOException {
+        Map<Map<String, String>, PartitionPlan> parts = new HashMap<>();
+        for (TargetPlan target : plan.targets()) {
+            LiveTopic topic = topics.get(target.name());
+            if (topic == null) {
+                return false;
+            }
+            target.partitions().forEach(part -> parts.put(keyOf(archiveId, part.partition(), topic), part));
+        }
+        Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(parts.keySet());
+        if (stored.values().stream().anyMatch(offset -> offset != null && !Boolean.TRUE.equals(offset.get(COMPLETE)))) {
+            return false;
+        }
+        for (Map.Entry<Map<String, String>, PartitionPlan> part : parts.entrySet()) {
+            Map<String, Object> offset = stored.get(part.getKey());
+            try (PartitionReader rest =
+                    new PartitionReader(part.getValue(), offset == null ? 0 : lastOffset(offset) + 1)) {
+                if (rest.hasNext()) {
+                    return false;
+                }
+            }
+        }
+        return true;
+    }
 
-Map<String, String> key() {
+    Map<String, String> key() {
         return key;
     }
 

@@ -40,7 +40,7 @@ final class SourceRules {
                     "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
         }
         validateFinish(validator);
-RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
+        RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
         boolean hasRemote = validator.word(RemoteSettings.URL.key()).isPresent();
         if (hasRemote && validator.value(SourceSettings.FOLLOW).orElse(false)) {
             validator.refuse(
@@ -63,14 +63,26 @@ RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.RE
     }
 
     private static void validateFinish(ConfigValidator validator) {
-for (Setting<Boolean> setting : List.of(SourceSettings.RESTORE_SETTINGS, SourceSettings.RESTORE_GROUPS)) {
-if (validator.value(setting).orElse(false) && validator.value(SourceSettings.FOLLOW).orElse(false)) {
-validator.refuse(setting.key(), "A replay that follows the archive is never complete, so " + setting.key() + " would have no effect. Remove one of the two."); } }
-if (validator.value(SourceSettings.RESTORE_GROUPS).orElse(false) && (validator.word("transforms").isPresent() || validator.value(CommonSettings.RECORD_FORMAT).orElse(RecordFormat.BYTES) != RecordFormat.BYTES)) {
-validator.refuse(SourceSettings.RESTORE_GROUPS.key(), "restore.groups finds the groups' places by comparing records, so it needs record.format=bytes and no transforms."); }
-}
+        for (Setting<Boolean> setting : List.of(SourceSettings.RESTORE_SETTINGS, SourceSettings.RESTORE_GROUPS)) {
+            if (validator.value(setting).orElse(false)
+                    && validator.value(SourceSettings.FOLLOW).orElse(false)) {
+                validator.refuse(
+                        setting.key(),
+                        "A replay that follows the archive is never complete, so " + setting.key()
+                                + " would have no effect. Remove one of the two.");
+            }
+        }
+        if (validator.value(SourceSettings.RESTORE_GROUPS).orElse(false)
+                && (validator.word("transforms").isPresent()
+                        || validator.value(CommonSettings.RECORD_FORMAT).orElse(RecordFormat.BYTES)
+                                != RecordFormat.BYTES)) {
+            validator.refuse(
+                    SourceSettings.RESTORE_GROUPS.key(),
+                    "restore.groups finds the groups' places by comparing records, so it needs record.format=bytes and no transforms.");
+        }
+    }
 
-private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
+    private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
         try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIMEOUT)) {
             Archive archive = opened.archive();
             if (validator.isClean() && SourceSettings.CHECKPOINT.find(config).isPresent()) {

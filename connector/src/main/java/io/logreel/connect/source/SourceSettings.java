@@ -33,8 +33,9 @@ final class SourceSettings {
             "topics.regex",
             Parse::regex,
             "Replays every archived topic whose whole name matches, except Kafka's and Connect's internal ones.");
-    static final Setting<Pattern> EXCLUDED = Setting.optional("exclude.topics.regex", Parse::regex, "Leaves out the topics whose whole name matches.");
-static final Setting<List<Integer>> PARTITIONS = Setting.optional(
+    static final Setting<Pattern> EXCLUDED =
+            Setting.optional("exclude.topics.regex", Parse::regex, "Leaves out the topics whose whole name matches.");
+    static final Setting<List<Integer>> PARTITIONS = Setting.optional(
             "partitions", Parse::partitions, "The partitions to replay, such as `0,4-7`. All by default.");
     static final Setting<Generations> GENERATION = Setting.optional(
             "generation",
@@ -85,9 +86,17 @@ static final Setting<List<Integer>> PARTITIONS = Setting.optional(
             "false",
             Parse::flag,
             "Adds the headers `logreel.topic`, `logreel.partition` and `logreel.offset`, as text.");
-    static final Setting<Boolean> RESTORE_SETTINGS = Setting.withDefault("restore.settings", "false", Parse::flag, "Once all tasks are complete, gives the topics that the replay has created their [original configs](recovery.md#with-the-source-connector).");
-static final Setting<Boolean> RESTORE_GROUPS = Setting.withDefault("restore.groups", "false", Parse::flag, "Likewise sets the groups' offsets, unless a group has members or other offsets.");
-static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
+    static final Setting<Boolean> RESTORE_SETTINGS = Setting.withDefault(
+            "restore.settings",
+            "false",
+            Parse::flag,
+            "Once all tasks are complete, gives the topics that the replay has created their [original configs](recovery.md#with-the-source-connector).");
+    static final Setting<Boolean> RESTORE_GROUPS = Setting.withDefault(
+            "restore.groups",
+            "false",
+            Parse::flag,
+            "Likewise sets the groups' offsets, unless a group has members or other offsets.");
+    static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
             "worker.producer.max.request.size",
             "1MiB",
             Parse::size,
@@ -114,7 +123,9 @@ static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
                             CommonSettings.EXACT_COPY,
                             CommonSettings.RECORD_FORMAT,
                             TOPICS,
-                            TOPICS_REGEX, EXCLUDED, PARTITIONS,
+                            TOPICS_REGEX,
+                            EXCLUDED,
+                            PARTITIONS,
                             GENERATION,
                             TARGET_TOPIC,
                             FROM_OFFSET,
@@ -128,7 +139,10 @@ static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
                             RATE_BYTES,
                             PACE,
                             TIMESTAMPS,
-                            ORIGIN_HEADERS, RESTORE_SETTINGS, RESTORE_GROUPS, WORKER_REQUEST_SIZE,
+                            ORIGIN_HEADERS,
+                            RESTORE_SETTINGS,
+                            RESTORE_GROUPS,
+                            WORKER_REQUEST_SIZE,
                             WORKER_BUFFER_MEMORY),
                     RemoteSettings.ALL,
                     List.of(IDENTITY, REMOTE_VERSION))
@@ -140,7 +154,8 @@ static final Setting<Long> WORKER_REQUEST_SIZE = Setting.withDefault(
     static Selection selection(Map<String, String> config) {
         return new Selection(
                 TOPICS.find(config).orElse(List.of()),
-                TOPICS_REGEX.find(config).orElse(Selection.EVERY_TOPIC), EXCLUDED.find(config).orElse(Selection.NO_TOPIC),
+                TOPICS_REGEX.find(config).orElse(Selection.EVERY_TOPIC),
+                EXCLUDED.find(config).orElse(Selection.NO_TOPIC),
                 GENERATION.find(config).orElse(Generations.Named.UNSPECIFIED),
                 PARTITIONS.find(config).orElse(List.of()));
     }

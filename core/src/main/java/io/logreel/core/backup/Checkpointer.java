@@ -55,7 +55,7 @@ public final class Checkpointer {
     private final RecordFormat format;
     private final MetadataSnapshots snapshots;
     private final AccessSnapshots access;
-private final Checkpoints checkpoints;
+    private final Checkpoints checkpoints;
     private Map<TopicPartition, Watermarks> lastWithOpenTransactions = Map.of();
 
     public Checkpointer(
@@ -67,7 +67,7 @@ private final Checkpoints checkpoints;
         this.format = format;
         this.snapshots = new MetadataSnapshots(archive, cluster, groups);
         this.access = new AccessSnapshots(archive, cluster);
-this.checkpoints = archive.checkpoints();
+        this.checkpoints = archive.checkpoints();
     }
 
     /** As the archive stands now. */
@@ -98,7 +98,8 @@ this.checkpoints = archive.checkpoints();
     public Result takeAtLeastOnce(String whyNotExact) throws IOException {
         List<IOException> failures = new ArrayList<>();
         Map<LiveTopic, ArchivedTopic> before = generations();
-        snapshots.keepSettings(before, failures::add); access.keepIfDue(failures::add);
+        snapshots.keepSettings(before, failures::add);
+        access.keepIfDue(failures::add);
         MetadataSnapshots.Reading groups = snapshots.readGroups(before.values(), failures::add);
         Map<LiveTopic, ArchivedTopic> after = generations();
         Map<String, GroupSnapshot> offsets = keepGroups(before, after, groups);
@@ -121,7 +122,8 @@ this.checkpoints = archive.checkpoints();
     private Result takeExactlyOnce(CutMethod method) throws IOException {
         List<IOException> failures = new ArrayList<>();
         Map<LiveTopic, ArchivedTopic> before = generations();
-        snapshots.keepSettings(before, failures::add); access.keepIfDue(failures::add);
+        snapshots.keepSettings(before, failures::add);
+        access.keepIfDue(failures::add);
         Map<TopicPartition, Long> archivedEnds = archivedEnds(before.values());
         CutMethod.Started started = method.start(before.keySet(), selected);
         List<IOException> unread = new ArrayList<>();

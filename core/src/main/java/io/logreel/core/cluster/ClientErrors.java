@@ -44,8 +44,12 @@ final class ClientErrors {
     }
 
     private static String advice(Throwable failure) {
-if (failure instanceof ClassNotFoundException || String.valueOf(failure.getMessage()).matches("(?s).*(could not be found|cannot be found|No LoginModule found|[Uu]nable to find LoginModule).*")) {
-return " A class was not found. Name its jar in LOGREEL_CLASSPATH for the command, or put it on the worker's class path for a connector."; }
+        if (failure instanceof ClassNotFoundException
+                || String.valueOf(failure.getMessage())
+                        .matches(
+                                "(?s).*(could not be found|cannot be found|No LoginModule found|[Uu]nable to find LoginModule).*")) {
+            return " A class was not found. Name its jar in LOGREEL_CLASSPATH for the command, or put it on the worker's class path for a connector.";
+        }
         if (failure instanceof TimeoutException) {
             return " Check the address, that the brokers are up, and that security.protocol matches their listener.";
         }

@@ -225,9 +225,11 @@ public final class Cluster implements AutoCloseable {
         return new Groups(this, admin);
     }
 
-    public AccessRules access() { return new AccessRules(this, admin); }
+    public AccessRules access() {
+        return new AccessRules(this, admin);
+    }
 
-public OpenTransactions transactions() {
+    public OpenTransactions transactions() {
         return new OpenTransactions(this, admin);
     }
 

@@ -20,16 +20,21 @@ import java.util.stream.Collectors;
  * @param topics the names that must be there; if empty, {@code regex} chooses
  * @param partitions in order; empty for all
  */
-public record Selection(List<String> topics, Pattern regex, Pattern excluded, Generations generations, List<Integer> partitions) {
-public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
-public static final Pattern NO_TOPIC = Pattern.compile("");
+public record Selection(
+        List<String> topics, Pattern regex, Pattern excluded, Generations generations, List<Integer> partitions) {
+    public static final Pattern EVERY_TOPIC = Pattern.compile(".*");
+    public static final Pattern NO_TOPIC = Pattern.compile("");
 
-public Selection {
-if (!topics.isEmpty() && topics.stream().allMatch(excluded.asMatchPredicate())) { throw new SelectionException("Every topic that is named is also excluded."); }
-topics = topics.stream().filter(excluded.asMatchPredicate().negate()).toList();
-}
+    public Selection {
+        if (!topics.isEmpty() && topics.stream().allMatch(excluded.asMatchPredicate())) {
+            throw new SelectionException("Every topic that is named is also excluded.");
+        }
+        topics = topics.stream().filter(excluded.asMatchPredicate().negate()).toList();
+    }
 
-public Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) { this(topics, regex, NO_TOPIC, generations, partitions); }
+    public Selection(List<String> topics, Pattern regex, Generations generations, List<Integer> partitions) {
+        this(topics, regex, NO_TOPIC, generations, partitions);
+    }
 
     /** In order of name and generation. Empty if the regex matches nothing. */
     public List<ArchivedTopic> find(Archive archive) throws IOException {
@@ -77,7 +82,9 @@ public Selection(List<String> topics, Pattern regex, Generations generations, Li
     }
 
     public boolean includes(String topic) {
-        return topics.isEmpty() ? regex.matcher(topic).matches() && !excluded.matcher(topic).matches() : topics.contains(topic);
+        return topics.isEmpty()
+                ? regex.matcher(topic).matches() && !excluded.matcher(topic).matches()
+                : topics.contains(topic);
     }
 
     public boolean includesPartition(int number) {

@@ -87,9 +87,14 @@ public final class ArchivedGroups {
     }
 
     /** Of the groups that have offsets. */
-Set<String> names() { return byGeneration.values().stream().flatMap(List::stream).map(offset -> offset.group().name()).collect(Collectors.toSet()); }
+    Set<String> names() {
+        return byGeneration.values().stream()
+                .flatMap(List::stream)
+                .map(offset -> offset.group().name())
+                .collect(Collectors.toSet());
+    }
 
-/** The topics whose groups come from a snapshot. */
+    /** The topics whose groups come from a snapshot. */
     public SortedSet<String> fromSnapshots() {
         return fromSnapshots;
     }

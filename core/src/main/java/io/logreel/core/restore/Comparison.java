@@ -100,18 +100,29 @@ public final class Comparison implements AutoCloseable {
                     && target.keepsPartitions()
                     && !groups.checkpoints().isEmpty()) {
                 LiveTopic topic = describe(target);
-                if (topic != null && !hasTooFewPartitions(target, topic)) { pair(target, topic, Map.of()); }
+                if (topic != null && !hasTooFewPartitions(target, topic)) {
+                    pair(target, topic, Map.of());
+                }
             }
         }
         return moves;
     }
 
     public List<GroupMove> translate(TargetPlan target, List<GroupPosition> positions) throws IOException {
-        if (positions.isEmpty()) { return List.of(); } LiveTopic topic = replayed(target);
+        if (positions.isEmpty()) {
+            return List.of();
+        }
+        LiveTopic topic = replayed(target);
         if (!target.keepsPartitions()) {
             return GroupMove.toStart(positions, watermarksOf(topic));
         }
-        Map<Integer, PartitionComparison> comparisons = pair(target, topic, positions.stream().collect(Collectors.groupingBy(GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet()))));
+        Map<Integer, PartitionComparison> comparisons = pair(
+                target,
+                topic,
+                positions.stream()
+                        .collect(Collectors.groupingBy(
+                                GroupPosition::partition,
+                                Collectors.mapping(GroupPosition::ordinal, Collectors.toSet()))));
         return positions.stream()
                 .map(position -> {
                     PartitionComparison comparison = requireNonNull(comparisons.get(position.partition()));
@@ -121,23 +132,30 @@ public final class Comparison implements AutoCloseable {
     }
 
     /**
- * Where the records of a replay that follow so many others are in the topic.
- *
- * @param ordinals by partition
- */
-Map<Integer, PartitionComparison> locate(TargetPlan target, Map<Integer, Set<Long>> ordinals) throws IOException { return pair(target, replayed(target), ordinals); }
+     * Where the records of a replay that follow so many others are in the topic.
+     *
+     * @param ordinals by partition
+     */
+    Map<Integer, PartitionComparison> locate(TargetPlan target, Map<Integer, Set<Long>> ordinals) throws IOException {
+        return pair(target, replayed(target), ordinals);
+    }
 
-@Override public void close() {
+    @Override
+    public void close() {
         reader.close();
     }
 
     private LiveTopic replayed(TargetPlan target) throws ClusterException {
-LiveTopic topic = describe(target);
-if (topic == null || hasTooFewPartitions(target, topic)) {
-throw new ClusterException("The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.") + " Replay it first, or give the replay's --target-topic."); }
-return topic; }
+        LiveTopic topic = describe(target);
+        if (topic == null || hasTooFewPartitions(target, topic)) {
+            throw new ClusterException(
+                    "The topic " + target.name() + (topic == null ? " does not exist." : " has too few partitions.")
+                            + " Replay it first, or give the replay's --target-topic.");
+        }
+        return topic;
+    }
 
-private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
+    private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException {
         return (topics.containsKey(target.name()) ? topics : cluster.describe(List.of(target.name())))
                 .get(target.name());
     }
@@ -155,7 +173,8 @@ private @Nullable LiveTopic describe(TargetPlan target) throws ClusterException 
     }
 
     /** A partition that was not chosen is not looked at. One that the archive does not have at all must be empty. */
-    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, Map<Integer, Set<Long>> ordinals) throws IOException {
+    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, Map<Integer, Set<Long>> ordinals)
+            throws IOException {
         Map<TopicPartition, Watermarks> ends = watermarksOf(topic);
         List<List<PartitionPlan>> lanes = target.lanes(topic.partitionCount());
         Map<Integer, PartitionComparison> comparisons = new TreeMap<>();

@@ -30,9 +30,11 @@ public final class ConfigPreviews {
     }
 
     /** The keys that the cluster does not take with these values. */
-public Set<String> refusedAmong(String topic, Map<String, String> configs) throws ClusterException { return of(topic, configs).refused(); }
+    public Set<String> refusedAmong(String topic, Map<String, String> configs) throws ClusterException {
+        return of(topic, configs).refused();
+    }
 
-Preview of(String topic, Map<String, String> configs) throws ClusterException {
+    Preview of(String topic, Map<String, String> configs) throws ClusterException {
         Preview preview = known.get(configs);
         if (preview == null) {
             preview = find(topic, configs);

@@ -55,7 +55,8 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
             } else if (key.equals("min.insync.replicas")
                     && value.matches("[0-9]{1,9}")
                     && Integer.parseInt(value) > Math.max(replicas, 1)
-                    && replicas > 0 && replicas != original.replicationFactor()) {
+                    && replicas > 0
+                    && replicas != original.replicationFactor()) {
                 heldBack.put(key, key + "=" + value + " would refuse every write with " + replicas + " replicas");
             }
         });

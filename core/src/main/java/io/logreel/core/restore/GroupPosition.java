@@ -35,11 +35,15 @@ public record GroupPosition(Group group, int partition, long ordinal, String met
                     topic.toString(),
                     groups.of(topic).stream().collect(Collectors.groupingBy(ArchivedGroups.Offset::partition)));
         }
-        return of(target, partition -> requireNonNull(byPartition.get(partition.topic().toString())).getOrDefault(partition.number(), List.of()));
-}
+        return of(
+                target,
+                partition -> requireNonNull(byPartition.get(partition.topic().toString()))
+                        .getOrDefault(partition.number(), List.of()));
+    }
 
-static List<GroupPosition> of(TargetPlan target, Function<ArchivedPartition, List<ArchivedGroups.Offset>> offsetsIn) throws IOException {
-Map<Map.Entry<Group, Integer>, GroupPosition> positions = new LinkedHashMap<>();
+    static List<GroupPosition> of(TargetPlan target, Function<ArchivedPartition, List<ArchivedGroups.Offset>> offsetsIn)
+            throws IOException {
+        Map<Map.Entry<Group, Integer>, GroupPosition> positions = new LinkedHashMap<>();
         Map<Integer, List<PartitionPlan>> earlier = new HashMap<>();
         for (PartitionPlan plan : target.partitions()) {
             int partition = plan.partition().number();

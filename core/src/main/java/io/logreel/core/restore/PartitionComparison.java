@@ -57,13 +57,17 @@ record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<Str
                         wanted == null
                                 ? Optional.empty()
                                 : Optional.of("%s ends after %d records, and lacks the archived one at offset %d of %s."
-                                        .formatted(partition, paired, wanted.offset(), expected.origin())), paired);
+                                        .formatted(partition, paired, wanted.offset(), expected.origin())),
+                        paired);
             }
             if (wanted == null) {
                 return new PartitionComparison(
                         found.offset(),
                         offsets,
-                        Optional.of("%s is merely ahead of the archive, by %d offsets: it has all %d archived records, and more from its offset %d on.".formatted(partition, stretch.to() - found.offset(), paired, found.offset())), paired);
+                        Optional.of(
+                                "%s is merely ahead of the archive, by %d offsets: it has all %d archived records, and more from its offset %d on."
+                                        .formatted(partition, stretch.to() - found.offset(), paired, found.offset())),
+                        paired);
             }
             Optional<String> part = RecordDifference.between(wanted, found);
             if (part.isPresent()) {
@@ -75,7 +79,10 @@ record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<Str
                                         .formatted(
                                                 partition,
                                                 found.offset(),
-                                                part.get(), wanted.offset(), expected.origin())), paired);
+                                                part.get(),
+                                                wanted.offset(),
+                                                expected.origin())),
+                        paired);
             }
             if (ordinals.contains(paired)) {
                 offsets.put(paired, found.offset());

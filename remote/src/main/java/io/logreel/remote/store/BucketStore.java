@@ -145,7 +145,8 @@ final class BucketStore implements ObjectStore {
         PutObjectRequest.Builder request =
                 PutObjectRequest.builder().bucket(bucket).key(prefix + key).ifNoneMatch("*");
         if (withMd5) {
-            request.contentMD5(Md5Utils.md5AsBase64(Arrays.copyOfRange(contents.array(), contents.arrayOffset(), contents.arrayOffset() + contents.limit())));
+            request.contentMD5(Md5Utils.md5AsBase64(Arrays.copyOfRange(
+                    contents.array(), contents.arrayOffset(), contents.arrayOffset() + contents.limit())));
         }
         try {
             s3.putObject(

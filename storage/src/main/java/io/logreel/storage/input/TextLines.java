@@ -38,7 +38,7 @@ public final class TextLines implements Closeable {
     private int limit;
     private boolean afterCarriageReturn;
     private long number;
-private String otherRemedy = "";
+    private String otherRemedy = "";
 
     /** @param charset null to tell it from the first bytes */
     public TextLines(InputStream source, @Nullable Charset charset, int maxLineBytes) throws IOException {
@@ -90,9 +90,12 @@ private String otherRemedy = "";
     }
 
     /** Adds a clause to the error for text that is not Unicode, such as {@code or use --encoding}. */
-public TextLines advising(String clause) { otherRemedy = ", " + clause; return this; }
+    public TextLines advising(String clause) {
+        otherRemedy = ", " + clause;
+        return this;
+    }
 
-/** The number of the line that was read last, counting from 1. */
+    /** The number of the line that was read last, counting from 1. */
     public long number() {
         return number;
     }

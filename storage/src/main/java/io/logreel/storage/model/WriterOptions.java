@@ -13,7 +13,7 @@ public final class WriterOptions {
 
     private Compression compression = Compression.ZSTD;
     private int compressionLevel = 1;
-private int changesetBytes = 256 << 10;
+    private int changesetBytes = 256 << 10;
     private int segmentBytes = 256 << 20;
     private Duration segmentAge = Duration.ofDays(1);
     private @Nullable Duration commitInterval = Duration.ofSeconds(1);
@@ -36,11 +36,15 @@ private int changesetBytes = 256 << 10;
     }
 
     /** Zstd's, from 1 to 19. A higher one is slower to write, and as fast to read. */
-public int compressionLevel() { return compressionLevel; }
+    public int compressionLevel() {
+        return compressionLevel;
+    }
 
-public WriterOptions withCompressionLevel(long value) { return with(copy -> copy.compressionLevel = (int) within("compression level", value, 19)); }
+    public WriterOptions withCompressionLevel(long value) {
+        return with(copy -> copy.compressionLevel = (int) within("compression level", value, 19));
+    }
 
-/** The size of a changeset before compression. A larger record gets a changeset to itself. */
+    /** The size of a changeset before compression. A larger record gets a changeset to itself. */
     public int changesetBytes() {
         return changesetBytes;
     }
@@ -149,7 +153,8 @@ public WriterOptions withCompressionLevel(long value) { return with(copy -> copy
 
     private WriterOptions with(Consumer<WriterOptions> change) {
         WriterOptions copy = new WriterOptions();
-        copy.compression = compression; copy.compressionLevel = compressionLevel;
+        copy.compression = compression;
+        copy.compressionLevel = compressionLevel;
         copy.changesetBytes = changesetBytes;
         copy.segmentBytes = segmentBytes;
         copy.segmentAge = segmentAge;

@@ -47,14 +47,18 @@ public final class Restore {
             boolean append,
             int partitionCount,
             boolean keepCleanupPolicy,
-            Optional<Codec> codec, ArchivedGroups.Request groups, Shape shape) {}
+            Optional<Codec> codec,
+            ArchivedGroups.Request groups,
+            Shape shape) {}
 
-/**
- * How the topics that are created differ from the archived ones.
- *
- * @param replicas 0 for the archived number
- */
-public record Shape(int replicas, Map<String, String> configs) { public static final Shape ARCHIVED = new Shape(0, Map.of()); }
+    /**
+     * How the topics that are created differ from the archived ones.
+     *
+     * @param replicas 0 for the archived number
+     */
+    public record Shape(int replicas, Map<String, String> configs) {
+        public static final Shape ARCHIVED = new Shape(0, Map.of());
+    }
 
     private final Cluster cluster;
     private final Options options;
@@ -140,7 +144,7 @@ public record Shape(int replicas, Map<String, String> configs) { public static f
     private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
         TargetStates states = TargetStates.of(cluster, live);
         ConfigPreviews previews = new ConfigPreviews(cluster);
-checkShape(targets.get(0).name(), states.brokers(), previews);
+        checkShape(targets.get(0).name(), states.brokers(), previews);
         List<TopicRestore> planned = new ArrayList<>();
         try (TopicReader reader = new TopicReader(cluster)) {
             for (TargetPlan target : targets) {
@@ -167,7 +171,9 @@ checkShape(targets.get(0).name(), states.brokers(), previews);
                     requireNonNull(configs.get(topic.target().name()));
             // A broker compresses every batch again unless it comes in the topic's own codec.
             Codec codec = Codec.named(effective.get("compression.type"))
-                    .or(() -> chosen).or(() -> Codec.named(options.shape().configs().get("compression.type"))).or(topic.target()::codec)
+                    .or(() -> chosen)
+                    .or(() -> Codec.named(options.shape().configs().get("compression.type")))
+                    .or(topic.target()::codec)
                     .orElse(Codec.NONE);
             topic.useFormat(BatchFormat.of(codec, effective, cluster.properties()));
         }
@@ -175,13 +181,20 @@ checkShape(targets.get(0).name(), states.brokers(), previews);
     }
 
     private void checkShape(String topic, int brokers, ConfigPreviews previews) throws ClusterException {
-if (options.shape().replicas() > brokers) {
-throw new InvalidInputException("The replication factor is %d, and the cluster has only %d %s.".formatted(options.shape().replicas(), brokers, brokers == 1 ? "broker" : "brokers")); }
-Set<String> refused = options.shape().configs().isEmpty() ? Set.of() : previews.refusedAmong(topic, options.shape().configs());
-if (!refused.isEmpty()) { throw new InvalidInputException("The cluster does not know these topic configs, or refuses their values: " + String.join(", ", new TreeSet<>(refused)) + "."); }
-}
+        if (options.shape().replicas() > brokers) {
+            throw new InvalidInputException("The replication factor is %d, and the cluster has only %d %s."
+                    .formatted(options.shape().replicas(), brokers, brokers == 1 ? "broker" : "brokers"));
+        }
+        Set<String> refused = options.shape().configs().isEmpty()
+                ? Set.of()
+                : previews.refusedAmong(topic, options.shape().configs());
+        if (!refused.isEmpty()) {
+            throw new InvalidInputException("The cluster does not know these topic configs, or refuses their values: "
+                    + String.join(", ", new TreeSet<>(refused)) + ".");
+        }
+    }
 
-private void checkNoProblems(String circumstance) throws ClusterException {
+    private void checkNoProblems(String circumstance) throws ClusterException {
         String refusals = topics.stream()
                 .filter(topic -> !topic.problems().isEmpty())
                 .map(topic ->

@@ -64,11 +64,12 @@ public final class TopicRestore {
         this.append = options.append();
         this.records = PartitionPlan.count(target.partitions());
         this.positions = GroupPosition.of(target, groups);
-        TopicSettings archived = shaped(target.settings().orElse(null), options.shape().configs());
+        TopicSettings archived =
+                shaped(target.settings().orElse(null), options.shape().configs());
         if (live == null) {
             NewTopic usual = Targets.describeNew(target, options.partitionCount(), cluster.brokers());
-int wanted = options.shape().replicas();
-toCreate = wanted == 0 ? usual : new NewTopic(usual.name(), usual.numPartitions(), (short) wanted);
+            int wanted = options.shape().replicas();
+            toCreate = wanted == 0 ? usual : new NewTopic(usual.name(), usual.numPartitions(), (short) wanted);
             replicas = toCreate.replicationFactor();
             settings = archived == null ? null : FinalSettings.of(previews, target, archived, replicas, now);
             overrides = new HashMap<>(rules.safeConfigs());
@@ -105,14 +106,17 @@ toCreate = wanted == 0 ? usual : new NewTopic(usual.name(), usual.numPartitions(
     }
 
     /** A topic whose settings were never archived keeps its records for ever, unless the given configs say otherwise. */
-private static @Nullable TopicSettings shaped(@Nullable TopicSettings archived, Map<String, String> given) {
-if (given.isEmpty()) { return archived; }
-Map<String, String> configs = new HashMap<>(archived == null ? Map.of("retention.ms", "-1", "retention.bytes", "-1") : archived.configs());
-configs.putAll(given);
-return new TopicSettings(archived == null ? -1 : archived.replicationFactor(), configs);
-}
+    private static @Nullable TopicSettings shaped(@Nullable TopicSettings archived, Map<String, String> given) {
+        if (given.isEmpty()) {
+            return archived;
+        }
+        Map<String, String> configs = new HashMap<>(
+                archived == null ? Map.of("retention.ms", "-1", "retention.bytes", "-1") : archived.configs());
+        configs.putAll(given);
+        return new TopicSettings(archived == null ? -1 : archived.replicationFactor(), configs);
+    }
 
-public TargetPlan target() {
+    public TargetPlan target() {
         return target;
     }
 

@@ -39,7 +39,7 @@ public record BrokerFolder(
     /** The folder itself if it is a partition's, or else those in it. Folders that await deletion are left out. */
     public static List<BrokerFolder> find(Path folder) throws IOException {
         Path real = folder.toRealPath();
-checkIsNoArchive(real);
+        checkIsNoArchive(real);
         List<Path> candidates = logsIn(real).isEmpty() ? entries(real) : List.of(real);
         Path logDir = candidates.equals(List.of(real)) ? requireNonNull(real.getParent()) : real;
         String clusterId = field(logDir.resolve("meta.properties"), "cluster.id=");
@@ -69,18 +69,33 @@ checkIsNoArchive(real);
     }
 
     /** An archive's {@code partition-0} would pass for partition 0 of a topic named {@code partition}, uncommitted bytes and all. */
-private static void checkIsNoArchive(Path folder) throws IOException {
-List<Path> partitions = Stream.concat(Stream.of(folder), entries(folder).stream()).filter(path -> Files.exists(path.resolve("partition.json"))).toList();
-boolean whole = Files.exists(folder.resolve("archive.json")) && Files.isDirectory(folder.resolve("topics"));
-if (whole || !partitions.isEmpty()) {
-Path topic = whole ? null : partitions.get(0).getParent();
-Path archive = topic == null ? folder : topic.resolve("../..").normalize();
-throw new InvalidInputException("%s belongs to a Logreel archive, and is not a broker's folder. To copy its records into another archive, run: logreel cat '%s'%s%s | logreel import ARCHIVE".formatted(
-Printable.escape(folder.toString()), Printable.escape(archive.toString()), topic == null ? "" : " --topic " + String.valueOf(topic.getFileName()).replace("~", " --generation "),
-partitions.contains(folder) ? " --partition " + String.valueOf(folder.getFileName()).replace("partition-", "") : ""));
-} }
+    private static void checkIsNoArchive(Path folder) throws IOException {
+        List<Path> partitions = Stream.concat(Stream.of(folder), entries(folder).stream())
+                .filter(path -> Files.exists(path.resolve("partition.json")))
+                .toList();
+        boolean whole = Files.exists(folder.resolve("archive.json")) && Files.isDirectory(folder.resolve("topics"));
+        if (whole || !partitions.isEmpty()) {
+            Path topic = whole ? null : partitions.get(0).getParent();
+            Path archive = topic == null ? folder : topic.resolve("../..").normalize();
+            throw new InvalidInputException(
+                    "%s belongs to a Logreel archive, and is not a broker's folder. To copy its records into another archive, run: logreel cat '%s'%s%s | logreel import ARCHIVE"
+                            .formatted(
+                                    Printable.escape(folder.toString()),
+                                    Printable.escape(archive.toString()),
+                                    topic == null
+                                            ? ""
+                                            : " --topic "
+                                                    + String.valueOf(topic.getFileName())
+                                                            .replace("~", " --generation "),
+                                    partitions.contains(folder)
+                                            ? " --partition "
+                                                    + String.valueOf(folder.getFileName())
+                                                            .replace("partition-", "")
+                                            : ""));
+        }
+    }
 
-/** In order of offset. */
+    /** In order of offset. */
     List<Path> logs() throws IOException {
         for (Path file : entries(path)) {
             if (file.toString().endsWith(".log.swap")) {

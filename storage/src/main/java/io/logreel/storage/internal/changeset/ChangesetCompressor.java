@@ -8,17 +8,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns changesets into Kafka batches. For one thread at a time; holds native memory until closed. */
 public final class ChangesetCompressor implements AutoCloseable {
-    
 
     /** A buffer grown for one huge record is not worth keeping. */
     private static final int MAX_KEPT_BYTES = 2 << 20;
 
     private final Compression compression;
-private final int level;
+    private final int level;
     private @Nullable ZstdCompressCtx zstd;
     private byte[] kept = {};
 
-    public ChangesetCompressor(WriterOptions options) { this.compression = options.compression(); this.level = options.compressionLevel();
+    public ChangesetCompressor(WriterOptions options) {
+        this.compression = options.compression();
+        this.level = options.compressionLevel();
     }
 
     /** The result is valid until the next call. */
@@ -51,9 +52,10 @@ private final int level;
     private ZstdCompressCtx zstd() {
         if (zstd == null) {
             zstd = new ZstdCompressCtx().setLevel(level).setContentSize(true);
-if (level == 1) {
-// On the sample events, longer matches from a smaller table are a tenth faster and no larger.
-zstd.setMinMatch(7).setHashLog(13); }
+            if (level == 1) {
+                // On the sample events, longer matches from a smaller table are a tenth faster and no larger.
+                zstd.setMinMatch(7).setHashLog(13);
+            }
         }
         return zstd;
     }

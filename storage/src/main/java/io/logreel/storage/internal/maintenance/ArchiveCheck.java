@@ -94,8 +94,10 @@ public final class ArchiveCheck {
             attempt(checkpoints.file(time), OffsetRange.ALL, () -> checkpoints.read(time));
         }
         AccessFolder access = new AccessFolder(archive);
-for (long time : access.times()) { attempt(access.file(time), OffsetRange.ALL, () -> access.read(time)); }
-ExecutorService threads = Executors.newFixedThreadPool(threadCount);
+        for (long time : access.times()) {
+            attempt(access.file(time), OffsetRange.ALL, () -> access.read(time));
+        }
+        ExecutorService threads = Executors.newFixedThreadPool(threadCount);
         try {
             for (TopicFolder topic : TopicFolder.list(archive)) {
                 if (scope.includes(topic.topic(), topic.generation())) {

@@ -78,17 +78,26 @@ public final class Compaction {
         // Any two neighbours from a rewrite are together larger than one may be, so this leaves those alone.
         long enough = 2 * (header.records().bytes() / Math.min(options.changesetBytes(), options.segmentBytes())) + 1;
         return header.changesets() > enough
-                || !Set.of(options.compression()).containsAll(SegmentRecords.codecs(run.get(0))) || (options.compressionLevel() > 1 && wouldShrink(run.get(0), options)); }
+                || !Set.of(options.compression()).containsAll(SegmentRecords.codecs(run.get(0)))
+                || (options.compressionLevel() > 1 && wouldShrink(run.get(0), options));
+    }
 
-/** The level is not stored, so the first changeset is compressed again to tell. */
-private static boolean wouldShrink(Segment segment, WriterOptions options) throws IOException {
-try (LogReader log = new LogReader(segment, ReadMode.PREAD); SegmentRecords records = new SegmentRecords(segment, bytes -> {}); ChangesetCompressor compressor = new ChangesetCompressor(options)) {
-if (!log.nextHeader()) { return false; }
-ChangesetBuilder builder = new ChangesetBuilder(new BufferPool(options.withChangesetBytes(Limits.MAX_RECORD_BYTES).withSegmentBytes(Limits.MAX_SEGMENT_BYTES)));
-for (int count = 0; count < log.changeset().recordCount() && records.next(); count++) {
-ArchivedRecord record = records.copy();
-builder.add(record, ChangesetBuilder.checkedSize(record));
-}
-return compressor.compress(builder.finish()).header().size() < log.changeset().size() * 0.98;
-} }
+    /** The level is not stored, so the first changeset is compressed again to tell. */
+    private static boolean wouldShrink(Segment segment, WriterOptions options) throws IOException {
+        try (LogReader log = new LogReader(segment, ReadMode.PREAD);
+                SegmentRecords records = new SegmentRecords(segment, bytes -> {});
+                ChangesetCompressor compressor = new ChangesetCompressor(options)) {
+            if (!log.nextHeader()) {
+                return false;
+            }
+            ChangesetBuilder builder = new ChangesetBuilder(new BufferPool(
+                    options.withChangesetBytes(Limits.MAX_RECORD_BYTES).withSegmentBytes(Limits.MAX_SEGMENT_BYTES)));
+            for (int count = 0; count < log.changeset().recordCount() && records.next(); count++) {
+                ArchivedRecord record = records.copy();
+                builder.add(record, ChangesetBuilder.checkedSize(record));
+            }
+            return compressor.compress(builder.finish()).header().size()
+                    < log.changeset().size() * 0.98;
+        }
+    }
 }

@@ -35,9 +35,11 @@ public final class MetadataRepair {
         void run() throws IOException;
     }
 
-    private interface EntryReader { Optional<?> read(long time) throws IOException; }
+    private interface EntryReader {
+        Optional<?> read(long time) throws IOException;
+    }
 
-private final Disk disk;
+    private final Disk disk;
     private final Mode mode;
     private final Consumer<RepairStep> steps;
 
@@ -110,20 +112,34 @@ private final Disk disk;
         }
     }
 
-    public void groups(GroupsFolder groups) throws IOException { history("snapshot", groups.times(), groups::read); }
+    public void groups(GroupsFolder groups) throws IOException {
+        history("snapshot", groups.times(), groups::read);
+    }
 
-public void checkpoints(CheckpointsFolder checkpoints) throws IOException { history("checkpoint", checkpoints.times(), checkpoints::read); }
+    public void checkpoints(CheckpointsFolder checkpoints) throws IOException {
+        history("checkpoint", checkpoints.times(), checkpoints::read);
+    }
 
-public void access(AccessFolder access) throws IOException { history("file", access.times(), access::read); }
+    public void access(AccessFolder access) throws IOException {
+        history("file", access.times(), access::read);
+    }
 
-/** The one before a damaged one then takes its place. */
-private void history(String what, Set<Long> times, EntryReader reader) throws IOException {
-for (long time : times) {
-try { reader.read(time); } catch (DamageException e) {
-fix(e, "move it to the folder damaged, so that the " + what + " before it is used", List.of(), () -> disk.delete(e.file()));
-} } }
+    /** The one before a damaged one then takes its place. */
+    private void history(String what, Set<Long> times, EntryReader reader) throws IOException {
+        for (long time : times) {
+            try {
+                reader.read(time);
+            } catch (DamageException e) {
+                fix(
+                        e,
+                        "move it to the folder damaged, so that the " + what + " before it is used",
+                        List.of(),
+                        () -> disk.delete(e.file()));
+            }
+        }
+    }
 
-/** False if the partition's segments cannot be looked at yet. */
+    /** False if the partition's segments cannot be looked at yet. */
     public boolean partition(PartitionFolder folder) throws IOException {
         SegmentChain chain = SegmentChain.load(folder);
         if (chain.links().isEmpty()

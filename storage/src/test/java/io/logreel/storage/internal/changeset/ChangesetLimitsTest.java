@@ -19,7 +19,8 @@ class ChangesetLimitsTest {
     private static StoredChangeset stored(Compression compression, int valueBytes) {
         ChangesetBuilder builder = new ChangesetBuilder(new BufferPool(WriterOptions.DEFAULTS));
         builder.add(ArchivedRecord.of(0, 0, null, new byte[valueBytes]), valueBytes);
-        try (ChangesetCompressor compressor = new ChangesetCompressor(WriterOptions.DEFAULTS.withCompression(compression))) {
+        try (ChangesetCompressor compressor =
+                new ChangesetCompressor(WriterOptions.DEFAULTS.withCompression(compression))) {
             return compressor.compress(builder.finish());
         }
     }
