@@ -58,7 +58,7 @@ class RecoveryIT extends Scenario {
         assertThat(fresh.partitions(topic)).hasSize(12);
         assertThat(fresh.configs(topic)).isEqualTo(kafka.configs(topic));
         assertThat(runbook(
-                        "Groups after a replay by the connector",
+                        "With the source connector",
                         Shared.second().servers(),
                         ""))
                 .contains("has its offsets already");
