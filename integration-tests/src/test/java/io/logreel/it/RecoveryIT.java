@@ -62,7 +62,9 @@ class RecoveryIT extends Scenario {
                         Shared.second().servers(),
                         ""))
                 .contains("has its offsets already");
-        runbook("Back to a point in time", Shared.second().servers(), String.valueOf(between + 1));
+        Files.writeString(scratch.resolve("offsets.jsonl"), "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1}");
+assertThat(runbook("Applications", Shared.second().servers(), "").lines()).containsExactly("2", "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1,\"exact\":true}");
+runbook("Back to a point in time", Shared.second().servers(), String.valueOf(between + 1));
         assertThat(fresh.read("restored." + topic)).hasSize(3);
         assertThat(offsets(fresh, "../" + topic + "\u001b[2J"))
                 .containsOnly(Map.entry(topic + "-0", 2L), Map.entry("restored." + topic + "-0", 1L));
@@ -397,8 +399,7 @@ class RecoveryIT extends Scenario {
                                         servers,
                                         "orders",
                                         topic,
-                                        "2026-03-01T12:00:00Z",
-                                        time)))
+                                        "2026-03-01T12:00:00Z", time, "1200", 2, "offsets.jsonl", scratch.resolve("offsets.jsonl"))))
                 .expect(0);
     }
 

@@ -209,7 +209,8 @@ final class SimulatedDisk implements Disk {
     private Node find(Path path) throws NoSuchFileException {
         Node node = lookUp(path);
         if (node == null) {
-            throw new NoSuchFileException(path.toString());
+            // Thrown so often that its stack trace would take a fifth of the tests' time.
+throw new NoSuchFileException(path.toString()) { @Override public synchronized Throwable fillInStackTrace() { return this; } };
         }
         return node;
     }

@@ -79,14 +79,13 @@ final class Status extends ReadingCommand {
                 status.noteProblem(String.valueOf(e.getMessage()));
             }
         }
-        if (json) {
-            StatusReport.printJson(terminal, status);
+        // The page first, since printing ends the command if its pipe is closed.
+if (page != null) { write(page, StatusPage.of(archive, status)); }
+if (json) { StatusReport.printJson(terminal, status);
         } else {
             StatusReport.print(terminal, status);
         }
-        if (page != null) {
-            write(page, StatusPage.of(archive, status));
-        }
+        
         return status.problems().isEmpty();
     }
 

@@ -14,6 +14,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import javax.xml.stream.XMLStreamException;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.DefaultCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -129,7 +130,9 @@ final class BucketClient implements AutoCloseable {
         int status = statusOf(failure);
         return status == 0
                 ? !Thread.currentThread().isInterrupted()
-                        && (failure instanceof ApiCallAttemptTimeoutException || rootOf(failure) instanceof IOException)
+                        && (failure instanceof ApiCallAttemptTimeoutException || rootOf(failure) instanceof IOException
+ // A listing that is cut short.
+ || rootOf(failure) instanceof XMLStreamException)
                 : (status >= 500 && status != 501)
                         || status == 429
                         || status == 408
