@@ -31,20 +31,8 @@ final class CommandBenchmark {
         table.note("Resident memory of `verify`, `cat`, `compact` and `erase`, at the most", peak, "MiB");
         Path small = folder.resolve("small");
         workload.sized(1000, 8).archive(small, "events", WriterOptions.DEFAULTS);
-        table.compare(
-                "`logreel --version`",
-                "The same without class data",
-                1,
-                "runs/s",
-                () -> Processes.time("--version"),
-                () -> Processes.timeWithoutCache("--version"));
-        table.compare(
-                "`ls` of a small archive",
-                "The same without class data",
-                1,
-                "runs/s",
-                () -> Processes.time("ls", small),
-                () -> Processes.timeWithoutCache("ls", small));
+        table.measure("`logreel --version`", "ms", () -> 1000 * Processes.time("--version"));
+table.measure("`ls` of a small archive", "ms", () -> 1000 * Processes.time("ls", small));
         Path wide = folder.resolve("wide");
         workload.sized(20_000, 2000).archive(wide, "events", WriterOptions.DEFAULTS.withoutCommitInterval());
         table.measure("`status` of 2,000 partitions, start-up included", "s", () -> Processes.time("status", wide));

@@ -46,13 +46,7 @@ final class Processes {
                 .start()));
     }
 
-    /** Like {@link #time}, without the class data that the launcher keeps. */
-    static double timeWithoutCache(Object... args) throws IOException {
-        ProcessBuilder builder =
-                builder(Stream.concat(Stream.of(Checkout.home().resolve("bin/logreel")), Stream.of(args)));
-        builder.environment().put("LOGREEL_CACHE", "");
-        return Table.time(() -> await(builder.start()));
-    }
+    
 
     static void await(Process process) throws IOException {
         if (process.onExit().join().exitValue() != 0) {

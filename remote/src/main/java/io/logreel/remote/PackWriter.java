@@ -29,16 +29,15 @@ final class PackWriter implements AutoCloseable {
         private final String key;
         private final String name;
         private final Map<String, List<Extent>> ranges = new HashMap<>();
-        private byte[] bytes = new byte[0];
+        private byte[] bytes;
         private int size;
 
-        Open(String key) {
-            this.key = key;
+        Open(String key, byte[] bytes) { this.key = key; this.bytes = bytes;
             this.name = key.substring(Pack.FOLDER.length());
         }
     }
 
-    private record Sending(Future<Pack> pack, Map<String, List<Extent>> ranges) {}
+    private record Sending(Future<Pack> pack, Open filled) {}
 
     private final ObjectStore store;
     private final long version;
@@ -50,6 +49,9 @@ final class PackWriter implements AutoCloseable {
     private final Map<Pack.Kind, Open> open = new EnumMap<>(Pack.Kind.class);
     private final Deque<Sending> sending = new ArrayDeque<>();
     private final Map<String, Pack> sent = new HashMap<>();
+
+/** The arrays of full packs that are stored. New ones of that size would keep the collector busy. */
+private final Deque<byte[]> spare = new ArrayDeque<>();
 
     PackWriter(ObjectStore store, long version, PushOptions options, Digests digests, Drafts drafts) {
         this.store = store;
@@ -98,7 +100,7 @@ final class PackWriter implements AutoCloseable {
                             recipients.id(),
                             StoredObject.write(
                                     store, pack.key, recipients.encrypt(ByteBuffer.wrap(pack.bytes, 0, pack.size))))),
-                    pack.ranges));
+                    pack));
         }
     }
 
@@ -114,7 +116,7 @@ final class PackWriter implements AutoCloseable {
         Pack pack = Workers.await(oldest.pack());
         sent.put(pack.name(), pack);
         if (pack.size() == packSize) {
-            drafts.add(pack, oldest.ranges());
+            drafts.add(pack, oldest.filled().ranges); spare.add(oldest.filled().bytes);
         }
     }
 
@@ -152,7 +154,7 @@ final class PackWriter implements AutoCloseable {
         void write(InputStream in, int length) throws IOException {
             int left = length;
             while (left > 0) {
-                Open pack = open.computeIfAbsent(kind, any -> new Open(StoredObject.newKey(Pack.FOLDER, version)));
+                Open pack = open.computeIfAbsent(kind, any -> new Open(StoredObject.newKey(Pack.FOLDER, version), spare.isEmpty() ? new byte[0] : spare.remove()));
                 int count = Math.min(left, packSize - pack.size);
                 if (pack.size + count > pack.bytes.length) {
                     pack.bytes = Arrays.copyOf(pack.bytes, Math.min(packSize, 4 * (pack.size + count)));
