@@ -32,7 +32,7 @@ final class CommandBenchmark {
         Path small = folder.resolve("small");
         workload.sized(1000, 8).archive(small, "events", WriterOptions.DEFAULTS);
         table.measure("`logreel --version`", "ms", () -> 1000 * Processes.time("--version"));
-table.measure("`ls` of a small archive", "ms", () -> 1000 * Processes.time("ls", small));
+        table.measure("`ls` of a small archive", "ms", () -> 1000 * Processes.time("ls", small));
         Path wide = folder.resolve("wide");
         workload.sized(20_000, 2000).archive(wide, "events", WriterOptions.DEFAULTS.withoutCommitInterval());
         table.measure("`status` of 2,000 partitions, start-up included", "s", () -> Processes.time("status", wide));

@@ -46,8 +46,6 @@ final class Processes {
                 .start()));
     }
 
-    
-
     static void await(Process process) throws IOException {
         if (process.onExit().join().exitValue() != 0) {
             throw new IOException("A command failed with status " + process.exitValue());

@@ -57,14 +57,13 @@ class RecoveryIT extends Scenario {
         assertSame(fresh.read(topic), kafka.read(topic));
         assertThat(fresh.partitions(topic)).hasSize(12);
         assertThat(fresh.configs(topic)).isEqualTo(kafka.configs(topic));
-        assertThat(runbook(
-                        "With the source connector",
-                        Shared.second().servers(),
-                        ""))
+        assertThat(runbook("With the source connector", Shared.second().servers(), ""))
                 .contains("has its offsets already");
-        Files.writeString(scratch.resolve("offsets.jsonl"), "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1}");
-assertThat(runbook("Applications", Shared.second().servers(), "").lines()).containsExactly("2", "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1,\"exact\":true}");
-runbook("Back to a point in time", Shared.second().servers(), String.valueOf(between + 1));
+        Files.writeString(
+                scratch.resolve("offsets.jsonl"), "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1}");
+        assertThat(runbook("Applications", Shared.second().servers(), "").lines())
+                .containsExactly("2", "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1,\"exact\":true}");
+        runbook("Back to a point in time", Shared.second().servers(), String.valueOf(between + 1));
         assertThat(fresh.read("restored." + topic)).hasSize(3);
         assertThat(offsets(fresh, "../" + topic + "\u001b[2J"))
                 .containsOnly(Map.entry(topic + "-0", 2L), Map.entry("restored." + topic + "-0", 1L));
@@ -399,7 +398,12 @@ runbook("Back to a point in time", Shared.second().servers(), String.valueOf(bet
                                         servers,
                                         "orders",
                                         topic,
-                                        "2026-03-01T12:00:00Z", time, "1200", 2, "offsets.jsonl", scratch.resolve("offsets.jsonl"))))
+                                        "2026-03-01T12:00:00Z",
+                                        time,
+                                        "1200",
+                                        2,
+                                        "offsets.jsonl",
+                                        scratch.resolve("offsets.jsonl"))))
                 .expect(0);
     }
 

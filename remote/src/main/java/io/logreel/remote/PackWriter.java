@@ -32,7 +32,9 @@ final class PackWriter implements AutoCloseable {
         private byte[] bytes;
         private int size;
 
-        Open(String key, byte[] bytes) { this.key = key; this.bytes = bytes;
+        Open(String key, byte[] bytes) {
+            this.key = key;
+            this.bytes = bytes;
             this.name = key.substring(Pack.FOLDER.length());
         }
     }
@@ -50,8 +52,8 @@ final class PackWriter implements AutoCloseable {
     private final Deque<Sending> sending = new ArrayDeque<>();
     private final Map<String, Pack> sent = new HashMap<>();
 
-/** The arrays of full packs that are stored. New ones of that size would keep the collector busy. */
-private final Deque<byte[]> spare = new ArrayDeque<>();
+    /** The arrays of full packs that are stored. New ones of that size would keep the collector busy. */
+    private final Deque<byte[]> spare = new ArrayDeque<>();
 
     PackWriter(ObjectStore store, long version, PushOptions options, Digests digests, Drafts drafts) {
         this.store = store;
@@ -116,7 +118,8 @@ private final Deque<byte[]> spare = new ArrayDeque<>();
         Pack pack = Workers.await(oldest.pack());
         sent.put(pack.name(), pack);
         if (pack.size() == packSize) {
-            drafts.add(pack, oldest.filled().ranges); spare.add(oldest.filled().bytes);
+            drafts.add(pack, oldest.filled().ranges);
+            spare.add(oldest.filled().bytes);
         }
     }
 
@@ -154,7 +157,11 @@ private final Deque<byte[]> spare = new ArrayDeque<>();
         void write(InputStream in, int length) throws IOException {
             int left = length;
             while (left > 0) {
-                Open pack = open.computeIfAbsent(kind, any -> new Open(StoredObject.newKey(Pack.FOLDER, version), spare.isEmpty() ? new byte[0] : spare.remove()));
+                Open pack = open.computeIfAbsent(
+                        kind,
+                        any -> new Open(
+                                StoredObject.newKey(Pack.FOLDER, version),
+                                spare.isEmpty() ? new byte[0] : spare.remove()));
                 int count = Math.min(left, packSize - pack.size);
                 if (pack.size + count > pack.bytes.length) {
                     pack.bytes = Arrays.copyOf(pack.bytes, Math.min(packSize, 4 * (pack.size + count)));

@@ -210,7 +210,12 @@ final class SimulatedDisk implements Disk {
         Node node = lookUp(path);
         if (node == null) {
             // Thrown so often that its stack trace would take a fifth of the tests' time.
-throw new NoSuchFileException(path.toString()) { @Override public synchronized Throwable fillInStackTrace() { return this; } };
+            throw new NoSuchFileException(path.toString()) {
+                @Override
+                public synchronized Throwable fillInStackTrace() {
+                    return this;
+                }
+            };
         }
         return node;
     }

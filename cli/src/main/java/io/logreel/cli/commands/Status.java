@@ -80,12 +80,15 @@ final class Status extends ReadingCommand {
             }
         }
         // The page first, since printing ends the command if its pipe is closed.
-if (page != null) { write(page, StatusPage.of(archive, status)); }
-if (json) { StatusReport.printJson(terminal, status);
+        if (page != null) {
+            write(page, StatusPage.of(archive, status));
+        }
+        if (json) {
+            StatusReport.printJson(terminal, status);
         } else {
             StatusReport.print(terminal, status);
         }
-        
+
         return status.problems().isEmpty();
     }
 

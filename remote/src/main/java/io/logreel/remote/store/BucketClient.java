@@ -130,9 +130,10 @@ final class BucketClient implements AutoCloseable {
         int status = statusOf(failure);
         return status == 0
                 ? !Thread.currentThread().isInterrupted()
-                        && (failure instanceof ApiCallAttemptTimeoutException || rootOf(failure) instanceof IOException
- // A listing that is cut short.
- || rootOf(failure) instanceof XMLStreamException)
+                        && (failure instanceof ApiCallAttemptTimeoutException
+                                || rootOf(failure) instanceof IOException
+                                // A listing that is cut short.
+                                || rootOf(failure) instanceof XMLStreamException)
                 : (status >= 500 && status != 501)
                         || status == 429
                         || status == 408
