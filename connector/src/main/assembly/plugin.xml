@@ -7,6 +7,10 @@
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib</outputDirectory>
+      <!-- The AWS SDK asks for it, and the worker has its own. -->
+      <excludes>
+        <exclude>org.slf4j:*</exclude>
+      </excludes>
     </dependencySet>
   </dependencySets>
   <files>
