@@ -239,6 +239,7 @@ class PackagesIT extends Scenario {
         kafka.send(name, messages(0, 900, 3));
         kafka.commit(name, name, Map.of(0, 100L));
         ConnectorFile sink = ConnectorFile.shipped("archive-sink.json", archive, servers, name)
+                .named("sink-" + name)
                 .with("groups.regex", name)
                 .with("segment.preallocate", true)
                 .with("segment.bytes", "1MiB");

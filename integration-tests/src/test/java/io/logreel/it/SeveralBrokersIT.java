@@ -234,6 +234,7 @@ class SeveralBrokersIT extends Scenario {
         String[] settings = {
             "processing.guarantee=exactly_once_v2",
             "num.stream.threads=2",
+            "commit.interval.ms=600",
             "replication.factor=3",
             "repartition.purge.interval.ms=600000",
             "consumer.heartbeat.interval.ms=300"

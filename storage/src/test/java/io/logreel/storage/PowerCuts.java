@@ -1,6 +1,7 @@
 package io.logreel.storage;
 
 import java.nio.file.Path;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.Random;
 import java.util.Set;
@@ -18,6 +19,10 @@ final class PowerCuts implements SimulatedDisk.Listener {
     private final int randomCuts;
     private final Random random = new Random(1);
     private final Set<String> syncSites = new LinkedHashSet<>();
+
+    /** Where little is unsynced, most ways of cutting leave the same disk. */
+    private final Set<Object> checkedInThisCut = new HashSet<>();
+
     private String droppedSite = "";
     private AssertionError violation;
     private int steps;
@@ -67,6 +72,7 @@ final class PowerCuts implements SimulatedDisk.Listener {
     }
 
     void cut(String when) {
+        checkedInThisCut.clear();
         SimulatedDisk.Fate[] fates = SimulatedDisk.Fate.values();
         for (SimulatedDisk.Fate fate : fates) {
             check(when + ", blocks " + fate, () -> fate, () -> true);
@@ -79,8 +85,9 @@ final class PowerCuts implements SimulatedDisk.Listener {
 
     private void check(String how, Supplier<SimulatedDisk.Fate> blocks, BooleanSupplier entries) {
         try {
-            if (violation == null) {
-                check.run(disk.afterPowerCut(blocks, entries));
+            SimulatedDisk survivor = violation == null ? disk.afterPowerCut(blocks, entries) : null;
+            if (survivor != null && checkedInThisCut.add(survivor.contents())) {
+                check.run(survivor);
             }
         } catch (Exception | AssertionError e) {
             violation = new AssertionError("Power cut " + how + ": " + e.getMessage(), e);

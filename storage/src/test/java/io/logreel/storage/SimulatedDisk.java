@@ -8,6 +8,7 @@ import io.logreel.storage.internal.disk.WritableFile;
 import io.logreel.storage.model.ReadMode;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -81,6 +82,11 @@ final class SimulatedDisk implements Disk {
 
     void listen(Listener newListener) {
         listener = newListener;
+    }
+
+    /** Equal for disks on which a reader finds the same. */
+    Object contents() {
+        return root.contents();
     }
 
     int openFilesAndLocks() {
@@ -229,6 +235,8 @@ final class SimulatedDisk implements Disk {
     }
 
     private interface Node {
+        Object contents();
+
         void syncAll();
 
         Node afterPowerCut(Supplier<Fate> blocks, BooleanSupplier entries);
@@ -242,6 +250,13 @@ final class SimulatedDisk implements Disk {
         void change(Consumer<Map<String, Node>> change) {
             change.accept(entries);
             unsynced.add(change);
+        }
+
+        @Override
+        public Object contents() {
+            Map<String, Object> contents = new TreeMap<>();
+            entries.forEach((name, node) -> contents.put(name, node.contents()));
+            return contents;
         }
 
         @Override
@@ -276,6 +291,11 @@ final class SimulatedDisk implements Disk {
             synced = Arrays.copyOf(synced, bytes.length);
             dirty.stream().filter(i -> i < bytes.length).forEach(i -> synced[i] = bytes[i]);
             dirty.clear();
+        }
+
+        @Override
+        public Object contents() {
+            return ByteBuffer.wrap(bytes.clone());
         }
 
         @Override
