@@ -171,14 +171,10 @@ class StatusTest extends CommandScenario {
                 .start();
         String dom = new String(browser.getInputStream().readAllBytes(), UTF_8);
         assertThat(browser.waitFor()).isZero();
+        // AssertJ's containsSubsequence takes a minute on a page of this size.
         assertThat(dom)
-                .containsSubsequence(
-                        "<h1>UNKNOWN",
-                        "topic-997",
-                        "<svg",
-                        "id=\"groups\"",
-                        "&lt;script&gt;document.title='run'&lt;/script&gt;",
-                        ">60<")
+                .containsPattern("(?s)<h1>UNKNOWN.*topic-997.*<svg.*id=\"groups\""
+                        + ".*&lt;script&gt;document\\.title='run'&lt;/script&gt;.*>60<")
                 .doesNotContain("<script", "<img");
         assertThat(dom.split("<tr>", -1)).hasSize(1 + 1001 + 2);
     }
