@@ -9,7 +9,9 @@ import io.logreel.examples.local.Message;
 import io.logreel.examples.local.Ports;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.model.WriterOptions;
@@ -258,6 +260,17 @@ class RecoveryIT extends Scenario {
         assertThat(run("restore", "--target-topic", "new.{topic}").expect(1)).contains("Damage in");
         assertThat(List.of("a" + topic, "new.a" + topic))
                 .noneMatch(Clients.get(kafka.admin().listTopics().names())::contains);
+    }
+
+    @Test
+    void manyGapsAreCountedAndDoNotHideThePlan() throws IOException {
+        archive(topic, 1, messages(0, 100, 1));
+        for (long offset = 10; offset < 90; offset += 10) {
+            partition(0).recordGap(new Gap(new OffsetRange(offset, offset + 2), Gap.Cause.DELETED));
+        }
+        assertThat(run("restore", "--dry-run").expect(0))
+                .contains("offsets 50 to 51", topic + "/partition-0 has 8 gaps in all")
+                .doesNotContain("offsets 60 to 61");
     }
 
     @Test

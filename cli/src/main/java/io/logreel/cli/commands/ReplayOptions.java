@@ -11,9 +11,11 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -21,6 +23,9 @@ import picocli.CommandLine.Option;
 
 /** What is, or was, replayed, and how. */
 final class ReplayOptions {
+    /** A repartition topic can have thousands, which would hide the plan. */
+    private static final int GAPS_NAMED = 5;
+
     @Mixin
     private TopicOptions topics = new TopicOptions();
 
@@ -70,10 +75,7 @@ final class ReplayOptions {
         plan.checkFormat(RecordFormat.BYTES);
         for (PartitionPlan partition : plan.partitions()) {
             partition.checkNoneMissing();
-            partition
-                    .gaps()
-                    .forEach(gap ->
-                            terminal.warn(gap.describeIn(partition.partition().toString())));
+            warnOfGaps(partition.partition().toString(), partition.gaps(), terminal);
         }
         if (plan.checkpoint().isPresent()) {
             CheckpointReport report = CheckpointReport.of(
@@ -108,5 +110,12 @@ final class ReplayOptions {
 
     boolean append() {
         return append;
+    }
+
+    private static void warnOfGaps(String partition, List<Gap> gaps, Terminal terminal) {
+        gaps.stream().limit(GAPS_NAMED).forEach(gap -> terminal.warn(gap.describeIn(partition)));
+        if (gaps.size() > GAPS_NAMED) {
+            terminal.warn("%s has %d gaps in all. 'logreel ls' lists them.".formatted(partition, gaps.size()));
+        }
     }
 }

@@ -22,7 +22,12 @@ final class GapDetector {
 
     private final PriorityQueue<Jump> smallestFirst = new PriorityQueue<>(Comparator.comparingLong(Jump::size));
     private final List<OffsetRange> gaps = new ArrayList<>();
+    private final boolean isRepartitionTopic;
     private boolean hasHoles;
+
+    GapDetector(String topic) {
+        this.isRepartitionTopic = topic.endsWith("-repartition");
+    }
 
     /** Offsets that the consumer has skipped from one poll to the next. Within a poll it never skips deleted ones. */
     void addJump(OffsetRange skipped, long seenAtNanos) {
@@ -49,10 +54,7 @@ final class GapDetector {
         smallestFirst.removeAll(settled);
         hasHoles |= settled.stream().anyMatch(jump -> jump.skipped().to() > startOffset);
         for (Jump jump : settled) {
-            // Once the start has moved past a jump there is no telling. Among other holes, one offset is taken for a
-            // marker.
-            boolean marker = hasHoles && jump.size() == 1 && jump.skipped().to() < startOffset;
-            if (jump.skipped().from() < startOffset && !marker) {
+            if (jump.skipped().from() < startOffset && !isTakenForMarker(jump, startOffset)) {
                 gaps.add(jump.skipped().intersect(new OffsetRange(0, startOffset)));
             }
         }
@@ -63,5 +65,14 @@ final class GapDetector {
         List<OffsetRange> found = List.copyOf(gaps);
         gaps.clear();
         return found;
+    }
+
+    /**
+     * Once a jump is deleted there is no telling what it held. A consumer that has lost records lands on the start offset,
+     * so a jump to there counts as a loss. But Kafka Streams ends nearly every purge just behind the newest marker, and
+     * a loss there would take a record and its marker, which are two offsets.
+     */
+    private boolean isTakenForMarker(Jump jump, long startOffset) {
+        return hasHoles && jump.size() == 1 && (jump.skipped().to() < startOffset || isRepartitionTopic);
     }
 }

@@ -24,7 +24,7 @@ final class GenerationWriter {
     private final TopicPartition source;
     private final PartitionWriter writer;
     private final Time time;
-    private final GapDetector gaps = new GapDetector();
+    private final GapDetector gaps;
     private final CompactionTracker compaction;
     private @Nullable Divergence divergence;
     private long endOffset;
@@ -45,6 +45,7 @@ final class GenerationWriter {
         this.source = source;
         this.writer = writer;
         this.time = time;
+        this.gaps = new GapDetector(source.topic());
         this.endOffset = writer.endOffset();
         this.lastRecordOffset = writer.partition().snapshot().records().lastOffset();
         this.changedAtNanos = time.nanos();
