@@ -1,11 +1,13 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.cluster.Batches;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -22,6 +24,11 @@ final class ClusterMonitor implements AutoCloseable {
     /** A partition that has had no record for this long may have only markers left to read. */
     private static final Duration IDLE = Duration.ofMillis(500);
 
+    /** Kafka's consumer takes some 10 KiB of heap for the metrics of each partition that it reads. */
+    private static final int PROBED_AT_ONCE = 250;
+
+    private record Unread(PartitionArchiver partition, OffsetRange offsets) {}
+
     private final Collection<PartitionArchiver> partitions;
     private final ClusterMetadataCache cache;
     private final ClusterQueries cluster;
@@ -29,6 +36,7 @@ final class ClusterMonitor implements AutoCloseable {
     private final Time time;
     private final FailureLog holeFailures = new FailureLog(LOG, "Markers that Kafka deletes may be reported as gaps.");
     private final FailureLog archiveFailures = new FailureLog(LOG, "Archiving goes on.");
+    private int probed;
 
     /** @param partitions a live view, which is only read */
     ClusterMonitor(
@@ -91,21 +99,31 @@ final class ClusterMonitor implements AutoCloseable {
         }
     }
 
+    /** Goes on for as long as it finds some. Under a backlog there are none, and the next poll tries other partitions. */
     private void passHoles(List<PartitionArchiver> open, ClusterView view) throws IOException {
-        Map<TopicPartition, OffsetRange> unread = new HashMap<>();
+        List<Unread> unread = new ArrayList<>();
         open.forEach(partition -> partition
                 .unreadSince(view.askedAtNanos() - IDLE.toNanos(), view)
-                .ifPresent(offsets -> unread.put(partition.source(), offsets)));
-        if (unread.isEmpty()) {
-            return;
-        }
-        Map<TopicPartition, OffsetRange> holes = cluster.holesAt(unread);
-        holeFailures.end();
-        for (PartitionArchiver partition : open) {
-            OffsetRange hole = holes.get(partition.source());
-            if (hole != null) {
-                partition.passHole(hole);
+                .ifPresent(offsets -> unread.add(new Unread(partition, offsets))));
+        Collections.rotate(unread, -probed);
+        for (List<Unread> some : Batches.of(unread, PROBED_AT_ONCE)) {
+            probed += some.size();
+            if (!passHoles(some)) {
+                return;
             }
         }
+    }
+
+    private boolean passHoles(List<Unread> unread) throws IOException {
+        Map<TopicPartition, OffsetRange> holes = cluster.holesAt(unread.stream()
+                .collect(Collectors.toMap(each -> each.partition().source(), Unread::offsets)));
+        holeFailures.end();
+        for (Unread each : unread) {
+            OffsetRange hole = holes.get(each.partition().source());
+            if (hole != null) {
+                each.partition().passHole(hole);
+            }
+        }
+        return !holes.isEmpty();
     }
 }

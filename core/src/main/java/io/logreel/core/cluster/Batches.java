@@ -7,10 +7,10 @@ import java.util.function.ToIntFunction;
 import org.apache.kafka.clients.admin.NewTopic;
 
 /** Splits work for many topics or groups into requests of a size that brokers take, and that end within their timeout. */
-final class Batches {
+public final class Batches {
     private Batches() {}
 
-    static <T> List<List<T>> of(Collection<T> items, int size) {
+    public static <T> List<List<T>> of(Collection<T> items, int size) {
         return of(items, item -> 1, size);
     }
 
