@@ -122,6 +122,7 @@ class OnCallIT extends Scenario {
                                 ("{\"topic\":\"copy." + topic + "\",\"partition\":0,\"offset\":%s,\"job\":[1.10]}")
                                         ::formatted)
                         .toList());
+        assertThat(run("translate", Files.writeString(file, "\n")).expect(2)).contains("It holds no offsets");
     }
 
     @Test

@@ -106,7 +106,11 @@ final class Translate extends ReadingCommand {
 
     private List<OffsetLine> read(Path from, Terminal terminal) throws IOException {
         try (TextLines lines = input.open(from, terminal, OffsetLine.MAX_BYTES)) {
-            return OffsetLine.readAll(lines);
+            List<OffsetLine> read = OffsetLine.readAll(lines);
+            if (read.isEmpty()) {
+                throw new InvalidInputException("Cannot use " + from + ". It holds no offsets.");
+            }
+            return read;
         } catch (BadLineException e) {
             throw new InvalidInputException("Cannot use " + from + ". " + e.getMessage(), e);
         }
