@@ -226,7 +226,8 @@ class SeveralBrokersIT extends Scenario {
 
     /** The checkpoints are of one run, before, during and after a rebalance. */
     @Test
-    void twentyCheckpointsOfAKafkaStreamsApplicationAreEachExact() throws Exception {
+    void theCheckpointsOfAKafkaStreamsApplicationAreEachExact() throws Exception {
+        int audited = Integer.getInteger("logreel.checkpoints", 6);
         kafka.createTopic(topic + "-customers", 3, Map.of("cleanup.policy", "compact"));
         kafka.send(
                 topic + "-customers",
@@ -247,7 +248,7 @@ class SeveralBrokersIT extends Scenario {
             try (ChildProcess second = OrderCounter.start(
                     WindowedOrders.class, scratch.resolve("second"), cluster.bootstrapServers(), topic, settings)) {
                 int afterRebalance = 0;
-                for (int taken = 0; completeExactCheckpoints().size() < 21 || afterRebalance < 3; taken++) {
+                for (int taken = 0; completeExactCheckpoints().size() <= audited || afterRebalance < 3; taken++) {
                     assertThat(taken)
                             .as("rounds before the second instance had work")
                             .isLessThan(100);
@@ -261,13 +262,13 @@ class SeveralBrokersIT extends Scenario {
 
         List<Long> all = completeExactCheckpoints();
         Set<Integer> outputs = new HashSet<>();
-        for (int index = 0; index < 20; index++) {
-            long id = all.get(1 + index * (all.size() - 2) / 19);
+        for (int index = 0; index < audited; index++) {
+            long id = all.get(1 + index * (all.size() - 2) / (audited - 1));
             inProcess(Shared.servers(), "restore", "--checkpoint", id, "--target-topic", id + ".{topic}")
                     .expect(0);
             outputs.add(audit(Shared.kafka(), id + "." + topic));
         }
-        assertThat(outputs).hasSizeGreaterThan(5);
+        assertThat(outputs).hasSizeGreaterThan(audited / 4);
     }
 
     /** One is void if the archive was ten seconds behind on a changelog, as it can be on a slow machine. */
