@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.cluster.Batches;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.storage.Archive;
@@ -68,11 +69,8 @@ final class PartitionOpener {
                 .toList();
         Iterator<List<PartitionArchiver>> partitions = ready.values().iterator();
         long start = time.nanos();
-        for (int from = 0;
-                from < topics.size() && (from == 0 || !time.hasPassed(timeout, start));
-                from += TOPICS_AT_ONCE) {
-            for (ArchivedTopic generation :
-                    archive.ensureTopics(topics.subList(from, Math.min(topics.size(), from + TOPICS_AT_ONCE)))) {
+        for (List<TopicMetadata> some : Batches.of(topics, TOPICS_AT_ONCE)) {
+            for (ArchivedTopic generation : archive.ensureTopics(some)) {
                 // Creating the topics may itself have taken the time, and something must get done.
                 long opening = time.nanos();
                 for (PartitionArchiver partition : partitions.next()) {
@@ -81,6 +79,9 @@ final class PartitionOpener {
                         return;
                     }
                 }
+            }
+            if (time.hasPassed(timeout, start)) {
+                return;
             }
         }
     }

@@ -73,12 +73,7 @@ public final class OffsetTranslation {
                 target.delivery());
         List<GroupPosition> positions =
                 GroupPosition.of(narrowed, partition -> asked.getOrDefault(partition.number(), List.of()));
-        Map<Integer, PartitionComparison> located = comparison.locate(
-                narrowed,
-                positions.stream()
-                        .collect(Collectors.groupingBy(
-                                GroupPosition::partition,
-                                Collectors.mapping(GroupPosition::ordinal, Collectors.toSet()))));
+        Map<Integer, PartitionComparison> located = comparison.locate(narrowed, positions);
         Map<Integer, Long> ends = new HashMap<>();
         narrowed.partitions()
                 .forEach(part -> ends.put(
