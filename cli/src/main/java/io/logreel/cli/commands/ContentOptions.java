@@ -6,11 +6,13 @@ import io.logreel.cli.formats.DisplayRecord;
 import io.logreel.core.Parse;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.model.RecordHeader;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 import org.jspecify.annotations.Nullable;
@@ -31,9 +33,11 @@ final class ContentOptions {
     private List<String> headers = new ArrayList<>();
 
     private @Nullable Pattern pattern;
+    private List<Predicate<RecordHeader>> wantedHeaders = List.of();
 
     /** Spaces in the regex count, unlike in one for names. */
     void check() {
+        wantedHeaders = headers.stream().map(ContentOptions::parseHeader).toList();
         try {
             pattern = grep == null ? null : Pattern.compile(grep);
         } catch (PatternSyntaxException e) {
@@ -46,15 +50,18 @@ final class ContentOptions {
     }
 
     boolean hasHeaders(ArchivedRecord record) {
-        return headers.stream()
-                .map(wanted -> wanted.split("=", 2))
-                .allMatch(wanted -> record.headers().stream()
-                        .anyMatch(header -> header.key().equals(wanted[0])
-                                && (wanted.length == 1 || Arrays.equals(header.value(), wanted[1].getBytes(UTF_8)))));
+        return wantedHeaders.stream()
+                .allMatch(wanted -> record.headers().stream().anyMatch(wanted));
     }
 
     boolean isFoundIn(DisplayRecord shown) throws IOException {
         return pattern == null || isFound(pattern, shown.value()) || isFound(pattern, shown.key());
+    }
+
+    private static Predicate<RecordHeader> parseHeader(String option) {
+        String[] parts = option.split("=", 2);
+        byte[] value = parts.length == 1 ? null : parts[1].getBytes(UTF_8);
+        return header -> header.key().equals(parts[0]) && (value == null || Arrays.equals(header.value(), value));
     }
 
     private static boolean isFound(Pattern pattern, @Nullable Object shown) throws IOException {

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -44,13 +45,12 @@ record CompleteTimes(
         Map<Checkpoint.Kind, Long> byKind = new EnumMap<>(Checkpoint.Kind.class);
         List<String> damage = new ArrayList<>();
         Optional<String> whyNotLater = Optional.empty();
-        Set<Long> tried = new HashSet<>(checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE).descendingSet().stream()
-                .limit(TRIED)
-                .toList());
+        NavigableSet<Long> exact = checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE);
+        Set<Long> tried =
+                new HashSet<>(exact.descendingSet().stream().limit(TRIED).toList());
         tried.addAll(checkpoints.times(Checkpoint.Kind.AT_LEAST_ONCE).descendingSet().stream()
                 .limit(TRIED)
                 .toList());
-        Set<Long> exact = checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE);
         for (long time : checkpoints.times().descendingSet()) {
             Checkpoint.Kind kind = exact.contains(time) ? Checkpoint.Kind.EXACTLY_ONCE : Checkpoint.Kind.AT_LEAST_ONCE;
             boolean needed = byGeneration.size() < ids.size() || (!byKind.containsKey(kind) && tried.contains(time));
