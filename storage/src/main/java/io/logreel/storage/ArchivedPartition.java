@@ -3,6 +3,7 @@ package io.logreel.storage;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.ReadMode;
@@ -52,6 +53,7 @@ public final class ArchivedPartition {
     public boolean mayHaveRemoved(long offset) throws IOException {
         PartitionState state = PartitionState.read(folder);
         return offset < Math.max(state.unchangedFrom(), state.start().orElse(0))
+                || offset < state.removals().compacted().offsets().to()
                 || state.gaps().stream().anyMatch(gap -> gap.offsets().contains(offset));
     }
 
@@ -75,6 +77,10 @@ public final class ArchivedPartition {
         return new Removed(
                 state.start().orElse(0) > state.firstOffset() ? state.start().getAsLong() : 0,
                 state.removals().count());
+    }
+
+    public CompactedHistory compactedHistory() throws IOException {
+        return PartitionState.read(folder).removals().compacted();
     }
 
     public CompactionState compaction() throws IOException {

@@ -79,7 +79,8 @@ public final class Checkpoints {
     public Checkpoint add(Checkpoint checkpoint) throws IOException {
         long time = folder.add(checkpoint);
         thin(checkpoint.kind());
-        return new Checkpoint(time, checkpoint.topics(), checkpoint.kind(), checkpoint.whyNotExact());
+        return new Checkpoint(
+                time, checkpoint.topics(), checkpoint.kind(), checkpoint.whyNotExact(), checkpoint.others());
     }
 
     /** However far archiving falls behind, and whoever else adds checkpoints, a topic keeps its newest complete one. */

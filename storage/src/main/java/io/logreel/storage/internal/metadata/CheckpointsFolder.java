@@ -55,8 +55,14 @@ public record CheckpointsFolder(ArchiveFolder archive) {
             for (String name : json.object("topics").names()) {
                 topics.add(parseTopic(time, name, json.object("topics").object(name)));
             }
-            return Optional.of(
-                    new Checkpoint(time, topics, kind, Objects.requireNonNullElse(json.textOrNull("whyNotExact"), "")));
+            return Optional.of(new Checkpoint(
+                    time,
+                    topics,
+                    kind,
+                    Objects.requireNonNullElse(json.textOrNull("whyNotExact"), ""),
+                    json.has("others")
+                            ? Optional.of(Set.copyOf(json.object("others").names()))
+                            : Optional.empty()));
         } catch (IllegalArgumentException | ArithmeticException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -72,6 +78,11 @@ public record CheckpointsFolder(ArchiveFolder archive) {
         Map<String, Object> fields = new TreeMap<>(Map.of("kind", nameOf(checkpoint.kind()), "topics", topics));
         if (!checkpoint.whyNotExact().isEmpty()) {
             fields.put("whyNotExact", checkpoint.whyNotExact());
+        }
+        if (checkpoint.others().isPresent()) {
+            Map<String, Object> others = new TreeMap<>();
+            checkpoint.others().get().forEach(name -> others.put(name, Map.of()));
+            fields.put("others", others);
         }
         try (Closeable lock = archive.lock("checkpoints")) {
             NavigableSet<Long> times = times();
@@ -111,6 +122,7 @@ public record CheckpointsFolder(ArchiveFolder archive) {
         Map<String, Object> fields = new LinkedHashMap<>();
         fields.put("generation", topic.generation());
         fields.put("topicId", topic.topicId());
+        topic.policy().ifPresent(policy -> fields.put("policy", policy));
         fields.put("starts", starts);
         fields.put("ends", ends);
         fields.put("groups", fieldsOf(topic.groups().groups()));
@@ -164,7 +176,8 @@ public record CheckpointsFolder(ArchiveFolder archive) {
                 partitions,
                 new GroupSnapshot(time, parseGroups(json.object("groups")), parseGroups(json.object("shareGroups"))),
                 leftOut,
-                removals);
+                removals,
+                Optional.ofNullable(json.textOrNull("policy")));
     }
 
     private static Map<String, Map<Integer, GroupSnapshot.Commit>> parseGroups(JsonFile json) throws DamageException {

@@ -110,6 +110,9 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
         if (metadata.settings() != null) {
             fields.put("replicationFactor", metadata.settings().replicationFactor());
             fields.put("configs", metadata.settings().configs());
+            if (!metadata.settings().inherited().isEmpty()) {
+                fields.put("inherited", metadata.settings().inherited());
+            }
             fields.put("codec", metadata.settings().codec());
         }
         return fields;
@@ -121,11 +124,18 @@ public record TopicFolder(ArchiveFolder archive, String topic, int generation) {
     }
 
     private static TopicSettings readSettings(JsonFile json) throws DamageException {
+        return new TopicSettings(
+                Math.toIntExact(json.number("replicationFactor")),
+                readConfigs(json.object("configs")),
+                json.textOrNull("codec"),
+                json.has("inherited") ? readConfigs(json.object("inherited")) : Map.of());
+    }
+
+    private static Map<String, String> readConfigs(JsonFile listed) throws DamageException {
         Map<String, String> configs = new HashMap<>();
-        JsonFile listed = json.object("configs");
         for (String key : listed.names()) {
             configs.put(key, listed.text(key));
         }
-        return new TopicSettings(Math.toIntExact(json.number("replicationFactor")), configs, json.textOrNull("codec"));
+        return configs;
     }
 }

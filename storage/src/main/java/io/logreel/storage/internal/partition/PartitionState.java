@@ -3,6 +3,7 @@ package io.logreel.storage.internal.partition;
 import io.logreel.storage.internal.metadata.JsonFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.CommittedFile;
+import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
@@ -69,7 +70,8 @@ public record PartitionState(
                     json.has("compaction") ? parseCompaction(json.object("compaction")) : CompactionState.UNKNOWN,
                     new RemovalHistory(
                             json.has("removals") ? json.number("removals") : 0,
-                            json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of()));
+                            json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of(),
+                            json.has("compacted") ? parseCompacted(json.object("compacted")) : CompactedHistory.NONE));
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -146,6 +148,15 @@ public record PartitionState(
         if (!removals.readLate().isEmpty()) {
             fields.put("readLateBefore", JsonFile.fieldsOf(removals.readLate()));
         }
+        CompactedHistory compacted = removals.compacted();
+        if (!compacted.equals(CompactedHistory.NONE)) {
+            fields.put(
+                    "compacted",
+                    new TreeMap<>(Map.of(
+                            "from", compacted.offsets().from(),
+                            "to", compacted.offsets().to(),
+                            "newestTimestamp", compacted.newestTimestamp())));
+        }
         return fields;
     }
 
@@ -178,6 +189,11 @@ public record PartitionState(
         boolean replaced = !late.isEmpty() && changed.readLate().from() > late.from();
         return new PartitionState(
                 start, gaps, firstOffset, unchangedFrom, changed, replaced ? removals.plus(late) : removals);
+    }
+
+    /** Before retention removes records. */
+    public PartitionState with(CompactedHistory compacted) {
+        return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.with(compacted));
     }
 
     /** Before maintenance removes records. */
@@ -219,6 +235,11 @@ public record PartitionState(
 
     private PartitionState withGaps(List<Gap> changed) {
         return new PartitionState(start, changed, firstOffset, unchangedFrom, compaction, removals);
+    }
+
+    private static CompactedHistory parseCompacted(JsonFile json) throws DamageException {
+        return new CompactedHistory(
+                new OffsetRange(json.number("from"), json.number("to")), json.number("newestTimestamp"));
     }
 
     private static CompactionState parseCompaction(JsonFile json) throws DamageException {
