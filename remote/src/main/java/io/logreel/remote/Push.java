@@ -8,6 +8,7 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.model.PushState;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -25,11 +26,13 @@ final class Push {
 
     private final ObjectStore store;
     private final Versions versions;
+    private final InstantSource clock;
     private final Archive archive;
     private final Digests digests;
     private final PushOptions options;
 
-    Push(ObjectStore store, Versions versions, Archive archive, PushOptions options) {
+    Push(ObjectStore store, Versions versions, InstantSource clock, Archive archive, PushOptions options) {
+        this.clock = clock;
         this.store = store;
         this.versions = versions;
         this.archive = archive;
@@ -83,7 +86,7 @@ final class Push {
     private Version describe(@Nullable Version last, String madeBy, Contents contents) {
         return new Version(
                 last == null ? 1 : last.number() + 1,
-                Math.max(System.currentTimeMillis(), last == null ? 0 : last.time()),
+                Math.max(clock.millis(), last == null ? 0 : last.time()),
                 madeBy,
                 contents.files().values().stream().mapToLong(RemoteFile::length).sum(),
                 Digests.randomId(),
@@ -121,7 +124,7 @@ final class Push {
         if (overwrites(owner)) {
             throw new RemoteException(
                     "The server of " + store.urlOf("")
-                            + " ignores If-None-Match, so two writers could overwrite each other's versions. Nothing was pushed. Use a server that has conditional writes.");
+                            + " ignores If-None-Match, so two writers could overwrite each other's versions. Nothing was pushed. Bucket versioning is a likely cause: Ceph 16 ignores the header once that is on. Use a bucket without versioning, or a server that has conditional writes.");
         }
     }
 

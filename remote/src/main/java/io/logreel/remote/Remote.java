@@ -13,6 +13,7 @@ import io.logreel.storage.model.PushState;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -49,8 +50,15 @@ public final class Remote implements AutoCloseable {
     private final RemoteUrl url;
     private final ObjectStore store;
     private final Versions versions;
+    private final InstantSource clock;
 
     Remote(RemoteUrl url, ObjectStore store) {
+        this(url, store, InstantSource.system());
+    }
+
+    /** @param clock gives versions and pushes their times */
+    public Remote(RemoteUrl url, ObjectStore store, InstantSource clock) {
+        this.clock = clock;
         this.url = url;
         this.store = store;
         this.versions = new Versions(store);
@@ -121,7 +129,7 @@ public final class Remote implements AutoCloseable {
     /** Copies what is committed and new, and makes one version of it. It takes none of the locks of the archive's writers. */
     public PushResult push(Archive archive, PushOptions options) throws IOException {
         for (int attempt = 0; attempt < PUSH_ATTEMPTS; attempt++) {
-            long startedAt = System.currentTimeMillis();
+            long startedAt = clock.millis();
             PushState before = stateOf(archive, url).orElse(new PushState(url.toString(), 0, -1, Map.of()));
             Optional<Manifest> latest = versions.latest();
             if (latest.isEmpty() && before.version() > 0) {
@@ -129,7 +137,7 @@ public final class Remote implements AutoCloseable {
                         "%s has no versions, though this archive has been pushed there up to version %d. See whether it is mounted, or is on another server. To start it again from nothing, delete %s."
                                 .formatted(url, before.version(), archive.pushFile(url.toString())));
             }
-            Push.Done done = new Push(store, versions, archive, options)
+            Push.Done done = new Push(store, versions, clock, archive, options)
                     .run(
                             latest,
                             "push",
@@ -155,6 +163,7 @@ public final class Remote implements AutoCloseable {
         return new Push(
                         store,
                         versions,
+                        clock,
                         changed.archive(),
                         new PushOptions(changed.version().recipients(), true, progress))
                 .run(Optional.of(changed.manifest()), change.command(), PartitionPush.Policy.MAINTAIN)
@@ -189,7 +198,7 @@ public final class Remote implements AutoCloseable {
         if (manifests.isEmpty()) {
             throw noVersions();
         }
-        return new Prune(store, versions, mode).run(manifests, keep, System.currentTimeMillis());
+        return new Prune(store, versions, mode).run(manifests, keep, clock.millis());
     }
 
     @Override
