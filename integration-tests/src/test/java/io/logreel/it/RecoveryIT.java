@@ -312,11 +312,12 @@ class RecoveryIT extends Scenario {
         kafka.commit(topic + "-not", topic, Map.of(0, 4L));
         start(sink().with("snapshot.interval.ms", 100).with("groups.regex", ".*-kept"));
         await().ignoreExceptions()
-                .until(() -> partition(0)
-                        .topic()
-                        .metadata()
-                        .settings()
-                        .equals(new TopicSettings(1, Map.of("retention.ms", "99999999"))));
+                .until(
+                        () -> partition(0).topic().metadata().settings(),
+                        settings -> settings.replicationFactor() == 1
+                                && settings.configs().equals(Map.of("retention.ms", "99999999"))
+                                && "delete".equals(settings.inherited().get("cleanup.policy"))
+                                && !settings.inherited().containsKey("retention.ms"));
         Clients.get(kafka.admin()
                 .incrementalAlterConfigs(Map.of(
                         new ConfigResource(ConfigResource.Type.TOPIC, topic),

@@ -62,7 +62,8 @@ final class MetadataSnapshots {
                     : new TopicSettings(
                             live.replicationFactor(),
                             own.overrides(),
-                            own.codec().map(Codec::toString).orElse(before == null ? null : before.codec()));
+                            own.codec().map(Codec::toString).orElse(before == null ? null : before.codec()),
+                            own.inherited());
             if (settings != null && !settings.equals(archived.metadata().settings())) {
                 changed.put(live.name(), archived.metadata().withSettings(settings));
             }

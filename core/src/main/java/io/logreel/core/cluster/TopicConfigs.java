@@ -50,21 +50,26 @@ public final class TopicConfigs {
     }
 
     /**
-     * Of a topic's configs, those that were set on the topic itself.
+     * What is archived of a topic's configs.
      *
+     * @param overrides those that were set on the topic itself
+     * @param inherited the others among the {@link DecidingConfigs}
      * @param codec what its {@code compression.type} makes of every batch, by its own setting or the brokers' default
      */
-    public record Own(Map<String, String> overrides, Optional<Codec> codec) {}
+    public record Own(Map<String, String> overrides, Map<String, String> inherited, Optional<Codec> codec) {
+        private static Own of(Config config) {
+            Map<String, String> effective = values(config, entry -> true);
+            Map<String, String> overrides = values(config, TopicConfigs::isOverride);
+            return new Own(
+                    overrides,
+                    DecidingConfigs.inherited(effective, overrides),
+                    Codec.named(effective.get("compression.type")));
+        }
+    }
 
     /** Of those topics that exist and can be read. It tells of each that cannot. */
     public Map<String, Own> readable(Collection<String> topics, Consumer<ClusterException> failures) {
-        return describe(
-                topics,
-                config -> new Own(
-                        values(config, TopicConfigs::isOverride),
-                        Optional.ofNullable(config.get("compression.type"))
-                                .flatMap(entry -> Codec.named(entry.value()))),
-                failures);
+        return describe(topics, Own::of, failures);
     }
 
     /** The {@code delete.retention.ms} of the compacted ones. A topic whose configs may not be read counts as not compacted. */

@@ -59,8 +59,8 @@ final class CodecProbe {
             TopicSettings settings = requireNonNull(metadata.settings());
             String codec = choose(counts, Codec.named(settings.codec())).toString();
             if (!codec.equals(settings.codec())) {
-                changed.add(metadata.withSettings(
-                        new TopicSettings(settings.replicationFactor(), settings.configs(), codec)));
+                changed.add(metadata.withSettings(new TopicSettings(
+                        settings.replicationFactor(), settings.configs(), codec, settings.inherited())));
             }
         });
         archive.ensureTopics(changed);

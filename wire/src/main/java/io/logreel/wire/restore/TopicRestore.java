@@ -113,7 +113,9 @@ public final class TopicRestore {
         Map<String, String> configs = new HashMap<>(
                 archived == null ? Map.of("retention.ms", "-1", "retention.bytes", "-1") : archived.configs());
         configs.putAll(given);
-        return new TopicSettings(archived == null ? -1 : archived.replicationFactor(), configs);
+        return archived == null
+                ? new TopicSettings(-1, configs)
+                : new TopicSettings(archived.replicationFactor(), configs, archived.codec(), archived.inherited());
     }
 
     public TargetPlan target() {
