@@ -45,6 +45,9 @@
     <lz4.version>1.14.1</lz4.version>
     <zstd.version>1.5.7-28</zstd.version>
     <slf4j.version>1.7.36</slf4j.version>
+    <!-- The JUnit tags that unit tests and integration tests leave out. -->
+    <test.excluded>long</test.excluded>
+    <it.excluded>long</it.excluded>
   </properties>
 
   <dependencyManagement>
@@ -159,6 +162,7 @@
             <!-- The tests are too short to gain from the optimizing compiler, which would take a core. -->
             <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
             <forkCount>2</forkCount>
+            <excludedGroups>${test.excluded}</excludedGroups>
             <environmentVariables>
               <AWS_EC2_METADATA_DISABLED>true</AWS_EC2_METADATA_DISABLED>
             </environmentVariables>
@@ -171,6 +175,9 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.5</version>
+          <configuration>
+            <excludedGroups>${it.excluded}</excludedGroups>
+          </configuration>
         </plugin>
       </plugins>
     </pluginManagement>
@@ -258,4 +265,39 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Only the tests that are otherwise left out, so that both runs together repeat none. -->
+    <profile>
+      <id>long</id>
+      <properties>
+        <groups>long</groups>
+        <test.excluded/>
+        <it.excluded/>
+      </properties>
+    </profile>
+    <!-- A test that is asked for by name runs, whatever its tag. -->
+    <profile>
+      <id>named-test</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <test.excluded/>
+      </properties>
+    </profile>
+    <profile>
+      <id>named-it</id>
+      <activation>
+        <property>
+          <name>it.test</name>
+        </property>
+      </activation>
+      <properties>
+        <it.excluded/>
+      </properties>
+    </profile>
+  </profiles>
 </project>

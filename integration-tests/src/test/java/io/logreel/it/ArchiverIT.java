@@ -27,6 +27,7 @@ import org.apache.kafka.connect.sink.SinkTask;
 import org.apache.kafka.connect.sink.SinkTaskContext;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -142,6 +143,7 @@ class ArchiverIT extends Scenario implements Archiver.ConsumerControl {
     }
 
     @Test
+    @Tag("long")
     void acceptedRecordsAreCommittedWhenTheClusterStopsAnswering() throws IOException {
         kafka.send(topic, messages(0, 10, 1));
         try (Archiver archiver = open()) {

@@ -38,6 +38,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -61,6 +62,7 @@ class BucketIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aListingOfSeveralPagesWithEmptyTokensGivesEachObjectOnce() throws IOException {
         push(0, 10);
         for (int i = 0; i < 1100; i++) {
@@ -115,6 +117,7 @@ class BucketIT extends Scenario {
 
     @ParameterizedTest
     @ValueSource(strings = {"503 SlowDown", "500 InternalError", "400 ExpiredToken", "cut short", "hangs"})
+    @Tag("long")
     void aFaultIsRetriedAndOneThatLastsMakesNoVersion(String fault) throws IOException {
         push(0, 10);
         timeout = Duration.ofSeconds(fault.equals("hangs") ? 4 : 2);

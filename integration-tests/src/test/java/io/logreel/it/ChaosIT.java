@@ -33,6 +33,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
@@ -41,6 +42,7 @@ import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
         named = "logreel.faults",
         matches = "[0-9]+",
         disabledReason = "It takes minutes. Give -Dlogreel.faults to run it.")
+@Tag("long")
 class ChaosIT extends Scenario {
     private static final int PARTITIONS = 6;
 

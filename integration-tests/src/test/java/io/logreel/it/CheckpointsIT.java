@@ -37,6 +37,7 @@ import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** An application reads one topic and writes another. After a restore it must not stand past input that has no output. */
@@ -71,6 +72,7 @@ class CheckpointsIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aSinkThatIsFarBehindOnTheOutputRestoresTheOffsetsThatGoWithIt() throws IOException {
         createTopics();
         process(0, 100);
@@ -106,6 +108,7 @@ class CheckpointsIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aPartitionThatWaitsForItsLockKeepsEveryCheckpointPending() throws IOException {
         createTopics();
         process(0, 100);
@@ -213,6 +216,7 @@ class CheckpointsIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aBackupWhoseCheckpointKafkaMakesVoidTakesAnother() throws IOException {
         createTopics();
         process(0, 100);

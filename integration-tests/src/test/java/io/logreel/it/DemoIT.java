@@ -17,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -63,6 +64,7 @@ class DemoIT {
     }
 
     @Test
+    @Tag("long")
     void aDestroyedClusterIsRebuiltFromABucketWithItsGroups() throws IOException {
         assertThat(Run.of(demo("--disaster", "--remote")).expect(0))
                 .contains(

@@ -25,6 +25,7 @@ import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -71,6 +72,7 @@ class GenerationsIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void compactionWithinTheTombstoneRetentionStartsNoGeneration() throws IOException {
         Map<String, String> configs = new HashMap<>(EAGERLY_COMPACTED);
         configs.put("delete.retention.ms", "86400000");
@@ -89,6 +91,7 @@ class GenerationsIT extends Scenario {
     /** The archive has the log as it was before the partition fell back to offset 3. */
     @ParameterizedTest
     @CsvSource({"delete, 6, 7", "compact, 6, 7", "delete, 3, 7", "delete, 6, 6"})
+    @Tag("long")
     void recordsThatReplacedATransactionAreArchivedAsANewGeneration(
             String policy, int archivedRecords, long archivedEnd) throws IOException {
         kafka.createTopic(topic, 1, Map.of("cleanup.policy", policy));
@@ -128,6 +131,7 @@ class GenerationsIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aDeposedLeadersLowEndOffsetStartsNoGenerationAndNoCheckpoint() throws IOException {
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages(0, 10, 1));

@@ -20,9 +20,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What a machine does to an archive, and what a task must not do to its worker. */
+@Tag("long")
 class MachineFaultsIT extends Scenario {
     @Test
     void aReadOnlyArchiveIsReplayedAndAVanishedMountIsNotWrittenBeneath() throws IOException {

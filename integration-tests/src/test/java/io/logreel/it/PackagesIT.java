@@ -31,6 +31,7 @@ import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 import org.apache.kafka.clients.producer.KafkaProducer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The two packages, unpacked outside the checkout, on each Kafka version and kind of worker. */
@@ -122,6 +123,7 @@ class PackagesIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void theRoundTripWorksOnTheOldestKafka() throws IOException {
         try (LocalBroker broker = LocalBroker.start(scratch.resolve("broker"), Shared.OLDEST, Map.of());
                 Clients own = new Clients(broker.bootstrapServers())) {

@@ -19,6 +19,7 @@ import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.quota.ClientQuotaAlteration;
 import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.apache.kafka.common.resource.ResourceType;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** One part of the work is refused or slow, and the rest gets done. */
@@ -74,6 +75,7 @@ class PartialFailureIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aRefusedPolicyChangeAffectsOnlyThatTopicWhichCanStillBeRestored() throws IOException {
         String compacted = topic + "-a-fixed";
         fill(compacted, Map.of("cleanup.policy", "compact"));
@@ -99,6 +101,7 @@ class PartialFailureIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aRestoreUnderAProduceQuotaSlowsDownAndFinishes() throws IOException {
         List<Message> archived = IntStream.range(0, 600)
                 .mapToObj(i -> Message.of(i % 3, NOW, bytes("key-" + i), new byte[10_000]))

@@ -32,6 +32,7 @@ import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.config.ConfigResource;
 import org.apache.kafka.common.resource.ResourceType;
 import org.apache.kafka.common.utils.Utils;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -144,6 +145,7 @@ class RecoveryIT extends Scenario {
 
     @ParameterizedTest
     @ValueSource(strings = {"", "--partitioning key --partition-count 5", "--append"})
+    @Tag("long")
     void aRestoreThatIsKilledAgainAndAgainEndsWithEachRecordOnce(String options) throws Exception {
         List<Message> archived = messages(0, 30_000, 3);
         archive(topic, 3, archived).keepGroups(new GroupSnapshot(1, Map.of(topic, at(9_990))));

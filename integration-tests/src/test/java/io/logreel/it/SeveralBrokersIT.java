@@ -44,9 +44,11 @@ import org.apache.kafka.common.quota.ClientQuotaEntity;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Three brokers, three replicas of which two must be in sync, and records that are weeks old. */
+@Tag("long")
 class SeveralBrokersIT extends Scenario {
     private static final Duration WEEKS = Duration.ofDays(21);
     private static final Map<String, String> KEPT = Map.of("retention.ms", "-1", "min.insync.replicas", "2");

@@ -23,6 +23,7 @@ import java.util.UUID;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.TopicPartition;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class SinkIT extends Scenario {
@@ -101,6 +102,7 @@ class SinkIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void rebalancesDoubleNothing() throws IOException {
         kafka.createTopic(topic, 6, Map.of());
         start(sink().with("segment.bytes", "20KiB"));
@@ -142,6 +144,7 @@ class SinkIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aTopicRecreatedWhileTheSinkWasStoppedStartsAGeneration() throws IOException {
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages("old", 0, 20, 1));
@@ -184,6 +187,7 @@ class SinkIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aFullDiskFailsTheTaskAndARestartCarriesOn() throws IOException {
         try (SmallDisk disk = new SmallDisk(folder, "400k")) {
             kafka.createTopic(topic, 2, Map.of());

@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 class SourceIT extends Scenario {
@@ -129,6 +130,7 @@ class SourceIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aReplayWhoseLastRecordIsRefusedFailsAndIsNeverComplete() throws IOException {
         archive(
                 topic,
@@ -156,6 +158,7 @@ class SourceIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void aDeletedSegmentIsNamedAndNotPassedOver() throws IOException {
         archive(TopicMetadata.of(topic, 1), SMALL, messages(0, 500, 1));
         SegmentInfo lost = partition(0).snapshot().segments().get(1);
@@ -171,6 +174,7 @@ class SourceIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void internalTopicsAreNeverWritten() throws IOException {
         // This group's topics have names that give nothing away.
         String group = topic + "-group";

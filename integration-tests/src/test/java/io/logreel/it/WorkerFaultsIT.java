@@ -13,9 +13,11 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Workers of their own, to kill and to freeze. */
+@Tag("long")
 class WorkerFaultsIT extends Scenario {
     @Test
     void theSinkIsExactlyOnceThroughAFreezeAndAKill() throws IOException {
