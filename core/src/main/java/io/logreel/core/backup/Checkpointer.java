@@ -53,6 +53,7 @@ public final class Checkpointer {
     private final Cluster cluster;
     private final Topics topics;
     private final RecordFormat format;
+    private final Time clock;
     private final MetadataSnapshots snapshots;
     private final AccessSnapshots access;
     private final Checkpoints checkpoints;
@@ -60,12 +61,23 @@ public final class Checkpointer {
 
     public Checkpointer(
             Archive archive, Cluster cluster, Topics topics, Predicate<String> groups, RecordFormat format) {
+        this(archive, cluster, topics, groups, format, Time.SYSTEM);
+    }
+
+    Checkpointer(
+            Archive archive,
+            Cluster cluster,
+            Topics topics,
+            Predicate<String> groups,
+            RecordFormat format,
+            Time clock) {
+        this.clock = clock;
         this.archive = archive;
         this.selected = groups;
         this.cluster = cluster;
         this.topics = topics;
         this.format = format;
-        this.snapshots = new MetadataSnapshots(archive, cluster, groups);
+        this.snapshots = new MetadataSnapshots(archive, cluster, groups, clock);
         this.access = new AccessSnapshots(archive, cluster);
         this.checkpoints = archive.checkpoints();
     }
@@ -105,7 +117,7 @@ public final class Checkpointer {
         Map<String, GroupSnapshot> offsets = keepGroups(before, after, groups);
         Map<TopicPartition, Watermarks> watermarks = watermarks(after);
         Set<TopicPartition> stable = withNothingBehindOpenTransactions(watermarks);
-        long time = System.currentTimeMillis();
+        long time = clock.millis();
         List<Checkpoint.Topic> parts = new ArrayList<>();
         after.forEach((live, archived) -> parts.add(new Checkpoint.Topic(
                 live.name(),
@@ -132,7 +144,7 @@ public final class Checkpointer {
             throw new CutMethod.NoCutException(String.valueOf(unread.get(0).getMessage()), false);
         }
         CutMethod.Cut cut = started.finish();
-        long time = System.currentTimeMillis();
+        long time = clock.millis();
         Map<LiveTopic, ArchivedTopic> after = generations();
         if (!leaders(after).equals(leaders(before))) {
             throw new CutMethod.NoCutException("Topics or their leaders changed while it was taken. Try again.", true);

@@ -40,10 +40,12 @@ final class MetadataSnapshots {
 
     private final Archive archive;
     private final Cluster cluster;
+    private final Time clock;
     private final Predicate<String> selected;
     private final UnreadableGroups unreadable;
 
-    MetadataSnapshots(Archive archive, Cluster cluster, Predicate<String> groups) {
+    MetadataSnapshots(Archive archive, Cluster cluster, Predicate<String> groups, Time clock) {
+        this.clock = clock;
         this.archive = archive;
         this.cluster = cluster;
         this.selected = groups;
@@ -104,8 +106,7 @@ final class MetadataSnapshots {
                         (partition, commit) -> byTopic.computeIfAbsent(partition.topic(), any -> new HashMap<>())
                                 .computeIfAbsent(group, any -> new HashMap<>())
                                 .put(partition.partition(), commit)));
-        return new Reading(
-                System.currentTimeMillis(), Set.copyOf(offsets.known().keySet()), byTopic, previous);
+        return new Reading(clock.millis(), Set.copyOf(offsets.known().keySet()), byTopic, previous);
     }
 
     /**
