@@ -13,13 +13,17 @@ import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Holds checkpoints against the partitions, reading as few files as it can. */
 final class CheckpointCheck {
@@ -32,6 +36,9 @@ final class CheckpointCheck {
 
     /** @param round the one that it was read in */
     private record Progress(long end, PartitionState state, int round) {}
+
+    /** A writer notes that a partition is compacted at least this often, under Kafka's default {@code delete.retention.ms}. */
+    static final Duration SEEN_COMPACTED = Duration.ofHours(2);
 
     private final ArchiveFolder archive;
     private final Map<String, Progress> partitions = new HashMap<>();
@@ -62,10 +69,7 @@ final class CheckpointCheck {
 
     CheckpointStatus status(Checkpoint checkpoint) throws IOException {
         for (Checkpoint.Topic topic : checkpoint.topics()) {
-            TopicFolder folder = new TopicFolder(archive, topic.name(), topic.generation());
-            for (int number = 0; number < topic.partitions().size(); number++) {
-                Need need = new Need(
-                        folder, topic.topicId(), number, topic.partitions().get(number));
+            for (Need need : needsOf(topic)) {
                 CheckpointStatus status = status(need);
                 if (!status.isComplete()) {
                     unmet.put(checkpoint.time(), need);
@@ -77,19 +81,21 @@ final class CheckpointCheck {
         return CheckpointStatus.COMPLETE;
     }
 
-    /** For a checkpoint that is complete: whether the archive still has just the records that it was taken with. */
-    CheckpointStatus exactStatus(Checkpoint checkpoint) throws IOException {
+    /** For a checkpoint that is complete: whether the archive still has what a replay that stops there needs. */
+    CheckpointStatus statusAsEnd(Checkpoint checkpoint) throws IOException {
         for (Checkpoint.Topic topic : checkpoint.topics()) {
-            TopicFolder folder = new TopicFolder(archive, topic.name(), topic.generation());
-            for (int number = 0; number < topic.partitions().size(); number++) {
-                Need need = new Need(
-                        folder, topic.topicId(), number, topic.partitions().get(number));
+            for (Need need : needsOf(topic)) {
                 if (isRemoved(need)) {
-                    return voidBecause(folder.name() + " was deleted from the archive");
+                    if (checkpoint.isExactlyOnce()) {
+                        return voidBecause(need.topic().name() + " was deleted from the archive");
+                    }
+                    break;
                 }
                 try {
-                    Optional<String> change =
-                            changeSince(topic, need, PartitionState.read(new PartitionFolder(folder, number)));
+                    PartitionState state = stateOf(need);
+                    Optional<String> change = purgedKeys(checkpoint, topic, need, state)
+                            .or(() -> compactedPast(topic, need, state))
+                            .or(() -> checkpoint.isExactlyOnce() ? changeSince(topic, need, state) : Optional.empty());
                     if (change.isPresent()) {
                         return voidBecause(change.get());
                     }
@@ -101,31 +107,101 @@ final class CheckpointCheck {
         return CheckpointStatus.COMPLETE;
     }
 
+    /** A clause on the first partition whose keys were purged, if the topic was compacted. */
+    Optional<String> purgedKeys(Checkpoint checkpoint, Checkpoint.Topic topic) throws IOException {
+        if (topic.policy().filter(policy -> !TopicSettings.compacts(policy)).isPresent()) {
+            return Optional.empty();
+        }
+        for (Need need : needsOf(topic)) {
+            Optional<String> purged =
+                    isRemoved(need) ? Optional.empty() : purgedKeys(checkpoint, topic, need, stateOf(need));
+            if (purged.isPresent()) {
+                return purged;
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** Earlier releases kept no policy in a checkpoint, nor one that a topic inherited. */
+    boolean wasCompacted(Checkpoint.Topic topic) throws IOException {
+        List<Need> needs = needsOf(topic);
+        Optional<String> policy = topic.policy();
+        if (policy.isEmpty() && !needs.isEmpty()) {
+            policy = metadata(needs.get(0).topic()).flatMap(TopicMetadata::policy);
+        }
+        if (policy.isPresent()) {
+            return TopicSettings.compacts(policy.get());
+        }
+        for (Need need : needs) {
+            long seen = stateOf(need).compaction().caughtUpAt();
+            if (seen >= 0 && seen >= topic.groups().time() - SEEN_COMPACTED.toMillis()) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    private Optional<String> purgedKeys(Checkpoint checkpoint, Checkpoint.Topic topic, Need need, PartitionState state)
+            throws IOException {
+        // An earlier release began an exactly-once checkpoint after whatever had been purged.
+        boolean beginsThere = checkpoint.isExactlyOnce()
+                && checkpoint.others().isEmpty()
+                && need.offsets().from() == state.start().orElse(-1);
+        OffsetRange purged = purgedOf(beginsThere ? OffsetRange.ALL : need.offsets(), state);
+        return purged.isEmpty() || !wasCompacted(topic)
+                ? Optional.empty()
+                : Optional.of("%s of %s were purged, with the last values of any keys that were only there"
+                        .formatted(purged, need.name()));
+    }
+
+    private static OffsetRange purgedOf(OffsetRange offsets, PartitionState state) {
+        return offsets.intersect(
+                new OffsetRange(state.firstOffset(), state.start().orElse(0)));
+    }
+
+    /** A value that the checkpoint needs may have given way to one that lies beyond it. */
+    private static Optional<String> compactedPast(Checkpoint.Topic topic, Need need, PartitionState state) {
+        OffsetRange offsets = need.offsets();
+        long whole = topic.wholeBelow(need.partition());
+        OffsetRange compacted = state.removals().compacted().offsets();
+        if (!offsets.isEmpty() && (whole < compacted.to() || offsets.from() < compacted.from())) {
+            return Optional.of("retention has compacted " + need.name() + " past it");
+        }
+        return Stream.concat(
+                                state.removals().readLate().stream(),
+                                Stream.of(state.compaction().readLate()))
+                        .anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())
+                ? Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived")
+                : Optional.empty();
+    }
+
+    /** An exactly-once checkpoint needs just the records that it was taken with. */
     private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state) {
         OffsetRange offsets = need.offsets();
-        OffsetRange purged = offsets.intersect(
-                new OffsetRange(state.firstOffset(), state.start().orElse(0)));
+        OffsetRange purged = purgedOf(offsets, state);
         if (!purged.isEmpty()) {
             return Optional.of("%s of %s were purged".formatted(purged, need.name()));
         }
         if (state.removals().count() != topic.removals().getOrDefault(need.partition(), 0L)) {
             return Optional.of("records of " + need.name() + " were erased or compacted away");
         }
-        long whole = topic.leftOut().getOrDefault(need.partition(), List.of()).stream()
-                .mapToLong(OffsetRange::from)
-                .min()
-                .orElse(offsets.to());
-        if (Stream.concat(
-                        state.removals().readLate().stream(),
-                        Stream.of(state.compaction().readLate()))
-                .anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())) {
-            return Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived");
-        }
         return state.gaps().stream()
                 .map(Gap::offsets)
                 .filter(offsets::overlaps)
                 .findFirst()
                 .map(lost -> "%s of %s are lost".formatted(lost.intersect(offsets), need.name()));
+    }
+
+    private List<Need> needsOf(Checkpoint.Topic topic) {
+        TopicFolder folder = new TopicFolder(archive, topic.name(), topic.generation());
+        return IntStream.range(0, topic.partitions().size())
+                .mapToObj(number -> new Need(
+                        folder, topic.topicId(), number, topic.partitions().get(number)))
+                .toList();
+    }
+
+    private static PartitionState stateOf(Need need) throws IOException {
+        return PartitionState.read(new PartitionFolder(need.topic(), need.partition()));
     }
 
     private CheckpointStatus status(Need need) throws IOException {
@@ -191,12 +267,19 @@ final class CheckpointCheck {
 
     private Optional<TopicMetadata> metadata(TopicFolder topic) throws IOException {
         if (!topics.containsKey(topic)) {
-            topics.put(topic, topic.readMetadata().map(found -> found.withSettings(null)));
+            topics.put(topic, topic.readMetadata().map(found -> found.withSettings(policyOf(found))));
         }
         return requireNonNull(topics.get(topic));
     }
 
     private static CheckpointStatus voidBecause(String reason) {
         return new CheckpointStatus(CheckpointStatus.State.VOID, reason);
+    }
+
+    /** All configs of thousands of topics would be too much to hold. */
+    private static @Nullable TopicSettings policyOf(TopicMetadata topic) {
+        return topic.policy()
+                .map(policy -> new TopicSettings(0, Map.of(TopicSettings.POLICY, policy)))
+                .orElse(null);
     }
 }

@@ -44,10 +44,23 @@ public final class Checkpoints {
         return check.status(checkpoint);
     }
 
-    /** Whether it can be restored as what its kind says. An exactly-once one also needs its records to be untouched. */
+    /**
+     * Whether it can be restored as what its kind says. That takes its compacted topics' keys as they were then, and for an
+     * exactly-once one all of its records untouched.
+     */
     public CheckpointStatus statusOfKind(Checkpoint checkpoint) throws IOException {
         CheckpointStatus status = status(checkpoint);
-        return status.isComplete() && checkpoint.isExactlyOnce() ? check.exactStatus(checkpoint) : status;
+        return status.isComplete() ? check.statusAsEnd(checkpoint) : status;
+    }
+
+    /** Whether one of a checkpoint's topics was compacted when that was taken. */
+    public boolean wasCompacted(Checkpoint.Topic topic) throws IOException {
+        return check.wasCompacted(topic);
+    }
+
+    /** A clause, if that is so and segments were purged whose offsets Kafka still had then. */
+    public Optional<String> purgedKeys(Checkpoint checkpoint, Checkpoint.Topic topic) throws IOException {
+        return check.purgedKeys(checkpoint, topic);
     }
 
     /** The times of those of one kind. */
@@ -106,7 +119,7 @@ public final class Checkpoints {
         }
     }
 
-    private Optional<Checkpoint> readIfComplete(long time) throws IOException {
+    Optional<Checkpoint> readIfComplete(long time) throws IOException {
         if (check.isStillIncomplete(time)) {
             return Optional.empty();
         }

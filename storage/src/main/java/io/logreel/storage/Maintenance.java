@@ -9,6 +9,7 @@ import io.logreel.storage.internal.partition.OrphanFiles;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.keys.LastOfEachKey;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
 import io.logreel.storage.model.Retention;
@@ -38,14 +39,33 @@ public final class Maintenance {
         this.progress = progress;
     }
 
-    /** Drops whole segments from the start, and never the active one. */
+    /**
+     * Drops whole segments from the start, and never the active one. Of a compacted topic it keeps each key's last value,
+     * and what the checkpoints within the retention need: see {@link ArchivedPartition#compactedHistory}.
+     */
     public Outcome purge(ArchivedPartition partition, Retention retention) throws IOException {
         return purge(partition, retention, Long.MAX_VALUE);
     }
 
     /** Likewise, but keeps every segment that ends above the limit. */
     public Outcome purge(ArchivedPartition partition, Retention retention, long limit) throws IOException {
-        return run(partition, chain -> Purge.run(chain, retention, limit, mode));
+        return purge(partition, new RetentionRule(partition.folder().topic().archive(), retention), limit);
+    }
+
+    /** For many partitions of one archive, which share the reading of its checkpoints. */
+    public interface Purger {
+        Outcome purge(ArchivedPartition partition, long limit) throws IOException;
+    }
+
+    /** For one thread, and one pass through the partitions. */
+    public Purger purger(Archive archive, Retention retention) {
+        RetentionRule rule = new RetentionRule(archive.folder(), retention);
+        return (partition, limit) -> purge(partition, rule, limit);
+    }
+
+    /** Likewise, but drops a compacted topic's segments too, and so the last values of the keys that are only in those. */
+    public Outcome purgeWithKeys(ArchivedPartition partition, Retention retention, long limit) throws IOException {
+        return run(partition, chain -> Purge.run(chain, Purge.end(chain, retention, limit), mode));
     }
 
     /** Drops every record at or after the offset, which is then where archiving resumes. */
@@ -60,12 +80,16 @@ public final class Maintenance {
 
     /** Keeps each key's last record, even if that is a tombstone, and every record without a key. */
     public Outcome keepLatestPerKey(ArchivedPartition partition) throws IOException {
-        return remove(partition, chain -> LatestPerKey.run(chain, LatestPerKey.SLOTS, mode, progress));
+        return remove(partition, chain -> LatestPerKey.run(chain, LastOfEachKey.SLOTS, mode, progress));
     }
 
     /** Removes the records whose keys pass the test, and the logs that repairs have quarantined. */
     public Outcome erase(ArchivedPartition partition, Predicate<ByteBuffer> keys) throws IOException {
         return remove(partition, chain -> RecordRemoval.erase(chain.folder(), keys, mode, progress));
+    }
+
+    private Outcome purge(ArchivedPartition partition, RetentionRule rule, long limit) throws IOException {
+        return run(partition, chain -> rule.plan(partition, chain, limit).apply(chain, mode, progress));
     }
 
     /** Notes first that records may be missing, or a sink that is given one again would take the topic for rewound. */

@@ -3,7 +3,6 @@ package io.logreel.storage;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.changeset.StoredChangeset;
-import io.logreel.storage.internal.maintenance.RetentionEnforcer;
 import io.logreel.storage.internal.partition.ChainWriter;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.SegmentHeader;
@@ -47,7 +46,7 @@ final class PartitionJobs {
 
     // Used only by jobs.
     private final ChainWriter chain;
-    private final RetentionEnforcer retention;
+    private final RetentionEnforcer.Partition retention;
     private final Deque<Synced> synced = new ArrayDeque<>();
     private long approvedOffset;
     private boolean dropped;
@@ -60,7 +59,7 @@ final class PartitionJobs {
         this.policy = policy;
         this.queue = new JobQueue(pipeline.disk());
         this.chain = ChainWriter.open(partition.folder(), options);
-        this.retention = new RetentionEnforcer(partition.folder(), options);
+        this.retention = pipeline.retention().new Partition(partition);
         this.approvedOffset = needsApproval() ? chain.committedEnd() : Long.MAX_VALUE;
     }
 

@@ -47,6 +47,7 @@ final class WritePipeline implements AutoCloseable {
     private final AtomicLong bufferedBytes = new AtomicLong();
     private final Queue<Runnable> toCompress = new ConcurrentLinkedQueue<>();
     private final BufferPool buffers;
+    private final RetentionEnforcer retention;
     private volatile boolean failed;
     private volatile long queuedBytes;
 
@@ -54,14 +55,16 @@ final class WritePipeline implements AutoCloseable {
         this(
                 options,
                 Executors.newFixedThreadPool(DISK_THREADS, daemons("logreel-writer")),
-                Executors.newFixedThreadPool(COMPRESSING_THREADS, daemons("logreel-compressor")));
+                Executors.newFixedThreadPool(COMPRESSING_THREADS, daemons("logreel-compressor")),
+                Executors.newSingleThreadExecutor(daemons("logreel-retention")));
     }
 
-    WritePipeline(WriterOptions options, Executor disk, Executor compressing) {
+    WritePipeline(WriterOptions options, Executor disk, Executor compressing, Executor retention) {
         this.options = options;
         this.disk = disk;
         this.compressing = compressing;
         this.buffers = new BufferPool(options);
+        this.retention = new RetentionEnforcer(options, retention);
     }
 
     static ThreadFactory daemons(String name) {
@@ -79,6 +82,10 @@ final class WritePipeline implements AutoCloseable {
     /** A partition may keep its log open between commits only while it holds one of these. */
     Semaphore descriptors() {
         return descriptors;
+    }
+
+    RetentionEnforcer retention() {
+        return retention;
     }
 
     BufferPool buffers() {
@@ -158,6 +165,7 @@ final class WritePipeline implements AutoCloseable {
             }
         }
         idleCompressors.forEach(ChangesetCompressor::close);
+        retention.close();
     }
 
     private boolean compressNext() {

@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.logreel.storage.internal.maintenance.LatestPerKey;
 import io.logreel.storage.internal.partition.SegmentChain;
+import io.logreel.storage.keys.LastOfEachKey;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.ChangesetInfo;
@@ -175,7 +176,7 @@ class MaintenanceTest {
                                 .noneMatch(later ->
                                         later.offset() > record.offset() && Arrays.equals(later.key(), record.key())))
                 .toList();
-        for (int slots : List.of(16, LatestPerKey.SLOTS)) {
+        for (int slots : List.of(16, LastOfEachKey.SLOTS)) {
             ArchivedPartition partition = MaintenanceCrashTest.write(new SimulatedDisk(), PLAIN, records);
             assertThat(LatestPerKey.run(SegmentChain.load(partition.folder()), slots, Mode.EXECUTE, bytes -> {})
                             .records())

@@ -84,7 +84,7 @@ final class Records {
 
     /** A writer that does its work on the calling thread, so that a test sees the same steps each time. */
     static ArchiveWriter directWriter(WriterOptions options) {
-        return new ArchiveWriter(options, new WritePipeline(options, Runnable::run, Runnable::run));
+        return new ArchiveWriter(options, new WritePipeline(options, Runnable::run, Runnable::run, Runnable::run));
     }
 
     static List<ArchivedRecord> readAll(ArchivedPartition partition) throws IOException {

@@ -1,9 +1,11 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
 import io.logreel.remote.Remote;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Mode;
@@ -15,6 +17,7 @@ import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -24,8 +27,10 @@ import picocli.CommandLine.Option;
 
 @Command(
         name = "purge",
-        description =
-                "Delete old segments, but never the active one. A segment is deleted if it is past any of the limits.",
+        description = {
+            "Delete old segments, but never the active one. A segment is deleted if it is past any of the limits.",
+            "Of a compacted topic, each key's last value stays."
+        },
         footer = {
             "  logreel purge /var/lib/logreel --retention-ms 90d --execute",
             "  logreel purge /var/lib/logreel --topic orders --partition 0 --before-offset 5000000"
@@ -60,6 +65,12 @@ final class Purge extends ReadingCommand {
             description = "Delete segments until each partition is no larger than this.")
     private @Nullable Long bytes;
 
+    @Option(
+            names = "--drop-keys",
+            description =
+                    "Delete a compacted topic's segments too, with the last values of the keys that are only there.")
+    private boolean dropKeys;
+
     @Mixin
     private ExecuteOption execute = new ExecuteOption();
 
@@ -80,26 +91,34 @@ final class Purge extends ReadingCommand {
         Archive archive = archiveToChange();
         List<PushState> pushes = archive.pushes();
         Set<String> lacking = new TreeSet<>();
+        Maintenance.Purger purger = dropKeys
+                ? (partition, limit) -> maintenance.purgeWithKeys(partition, retention, limit)
+                : maintenance.purger(archive, retention);
+        Set<String> compacted = new TreeSet<>();
         // An offset means something else in each generation.
         outcomes.run(
                 topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED),
                 partition -> {
-                    PushState least = pushes.stream()
-                            .min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString())))
-                            .orElse(null);
-                    if (least == null) {
-                        return maintenance.purge(partition, retention);
+                    Optional<PushState> least = pushes.stream()
+                            .min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString())));
+                    long limit = least.map(push -> push.purgeLimit(partition.toString()))
+                            .orElse(Long.MAX_VALUE);
+                    long due = recordsPast(partition, retention, limit);
+                    if (least.isPresent() && due < recordsPast(partition, retention, Long.MAX_VALUE)) {
+                        lacking.add(least.get().remote());
                     }
-                    int due = new Maintenance(Mode.PLAN, any -> {})
-                            .purge(partition, retention)
-                            .segments();
-                    Outcome outcome = maintenance.purge(partition, retention, least.purgeLimit(partition.toString()));
-                    if (outcome.segments() < due) {
-                        lacking.add(least.remote());
+                    Outcome outcome = purger.purge(partition, limit);
+                    if (outcome.records() < due) {
+                        compacted.add(partition.topic().toString());
                     }
                     return outcome;
                 });
         boolean finished = outcomes.finish();
+        if (!compacted.isEmpty()) {
+            terminal.say(
+                    "Compacted topics keep each key's last value, and what checkpoints within the retention and their groups need: "
+                            + HumanFormat.some(List.copyOf(compacted)) + ". --drop-keys deletes those too.");
+        }
         commit(terminal, Remote.Change.PURGE, execute.mode());
         lacking.forEach(remote -> terminal.warn(
                 "Segments that %s does not have yet are NOT purged. Push first. If that remote is no longer used, delete %s."
@@ -110,5 +129,11 @@ final class Purge extends ReadingCommand {
     @Override
     List<String> interrupted() {
         return List.of(interruptedMaintenance());
+    }
+
+    private static long recordsPast(ArchivedPartition partition, Retention retention, long limit) throws IOException {
+        return new Maintenance(Mode.PLAN, any -> {})
+                .purgeWithKeys(partition, retention, limit)
+                .records();
     }
 }

@@ -14,13 +14,16 @@ import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -191,7 +194,7 @@ public final class Checkpointer {
             throws IOException {
         Checkpoint checkpoint = taken;
         try {
-            checkpoint = generations.isEmpty() ? taken : checkpoints.add(taken);
+            checkpoint = generations.isEmpty() ? taken : checkpoints.add(described(taken, generations.values()));
         } catch (ArchiveException e) {
             failures.add(e);
         }
@@ -201,6 +204,24 @@ public final class Checkpointer {
                 generations.values().stream().collect(Collectors.toMap(ArchivedTopic::name, topic -> topic)),
                 watermarks,
                 failures);
+    }
+
+    /** With what it takes to restore the cluster as it was: which topics were compacted, and which were deleted. */
+    private Checkpoint described(Checkpoint taken, Collection<ArchivedTopic> generations) throws IOException {
+        Map<String, TopicMetadata> byName =
+                generations.stream().collect(Collectors.toMap(ArchivedTopic::name, ArchivedTopic::metadata));
+        Set<String> others = new HashSet<>(archive.topicNames());
+        others.removeAll(byName.keySet());
+        others.removeAll(cluster.absentAmong(others));
+        return new Checkpoint(
+                taken.time(),
+                taken.topics().stream()
+                        .map(part -> part.withPolicy(
+                                requireNonNull(byName.get(part.name())).policy()))
+                        .toList(),
+                taken.kind(),
+                taken.whyNotExact(),
+                Optional.of(others));
     }
 
     /** Not the last stable offset: one producer's open transaction would hide another's committed output. */

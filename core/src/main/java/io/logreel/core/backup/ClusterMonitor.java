@@ -72,6 +72,9 @@ final class ClusterMonitor implements AutoCloseable {
         open.forEach(partition -> partition.observe(view));
         try {
             findLaterGenerations(open);
+            for (PartitionArchiver partition : open) {
+                partition.checkKeys();
+            }
             archiveFailures.end();
         } catch (IOException e) {
             archiveFailures.note(e);

@@ -2,6 +2,7 @@ package io.logreel.core.backup;
 
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.CompactionState;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.time.Duration;
@@ -72,6 +73,21 @@ final class CompactionTracker {
 
     boolean hasMissedTombstones() {
         return missedTombstones;
+    }
+
+    /**
+     * Whether the archive no longer has offsets that Kafka does, and so may lack a key's last value or its tombstone. That
+     * is stored as missed tombstones are, so that the generation which reads the topic again supersedes this one.
+     */
+    boolean hasLostKeys(long kafkasStart) throws IOException {
+        boolean lost = isCompacted()
+                && (archived.removed().purgedBefore() > kafkasStart
+                        || archived.gaps().stream()
+                                .anyMatch(gap -> gap.cause() == Gap.Cause.DAMAGED
+                                        && gap.offsets().to() > kafkasStart
+                                        && gap.offsets().to() < Long.MAX_VALUE));
+        missedTombstones |= lost;
+        return lost;
     }
 
     void noteEnd(long stableEnd, long askedAtNanos, long readEnd) {

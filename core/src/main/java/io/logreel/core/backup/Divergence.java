@@ -7,7 +7,8 @@ enum Divergence {
     SUPERSEDED("is of a topic that has a later generation by now"),
     REWOUND("holds records that Kafka has since lost or replaced, as after an unclean leader election"),
     MISSED_TOMBSTONES(
-            "was behind its compacted topic for longer than delete.retention.ms, so it may hold keys that Kafka has deleted");
+            "was behind its compacted topic for longer than delete.retention.ms, so it may hold keys that Kafka has deleted"),
+    LOST_KEYS("is of a compacted topic, and has lost offsets that Kafka still has, to a purge or to damage");
 
     private final String clause;
 
@@ -22,6 +23,6 @@ enum Divergence {
 
     /** Whether the next generation has to be asked for. Otherwise it exists, or follows from the topic's new id. */
     boolean needsNewGeneration() {
-        return this == REWOUND || this == MISSED_TOMBSTONES;
+        return this != RECREATED && this != SUPERSEDED;
     }
 }

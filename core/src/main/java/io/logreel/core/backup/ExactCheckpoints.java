@@ -8,6 +8,7 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -29,6 +30,11 @@ final class ExactCheckpoints {
         List<Checkpoint.Topic> parts = new ArrayList<>();
         for (Map.Entry<LiveTopic, ArchivedTopic> topic : topics.entrySet()) {
             LiveTopic live = topic.getKey();
+            boolean compacted = topic.getValue()
+                    .metadata()
+                    .policy()
+                    .filter(TopicSettings::compacts)
+                    .isPresent();
             List<OffsetRange> partitions = new ArrayList<>();
             Map<Integer, List<OffsetRange>> leftOut = new HashMap<>();
             Map<Integer, Long> removals = new HashMap<>();
@@ -36,9 +42,9 @@ final class ExactCheckpoints {
                 CutMethod.PartitionCut own = requireNonNull(cut.partitions().get(partition));
                 ArchivedPartition.Removed removed =
                         topic.getValue().partition(partition.partition()).removed();
-                // What was purged before is no part of it, so that only a later purge makes it void.
-                partitions.add(
-                        new OffsetRange(Math.min(own.end(), Math.max(own.start(), removed.purgedBefore())), own.end()));
+                // History that was purged before is no part of it, so that only a later purge makes it void. Keys are.
+                long start = compacted ? own.start() : Math.max(own.start(), removed.purgedBefore());
+                partitions.add(new OffsetRange(Math.min(own.end(), start), own.end()));
                 leftOut.put(partition.partition(), own.leftOut());
                 removals.put(partition.partition(), removed.removals());
             }

@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  * returns as an event. Its {@link PartitionArchiver}'s lock guards it.
  */
 final class GenerationWriter {
+    private static final Duration KEYS_CHECK_INTERVAL = Duration.ofSeconds(30);
+
     private final TopicPartition source;
     private final PartitionWriter writer;
     private final Time time;
@@ -31,6 +33,7 @@ final class GenerationWriter {
     private long lastRecordOffset;
     private long startOffset;
     private long changedAtNanos;
+    private long keysCheckedAtNanos;
 
     /** The consumer delivers this offset next, or a higher one. */
     private long expectedOffset;
@@ -49,6 +52,7 @@ final class GenerationWriter {
         this.endOffset = writer.endOffset();
         this.lastRecordOffset = writer.partition().snapshot().records().lastOffset();
         this.changedAtNanos = time.nanos();
+        this.keysCheckedAtNanos = changedAtNanos;
         this.compaction = new CompactionTracker(writer.partition(), lastRecordOffset < 0, view.askedAtNanos(), time);
     }
 
@@ -58,6 +62,9 @@ final class GenerationWriter {
         compaction.setTombstoneRetention(view.tombstoneRetention().get(topic().topicId()));
         if (compaction.hasMissedTombstones()) {
             return diverge(Divergence.MISSED_TOMBSTONES);
+        }
+        if (compaction.hasLostKeys(kafka.start())) {
+            return diverge(Divergence.LOST_KEYS);
         }
         if (!writer.hasBegun()) {
             skipTo(kafka.start());
@@ -142,6 +149,15 @@ final class GenerationWriter {
         }
         compaction.noteEnd(kafka.stableEnd(), view.askedAtNanos(), endOffset);
         return Event.NONE;
+    }
+
+    /** Maintenance works beside the writer, and a topic can become compacted at any time. It reads a file now and then. */
+    Event checkKeys() throws IOException {
+        if (!compaction.isCompacted() || !time.hasPassed(KEYS_CHECK_INTERVAL, keysCheckedAtNanos)) {
+            return Event.NONE;
+        }
+        keysCheckedAtNanos = time.nanos();
+        return compaction.hasLostKeys(startOffset) ? diverge(Divergence.LOST_KEYS) : Event.NONE;
     }
 
     /** A re-created topic outweighs the other reasons, since it alone forbids the last commit. */

@@ -173,6 +173,12 @@ final class PartitionArchiver {
         }
     }
 
+    synchronized void checkKeys() throws IOException {
+        if (state.isOpen()) {
+            fire(generation().checkKeys());
+        }
+    }
+
     synchronized void supersede() {
         if (state.isOpen()) {
             fire(generation().diverge(Divergence.SUPERSEDED));

@@ -121,6 +121,21 @@ public final class Cluster implements AutoCloseable {
         return topics;
     }
 
+    /** Those of the topics that the cluster says it does not have. One that is denied, or gets no answer, may exist. */
+    public Set<String> absentAmong(Collection<String> names) {
+        Set<String> absent = new HashSet<>();
+        admin.describeTopics(names).topicNameValues().forEach((name, answer) -> {
+            try {
+                if (awaitIfExists("describe the topic " + name, answer).isEmpty()) {
+                    absent.add(name);
+                }
+            } catch (ClusterException e) {
+                LOG.debug("The topic {} may exist", name, e);
+            }
+        });
+        return absent;
+    }
+
     /** Of those partitions that have a leader to answer. */
     public Map<TopicPartition, Watermarks> watermarks(Collection<TopicPartition> partitions) throws ClusterException {
         return watermarks(partitions, e -> LOG.debug("A partition is left out", e));

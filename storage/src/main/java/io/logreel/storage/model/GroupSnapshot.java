@@ -1,6 +1,8 @@
 package io.logreel.storage.model;
 
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Where consumer groups stood in one generation of a topic.
@@ -17,5 +19,13 @@ public record GroupSnapshot(
     /** Without share groups. */
     public GroupSnapshot(long time, Map<String, Map<Integer, Commit>> groups) {
         this(time, groups, Map.of());
+    }
+
+    /** By partition, the first offset that some group has yet to read. */
+    public Map<Integer, Long> lowestOffsets() {
+        return Stream.concat(groups.values().stream(), shareGroups.values().stream())
+                .flatMap(commits -> commits.entrySet().stream())
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, commit -> commit.getValue().offset(), Math::min));
     }
 }

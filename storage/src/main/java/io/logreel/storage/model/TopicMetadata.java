@@ -1,6 +1,7 @@
 package io.logreel.storage.model;
 
 import io.logreel.storage.text.Printable;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,11 @@ public record TopicMetadata(
     /** A topic that belongs to no cluster. */
     public static TopicMetadata of(String name, int partitionCount) {
         return new TopicMetadata(name, null, null, partitionCount, null);
+    }
+
+    /** Its {@code cleanup.policy}, whether its own or inherited; empty if that is not known. */
+    public Optional<String> policy() {
+        return settings == null ? Optional.empty() : settings.effective(TopicSettings.POLICY);
     }
 
     public TopicMetadata withPartitionCount(int count) {

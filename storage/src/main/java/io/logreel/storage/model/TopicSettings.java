@@ -1,5 +1,6 @@
 package io.logreel.storage.model;
 
+import java.time.Duration;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Optional;
@@ -18,6 +19,8 @@ public record TopicSettings(
         Map<String, String> configs,
         @Nullable String codec,
         Map<String, String> inherited) {
+    public static final String POLICY = "cleanup.policy";
+
     // Spelled out, as javac 17 drops the annotation from a compact constructor.
     public TopicSettings(
             int replicationFactor, Map<String, String> configs, @Nullable String codec, Map<String, String> inherited) {
@@ -38,5 +41,16 @@ public record TopicSettings(
     /** The value that was in force, whether the topic's own or inherited; empty if that is not known. */
     public Optional<String> effective(String key) {
         return Optional.ofNullable(configs.getOrDefault(key, inherited.get(key)));
+    }
+
+    /** Whether a value of {@code cleanup.policy} makes a topic compacted. */
+    public static boolean compacts(String policy) {
+        return policy.contains("compact");
+    }
+
+    /** Its {@code delete.retention.ms}, or Kafka's default. */
+    public Duration tombstoneRetention() {
+        return Duration.ofMillis(Long.parseLong(
+                effective("delete.retention.ms").orElse("86400000").strip()));
     }
 }

@@ -47,7 +47,7 @@ public final class Compaction {
     }
 
     /** Neighbours that one segment could hold. */
-    private static List<List<Segment>> runs(List<Segment> segments, WriterOptions options) {
+    static List<List<Segment>> runs(List<Segment> segments, WriterOptions options) {
         List<List<Segment>> runs = new ArrayList<>();
         List<Segment> run = new ArrayList<>();
         TimestampType type = null;

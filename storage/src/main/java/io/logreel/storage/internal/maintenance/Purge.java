@@ -4,6 +4,7 @@ import io.logreel.storage.internal.partition.OrphanFiles;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
+import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentHeader;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
@@ -14,23 +15,37 @@ import java.io.IOException;
 public final class Purge {
     private Purge() {}
 
-    /** No segment that ends above the limit is dropped. The caller holds the maintenance lock unless this is a plan. */
-    public static Outcome run(SegmentChain chain, Retention retention, long limit, Mode mode) throws IOException {
-        int count = Math.min(droppable(chain, retention), (int) chain.links().stream()
-                .takeWhile(link -> link.offsets().to() <= limit)
-                .count());
-        SegmentChain dropped = new SegmentChain(chain.folder(), chain.links().subList(0, count));
-        if (count > 0 && mode == Mode.EXECUTE) {
-            long start = chain.links().get(count).offsets().from();
-            PartitionState.change(chain.folder(), state -> state.startingAt(start));
-            OrphanFiles.clearSealed(new SegmentChain(
-                    chain.folder(), chain.links().subList(count, chain.links().size())));
+    /** Where the segments end that are past the retention, and that end at or below the limit; 0 if there are none. */
+    public static long end(SegmentChain chain, Retention retention, long limit) {
+        return new SegmentChain(chain.folder(), chain.links().subList(0, droppable(chain, retention)))
+                .below(limit)
+                .offsets()
+                .to();
+    }
+
+    /** Drops the segments that end at or below this. The caller holds the maintenance lock unless this is a plan. */
+    public static Outcome run(SegmentChain chain, long end, Mode mode) throws IOException {
+        SegmentChain dropped = chain.below(end);
+        if (!dropped.links().isEmpty() && mode == Mode.EXECUTE) {
+            PartitionState.change(
+                    chain.folder(), state -> state.startingAt(dropped.offsets().to()));
+            OrphanFiles.clearSealed(chain.from(end));
         }
-        return Outcome.of(dropped.records().count(), count, dropped.storedBytes());
+        return Outcome.of(dropped.records().count(), dropped.links().size(), dropped.storedBytes());
+    }
+
+    /** Of the first sealed segment with records, if it ends at or below the limit; else {@code Long.MAX_VALUE}. */
+    public static long timeOfFirst(SegmentChain chain, long limit) {
+        return chain.below(limit).intactSegments().stream()
+                .map(Segment::header)
+                .filter(header -> !header.isEmpty())
+                .mapToLong(Purge::timeOf)
+                .findFirst()
+                .orElse(Long.MAX_VALUE);
     }
 
     /** The time that a segment is judged by. Where no record has one, that is when it was archived. */
-    static long timeOf(SegmentHeader header) {
+    private static long timeOf(SegmentHeader header) {
         return header.records().maxTimestamp() >= 0 ? header.records().maxTimestamp() : header.startedAt();
     }
 

@@ -116,6 +116,20 @@ public final class ChainReader implements Closeable {
             throw new ChangedException("%s was truncated to offset %d while it was being read."
                     .formatted(chain.folder().name(), later.offsets().to()));
         }
+        // Whoever has read a key's value would never come to the tombstone, and counts of records would be wrong.
+        long compacted = later.breaks().isEmpty()
+                ? PartitionState.read(later.folder())
+                        .removals()
+                        .compacted()
+                        .offsets()
+                        .to()
+                : 0;
+        if (from < compacted
+                && chain.from(later.offsets().from()).below(compacted).records().count()
+                        != later.below(compacted).records().count()) {
+            throw new ChangedException("Retention compacted %s up to offset %d while it was being read. Try again."
+                    .formatted(chain.folder().name(), compacted));
+        }
         close();
         chain = later;
         link = later.indexOf(from);

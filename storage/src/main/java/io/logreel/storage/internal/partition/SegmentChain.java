@@ -91,6 +91,22 @@ public record SegmentChain(PartitionFolder folder, List<SegmentLink> links) {
         return new SegmentChain(folder, longer);
     }
 
+    /** The links at its start that end at or below this offset, and never the active segment. */
+    public SegmentChain below(long offset) {
+        return new SegmentChain(
+                folder,
+                links.stream()
+                        .takeWhile(link -> link.offsets().to() <= offset
+                                && !(link instanceof SegmentLink.Intact intact
+                                        && intact.segment().header().state().isLast()))
+                        .toList());
+    }
+
+    /** The rest. */
+    public SegmentChain from(long offset) {
+        return new SegmentChain(folder, links.subList(below(offset).links().size(), links.size()));
+    }
+
     public SegmentLink last() {
         return links.get(links.size() - 1);
     }

@@ -1,0 +1,96 @@
+package io.logreel.storage;
+
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.storage.internal.metadata.ArchiveFolder;
+import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.GroupSnapshot;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** What the checkpoints from some time on need of each partition. It remembers what it has read. For one thread. */
+final class CheckpointNeeds {
+    /**
+     * @param start Kafka's log start offset at the first of them
+     * @param historyFrom every record from this offset on is needed, and below it each key's last value
+     * @param time of the first of them
+     */
+    record Need(long start, long historyFrom, long time, Optional<String> policy) {}
+
+    private final Checkpoints checkpoints;
+    private final long since;
+    private final Map<String, Checkpoint.Topic> first = new HashMap<>();
+    private final Map<String, Map<Integer, Long>> lowestGroupOffsets = new HashMap<>();
+    private @Nullable Iterator<Long> unread;
+
+    CheckpointNeeds(ArchiveFolder archive, long since) {
+        this.checkpoints = new Checkpoints(archive);
+        this.since = since;
+    }
+
+    Need of(ArchivedPartition partition) throws IOException {
+        String name = partition.topic().toString();
+        Checkpoint.Topic part = firstWith(name);
+        if (!lowestGroupOffsets.containsKey(name)) {
+            lowestGroupOffsets.put(name, lowestGroupOffsets(partition, part));
+        }
+        int number = partition.number();
+        long groups = requireNonNull(lowestGroupOffsets.get(name)).getOrDefault(number, Long.MAX_VALUE);
+        if (part == null) {
+            return new Need(0, groups, since, Optional.empty());
+        }
+        // A partition that was added later is needed from its start.
+        boolean known = number < part.partitions().size();
+        return new Need(
+                known ? part.partitions().get(number).from() : 0,
+                known ? Math.min(groups, part.wholeBelow(number)) : 0,
+                part.groups().time(),
+                part.policy());
+    }
+
+    /** The newest complete one from before the time, since a restore to that time uses it. Or else the oldest after it. */
+    private Checkpoint.@Nullable Topic firstWith(String generation) throws IOException {
+        if (unread == null) {
+            NavigableSet<Long> times = checkpoints.times();
+            unread = Stream.concat(
+                            times.headSet(since, true).descendingSet().stream(), times.tailSet(since, false).stream())
+                    .iterator();
+        }
+        while (!first.containsKey(generation) && unread.hasNext()) {
+            for (Checkpoint.Topic part : checkpoints
+                    .readIfComplete(unread.next())
+                    .map(Checkpoint::topics)
+                    .orElse(List.of())) {
+                // One from before the topic's first record needs nothing.
+                if (part.partitions().stream().anyMatch(offsets -> offsets.to() > 0)) {
+                    first.putIfAbsent(part.folderName(), part);
+                }
+            }
+        }
+        return first.get(generation);
+    }
+
+    /** A group may have gone back since, so every snapshot counts. */
+    private Map<Integer, Long> lowestGroupOffsets(ArchivedPartition partition, Checkpoint.@Nullable Topic part)
+            throws IOException {
+        Map<Integer, Long> lowest = new HashMap<>();
+        Consumer<GroupSnapshot> add = snapshot ->
+                snapshot.lowestOffsets().forEach((number, offset) -> lowest.merge(number, offset, Math::min));
+        long from = part == null ? since : part.groups().time();
+        (part == null ? partition.topic().groupsAt(from) : Optional.of(part.groups())).ifPresent(add);
+        GroupsFolder groups = new GroupsFolder(partition.folder().topic());
+        for (long time : groups.times().tailSet(from, false)) {
+            groups.read(time).ifPresent(add);
+        }
+        return lowest;
+    }
+}
