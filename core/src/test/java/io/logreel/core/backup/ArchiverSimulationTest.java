@@ -57,6 +57,7 @@ class ArchiverSimulationTest {
                         .cluster
                         .topics
                         .get(generation.metadata().topicId())
+                        .partitions
                         .get(partition.number());
                 assertThat(read(partition).stream().filter(record -> !log.everCommitted.contains(record)))
                         .as("records in %s that it never had", partition)
@@ -68,8 +69,8 @@ class ArchiverSimulationTest {
             }
         }
         ArchivedTopic latest = generations.get(generations.size() - 1);
-        assertThat(latest.metadata().topicId()).isEqualTo(simulation.cluster.id);
-        for (TopicPartition partition : ModelCluster.PARTITIONS) {
+        assertThat(latest.metadata().topicId()).isEqualTo(simulation.cluster.live.get(Simulation.TOPIC).id);
+        for (TopicPartition partition : Simulation.PARTITIONS) {
             checkComplete(
                     simulation.faults,
                     latest.partition(partition.partition()),

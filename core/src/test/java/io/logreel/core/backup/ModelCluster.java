@@ -9,21 +9,26 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.LongUnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.Uuid;
 
-/** One topic of two partitions, as an archiver's Admin client sees it. Answers can be slow, stale or missing. */
-final class ModelCluster implements ClusterQueries {
-    static final String TOPIC = "orders";
-    static final Duration TOMBSTONE_RETENTION = Duration.ofHours(1);
-    static final List<TopicPartition> PARTITIONS = List.of(new TopicPartition(TOPIC, 0), new TopicPartition(TOPIC, 1));
+/** A cluster, as an archiver's Admin client sees it. Answers can be slow, stale or missing. */
+public final class ModelCluster implements ClusterQueries {
+    public static final String ID = "cluster";
+    public static final Duration TOMBSTONE_RETENTION = Duration.ofHours(1);
 
-    /** By topic id. */
-    final Map<String, List<ModelPartition>> topics = new HashMap<>();
+    /** By name. */
+    public final Map<String, ModelTopic> live = new TreeMap<>();
 
-    String id;
-    boolean compacted;
+    /** By id, also those that were deleted. */
+    public final Map<String, ModelTopic> topics = new HashMap<>();
+
     boolean down;
 
     /** Runs between working out an answer and giving it. */
@@ -32,27 +37,33 @@ final class ModelCluster implements ClusterQueries {
     /** Makes a deposed leader's end of a true one. */
     LongUnaryOperator staleEnd = end -> end;
 
-    ModelCluster() {
-        createTopic();
+    /** In place of any topic of that name. */
+    public ModelTopic createTopic(String name, int partitionCount, String policy) {
+        ModelTopic topic = new ModelTopic(name, new Uuid(1, topics.size()).toString(), partitionCount, policy);
+        topics.put(topic.id, topic);
+        live.put(name, topic);
+        return topic;
     }
 
-    void createTopic() {
-        id = "id-" + topics.size();
-        topics.put(id, List.of(new ModelPartition(), new ModelPartition()));
+    public ModelPartition partition(TopicPartition partition) {
+        return live.get(partition.topic()).partitions.get(partition.partition());
     }
 
-    ModelPartition partition(TopicPartition partition) {
-        return topics.get(id).get(partition.partition());
+    List<TopicPartition> partitionNames() {
+        return live.values().stream()
+                .flatMap(topic -> topic.partitionNames().stream())
+                .toList();
     }
 
     @Override
     public Map<String, LiveTopic> describe(Collection<String> names) throws ClusterException {
-        return answer(
-                names.isEmpty()
-                        ? Map.of()
-                        : Map.of(
-                                TOPIC,
-                                new LiveTopic(TOPIC, id, "cluster", 2, 1, Map.of(0, Node.noNode(), 1, Node.noNode()))));
+        Map<String, LiveTopic> found = new HashMap<>();
+        for (ModelTopic topic : named(names)) {
+            Map<Integer, Node> leaders = new HashMap<>();
+            IntStream.range(0, topic.partitions.size()).forEach(number -> leaders.put(number, Node.noNode()));
+            found.put(topic.name, new LiveTopic(topic.name, topic.id, ID, leaders.size(), 1, leaders));
+        }
+        return answer(found);
     }
 
     @Override
@@ -68,7 +79,9 @@ final class ModelCluster implements ClusterQueries {
 
     @Override
     public Map<String, Duration> tombstoneRetention(Collection<String> names) throws ClusterException {
-        return answer(compacted ? Map.of(TOPIC, TOMBSTONE_RETENTION) : Map.of());
+        return answer(named(names).stream()
+                .filter(ModelTopic::isCompacted)
+                .collect(Collectors.toMap(topic -> topic.name, topic -> TOMBSTONE_RETENTION)));
     }
 
     @Override
@@ -97,6 +110,10 @@ final class ModelCluster implements ClusterQueries {
             found.put(name, new Watermarks(log.start, Math.min(end, log.stableEnd()), end));
         }
         return answer(found);
+    }
+
+    private List<ModelTopic> named(Collection<String> names) {
+        return names.stream().map(live::get).filter(Objects::nonNull).toList();
     }
 
     private <T> T answer(T result) throws ClusterException {

@@ -11,8 +11,8 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** A Kafka partition in memory, with a consumer's position in it, and all that it has ever committed. */
-final class ModelPartition {
+/** A Kafka partition in memory, with its groups' offsets, and all that it has ever committed. */
+public final class ModelPartition {
     private enum Kind {
         COMMITTED,
         OPEN,
@@ -25,46 +25,58 @@ final class ModelPartition {
     /** Also those that a rewind has taken back. */
     final Set<ArchivedRecord> everCommitted = new HashSet<>();
 
+    /** By group. */
+    public final Map<String, Long> offsets = new TreeMap<>();
+
     /** Retention only moves the start, so this still has what was deleted. */
     private final NavigableMap<Long, Entry> log = new TreeMap<>();
 
     private final Map<Long, Long> firstCleaned = new HashMap<>();
 
-    long start;
-    long end;
+    public long start;
+    public long end;
+
+    private long firstOpen = Long.MAX_VALUE;
 
     /** A deposed leader was the leader a short while ago, so its end is no lower than this. */
     long recentEnd;
 
-    void append(long time, String key, String value, boolean transactional) {
+    public ArchivedRecord append(long time, String key, String value, boolean transactional) {
         ArchivedRecord record =
                 ArchivedRecord.of(end, time, key.getBytes(UTF_8), value == null ? null : value.getBytes(UTF_8));
         log.put(end++, new Entry(transactional ? Kind.OPEN : Kind.COMMITTED, record));
-        if (!transactional) {
+        if (transactional) {
+            firstOpen = Math.min(firstOpen, record.offset());
+        } else {
             everCommitted.add(record);
         }
+        return record;
     }
 
-    void endTransaction(boolean commit) {
+    public void endTransaction(boolean commit) {
         if (stableEnd() < end) {
-            log.replaceAll((offset, entry) -> entry.kind() == Kind.OPEN
-                    ? new Entry(commit ? Kind.COMMITTED : Kind.ABORTED, entry.record())
-                    : entry);
+            log.tailMap(firstOpen)
+                    .replaceAll((offset, entry) -> entry.kind() == Kind.OPEN
+                            ? new Entry(commit ? Kind.COMMITTED : Kind.ABORTED, entry.record())
+                            : entry);
             log.put(end++, new Entry(Kind.MARKER, null));
-            everCommitted.addAll(committed(0));
+            long first = firstOpen;
+            firstOpen = Long.MAX_VALUE;
+            everCommitted.addAll(committed(first));
         }
     }
 
-    long stableEnd() {
-        return log.entrySet().stream()
-                .filter(entry -> entry.getValue().kind() == Kind.OPEN)
-                .mapToLong(Map.Entry::getKey)
-                .findFirst()
-                .orElse(end);
+    public long stableEnd() {
+        return Math.min(firstOpen, end);
+    }
+
+    /** Whether the log cleaner has removed the record at this offset. */
+    public boolean isCleaned(long offset) {
+        return !log.containsKey(offset);
     }
 
     /** What a reader of committed records would get from this offset on, if nothing were deleted. */
-    List<ArchivedRecord> committed(long from) {
+    public List<ArchivedRecord> committed(long from) {
         long stableEnd = stableEnd();
         return log.subMap(Math.min(from, stableEnd), stableEnd).values().stream()
                 .filter(entry -> entry.kind() == Kind.COMMITTED)
@@ -79,7 +91,7 @@ final class ModelPartition {
     }
 
     /** The log cleaner, which never touches the last entry. A tombstone is kept for a time from when the cleaner first meets it. */
-    void compact(long now) {
+    public void compact(long now) {
         Map<String, Long> latest = new HashMap<>();
         committed(0).forEach(record -> latest.put(new String(record.key(), UTF_8), record.offset()));
         log.headMap(Math.min(stableEnd(), end - 1))

@@ -1,14 +1,10 @@
 package io.logreel.core.backup;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
 import io.logreel.storage.MemoryArchive;
-import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
@@ -20,7 +16,7 @@ import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 
 /** One seeded run of an archiver against a model cluster, on a simulated disk, on one thread. */
-final class Simulation implements Time {
+final class Simulation {
     enum Fault {
         TRANSACTIONS,
         REDELIVERY,
@@ -34,6 +30,9 @@ final class Simulation implements Time {
         REWIND,
         RECREATION
     }
+
+    static final String TOPIC = "orders";
+    static final List<TopicPartition> PARTITIONS = List.of(new TopicPartition(TOPIC, 0), new TopicPartition(TOPIC, 1));
 
     private static final int STEPS = 120;
 
@@ -49,11 +48,8 @@ final class Simulation implements Time {
 
     private final Random random;
     private final WriterOptions options;
-    private ModelConsumer consumer;
-    private ManualScheduler monitor;
-    private ManualScheduler committer;
-    private Archiver archiver;
-    private long nanos;
+    private final ModelClock clock = new ModelClock();
+    private ModelSink sink;
     private int values;
     private boolean powerIsCut;
     private boolean inDelay;
@@ -72,25 +68,13 @@ final class Simulation implements Time {
         if (faults.contains(Fault.RETENTION) || faults.contains(Fault.RECREATION)) {
             faults.remove(Fault.OUTAGE);
         }
-        cluster.compacted = faults.contains(Fault.COMPACTION);
+        createTopic();
         options = WriterOptions.DEFAULTS
                 .withCompression(Compression.NONE)
                 .withChangesetBytes(200)
                 .withSegmentBytes(random.nextBoolean() ? 400 : 100_000)
                 .withBufferBytes(random.nextBoolean() ? 600 : 1 << 20)
-                .withSegmentAge(Duration.ofMinutes(1))
-                .withClock(() -> Instant.ofEpochMilli(millis()));
-    }
-
-    /** No two readings are the same, as on a real machine. */
-    @Override
-    public long nanos() {
-        return ++nanos;
-    }
-
-    @Override
-    public long millis() {
-        return 1_800_000_000_000L + nanos / 1_000_000;
+                .withSegmentAge(Duration.ofMinutes(1));
     }
 
     /** Ends with an archiver that has caught up and stopped. */
@@ -107,25 +91,25 @@ final class Simulation implements Time {
             }
         }
         catchUp();
-        archiver.close();
+        sink.close();
     }
 
     private void step() throws IOException {
-        nanos += random.nextInt(700) * 1_000_000L;
+        clock.advance(Duration.ofMillis(random.nextInt(700)));
         TopicPartition partition = anyPartition();
         switch (random.nextInt(16)) {
             case 0, 1, 2, 3, 4 -> changeCluster();
-            case 5, 6, 7, 8 -> poll(1 + random.nextInt(5));
-            case 9, 10 -> committer.runOnce();
-            case 11 -> monitor.runOnce();
+            case 5, 6, 7, 8 -> sink.poll(1 + random.nextInt(5));
+            case 9, 10 -> sink.commit();
+            case 11 -> sink.monitor();
             case 12 -> {
                 if (chance(Fault.REDELIVERY, 2)) {
-                    consumer.goBack(partition, random.nextInt(6));
+                    sink.consumer.goBack(partition, random.nextInt(6));
                 }
             }
             case 13 -> {
                 if (chance(Fault.REBALANCE, 2)) {
-                    archiver.assign(List.of(partition));
+                    sink.archiver.assign(List.of(partition));
                 }
             }
             case 14 -> cluster.down = chance(Fault.OUTAGE, 2);
@@ -141,9 +125,9 @@ final class Simulation implements Time {
         TopicPartition partition = anyPartition();
         ModelPartition log = cluster.partition(partition);
         if (chance(Fault.RECREATION, 25)) {
-            cluster.createTopic();
+            createTopic();
             unsettle();
-            ModelCluster.PARTITIONS.forEach(each -> produce(cluster.partition(each), random.nextInt(30)));
+            PARTITIONS.forEach(each -> produce(cluster.partition(each), random.nextInt(30)));
         } else if (chance(Fault.REWIND, 6) && settled) {
             rewind(partition, log);
         } else if (chance(Fault.RETENTION, 5) && (settled || !faults.contains(Fault.REWIND))) {
@@ -151,12 +135,12 @@ final class Simulation implements Time {
         } else if (chance(Fault.COMPACTION, 4)) {
             // Not during a first read, for which there is only a warning.
             if (settled && pastFirstRead && random.nextInt(3) == 0) {
-                log.compact(millis());
-                nanos += ModelCluster.TOMBSTONE_RETENTION.multipliedBy(2).toNanos();
-                cluster.topics.get(cluster.id).forEach(each -> each.recentEnd = each.end);
+                log.compact(clock.millis());
+                clock.advance(ModelCluster.TOMBSTONE_RETENTION.multipliedBy(2));
+                cluster.live.get(TOPIC).partitions.forEach(each -> each.recentEnd = each.end);
                 unsettle();
             }
-            log.compact(millis());
+            log.compact(clock.millis());
         } else if (chance(Fault.TRANSACTIONS, 3)) {
             log.endTransaction(random.nextInt(3) > 0);
         } else {
@@ -168,7 +152,7 @@ final class Simulation implements Time {
         boolean transactional = chance(Fault.TRANSACTIONS, 2);
         for (int i = 0; i < count; i++) {
             log.append(
-                    millis(),
+                    clock.millis(),
                     "key-" + random.nextInt(8),
                     chance(Fault.COMPACTION, 4) ? null : "value-" + values++,
                     transactional);
@@ -179,7 +163,7 @@ final class Simulation implements Time {
     private void rewind(TopicPartition partition, ModelPartition log) throws IOException {
         if (log.stableEnd() == log.end && lastArchived(partition.partition()) >= log.start) {
             log.truncateTo(log.start + random.nextLong(log.end - log.start));
-            consumer.noticeTruncation(partition, log.end);
+            sink.consumer.noticeTruncation(partition, log.end);
             unsettle();
             produce(log, random.nextInt(12));
         }
@@ -187,7 +171,7 @@ final class Simulation implements Time {
 
     private long lastArchived(int partition) throws IOException {
         return disk.open()
-                .topic(ModelCluster.TOPIC)
+                .topic(TOPIC)
                 .orElseThrow()
                 .partition(partition)
                 .snapshot()
@@ -207,10 +191,10 @@ final class Simulation implements Time {
         }
         inDelay = true;
         try {
-            nanos += random.nextInt(500) * 1_000_000L;
+            clock.advance(Duration.ofMillis(random.nextInt(500)));
             changeCluster();
-            if (monitor.isRunning() || committer.isRunning()) {
-                poll(1 + random.nextInt(5));
+            if (sink.monitor.isRunning() || sink.committer.isRunning()) {
+                sink.poll(1 + random.nextInt(5));
             }
         } catch (IOException e) {
             throw new AssertionError(e);
@@ -219,14 +203,8 @@ final class Simulation implements Time {
         }
     }
 
-    private void poll(int maxRecords) throws IOException {
-        for (TopicPartition partition : ModelCluster.PARTITIONS) {
-            List<ArchivedRecord> records = consumer.poll(partition, cluster.partition(partition), maxRecords);
-            if (!records.isEmpty()) {
-                archiver.accept(partition, records);
-            }
-        }
-        archiver.maintain();
+    private void createTopic() {
+        cluster.createTopic(TOPIC, PARTITIONS.size(), faults.contains(Fault.COMPACTION) ? "compact" : "delete");
     }
 
     /** With no fault in the meantime. An archiver that cannot catch up fails the run. */
@@ -234,24 +212,12 @@ final class Simulation implements Time {
         Set<Fault> suspended = Set.copyOf(faults);
         faults.clear();
         cluster.down = false;
-        for (ModelPartition log : cluster.topics.get(cluster.id)) {
+        for (ModelPartition log : cluster.live.get(TOPIC).partitions) {
             log.endTransaction(true);
             // A running sink learns of a gap only from the record after it.
             produce(log, log.start > 0 && log.committed(log.start).isEmpty() ? 1 : 0);
         }
-        for (int round = 0, quiet = 0; quiet < 2; round++) {
-            assertThat(round).as("rounds to catch up, with %s", suspended).isLessThan(40);
-            nanos += 600_000_000;
-            poll(1000);
-            monitor.runOnce();
-            committer.runOnce();
-            quiet = ModelCluster.PARTITIONS.stream()
-                            .allMatch(partition -> archiver.isActive(partition)
-                                    && archiver.durableOffset(partition).getAsLong()
-                                            == cluster.partition(partition).end)
-                    ? quiet + 1
-                    : 0;
-        }
+        sink.catchUp();
         faults.addAll(suspended);
         settled = true;
         pastFirstRead = lastArchived(0) >= 0 && lastArchived(1) >= 0;
@@ -260,21 +226,8 @@ final class Simulation implements Time {
     private void start() throws IOException {
         powerIsCut = false;
         cluster.down = false;
-        consumer = new ModelConsumer();
-        monitor = new ManualScheduler();
-        committer = new ManualScheduler();
-        archiver = new Archiver(
-                disk.open(),
-                options,
-                consumer,
-                Archiver.Input.EXACT,
-                new Archiver.Environment(
-                        cluster,
-                        disk::writer,
-                        name -> name.contains("monitor") ? monitor : committer,
-                        this,
-                        Duration.ZERO));
-        archiver.assign(ModelCluster.PARTITIONS);
+        sink = new ModelSink(cluster, disk, options, clock);
+        sink.rebalance();
         // The old archiver finishes its step on the disk that it had, which nobody looks at again.
         disk.beforeEachChange(() -> {
             if (!powerIsCut && chance(Fault.POWER_CUT, 60)) {
@@ -285,15 +238,16 @@ final class Simulation implements Time {
     }
 
     private void notePromises() {
-        for (TopicPartition partition : ModelCluster.PARTITIONS) {
-            archiver.durableOffset(partition)
+        for (TopicPartition partition : PARTITIONS) {
+            sink.archiver
+                    .durableOffset(partition)
                     .ifPresent(offset -> promised.merge(
-                            archiver.generationOf(partition) + "/" + partition.partition(), offset, Math::max));
+                            sink.archiver.generationOf(partition) + "/" + partition.partition(), offset, Math::max));
         }
     }
 
     private TopicPartition anyPartition() {
-        return ModelCluster.PARTITIONS.get(random.nextInt(2));
+        return PARTITIONS.get(random.nextInt(2));
     }
 
     private boolean chance(Fault fault, int oneIn) {

@@ -1,0 +1,106 @@
+package io.logreel.core.backup;
+
+import static org.assertj.core.api.Assertions.fail;
+
+import io.logreel.core.cluster.Cluster;
+import io.logreel.storage.Archive;
+import io.logreel.storage.MemoryArchive;
+import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.WriterOptions;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import org.apache.kafka.common.TopicPartition;
+
+/** One run of a sink: the real archiver on a model cluster. Its threads work only when they are called. */
+public final class ModelSink {
+    private static final int ROUNDS_TO_CATCH_UP = 40;
+
+    final ModelConsumer consumer = new ModelConsumer();
+    final ManualScheduler monitor = new ManualScheduler();
+    final ManualScheduler committer = new ManualScheduler();
+    final Archiver archiver;
+
+    private final ModelCluster cluster;
+    private final ModelClock clock;
+    private List<TopicPartition> assigned = List.of();
+
+    public ModelSink(ModelCluster cluster, MemoryArchive disk, WriterOptions options, ModelClock clock)
+            throws IOException {
+        this.cluster = cluster;
+        this.clock = clock;
+        this.archiver = new Archiver(
+                disk.open(),
+                options.withClock(clock),
+                consumer,
+                Archiver.Input.EXACT,
+                new Archiver.Environment(
+                        cluster,
+                        disk::writer,
+                        name -> name.contains("monitor") ? monitor : committer,
+                        clock,
+                        Duration.ZERO));
+    }
+
+    /** The real one, in model time. */
+    public static Checkpointer checkpointer(
+            Archive archive, Cluster cluster, Checkpointer.Topics topics, ModelClock clock) {
+        return new Checkpointer(archive, cluster, topics, group -> true, RecordFormat.BYTES, clock);
+    }
+
+    /** Follows the topics that have come and gone. Connect does not notice one that has done both. */
+    public void rebalance() throws IOException {
+        List<TopicPartition> before = assigned;
+        assigned = cluster.partitionNames();
+        if (!assigned.equals(before)) {
+            archiver.revoke(
+                    before.stream().filter(each -> !assigned.contains(each)).toList());
+            archiver.assign(
+                    assigned.stream().filter(each -> !before.contains(each)).toList());
+        }
+    }
+
+    public void poll(int maxRecords) throws IOException {
+        for (TopicPartition partition : assigned) {
+            List<ArchivedRecord> records = consumer.poll(partition, cluster.partition(partition), maxRecords);
+            if (!records.isEmpty()) {
+                archiver.accept(partition, records);
+            }
+        }
+        archiver.maintain();
+    }
+
+    public void monitor() {
+        monitor.runOnce();
+    }
+
+    public void commit() {
+        committer.runOnce();
+    }
+
+    /** The cluster must answer, and have no open transaction. An archiver that cannot catch up fails the test. */
+    public void catchUp() throws IOException {
+        for (int round = 0, quiet = 0; quiet < 2; round++) {
+            if (round == ROUNDS_TO_CATCH_UP) {
+                fail(
+                        "The archiver does not catch up: %s",
+                        assigned.stream().map(archiver::whyWaiting).toList());
+            }
+            clock.advance(Duration.ofMillis(600));
+            poll(1000);
+            monitor();
+            commit();
+            quiet = assigned.stream().allMatch(this::isDurable) ? quiet + 1 : 0;
+        }
+    }
+
+    public void close() throws IOException {
+        archiver.close();
+    }
+
+    private boolean isDurable(TopicPartition partition) {
+        return archiver.isActive(partition)
+                && archiver.durableOffset(partition).getAsLong() == cluster.partition(partition).end;
+    }
+}
