@@ -6,12 +6,14 @@ import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.WriterOptions;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** One partition of one generation of a topic. Holds nothing open. */
 public final class ArchivedPartition {
@@ -85,6 +87,16 @@ public final class ArchivedPartition {
 
     public CompactionState compaction() throws IOException {
         return PartitionState.read(folder).compaction();
+    }
+
+    /** Every range that {@link CompactionState#readLate} has been, in order. */
+    public List<OffsetRange> readLate() throws IOException {
+        PartitionState state = PartitionState.read(folder);
+        return Stream.concat(
+                        state.removals().readLate().stream(),
+                        Stream.of(state.compaction().readLate()))
+                .filter(range -> !range.isEmpty())
+                .toList();
     }
 
     /** Durably. Do this before committing the records that it is about. */

@@ -43,6 +43,7 @@ public final class Commands {
             CheckpointCommand.class,
             RestoreCommand.class,
             RestoreGroups.class,
+            RollbackCommand.class,
             Compare.class,
             Translate.class,
             Keygen.class,

@@ -8,6 +8,7 @@ import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.TargetGroup;
+import io.logreel.core.rollback.Rollback;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.RecordFormat;
 import java.nio.charset.Charset;
@@ -41,6 +42,7 @@ final class OptionConverters {
         register(line, RecordFormat.class);
         register(line, Delivery.Partitioning.class);
         register(line, Delivery.Timestamps.class);
+        register(line, Rollback.IfUnknown.class);
     }
 
     private static <E extends Enum<E>> void register(CommandLine line, Class<E> type) {

@@ -45,8 +45,13 @@ abstract class ReadingCommand extends ArchiveCommand {
 
     /** For maintenance, which ends with {@link #commit}. */
     final Archive archiveToChange() throws IOException {
+        return latestArchive("Only the latest version can be changed.");
+    }
+
+    /** @param why no other version of a remote will do */
+    final Archive latestArchive(String why) throws IOException {
         if (isRemote() && options.version().isPresent()) {
-            throw new InvalidInputException("Only the latest version can be changed. Leave out --remote-version.");
+            throw new InvalidInputException(why + " Leave out --remote-version.");
         }
         return archive();
     }
