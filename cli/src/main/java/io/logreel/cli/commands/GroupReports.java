@@ -4,10 +4,13 @@ import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.cluster.Group;
 import io.logreel.core.restore.ArchivedGroups;
+import io.logreel.core.restore.DeletedGroups;
 import io.logreel.core.restore.GroupMove;
 import io.logreel.core.restore.GroupRestore;
+import io.logreel.core.restore.SkippedInput;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.text.Printable;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -18,7 +21,7 @@ final class GroupReports {
     private GroupReports() {}
 
     /** Tells where the offsets come from. False if some groups get none because no checkpoint is complete. */
-    static boolean printSource(Terminal terminal, ArchivedGroups groups) {
+    static boolean printSource(Terminal terminal, ArchivedGroups groups) throws IOException {
         groups.damage().forEach(terminal::warn);
         boolean several = groups.checkpoints().size() > 1;
         groups.checkpoints()
@@ -51,7 +54,17 @@ final class GroupReports {
                     "No checkpoint is complete: %s. So these are NOT set: %s. Have them read from the start, or run 'logreel restore-groups --groups-from snapshot', with which they may skip input."
                             .formatted(groups.whyIncomplete().orElseThrow(), names(groups.withoutCheckpoint())));
         }
+        groups.revived()
+                .forEach(found -> terminal.say("The %s had been deleted or had expired. Its last offsets come from %s."
+                        .formatted(found.group(), DeletedGroups.name(found.checkpoint()))));
+        DeletedGroups.describe(groups.deleted()).ifPresent(terminal::say);
         return groups.withoutCheckpoint().isEmpty();
+    }
+
+    /** False if there is any. */
+    static boolean printSkipped(Terminal terminal, List<SkippedInput> skipped) {
+        SkippedInput.describe(skipped).forEach(terminal::warn);
+        return skipped.isEmpty();
     }
 
     /** False if some group could not be given its offsets, or is left behind them by a run that was to set them. */

@@ -87,14 +87,18 @@ final class JsonListing implements Listing {
         if (metadata.settings() != null) {
             json.writeNumberField("replicationFactor", metadata.settings().replicationFactor());
             json.writeStringField("codec", metadata.settings().codec());
-            json.writeObjectFieldStart("configs");
-            for (Map.Entry<String, String> config :
-                    metadata.settings().configs().entrySet()) {
-                json.writeStringField(config.getKey(), config.getValue());
-            }
-            json.writeEndObject();
+            write("configs", metadata.settings().configs());
+            write("inherited", metadata.settings().inherited());
         }
         json.writeArrayFieldStart("partitions");
+    }
+
+    private void write(String name, Map<String, String> configs) throws IOException {
+        json.writeObjectFieldStart(name);
+        for (Map.Entry<String, String> config : configs.entrySet()) {
+            json.writeStringField(config.getKey(), config.getValue());
+        }
+        json.writeEndObject();
     }
 
     private void endTopic() throws IOException {

@@ -131,7 +131,7 @@ final class RestoreCommand extends ReadingCommand {
         try (Cluster cluster = clusterOptions.connect()) {
             Restore restore = new Restore(cluster, archive, plan, options);
             groups.target().check(restore.groups());
-            RestoreJson result = new RestoreJson(plan, restore.topics(), dryRun);
+            RestoreJson result = new RestoreJson(plan, restore, dryRun);
             boolean ok = RestorePlanReport.print(terminal, restore.topics());
             if (ok) {
                 ok = restore(terminal, cluster, plan, restore, result);
@@ -168,6 +168,7 @@ final class RestoreCommand extends ReadingCommand {
     private boolean restore(Terminal terminal, Cluster cluster, ReplayPlan plan, Restore restore, RestoreJson result)
             throws IOException {
         boolean groupsKnown = GroupReports.printSource(terminal, restore.groups());
+        boolean skipsNothing = GroupReports.printSkipped(terminal, restore.skippedInput());
         Optional<AccessRestore> rules = access.plan(
                 terminal,
                 cluster,
@@ -176,9 +177,9 @@ final class RestoreCommand extends ReadingCommand {
         result.planned(rules);
         precheck(terminal, plan);
         if (dryRun) {
-            terminal.say((groupsKnown ? "All checks have passed." : "The records can be restored.")
+            terminal.say((groupsKnown && skipsNothing ? "All checks have passed." : "The records can be restored.")
                     + " Nothing was written.");
-            return groupsKnown;
+            return groupsKnown && skipsNothing;
         }
         begun = restore.topics().stream()
                 .filter(topic -> !topic.exists() || topic.settings().isPresent())
@@ -204,8 +205,9 @@ final class RestoreCommand extends ReadingCommand {
         boolean ok = groupsKnown && groupsDone && refused.isEmpty();
         if (rules.isPresent()) {
             AccessOptions.apply(terminal, cluster, rules.get(), ok);
+            result.accessApplied(ok);
         }
-        return ok;
+        return ok && skipsNothing;
     }
 
     /** Damage there must not keep the records from being restored. */

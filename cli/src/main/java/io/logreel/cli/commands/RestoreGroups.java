@@ -7,6 +7,7 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.restore.Comparison;
 import io.logreel.core.restore.GroupMove;
 import io.logreel.core.restore.GroupRestore;
+import io.logreel.core.restore.SkippedInput;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.text.Printable;
@@ -65,8 +66,10 @@ final class RestoreGroups extends ReadingCommand {
                 terminal.say("The archive has no group offsets for these topics and this time.");
             }
             GroupRestore.Permission permission = dryRun ? GroupRestore.Permission.LOOK : overwrite.permission();
+            boolean skipsNothing = GroupReports.printSkipped(terminal, SkippedInput.of(plan, translation.groups()));
             return GroupReports.print(
-                    terminal, GroupRestore.run(cluster, groups.target().rename(moves), permission), permission);
+                            terminal, GroupRestore.run(cluster, groups.target().rename(moves), permission), permission)
+                    && skipsNothing;
         }
     }
 

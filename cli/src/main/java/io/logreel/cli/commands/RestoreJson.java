@@ -8,6 +8,7 @@ import io.logreel.core.restore.AccessRestore;
 import io.logreel.core.restore.FinalSettings;
 import io.logreel.core.restore.GroupRestore;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.wire.restore.Restore;
 import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
 import java.util.List;
@@ -17,17 +18,21 @@ import java.util.Set;
 
 /** What a restore has done, for programs. */
 final class RestoreJson {
+    private final Restore restore;
     private final boolean dryRun;
     private final Optional<String> checkpoint;
     private final List<Map<String, Object>> topics;
     private final long toWrite;
     private boolean written;
+    private boolean accessApplied;
     private List<GroupRestore.Report> groups = List.of();
     private Set<String> withoutConfigs = Set.of();
     private Optional<AccessRestore> access = Optional.empty();
 
     /** Before anything is written. */
-    RestoreJson(ReplayPlan plan, List<TopicRestore> planned, boolean dryRun) {
+    RestoreJson(ReplayPlan plan, Restore restore, boolean dryRun) {
+        List<TopicRestore> planned = restore.topics();
+        this.restore = restore;
         this.dryRun = dryRun;
         this.checkpoint = plan.checkpoint().map(found -> String.valueOf(found.time()));
         this.toWrite = planned.stream().mapToLong(TopicRestore::remaining).sum();
@@ -55,6 +60,14 @@ final class RestoreJson {
                         topic.settings()
                                 .<Map<String, String>>map(FinalSettings::heldBack)
                                 .orElse(Map.of()),
+                        "inherited",
+                        topic.settings()
+                                .<Map<String, String>>map(FinalSettings::inherited)
+                                .orElse(Map.of()),
+                        "differingConfigs",
+                        topic.configs().differing(),
+                        "configNotes",
+                        topic.configs().notes(),
                         "problems",
                         topic.problems()))
                 .toList();
@@ -74,8 +87,12 @@ final class RestoreJson {
         withoutConfigs = topicsWithoutConfigs;
     }
 
+    void accessApplied(boolean applied) {
+        accessApplied = applied;
+    }
+
     void print(Terminal terminal, boolean ok) throws IOException {
-        Optional<AccessRestore> applied = access.filter(any -> ok && written);
+        Optional<AccessRestore> applied = access.filter(any -> accessApplied);
         Json.print(
                 terminal,
                 Json.object(
@@ -103,6 +120,24 @@ final class RestoreJson {
                                                 .allMatch(move -> move.doubt().isEmpty()),
                                         "failure",
                                         Optional.of(report.failure()).filter(why -> !why.isEmpty())))
+                                .toList(),
+                        "skippedInput",
+                        restore.skippedInput().stream()
+                                .map(skipped -> Json.object(
+                                        "group", skipped.group().name(),
+                                        "kind", Parse.nameOf(skipped.group().kind()),
+                                        "topic", skipped.target(),
+                                        "partition", skipped.first().number(),
+                                        "records", skipped.records(),
+                                        "generation", skipped.first().topic().generation(),
+                                        "fromOffset", skipped.offset()))
+                                .toList(),
+                        "deletedGroups",
+                        restore.groups().deleted().stream()
+                                .map(found -> Json.object(
+                                        "name", found.group().name(),
+                                        "kind", Parse.nameOf(found.group().kind()),
+                                        "checkpoint", String.valueOf(found.checkpoint())))
                                 .toList(),
                         "topicsWithoutConfigs",
                         List.copyOf(withoutConfigs),

@@ -125,13 +125,7 @@ final class RestorePlanReport {
                 .filter(original -> !topic.exists() && original.replicationFactor() > topic.replicas())
                 .ifPresent(original -> notes.add("it had " + original.replicationFactor()
                         + " replicas, which this cluster has too few brokers for."));
-        topic.settings()
-                .ifPresentOrElse(
-                        settings -> settings.heldBack().values().forEach(why -> notes.add("held back: " + why + ".")),
-                        () -> notes.add(
-                                topic.exists()
-                                        ? "it keeps the configs that it has."
-                                        : "no settings were archived, so it keeps its records for ever."));
+        notes.addAll(topic.configs().notes());
         return notes;
     }
 }

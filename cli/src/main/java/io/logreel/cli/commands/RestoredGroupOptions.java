@@ -3,6 +3,7 @@ package io.logreel.cli.commands;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.TargetGroup;
 import java.util.List;
+import java.util.Set;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
@@ -33,6 +34,6 @@ final class RestoredGroupOptions {
     }
 
     ArchivedGroups.Request request(long time) {
-        return new ArchivedGroups.Request(groups::includes, time, source);
+        return new ArchivedGroups.Request(groups::includes, time, source, Set.copyOf(named()));
     }
 }

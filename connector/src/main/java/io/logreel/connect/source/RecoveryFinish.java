@@ -15,9 +15,11 @@ import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TargetRules;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.Comparison;
+import io.logreel.core.restore.ConfigPlan;
 import io.logreel.core.restore.ConfigPreviews;
-import io.logreel.core.restore.FinalSettings;
+import io.logreel.core.restore.DeletedGroups;
 import io.logreel.core.restore.GroupRestore;
+import io.logreel.core.restore.SkippedInput;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
 import io.logreel.storage.text.Printable;
@@ -128,15 +130,19 @@ final class RecoveryFinish implements AutoCloseable {
             LOG.warn("The archive has no offsets from before to.time, so these are not set: {}.", groups.tooLate());
         }
         groups.damage().forEach(sentence -> LOG.warn("{}", sentence));
+        DeletedGroups.describe(groups.deleted()).ifPresent(sentences -> LOG.warn("{}", sentences));
+        List<SkippedInput> skipped = new ArrayList<>(SkippedInput.of(plan, groups));
         for (GroupRestore.Report report :
                 GroupRestore.run(cluster, translation.moves(), GroupRestore.Permission.SET_NEW)) {
             switch (report.status()) {
                 case FAILED -> undone.add(report.failure());
                 // After a restart, that is the applications having gone on.
-                case HAS_MEMBERS, HAS_OFFSETS ->
+                case HAS_MEMBERS, HAS_OFFSETS -> {
+                    skipped.removeIf(input -> input.group().equals(report.group()));
                     LOG.warn(
                             "The {} is left alone, as it has members or other offsets. To move it, use 'logreel restore-groups --execute'.",
                             report.group());
+                }
                 default ->
                     report.moves().stream()
                             .flatMap(move -> move.doubt().stream())
@@ -144,29 +150,31 @@ final class RecoveryFinish implements AutoCloseable {
                             .ifPresent(doubt -> LOG.warn("The {} may read records again: {}", report.group(), doubt));
             }
         }
+        undone.addAll(SkippedInput.describe(skipped));
         return undone;
     }
 
     private static List<String> applySettings(Cluster cluster, ReplayPlan plan, Map<String, LiveTopic> topics)
             throws IOException {
         Map<String, Map<String, String>> overrides = cluster.configs().overrides(topics.keySet());
+        Map<String, Map<String, String>> effective = cluster.configs().effective(topics.keySet());
         ConfigPreviews previews = new ConfigPreviews(cluster);
         List<TopicConfigs.Change> changes = new ArrayList<>();
         long now = System.currentTimeMillis();
         for (TargetPlan target : plan.targets()) {
             Map<String, String> current = requireNonNull(overrides.get(target.name()));
-            if (target.settings().isPresent() && new TargetRules(target, now).areSafeConfigs(current)) {
-                FinalSettings settings = FinalSettings.of(
-                        previews,
-                        target,
-                        target.settings().get(),
-                        requireNonNull(topics.get(target.name())).replicationFactor(),
-                        now);
-                settings.heldBack()
-                        .values()
-                        .forEach(why -> LOG.warn("{}: held back: {}.", target.name(), Printable.escape(why)));
-                changes.add(settings.changeFrom(target.name(), current));
+            int replicas = requireNonNull(topics.get(target.name())).replicationFactor();
+            ConfigPlan configs = new TargetRules(target, now).areSafeConfigs(current)
+                    ? ConfigPlan.toApply(previews, target, Map.of(), replicas, now)
+                    : ConfigPlan.toKeep(target, Map.of(), requireNonNull(effective.get(target.name())));
+            for (String note : configs.notes()) {
+                if (configs.settings().isPresent() || !configs.differing().isEmpty()) {
+                    LOG.warn("{}: {}", target.name(), Printable.escape(note));
+                } else {
+                    LOG.info("{}: {}", target.name(), Printable.escape(note));
+                }
             }
+            configs.settings().ifPresent(settings -> changes.add(settings.changeFrom(target.name(), current)));
         }
         return cluster.configs().change(changes).values().stream()
                 .map(failure -> String.valueOf(failure.getMessage()))

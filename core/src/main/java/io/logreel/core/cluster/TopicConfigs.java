@@ -22,6 +22,7 @@ import org.apache.kafka.clients.admin.CreateTopicsOptions;
 import org.apache.kafka.clients.admin.CreateTopicsResult;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.KafkaFuture;
+import org.apache.kafka.common.Node;
 import org.apache.kafka.common.config.ConfigResource;
 
 /** The configs of a cluster's topics. Sensitive ones are never among them. */
@@ -113,6 +114,30 @@ public final class TopicConfigs {
             }
         }
         return configs;
+    }
+
+    /**
+     * The {@link DecidingConfigs} that topics inherit, as one of the brokers has them; empty if it will not say. A
+     * {@link #preview} has the controller's instead, and a controller that is no broker has a config file of its own.
+     */
+    public Map<String, String> brokerDefaults() throws ClusterException {
+        try {
+            int id = cluster.await("list the brokers", admin.describeCluster().nodes()).stream()
+                    .mapToInt(Node::id)
+                    .max()
+                    .orElse(0);
+            ConfigResource broker = new ConfigResource(ConfigResource.Type.BROKER, String.valueOf(id));
+            Config config = cluster.await(
+                            "read the configs of broker " + id,
+                            admin.describeConfigs(List.of(broker)).all())
+                    .get(broker);
+            return config == null ? Map.of() : DecidingConfigs.givenBy(values(config, entry -> true));
+        } catch (ClusterException e) {
+            if (e.isRetriable()) {
+                throw e;
+            }
+            return Map.of();
+        }
     }
 
     /** A change to one topic's configs. */

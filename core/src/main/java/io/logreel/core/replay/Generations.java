@@ -38,13 +38,13 @@ public sealed interface Generations {
             return List.of(generations.stream()
                     .filter(topic -> topic.generation() == wanted.number())
                     .findFirst()
-                    .orElseThrow(() -> new SelectionException("The topic %s has no generation %d. It has: %s."
-                            .formatted(name, wanted.number(), numbers))));
+                    .orElseThrow(() -> new SelectionException("The topic %s has no generation %d. It has: %s. %s"
+                            .formatted(name, wanted.number(), numbers, GenerationHistory.describe(generations)))));
         }
         if (this == Named.UNSPECIFIED && generations.size() > 1) {
             throw new SelectionException(
-                    "The topic %s has %d generations in this archive. Say which is meant: %s, latest or all."
-                            .formatted(name, generations.size(), numbers));
+                    "The topic %s has %d generations in this archive. %s Say which is meant: %s, latest or all."
+                            .formatted(name, generations.size(), GenerationHistory.describe(generations), numbers));
         }
         return this == Named.ALL ? generations : List.of(generations.get(generations.size() - 1));
     }

@@ -98,7 +98,7 @@ public final class InternalTopics {
         TopicSettings settings = topic.metadata().settings();
         return CONNECTS_NAME.matcher(topic.name()).matches()
                 && (settings == null
-                        || settings.configs().getOrDefault("cleanup.policy", "").contains("compact"));
+                        || settings.effective("cleanup.policy").orElse("").contains("compact"));
     }
 
     private static boolean isConnects(ArchivedRecord record) {

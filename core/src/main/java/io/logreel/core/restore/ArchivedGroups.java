@@ -10,6 +10,7 @@ import io.logreel.storage.model.GroupSnapshot;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -20,6 +21,7 @@ import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The group offsets that go with the records of a plan. They come from a complete checkpoint: later offsets could be
@@ -32,8 +34,15 @@ public final class ArchivedGroups {
         SNAPSHOT
     }
 
-    /** @param time groups get the offsets that they had at or before this time */
-    public record Request(Predicate<String> groups, long time, Source source) {}
+    /**
+     * @param time groups get the offsets that they had at or before this time
+     * @param named those that get their last offsets even if they had been deleted by then
+     */
+    public record Request(Predicate<String> groups, long time, Source source, Set<String> named) {
+        public Request(Predicate<String> groups, long time, Source source) {
+            this(groups, time, source, Set.of());
+        }
+    }
 
     /** @param doubt why the group is put further back than it was, as a sentence */
     record Offset(Group group, int partition, GroupSnapshot.Commit commit, Optional<String> doubt) {}
@@ -45,6 +54,9 @@ public final class ArchivedGroups {
     private final SortedSet<Group> withoutCheckpoint = new TreeSet<>();
     private final SortedSet<Group> tooLate = new TreeSet<>();
     private final CheckpointSearch search;
+    private final DeletedGroups earlier;
+    private final List<DeletedGroups.Found> revived = new ArrayList<>();
+    private @Nullable List<DeletedGroups.Found> deleted;
 
     public ArchivedGroups(Archive archive, ReplayPlan plan, Request request) throws IOException {
         this(archive, plan, request, Map.of());
@@ -79,6 +91,8 @@ public final class ArchivedGroups {
                                 .computeIfAbsent(part.groups().time(), any -> new TreeSet<>())
                                 .add(topic.name())));
         byGeneration.values().forEach(offsets -> offsets.forEach(offset -> tooLate.remove(offset.group())));
+        this.earlier = new DeletedGroups(archive.checkpoints());
+        reviveNamed(topics);
     }
 
     /** By the time of each checkpoint that is used, the topics that it is used for. Empty if no group has offsets. */
@@ -112,6 +126,20 @@ public final class ArchivedGroups {
     /** The groups that get no offsets because the archive has only later ones than the time that was asked for. */
     public SortedSet<Group> tooLate() {
         return tooLate;
+    }
+
+    /** The groups that get no offsets because only earlier checkpoints have them, the likeliest to matter first. */
+    public List<DeletedGroups.Found> deleted() throws IOException {
+        if (deleted == null) {
+            Set<String> restored = names();
+            deleted = earlier.survey(group -> isSelected(group) && !restored.contains(group.name()));
+        }
+        return deleted;
+    }
+
+    /** The groups that were asked for by name, and get their offsets from an earlier checkpoint. */
+    public List<DeletedGroups.Found> revived() {
+        return revived;
     }
 
     /** A sentence for each checkpoint that could not be read. */
@@ -162,6 +190,31 @@ public final class ArchivedGroups {
         return offsets;
     }
 
+    private void reviveNamed(List<ArchivedTopic> topics) throws IOException {
+        for (ArchivedTopic topic : topics) {
+            if (request.source() == Source.SNAPSHOT) {
+                earlier.include(topic, request.time());
+            }
+            search.complete(topic)
+                    .ifPresent(part -> earlier.include(topic, part.groups().time()));
+        }
+        Set<String> missing = new HashSet<>(request.named());
+        missing.removeAll(names());
+        new TreeMap<>(earlier.last(missing)).forEach((group, seen) -> {
+            revived.add(new DeletedGroups.Found(group, seen.checkpoint()));
+            seen.offsets().forEach((generation, commits) -> {
+                List<Offset> offsets = new ArrayList<>(byGeneration.getOrDefault(generation, List.of()));
+                commits.forEach(
+                        (partition, commit) -> offsets.add(new Offset(group, partition, commit, Optional.empty())));
+                byGeneration.put(generation, offsets);
+            });
+        });
+    }
+
+    private boolean isSelected(Group group) {
+        return !group.name().isEmpty() && request.groups().test(group.name());
+    }
+
     /** A checkpoint does without it. */
     private List<Offset> snapshotIfIntact(ArchivedTopic topic) throws IOException {
         try {
@@ -179,7 +232,7 @@ public final class ArchivedGroups {
     private List<Offset> selected(GroupSnapshot snapshot) {
         List<Offset> offsets = new ArrayList<>();
         Group.offsetsIn(snapshot).forEach((group, commits) -> {
-            if (!group.name().isEmpty() && request.groups().test(group.name())) {
+            if (isSelected(group)) {
                 commits.forEach(
                         (partition, commit) -> offsets.add(new Offset(group, partition, commit, Optional.empty())));
             }

@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.UUID;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.errors.TopicExistsException;
+import org.jspecify.annotations.Nullable;
 
 /** Asks a cluster what it would make of a topic's configs, once for all topics that have the same ones. For one thread. */
 public final class ConfigPreviews {
@@ -24,6 +25,7 @@ public final class ConfigPreviews {
 
     private final Cluster cluster;
     private final Map<Map<String, String>, Preview> known = new HashMap<>();
+    private @Nullable Map<String, String> brokerDefaults;
 
     public ConfigPreviews(Cluster cluster) {
         this.cluster = cluster;
@@ -74,8 +76,16 @@ public final class ConfigPreviews {
     }
 
     private Map<String, String> askAs(String name, Map<String, String> configs) throws ClusterException {
-        return requireNonNull(cluster.configs()
+        Map<String, String> effective = new HashMap<>(requireNonNull(cluster.configs()
                 .preview(List.of(new NewTopic(name, Optional.of(1), Optional.empty()).configs(configs)))
-                .get(name));
+                .get(name)));
+        brokerDefaults =
+                brokerDefaults != null ? brokerDefaults : cluster.configs().brokerDefaults();
+        brokerDefaults.forEach((key, value) -> {
+            if (!configs.containsKey(key)) {
+                effective.put(key, value);
+            }
+        });
+        return effective;
     }
 }

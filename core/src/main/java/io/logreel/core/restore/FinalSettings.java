@@ -1,8 +1,10 @@
 package io.logreel.core.restore;
 
+import static io.logreel.core.cluster.DecidingConfigs.MIN_IN_SYNC;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.DecidingConfigs;
 import io.logreel.core.cluster.TopicConfigs;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TargetRules;
@@ -19,10 +21,15 @@ import java.util.TreeMap;
 /**
  * The configs that a restored topic gets once its records are in.
  *
+ * @param inherited those of the configs that it had from its brokers, and that this cluster would not give it
  * @param heldBack by key, why it does not get its original value, as a clause that begins with that setting
  * @param cleanupPolicy the one that is in force under these configs
  */
-public record FinalSettings(Map<String, String> configs, SortedMap<String, String> heldBack, String cleanupPolicy) {
+public record FinalSettings(
+        Map<String, String> configs,
+        SortedMap<String, String> inherited,
+        SortedMap<String, String> heldBack,
+        String cleanupPolicy) {
     public static final String POLICY = "cleanup.policy";
 
     /** Only what differs from the configs that the topic has, since a cluster may forbid even naming some. */
@@ -43,8 +50,7 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
     }
 
     /** The cluster's own defaults count too: they can delete the records just as well. */
-    public static FinalSettings of(
-            ConfigPreviews previews, TargetPlan target, TopicSettings original, int replicas, long now)
+    static FinalSettings of(ConfigPreviews previews, TargetPlan target, TopicSettings original, int replicas, long now)
             throws ClusterException {
         TargetRules rules = new TargetRules(target, now);
         Map<String, String> configs = new TreeMap<>(original.configs());
@@ -52,15 +58,23 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
         original.configs().forEach((key, value) -> {
             if (key.endsWith(".throttled.replicas") && !value.isEmpty()) {
                 heldBack.put(key, key + "=" + value + " names the old cluster's brokers");
-            } else if (key.equals("min.insync.replicas")
-                    && value.matches("[0-9]{1,9}")
-                    && Integer.parseInt(value) > Math.max(replicas, 1)
-                    && replicas > 0
-                    && replicas != original.replicationFactor()) {
-                heldBack.put(key, key + "=" + value + " would refuse every write with " + replicas + " replicas");
             }
         });
         configs.keySet().removeAll(heldBack.keySet());
+        SortedMap<String, String> inherited = DecidingConfigs.lacking(
+                original, previews.of(target.name(), configs).effective());
+        inherited.keySet().removeAll(original.configs().keySet());
+        configs.putAll(inherited);
+        String inSync = configs.getOrDefault(MIN_IN_SYNC, "");
+        if (inSync.matches("[0-9]{1,9}")
+                && replicas > 0
+                && Integer.parseInt(inSync) > replicas
+                && (replicas != original.replicationFactor() || inherited.containsKey(MIN_IN_SYNC))) {
+            heldBack.put(
+                    MIN_IN_SYNC,
+                    MIN_IN_SYNC + "=" + configs.remove(MIN_IN_SYNC) + " would refuse every write with " + replicas
+                            + " replicas");
+        }
         ConfigPreviews.Preview preview = previews.of(target.name(), configs);
         preview.refused()
                 .forEach(key -> heldBack.put(key, key + "=" + configs.remove(key) + " is refused by this cluster"));
@@ -78,7 +92,8 @@ public record FinalSettings(Map<String, String> configs, SortedMap<String, Strin
                 configs.put(key, requireNonNull(rules.safeConfigs().get(key)));
             });
         }
+        inherited.entrySet().retainAll(configs.entrySet());
         return new FinalSettings(
-                configs, heldBack, configs.getOrDefault(POLICY, effective.getOrDefault(POLICY, "delete")));
+                configs, inherited, heldBack, configs.getOrDefault(POLICY, effective.getOrDefault(POLICY, "delete")));
     }
 }

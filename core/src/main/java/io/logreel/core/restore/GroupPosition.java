@@ -67,7 +67,7 @@ public record GroupPosition(Group group, int partition, long ordinal, String met
     }
 
     /** @param before how many records of earlier generations precede the plan's */
-    private static List<GroupPosition> within(PartitionPlan plan, long before, List<ArchivedGroups.Offset> offsets)
+    static List<GroupPosition> within(PartitionPlan plan, long before, List<ArchivedGroups.Offset> offsets)
             throws IOException {
         PartitionPlan repeats = plan.repeats();
         Map<Long, Long> ordinals = ordinalsOf(offsets, plan);

@@ -30,7 +30,7 @@ public final class BackupTopics implements Checkpointer.Topics {
             TopicSettings settings = topic.metadata().settings();
             // Connect creates its topics as compacted, so this one need not be asked about.
             if (settings != null
-                    && !settings.configs().containsKey("cleanup.policy")
+                    && !settings.effective("cleanup.policy").orElse("").contains("compact")
                     && !InternalTopics.isKafkas(topic.name())) {
                 internal.put(topic.name(), false);
             }

@@ -17,12 +17,13 @@ import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.Comparison;
 import io.logreel.core.restore.ConfigPreviews;
 import io.logreel.core.restore.GroupMove;
+import io.logreel.core.restore.SkippedInput;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.ListIterator;
 import java.util.Map;
@@ -63,7 +64,8 @@ public final class Restore {
     private final Cluster cluster;
     private final Options options;
     private final ArchivedGroups groups;
-    private final Set<String> archivedIds = new HashSet<>();
+    private final List<SkippedInput> skipped;
+    private final Map<String, List<ArchivedTopic>> archivedById = new HashMap<>();
     private final List<TopicRestore> topics;
 
     /** Works out the plan, and writes nothing. */
@@ -74,7 +76,10 @@ public final class Restore {
         Map<String, LiveTopic> live =
                 cluster.describe(plan.targets().stream().map(TargetPlan::name).toList());
         archive.topics(live::containsKey)
-                .forEach(topic -> archivedIds.add(topic.metadata().topicId()));
+                .forEach(topic -> archivedById
+                        .computeIfAbsent(topic.metadata().topicId(), any -> new ArrayList<>())
+                        .add(topic));
+        this.skipped = SkippedInput.of(plan, groups);
         this.topics = plan(plan.targets(), live);
     }
 
@@ -84,6 +89,10 @@ public final class Restore {
 
     public ArchivedGroups groups() {
         return groups;
+    }
+
+    public List<SkippedInput> skippedInput() {
+        return skipped;
     }
 
     /** Creates the topics that are missing, and returns once every record is acknowledged. */
@@ -153,7 +162,7 @@ public final class Restore {
                         target,
                         states,
                         previews,
-                        topic != null && archivedIds.contains(topic.id()),
+                        topic == null ? List.of() : archivedById.getOrDefault(topic.id(), List.of()),
                         reader,
                         groups,
                         options));

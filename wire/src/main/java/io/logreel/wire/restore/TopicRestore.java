@@ -14,16 +14,18 @@ import io.logreel.core.replay.TargetRules;
 import io.logreel.core.replay.Targets;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.Comparison;
+import io.logreel.core.restore.ConfigPlan;
 import io.logreel.core.restore.ConfigPreviews;
 import io.logreel.core.restore.FinalSettings;
 import io.logreel.core.restore.GroupMove;
 import io.logreel.core.restore.GroupPosition;
-import io.logreel.storage.model.TopicSettings;
+import io.logreel.storage.ArchivedTopic;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.common.TopicPartition;
@@ -37,7 +39,7 @@ public final class TopicRestore {
     private final int replicas;
     private final long records;
     private final List<GroupPosition> positions;
-    private final @Nullable FinalSettings settings;
+    private final ConfigPlan configs;
     private final Map<String, String> overrides;
 
     private final List<String> problems = new ArrayList<>();
@@ -46,12 +48,12 @@ public final class TopicRestore {
     private @Nullable BatchFormat format;
     private boolean written;
 
-    /** @param original whether it exists, and is a topic that the archive was made from */
+    /** @param archivedAs the generations that were archived from the very topic that exists */
     TopicRestore(
             TargetPlan target,
             TargetStates cluster,
             ConfigPreviews previews,
-            boolean original,
+            List<ArchivedTopic> archivedAs,
             TopicReader reader,
             ArchivedGroups groups,
             Restore.Options options)
@@ -64,14 +66,14 @@ public final class TopicRestore {
         this.append = options.append();
         this.records = PartitionPlan.count(target.partitions());
         this.positions = GroupPosition.of(target, groups);
-        TopicSettings archived =
-                shaped(target.settings().orElse(null), options.shape().configs());
+        Map<String, String> given = options.shape().configs();
         if (live == null) {
             NewTopic usual = Targets.describeNew(target, options.partitionCount(), cluster.brokers());
             int wanted = options.shape().replicas();
             toCreate = wanted == 0 ? usual : new NewTopic(usual.name(), usual.numPartitions(), (short) wanted);
             replicas = toCreate.replicationFactor();
-            settings = archived == null ? null : FinalSettings.of(previews, target, archived, replicas, now);
+            configs = ConfigPlan.toApply(previews, target, given, replicas, now);
+            FinalSettings settings = configs.settings().orElse(null);
             overrides = new HashMap<>(rules.safeConfigs());
             if (settings != null && options.keepCleanupPolicy()) {
                 overrides.put(
@@ -85,37 +87,38 @@ public final class TopicRestore {
             replicas = live.replicationFactor();
             overrides = requireNonNull(cluster.overrides().get(live.name()));
             Map<String, String> effective = requireNonNull(cluster.effective().get(live.name()));
-            settings = archived != null && rules.areSafeConfigs(overrides)
-                    ? FinalSettings.of(previews, target, archived, replicas, now)
-                    : null;
+            configs = rules.areSafeConfigs(overrides)
+                    ? ConfigPlan.toApply(previews, target, given, replicas, now)
+                    : ConfigPlan.toKeep(target, given, effective);
             boolean enoughPartitions =
                     rules.partitionCountProblem(live.partitionCount()).isEmpty();
             restoreProgress = enoughPartitions
                     ? RestoreProgress.of(target, live.partitionCount(), cluster.watermarks(), reader, append)
                     : RestoreProgress.none(live.partitionCount());
             if (!append && restoreProgress.foreign().isPresent()) {
-                problems.add(
-                        original
-                                ? "This is the original topic that was archived, by its id, and it may hold records that the archive lacks. To get a copy beside it, add --target-topic 'restored.{topic}'."
-                                : restoreProgress.foreign().get()
-                                        + " Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.");
+                problems.add(refusal(restoreProgress.foreign().get(), archivedAs));
             } else if (remaining() > 0 || !enoughPartitions) {
                 problems.addAll(rules.problems(live, effective));
             }
         }
     }
 
-    /** A topic whose settings were never archived keeps its records for ever, unless the given configs say otherwise. */
-    private static @Nullable TopicSettings shaped(@Nullable TopicSettings archived, Map<String, String> given) {
-        if (given.isEmpty()) {
-            return archived;
+    /** Nobody is told to delete a topic that is being archived. */
+    private String refusal(String foreign, List<ArchivedTopic> archivedAs) {
+        if (archivedAs.isEmpty()) {
+            return foreign
+                    + " Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.";
         }
-        Map<String, String> configs = new HashMap<>(
-                archived == null ? Map.of("retention.ms", "-1", "retention.bytes", "-1") : archived.configs());
-        configs.putAll(given);
-        return archived == null
-                ? new TopicSettings(-1, configs)
-                : new TopicSettings(archived.replicationFactor(), configs, archived.codec(), archived.inherited());
+        ArchivedTopic same = archivedAs.get(archivedAs.size() - 1);
+        List<String> others = target.topics().stream()
+                .filter(topic -> !Objects.equals(
+                        topic.metadata().topicId(), same.metadata().topicId()))
+                .map(topic -> "generation " + topic.generation() + " of " + topic.name())
+                .toList();
+        return others.isEmpty()
+                ? "This is the original topic that was archived, by its id, and it may hold records that the archive lacks. To get a copy beside it, add --target-topic 'restored.{topic}'."
+                : "By its id, this is the topic that was archived as generation %d of %s, and not the one that %s came from. It has other records. To get a copy beside it, add --target-topic 'restored.{topic}'; to write after its records, add --append."
+                        .formatted(same.generation(), same.name(), others.get(0));
     }
 
     public TargetPlan target() {
@@ -155,7 +158,11 @@ public final class TopicRestore {
 
     /** Empty if the topic keeps the configs that it has: none were archived, or somebody else has set it up. */
     public Optional<FinalSettings> settings() {
-        return Optional.ofNullable(settings);
+        return configs.settings();
+    }
+
+    public ConfigPlan configs() {
+        return configs;
     }
 
     /** Why it cannot be done, in sentences with remedies. */
