@@ -21,7 +21,7 @@ import picocli.CommandLine.Option;
         name = "restore-groups",
         description = {
             "Put consumer groups at their first unread record in topics that were replayed.",
-            "Give the options that the replay had."
+            "Give the options that the replay had. With --group, one that was deleted gets its last offsets."
         },
         footer = "  logreel restore-groups /var/lib/logreel --bootstrap-server new-kafka:9092 --topic orders --execute")
 final class RestoreGroups extends ReadingCommand {

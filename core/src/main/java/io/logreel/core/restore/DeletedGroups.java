@@ -61,7 +61,7 @@ public final class DeletedGroups {
                 ? Optional.empty()
                 : Optional.of(String.format(
                         Locale.ROOT,
-                        "Not restored, as they had been deleted or had expired: %s%s. To get one back, run 'logreel restore-groups' afterwards with the same options and --group NAME.",
+                        "Not restored, as they had been deleted or had expired: %s%s. To get one back, run 'logreel restore-groups' afterwards with the same selection and target, and --group NAME.",
                         found.stream()
                                 .limit(NAMED)
                                 .map(each -> each.group() + ", which is in " + name(each.checkpoint()))

@@ -80,7 +80,7 @@ public record SkippedInput(Group group, String target, long records, ArchivedPar
         long records = partitions.stream().mapToLong(SkippedInput::records).sum();
         return String.format(
                 Locale.ROOT,
-                "The %s SKIPS %,d %s in %s that it had not read when it went on to a later generation: %s%s. To have it read from there, and so the later records again, run 'logreel restore-groups' afterwards with --topic %s --generation %d --group %s --append --execute.",
+                "The %s SKIPS %,d %s in %s that it had not read when it went on to a later generation: %s%s. To have it read from there, and so the later records again, run 'logreel restore-groups' afterwards with --topic %s --generation %d --group %s --append --execute, and the same target and range.",
                 any.group(),
                 records,
                 records == 1 ? "record" : "records",
