@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import java.util.stream.Collectors;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ValidationTest {
     @TempDir
@@ -103,6 +105,38 @@ class ValidationTest {
         config.putAll(Map.of("remote.url", "file://" + folder.resolve("remote"), "remote.access.key.id", "id"));
         assertThat(errors(connector)).hasSize(1);
         assertThat(connector.validate(config).configValues().toString()).doesNotContainIgnoringCase("hunter2");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"", " \t", "\u00a0", ", ,", "${file:/etc/keys.properties:missing}"})
+    void aSinkThatIsToEncryptToNoKeyIsRefused(String keys) {
+        config.putAll(Map.of("remote.url", "file://" + folder.resolve("remote"), "remote.encrypt.to", keys));
+
+        assertThat(sinkErrors()).containsOnlyKeys("remote.encrypt.to");
+        assertThatThrownBy(() -> new ArchiveSinkConnector().start(config)).hasMessageContaining("public key");
+        assertThat(folder.resolve("remote")).doesNotExist();
+    }
+
+    @ParameterizedTest
+    @MethodSource("both")
+    void anUnknownKeyOfTheRemoteIsRefusedAndSoIsTheOtherConnectors(Connector connector) {
+        String others = connector instanceof ArchiveSinkConnector ? "remote.identity" : "remote.encrypt.to";
+        config.put("remote.url", "file://" + folder.resolve("remote"));
+        for (String key : List.of("remote.encryption.key", "Remote.Cipher", others)) {
+            config.put(key, "hunter2");
+            assertThat(errors(connector)).containsOnlyKeys(key);
+            assertThatThrownBy(() -> connector.start(config))
+                    .hasMessageContainingAll("no setting '" + key + "'", "remote.endpoint")
+                    .hasMessageNotContaining("hunter2");
+            config.remove(key);
+        }
+    }
+
+    @ParameterizedTest
+    @CsvSource({"remote.interval.ms,5s", "remote.region,eu-west-1"})
+    void aKeyOfTheRemoteNeedsAUrlThatIsNotBlank(String key, String value) {
+        config.putAll(Map.of(key, value, "remote.url", " "));
+        assertThat(sinkErrors().get("remote.url")).contains(key + " has no effect");
     }
 
     @Test

@@ -12,55 +12,25 @@ import io.logreel.examples.local.LocalBucket;
 import io.logreel.examples.local.Message;
 import io.logreel.remote.Identity;
 import io.logreel.remote.Prune;
-import io.logreel.remote.PushOptions;
-import io.logreel.remote.PushResult;
-import io.logreel.remote.Recipients;
-import io.logreel.remote.Remote;
-import io.logreel.remote.RemoteArchive;
-import io.logreel.remote.store.BucketSettings;
-import io.logreel.remote.store.RemoteUrl;
-import io.logreel.storage.Archive;
 import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.locks.LockSupport;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** S3Proxy, behind a relay that stages what users of buckets meet. */
-class BucketIT extends Scenario {
-    private HttpRelay relay;
-    private Path objects;
-
-    private Duration timeout = Duration.ofSeconds(20);
-
-    @BeforeEach
-    void startRelay() throws IOException {
-        relay = new HttpRelay(Shared.bucket().port());
-        objects = Shared.bucket().folder(topic);
-    }
-
-    @AfterEach
-    void stopRelay() throws IOException {
-        relay.close();
-    }
-
+/** What users of buckets meet. */
+class BucketIT extends BucketScenario {
     @Test
     @Tag("long")
     void aListingOfSeveralPagesWithEmptyTokensGivesEachObjectOnce() throws IOException {
@@ -127,7 +97,7 @@ class BucketIT extends Scenario {
                     byte[] answer = request.forward();
                     client.write(answer, 0, request.is("GET", "") ? answer.length - 5 : 0);
                 }
-                case "hangs" -> LockSupport.parkNanos(Duration.ofSeconds(30).toNanos());
+                case "hangs" -> relay.awaitClose();
                 default -> refuse(client, fault);
             }
         };
@@ -301,35 +271,5 @@ class BucketIT extends Scenario {
                 .filter(line -> line.contains("sink-" + topic) && line.contains(name))
                 .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
                 .sum();
-    }
-
-    private Remote remote() throws IOException {
-        return Remote.connect(
-                RemoteUrl.parse(LocalBucket.url(topic)),
-                new BucketSettings(
-                        Optional.of(URI.create(LocalBucket.endpoint(relay.port()))),
-                        Optional.of(LocalBucket.REGION),
-                        Optional.of(new BucketSettings.Keys(LocalBucket.KEY_ID, LocalBucket.SECRET)),
-                        timeout));
-    }
-
-    private PushResult push(int from, int to) throws IOException {
-        archive(topic, 1, messages(from, to, 1));
-        try (Remote remote = remote()) {
-            return remote.push(Archive.open(folder), new PushOptions(Recipients.NONE, false, bytes -> {}));
-        }
-    }
-
-    private void assertRemoteHas(int records) throws IOException {
-        try (Remote remote = remote();
-                RemoteArchive opened = remote.open(OptionalLong.empty(), Identity.NONE)) {
-            assertSame(read(opened.archive().topic(topic).orElseThrow()), messages(0, records, 1));
-        }
-    }
-
-    private static void refuse(OutputStream client, String statusAndCode) throws IOException {
-        String body = "<Error><Code>" + statusAndCode.substring(4) + "</Code></Error>";
-        client.write(("HTTP/1.1 " + statusAndCode + "\r\nContent-Length: " + body.length() + "\r\n\r\n" + body)
-                .getBytes(UTF_8));
     }
 }

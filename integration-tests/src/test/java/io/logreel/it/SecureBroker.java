@@ -42,20 +42,7 @@ final class SecureBroker {
 
     SecureBroker(Path folder) throws IOException {
         store = Files.createDirectories(folder).resolve("store.p12");
-        Run.of(
-                        Path.of(System.getProperty("java.home"), "bin", "keytool"),
-                        "-genkeypair",
-                        "-keyalg",
-                        "EC",
-                        "-dname",
-                        "CN=localhost",
-                        "-ext",
-                        "san=ip:" + Ports.HOST,
-                        "-keystore",
-                        store,
-                        "-storepass",
-                        PASSWORD)
-                .expect(0);
+        makeCertificate(store, PASSWORD);
         Jvm.addClass(folder, FixedCleanupPolicy.class);
         Map<String, String> settings = new HashMap<>(Map.of(
                 "listeners",
@@ -102,6 +89,24 @@ final class SecureBroker {
         broker = LocalBroker.start(
                 folder, Jvm.quick().withOptions("-Dorg.apache.kafka.sasl.oauthbearer.allowed.urls=" + keys), settings);
         clients = new Clients(broker.bootstrapServers());
+    }
+
+    /** A key store with a self-signed certificate for loopback, which serves as a trust store too. */
+    static void makeCertificate(Path store, String password) throws IOException {
+        Run.of(
+                        Path.of(System.getProperty("java.home"), "bin", "keytool"),
+                        "-genkeypair",
+                        "-keyalg",
+                        "EC",
+                        "-dname",
+                        "CN=localhost",
+                        "-ext",
+                        "san=ip:" + Ports.HOST,
+                        "-keystore",
+                        store,
+                        "-storepass",
+                        password)
+                .expect(0);
     }
 
     String servers() {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /** One attempt at making the next version from an archive. */
 final class Push {
     /** Says whose remote this is. It also shows whether the server refuses to overwrite. */
-    private static final String OWNER = "remote.json";
+    static final String OWNER = "remote.json";
 
     private static final int MAX_OWNER_BYTES = 1024;
 

@@ -74,6 +74,11 @@ public final class Remote implements AutoCloseable {
         return versions.latestNumber();
     }
 
+    /** Whether an archive has begun to push here, even if it has made no version. No other archive can then. */
+    public boolean isClaimed() throws IOException {
+        return store.getStart(Push.OWNER, 1).isPresent();
+    }
+
     /** Oldest first. It takes a request for each. */
     public List<Version> versions() throws IOException {
         List<Version> found = Workers.map(versions.numbers(), versions::describe).stream()

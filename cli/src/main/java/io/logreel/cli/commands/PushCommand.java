@@ -43,6 +43,8 @@ final class PushCommand extends ArchiveCommand {
 
     @Override
     boolean run(Terminal terminal) throws IOException {
+        // Joined, an empty one would go unnoticed.
+        keys.forEach(Recipients::parse);
         Recipients recipients = keys.isEmpty() ? Recipients.NONE : Recipients.parse(String.join(",", keys));
         RemoteUrl target = RemoteUrl.parse(url);
         Archive archive = archive();

@@ -32,15 +32,27 @@ public final class ConfigValidator {
         List<String> keys = settings.stream().map(Setting::key).toList();
         for (String key : config.keySet()) {
             if (!keys.contains(key) && !CONNECTS_OWN.matcher(key).matches()) {
-                Spelling.nearMiss(key, keys)
-                        .or(() -> keys.stream()
-                                .filter(ours -> key.startsWith(ours + "."))
-                                .findFirst())
-                        .ifPresent(ours -> refuse(
-                                key,
-                                "Logreel has no setting " + Printable.quote(key) + "; did you mean '" + ours + "'?"));
+                adviceOnUnknown(key, keys)
+                        .ifPresent(advice -> refuse(key, "Logreel has no setting " + Printable.quote(key) + advice));
             }
         }
+    }
+
+    /** Empty for a key that may be someone else's. One that is ignored under {@code remote.} can cost the encryption. */
+    private static Optional<String> adviceOnUnknown(String key, List<String> keys) {
+        return Spelling.nearMiss(key, keys)
+                .or(() ->
+                        keys.stream().filter(ours -> key.startsWith(ours + ".")).findFirst())
+                .map(ours -> "; did you mean '" + ours + "'?")
+                .or(() -> isRemoteKey(key)
+                        ? Optional.of(keys.stream()
+                                .filter(ConfigValidator::isRemoteKey)
+                                .collect(Collectors.joining(", ", " on this connector. It has ", ".")))
+                        : Optional.empty());
+    }
+
+    private static boolean isRemoteKey(String key) {
+        return Parse.word(key).startsWith("remote.");
     }
 
     /** A line of JSON to put in a message. */
@@ -61,6 +73,14 @@ public final class ConfigValidator {
     /** The value of any key, trimmed and in lower case. */
     public Optional<String> word(String key) {
         return Setting.text(config, key).map(Parse::word);
+    }
+
+    /** The connector's keys for a remote that have a value. */
+    List<String> givenRemoteKeys() {
+        return settings.stream()
+                .map(Setting::key)
+                .filter(key -> isRemoteKey(key) && word(key).isPresent())
+                .toList();
     }
 
     public void refuse(String key, String message) {

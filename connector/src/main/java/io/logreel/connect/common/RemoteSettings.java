@@ -9,11 +9,10 @@ import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The settings with which both connectors reach a remote. */
 public final class RemoteSettings {
-    /** For a call that keeps a connector from starting, or a request to Connect from being answered. */
+    /** For validation, which keeps a request to Connect from being answered. */
     public static final Duration SHORT_TIMEOUT = Duration.ofSeconds(8);
 
     public static final Setting<RemoteUrl> URL = Setting.optional(
@@ -47,19 +46,17 @@ public final class RemoteSettings {
                         timeout));
     }
 
-    /** @param dependents the connector's own settings that need a remote */
-    public static void checkConfig(ConfigValidator validator, Setting<?>... dependents) {
+    public static void checkConfig(ConfigValidator validator) {
         if (validator.word(KEY_ID.key()).isPresent()
                 != validator.word(SECRET.key()).isPresent()) {
             validator.refuse(SECRET.key(), "Give both " + KEY_ID.key() + " and " + SECRET.key() + ", or neither.");
         }
-        Stream.concat(ALL.stream(), Stream.of(dependents))
-                .filter(setting -> validator.word(URL.key()).isEmpty()
-                        && validator.word(setting.key()).isPresent())
-                .findFirst()
-                .ifPresent(setting -> validator.refuse(
-                        URL.key(),
-                        setting.key() + " has no effect without a remote. Add "
-                                + ConfigValidator.line(URL.key(), "s3://bucket/prefix") + "."));
+        List<String> given = validator.givenRemoteKeys();
+        if (!given.isEmpty() && !given.contains(URL.key())) {
+            validator.refuse(
+                    URL.key(),
+                    given.get(0) + " has no effect without a remote. Add "
+                            + ConfigValidator.line(URL.key(), "s3://bucket/prefix") + ".");
+        }
     }
 }

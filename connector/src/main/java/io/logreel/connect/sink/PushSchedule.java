@@ -11,6 +11,7 @@ import io.logreel.remote.Recipients;
 import io.logreel.remote.Remote;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.PushState;
@@ -49,7 +50,7 @@ final class PushSchedule implements AutoCloseable {
         thread.repeat(SinkSettings.REMOTE_INTERVAL.get(config), this::push);
     }
 
-    /** A new archive could never be pushed to the old one's remote. If the remote does not answer, archiving comes first. */
+    /** A new archive could never be pushed to the old one's remote. So none is made until the remote has answered. */
     static void checkNotStartingAgain(Map<String, String> config) throws IOException {
         Path folder = CommonSettings.ARCHIVE_DIR.get(config);
         try {
@@ -58,14 +59,24 @@ final class PushSchedule implements AutoCloseable {
         } catch (NoArchiveException e) {
             LOG.debug("There is no archive yet", e);
         }
-        try (Remote remote = RemoteSettings.connect(config, RemoteSettings.SHORT_TIMEOUT)) {
+        String name = Printable.escape(folder.toString());
+        RemoteUrl url = RemoteSettings.URL.get(config);
+        try (Remote remote = RemoteSettings.connect(config, BucketSettings.USUAL.timeout())) {
             if (remote.latestNumber() > 0) {
                 throw new ConnectException(
                         "%1$s has no archive, and %2$s has versions of one. If the volume is not mounted, mount it. If it is lost, run 'logreel pull %2$s %1$s', and restart the connector. For a new archive, give a new remote.url."
-                                .formatted(Printable.escape(folder.toString()), RemoteSettings.URL.get(config)));
+                                .formatted(name, url));
             }
-        } catch (RemoteException reportedByThePushes) {
-            LOG.debug("The remote does not answer", reportedByThePushes);
+            if (remote.isClaimed()) {
+                throw new ConnectException(
+                        "%s has no archive, and %s belongs to one, though it lists no version. If the volume is not mounted, mount it. For a new archive, give a new remote.url."
+                                .formatted(name, url));
+            }
+        } catch (RemoteException e) {
+            throw new ConnectException(
+                    "%s has no archive, and none is made while it is unknown whether %s belongs to an earlier one. %s Restart the connector once the remote can be read."
+                            .formatted(name, url, e.getMessage()),
+                    e);
         }
     }
 

@@ -116,7 +116,7 @@ final class SinkSettings {
     static final Setting<Recipients> ENCRYPT_TO = Setting.secret(
             "remote.encrypt.to",
             Recipients::parse,
-            "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted.");
+            "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted. A blank value is refused.");
 
     static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(
                     List.of(
@@ -181,7 +181,14 @@ final class SinkSettings {
     static ConfigValidator checkConfig(Map<String, String> config) {
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
-        RemoteSettings.checkConfig(validator, ENCRYPT_TO);
+        RemoteSettings.checkConfig(validator);
+        if (config.containsKey(ENCRYPT_TO.key())
+                && validator.word(ENCRYPT_TO.key()).isEmpty()) {
+            validator.refuse(
+                    ENCRYPT_TO.key(),
+                    ENCRYPT_TO.key()
+                            + " is blank, or its config provider gave nothing. Give a public key. For a remote that is not encrypted, remove the setting.");
+        }
         if (validator.value(COMPRESSION_LEVEL).orElse(1) > 1
                 && validator.value(COMPRESSION).orElse(Compression.ZSTD) != Compression.ZSTD) {
             validator.refuse(COMPRESSION_LEVEL.key(), "compression.level goes only with zstd.");

@@ -1,5 +1,6 @@
 package io.logreel.connect.source;
 
+import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
 import io.logreel.core.replay.CheckpointReport;
@@ -44,12 +45,12 @@ public final class ReplaySourceConnector extends SourceConnector {
 
     @Override
     public Config validate(Map<String, String> config) {
-        return SourceRules.checkConfig(config).toConfig();
+        return SourceRules.checkConfig(config, RemoteSettings.SHORT_TIMEOUT).toConfig();
     }
 
     @Override
     public void start(Map<String, String> config) {
-        SourceRules.checkConfig(config).throwIfRefused();
+        SourceRules.checkConfig(config, BucketSettings.USUAL.timeout()).throwIfRefused();
         try (SourceArchive opened = SourceArchive.open(config, BucketSettings.USUAL.timeout())) {
             Archive archive = opened.archive();
             ReplayPlan plan = SourceSettings.plan(archive, config);

@@ -13,6 +13,7 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 
@@ -20,7 +21,7 @@ import java.util.Map;
 final class SourceRules {
     private SourceRules() {}
 
-    static ConfigValidator checkConfig(Map<String, String> config) {
+    static ConfigValidator checkConfig(Map<String, String> config, Duration remoteTimeout) {
         ConfigValidator validator = new ConfigValidator(SourceSettings.ALL, config);
         CommonSettings.checkConfig(validator);
         ProducerRules.checkConfig(validator);
@@ -40,7 +41,7 @@ final class SourceRules {
                     "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
         }
         validateFinish(validator);
-        RemoteSettings.checkConfig(validator, SourceSettings.IDENTITY, SourceSettings.REMOTE_VERSION);
+        RemoteSettings.checkConfig(validator);
         boolean hasRemote = validator.word(RemoteSettings.URL.key()).isPresent();
         if (hasRemote && validator.value(SourceSettings.FOLLOW).orElse(false)) {
             validator.refuse(
@@ -57,7 +58,11 @@ final class SourceRules {
                 : validator.value(SourceSettings.ARCHIVE_DIR).isPresent()
                         && (validator.word(CommonSettings.ARCHIVE_ID.key()).isEmpty()
                                 || validator.value(CommonSettings.ARCHIVE_ID).isPresent())) {
-            validateArchive(validator, config, (hasRemote ? RemoteSettings.URL : SourceSettings.ARCHIVE_DIR).key());
+            validateArchive(
+                    validator,
+                    config,
+                    (hasRemote ? RemoteSettings.URL : SourceSettings.ARCHIVE_DIR).key(),
+                    remoteTimeout);
         }
         return validator;
     }
@@ -82,8 +87,9 @@ final class SourceRules {
         }
     }
 
-    private static void validateArchive(ConfigValidator validator, Map<String, String> config, String key) {
-        try (SourceArchive opened = SourceArchive.open(config, RemoteSettings.SHORT_TIMEOUT)) {
+    private static void validateArchive(
+            ConfigValidator validator, Map<String, String> config, String key, Duration remoteTimeout) {
+        try (SourceArchive opened = SourceArchive.open(config, remoteTimeout)) {
             Archive archive = opened.archive();
             if (validator.isClean() && SourceSettings.CHECKPOINT.find(config).isPresent()) {
                 validateCheckpoint(validator, archive, config);

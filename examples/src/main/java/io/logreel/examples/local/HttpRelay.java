@@ -13,9 +13,12 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import javax.net.ServerSocketFactory;
 
 /** Stands on loopback in front of a server there, to count, delay or spoil its requests. It keeps their bytes, and so their signatures. */
 public final class HttpRelay implements AutoCloseable {
@@ -61,11 +64,19 @@ public final class HttpRelay implements AutoCloseable {
         void answer(Request request, OutputStream client) throws IOException;
     }
 
-    private final ServerSocket listener = new ServerSocket(0, 100, InetAddress.getLoopbackAddress());
+    private final ServerSocket listener;
+    private final CompletableFuture<Void> closed = new CompletableFuture<>();
     private final List<String> requests = new CopyOnWriteArrayList<>();
     private volatile Handler handler = Request::forwardTo;
+    private volatile IntPredicate stalls = bodyBytes -> false;
 
     public HttpRelay(int serverPort) throws IOException {
+        this(serverPort, ServerSocketFactory.getDefault());
+    }
+
+    /** With sockets for TLS, it gives HTTPS to a server that has none. */
+    public HttpRelay(int serverPort, ServerSocketFactory sockets) throws IOException {
+        listener = sockets.createServerSocket(0, 100, InetAddress.getLoopbackAddress());
         inBackground(() -> {
             while (!listener.isClosed()) {
                 Socket client = listener.accept();
@@ -82,6 +93,16 @@ public final class HttpRelay implements AutoCloseable {
         handler = newHandler;
     }
 
+    /** Chooses requests by the size of their bodies. Those are not read, and their connections stay open. */
+    public void stallUploads(IntPredicate bodyBytes) {
+        stalls = bodyBytes;
+    }
+
+    /** For a handler that hangs. */
+    public void awaitClose() {
+        closed.join();
+    }
+
     /** The method and the target of each so far. It can be cleared. */
     public List<String> requests() {
         return requests;
@@ -89,6 +110,7 @@ public final class HttpRelay implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
+        closed.complete(null);
         listener.close();
     }
 
@@ -101,6 +123,10 @@ public final class HttpRelay implements AutoCloseable {
             }
             Matcher length = LENGTH.matcher(head);
             byte[] body = new byte[length.find() ? Integer.parseInt(length.group(1)) : 0];
+            if (stalls.test(body.length)) {
+                awaitClose();
+                return;
+            }
             in.readFully(body);
             requests.add(head.substring(0, head.indexOf(" HTTP/")));
             handler.answer(
@@ -118,7 +144,7 @@ public final class HttpRelay implements AutoCloseable {
                 () -> {
                     try {
                         work.run();
-                    } catch (IOException closed) {
+                    } catch (IOException ended) {
                         // The client sees that its connection has ended.
                     }
                 },

@@ -8,7 +8,8 @@ import java.util.Optional;
 /**
  * How to reach a bucket. What is empty comes from the AWS SDK's usual settings.
  *
- * @param timeout for how long a request is tried again. One that hears nothing for a quarter of it has failed.
+ * @param timeout for how long a request is tried again. An attempt fails if it makes no progress for a quarter of it, or
+ *     takes four times as long. A server that was never reached gets a third of it.
  */
 public record BucketSettings(Optional<URI> endpoint, Optional<String> region, Optional<Keys> keys, Duration timeout) {
     public static final BucketSettings USUAL =

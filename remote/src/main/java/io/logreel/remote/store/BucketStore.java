@@ -49,12 +49,14 @@ final class BucketStore implements ObjectStore {
 
     @Override
     public boolean putIfAbsent(String key, ByteBuffer contents) throws RemoteException {
-        return client.call("write", urlOf(key), s3 -> {
+        return client.call(Action.WRITE, urlOf(key), s3 -> {
                     boolean withMd5 = needsMd5;
                     try {
                         return put(s3, key, contents, withMd5);
                     } catch (AwsServiceException e) {
-                        if (withMd5 || (e.statusCode() != 400 && e.statusCode() != 403)) {
+                        if (withMd5
+                                || (e.statusCode() != 400 && e.statusCode() != 403)
+                                || new RequestFailure(e).isRetriable()) {
                             throw e;
                         }
                         boolean created = put(s3, key, contents, true);
@@ -62,13 +64,12 @@ final class BucketStore implements ObjectStore {
                         return created;
                     }
                 })
-                .orElseThrow(() -> notFound("write", key));
+                .orElseThrow(() -> notFound(Action.WRITE, key));
     }
 
     @Override
     public Optional<byte[]> get(String key, int maxBytes) throws RemoteException {
-        Body body = client.call("read", urlOf(key), s3 -> read(s3, key, null, maxBytes))
-                .orElse(null);
+        Body body = fetch(key, null, maxBytes).orElse(null);
         if (body != null && body.size() > maxBytes) {
             throw tooLarge(key, body.size(), maxBytes);
         }
@@ -77,10 +78,8 @@ final class BucketStore implements ObjectStore {
 
     @Override
     public Optional<byte[]> getStart(String key, int bytes) throws RemoteException {
-        return client.call(
-                "read",
-                urlOf(key),
-                s3 -> read(s3, key, "bytes=0-" + (bytes - 1), bytes).bytes().array());
+        return fetch(key, "bytes=0-" + (bytes - 1), bytes)
+                .map(found -> found.bytes().array());
     }
 
     @Override
@@ -91,8 +90,7 @@ final class BucketStore implements ObjectStore {
                 .prefix(prefix + start)
                 .maxKeys((int) Math.min(PAGE, limit + 10L));
         for (int emptyPages = 0; emptyPages < MAX_EMPTY_PAGES; ) {
-            ListObjectsV2Response page = client.call("list", urlOf(start), s3 -> s3.listObjectsV2(request.build()))
-                    .orElseThrow(() -> notFound("list", start));
+            ListObjectsV2Response page = page(start, request.build());
             int before = found.size();
             for (S3Object object : page.contents()) {
                 if (object.key().startsWith(prefix + start)
@@ -126,7 +124,7 @@ final class BucketStore implements ObjectStore {
     @Override
     public void delete(String key) throws RemoteException {
         client.call(
-                "delete",
+                Action.DELETE,
                 urlOf(key),
                 s3 -> s3.deleteObject(request -> request.bucket(bucket).key(prefix + key)));
     }
@@ -164,6 +162,37 @@ final class BucketStore implements ObjectStore {
         }
     }
 
+    private Optional<Body> fetch(String key, @Nullable String range, int maxBytes) throws RemoteException {
+        try {
+            return client.call(Action.READ, urlOf(key), s3 -> read(s3, key, range, maxBytes));
+        } catch (DeniedException e) {
+            // S3 answers 403 for a missing key, unless s3:ListBucket is granted without a condition on the prefix.
+            if (isListed(key)) {
+                throw e;
+            }
+            return Optional.empty();
+        }
+    }
+
+    /** A key sorts before all others that begin with it. A page that is empty but not the last proves nothing. */
+    private boolean isListed(String key) throws RemoteException {
+        ListObjectsV2Response page = page(
+                key,
+                ListObjectsV2Request.builder()
+                        .bucket(bucket)
+                        .prefix(prefix + key)
+                        .maxKeys(1)
+                        .build());
+        return page.contents().isEmpty()
+                ? Boolean.TRUE.equals(page.isTruncated())
+                : page.contents().get(0).key().equals(prefix + key);
+    }
+
+    private ListObjectsV2Response page(String start, ListObjectsV2Request request) throws RemoteException {
+        return client.call(Action.LIST, urlOf(start), s3 -> s3.listObjectsV2(request))
+                .orElseThrow(() -> notFound(Action.LIST, start));
+    }
+
     private Body read(S3Client s3, String key, @Nullable String range, int maxBytes) {
         return s3.getObject(request -> request.bucket(bucket).key(prefix + key).range(range), (response, in) -> {
             long size = Objects.requireNonNullElse(response.contentLength(), -1L);
@@ -186,8 +215,8 @@ final class BucketStore implements ObjectStore {
         return bytes;
     }
 
-    private RemoteException notFound(String action, String key) {
+    private RemoteException notFound(Action action, String key) {
         return new RemoteException("Cannot %s %s: the server answered 404. Check the endpoint and the bucket."
-                .formatted(action, urlOf(key)));
+                .formatted(action.verb(), urlOf(key)));
     }
 }
