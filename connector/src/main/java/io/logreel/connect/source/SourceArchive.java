@@ -26,7 +26,7 @@ final class SourceArchive implements Closeable {
         this.version = version;
     }
 
-    /** @param timeout for each request to a bucket */
+    /** @param timeout for how long a request to a bucket is tried again */
     static SourceArchive open(Map<String, String> config, Duration timeout) throws IOException {
         if (RemoteSettings.URL.find(config).isEmpty()) {
             return new SourceArchive(CommonSettings.openArchive(config), null, null);
