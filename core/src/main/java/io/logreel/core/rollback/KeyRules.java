@@ -80,11 +80,11 @@ final class KeyRules {
                 && history.lost().stream()
                         .anyMatch(lost -> lost.overlaps(new OffsetRange(startBefore, Math.min(start, lostBelow))));
         // Only in a first read: later on, an archiver that is so late begins another generation.
-        boolean withItsTombstone = setting.lineage().before().isEmpty()
-                && setting.now() - setting.time() > setting.limits().tombstoneRetentionMs()
-                && history.readLate().stream()
-                        .limit(1)
-                        .anyMatch(late -> late.from() <= lastHole && boundary.firstHoleAfterOld() < late.to());
+        boolean withItsTombstone =
+                setting.now() - setting.time() > setting.limits().tombstoneRetentionMs()
+                        && history.readLate().stream()
+                                .limit(1)
+                                .anyMatch(late -> late.from() <= lastHole && boundary.firstHoleAfterOld() < late.to());
         return withItsRecords || withItsTombstone;
     }
 

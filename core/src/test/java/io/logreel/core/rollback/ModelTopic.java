@@ -31,7 +31,8 @@ import java.util.TreeMap;
 
 /** A compacted topic of one partition, with its log cleaner, a clock, and a real archive of it. */
 final class ModelTopic implements RollbackTarget {
-    final Archive archive = new MemoryArchive().open();
+    private final MemoryArchive disk = new MemoryArchive();
+    final Archive archive = disk.open();
     final Maintenance maintenance = new Maintenance(Mode.EXECUTE, any -> {});
     final Map<String, String> configs = new HashMap<>(Map.of("cleanup.policy", "compact"));
     final List<ArchivedRecord> log = new ArrayList<>();
@@ -107,7 +108,7 @@ final class ModelTopic implements RollbackTarget {
     /** As a run of {@code backup} does it, for which every hole is read late. */
     void backUp() throws IOException {
         ArchivedPartition partition = archived();
-        try (ArchiveWriter writer = archive.writer(options)) {
+        try (ArchiveWriter writer = disk.writer(options)) {
             PartitionWriter appender = writer.open(partition);
             if (appender.hasBegun() && appender.endOffset() < start) {
                 partition.recordGap(new Gap(new OffsetRange(appender.endOffset(), start), Gap.Cause.DELETED));

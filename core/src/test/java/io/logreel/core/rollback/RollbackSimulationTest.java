@@ -5,11 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 /** Whatever has happened to the topic and its archive, a rollback gives the keys as they were, or writes nothing. */
@@ -20,7 +23,11 @@ class RollbackSimulationTest {
     void aRollbackIsRightOrRefused() throws IOException {
         int done = 0;
         for (int seed = 0; seed < SEEDS; seed++) {
-            done += new Life(seed).rollBack() ? 1 : 0;
+            try {
+                done += new Life(seed).rollBack() ? 1 : 0;
+            } catch (IOException e) {
+                throw new AssertionError("seed " + seed, e);
+            }
         }
         assertThat(done).as("rollbacks that were not refused").isBetween(SEEDS / 3, SEEDS - 1);
     }
@@ -31,6 +38,7 @@ class RollbackSimulationTest {
         private final Set<String> erasedEver = new HashSet<>();
         private final int seed;
         private final Random random;
+        private final List<String> steps = new ArrayList<>();
         private boolean missedTombstones;
 
         Life(int seed) throws IOException {
@@ -43,17 +51,18 @@ class RollbackSimulationTest {
             live();
             Map<String, String> expected = new HashMap<>(topic.table());
             long time = topic.now;
+            steps.add("TIME");
             live();
             backUp();
             long end = topic.end;
             topic.sendsLeft = random.nextInt(4);
             try {
                 if (!isAllowed(topic.rollBack(time))) {
-                    assertThat(topic.end).as("seed %d", seed).isEqualTo(end);
+                    assertThat(topic.end).as(story()).isEqualTo(end);
                     return false;
                 }
             } catch (IOException e) {
-                assertThat(e).as("seed %d", seed).hasMessage("killed");
+                assertThat(e).as(story()).hasMessage("killed");
                 if (random.nextBoolean()) {
                     topic.clean();
                 }
@@ -61,7 +70,7 @@ class RollbackSimulationTest {
                     backUp();
                 }
                 Rollback.Plan again = topic.rollBack(time);
-                assertThat(again.problems()).as("seed %d", seed).isEmpty();
+                assertThat(again.problems()).as(story()).isEmpty();
                 if (!isAllowed(again)) {
                     return false;
                 }
@@ -69,14 +78,14 @@ class RollbackSimulationTest {
             Map<String, String> found = topic.table();
             for (ArchivedRecord written : topic.log) {
                 if (written.offset() >= end && written.value() != null) {
-                    assertThat(erased).as("seed %d", seed).doesNotContain(new String(written.value(), UTF_8));
+                    assertThat(erased).as(story()).doesNotContain(new String(written.value(), UTF_8));
                 }
             }
             erased.addAll(erasedEver);
             // A key whose value was erased is either left with it or deleted.
             expected.entrySet()
                     .removeIf(entry -> erased.contains(entry.getValue()) && !found.containsKey(entry.getKey()));
-            assertThat(found).as("seed %d", seed).isEqualTo(expected);
+            assertThat(found).as(story()).isEqualTo(expected);
             return true;
         }
 
@@ -84,32 +93,59 @@ class RollbackSimulationTest {
             return plan.problems().isEmpty() && plan.doubts().isEmpty();
         }
 
+        private String story() {
+            return "seed " + seed + ": " + String.join(", ", steps);
+        }
+
         private void live() throws IOException {
             for (int step = 3 + random.nextInt(15); step > 0; step--) {
-                String key = "k" + random.nextInt(6);
-                switch (random.nextInt(40)) {
-                    case 0, 1, 2, 3 -> topic.write(key);
-                    case 4, 5 -> topic.marker();
-                    case 6, 7 -> topic.clean();
-                    case 8 -> {
-                        missedTombstones |= topic.archived().endOffset() > 0
-                                && topic.archived().endOffset() < topic.end;
-                        topic.cleanWithTombstones();
-                    }
-                    case 9, 10, 11, 12 -> backUp();
-                    case 13, 14, 15 -> {
-                        backUp();
-                        topic.checkpoint();
-                    }
-                    case 16 -> {
-                        backUp();
-                        topic.erase(key);
-                        for (long offset = 0; offset < topic.end; offset++) {
-                            erased.add(key + "@" + offset);
-                        }
-                    }
-                    case 17 -> topic.maintenance.keepLatestPerKey(topic.archived());
-                    default -> topic.write(key + "=" + key + "@" + topic.end);
+                steps.add(step("k" + random.nextInt(6)));
+            }
+        }
+
+        private String step(String key) throws IOException {
+            long end = topic.end;
+            switch (random.nextInt(40)) {
+                case 0, 1, 2, 3 -> {
+                    topic.write(key);
+                    return "delete " + key + "@" + end;
+                }
+                case 4, 5 -> {
+                    topic.marker();
+                    return "marker";
+                }
+                case 6, 7 -> {
+                    topic.clean();
+                    return "clean";
+                }
+                case 8 -> {
+                    missedTombstones |=
+                            topic.archived().endOffset() > 0 && topic.archived().endOffset() < end;
+                    topic.cleanWithTombstones();
+                    return "clean tombstones";
+                }
+                case 9, 10, 11, 12 -> {
+                    backUp();
+                    return "backup";
+                }
+                case 13, 14, 15 -> {
+                    backUp();
+                    topic.checkpoint();
+                    return "checkpoint";
+                }
+                case 16 -> {
+                    backUp();
+                    topic.erase(key);
+                    LongStream.range(0, end).forEach(offset -> erased.add(key + "@" + offset));
+                    return "erase " + key;
+                }
+                case 17 -> {
+                    topic.maintenance.keepLatestPerKey(topic.archived());
+                    return "latest per key";
+                }
+                default -> {
+                    topic.write(key + "=" + key + "@" + end);
+                    return key + "@" + end;
                 }
             }
         }

@@ -181,6 +181,20 @@ class RollbackTest {
     }
 
     @Test
+    void soDoesOneThatCameAndWentWhileArchivingWasDown() throws IOException {
+        topic.configs.put("delete.retention.ms", "0");
+        topic.write("a=1");
+        topic.backUp();
+        topic.checkpoint();
+        topic.write("b=1");
+        time = topic.now;
+        topic.write("b");
+        topic.cleanWithTombstones();
+        topic.backUpAfresh();
+        assertWritesNothing("that the archive has no record of");
+    }
+
+    @Test
     void aTimeBeforeEveryRecordIsRefused() throws IOException {
         goodThenBad();
         time = 1;
