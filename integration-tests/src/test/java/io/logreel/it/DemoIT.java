@@ -71,7 +71,8 @@ class DemoIT {
                         "the bucket is now the only copy",
                         "logreel restore s3://",
                         "All 3 topics are back exactly, and all 3 groups resume",
-                        "Stopping at the exactly-once checkpoint")
+                        "Stopping at the exactly-once checkpoint",
+                        "Of 400 days in the archive, the new cluster has what the old one had: 140 clicks")
                 .containsPattern("Every one of the [0-9,]{5,} restored orders is in the output exactly once");
     }
 

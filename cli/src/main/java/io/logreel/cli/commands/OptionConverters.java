@@ -6,6 +6,7 @@ import io.logreel.core.replay.CheckpointChoice;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.TargetName;
+import io.logreel.core.replay.TimeRange;
 import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.core.restore.TargetGroup;
 import io.logreel.core.rollback.Rollback;
@@ -32,6 +33,7 @@ final class OptionConverters {
         line.registerConverter(Pattern.class, converter(Parse::regex));
         line.registerConverter(Generations.class, converter(Generations::parse));
         line.registerConverter(CheckpointChoice.class, converter(CheckpointChoice::parse));
+        line.registerConverter(TimeRange.class, converter(text -> TimeRange.parse(text, OptionConverters::time)));
         line.registerConverter(TargetName.class, converter(TargetName::new));
         line.registerConverter(TargetGroup.class, converter(TargetGroup::new));
         line.registerConverter(Charset.class, converter(OptionConverters::charset));

@@ -3,18 +3,21 @@ package io.logreel.cli.commands;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.CheckpointChoice;
-import io.logreel.core.replay.CheckpointReport;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.replay.PlanReport;
 import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.ReplayRequest;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
+import io.logreel.core.replay.TimeRange;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.RecordFormat;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -60,13 +63,38 @@ final class ReplayOptions {
                     "Just what this checkpoint holds. latest is the newest complete exactly-once one, at or before --to-time.")
     private @Nullable CheckpointChoice checkpoint;
 
+    @Option(
+            names = "--retained",
+            description =
+                    "Only what the cluster still held at the checkpoint: not the topics and records that Kafka had deleted, nor replaced values.")
+    private boolean retained;
+
+    @Option(
+            names = "--retained-at",
+            paramLabel = "ID",
+            description = "The same by this checkpoint, to resume a restore while later ones are being added.")
+    private @Nullable Long retainedAt;
+
+    @Option(
+            names = "--skip-time",
+            paramLabel = "FROM..TO",
+            description = "Leave out the records from the first time on, and before the second. Can be repeated.")
+    private List<TimeRange> skipped = new ArrayList<>();
+
+    private List<String> losses = List.of();
+    private Optional<Long> pin = Optional.empty();
+
     /** Names the internal topics that it leaves out. */
     ReplayPlan plan(Archive archive, Terminal terminal) throws IOException {
-        Selection selection = selection();
-        Delivery delivery = new Delivery(partitioning, timestamps, originHeaders);
-        ReplayPlan plan = checkpoint == null
-                ? ReplayPlan.of(archive, selection, range.bounds(), target, delivery)
-                : ReplayPlan.at(checkpoint, archive, selection, range.bounds(), target, delivery);
+        ReplayRequest request = new ReplayRequest(
+                selection(),
+                range.bounds().skipping(skipped),
+                target,
+                new Delivery(partitioning, timestamps, originHeaders),
+                Optional.ofNullable(checkpoint),
+                retained,
+                Optional.ofNullable(retainedAt));
+        ReplayPlan plan = request.plan(archive);
         if (!plan.skipped().isEmpty()) {
             terminal.say("Leaving out Kafka's and Connect's own topics: " + String.join(", ", plan.skipped()) + ".");
         }
@@ -77,13 +105,23 @@ final class ReplayOptions {
             partition.checkNoneMissing();
             warnOfGaps(partition.partition().toString(), partition.gaps(), terminal);
         }
-        if (plan.checkpoint().isPresent()) {
-            CheckpointReport report = CheckpointReport.of(
-                    archive, selection, plan, plan.checkpoint().get());
-            terminal.say(report.summary());
-            report.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
-        }
+        PlanReport report = new PlanReport(archive, request, plan);
+        report.notes().forEach(terminal::say);
+        report.warnings().forEach(warning -> terminal.warn("Warning: " + warning));
+        losses = report.losses();
+        losses.forEach(terminal::warn);
+        pin = checkpoint == null && retainedAt == null ? plan.retainedAt() : Optional.empty();
         return plan;
+    }
+
+    /** Whether the plan that was made has all that was asked for. */
+    boolean isWhole() {
+        return losses.isEmpty();
+    }
+
+    /** A sentence, if the same options may mean other records once the archive has grown. */
+    Optional<String> howToResume() {
+        return pin.map(id -> "If the archive is still being written, add --retained-at " + id + ".");
     }
 
     /** The time of which groups get their offsets. */
@@ -94,14 +132,15 @@ final class ReplayOptions {
     /** The range of time, as options that mean the same later on. */
     Optional<String> absoluteTimes() {
         Bounds bounds = range.bounds();
-        return Optional.of(((bounds.fromTime() == Bounds.ALL.fromTime()
-                                        ? ""
-                                        : "--from-time " + Instant.ofEpochMilli(bounds.fromTime()))
-                                + (bounds.toTime() == Bounds.ALL.toTime()
-                                        ? ""
-                                        : " --to-time " + Instant.ofEpochMilli(bounds.toTime())))
-                        .strip())
-                .filter(options -> !options.isEmpty());
+        List<String> options = new ArrayList<>();
+        if (bounds.fromTime() != Bounds.ALL.fromTime()) {
+            options.add("--from-time " + Instant.ofEpochMilli(bounds.fromTime()));
+        }
+        if (bounds.toTime() != Bounds.ALL.toTime()) {
+            options.add("--to-time " + Instant.ofEpochMilli(bounds.toTime()));
+        }
+        skipped.forEach(times -> options.add("--skip-time " + times));
+        return options.isEmpty() ? Optional.empty() : Optional.of(String.join(" ", options));
     }
 
     Selection selection() {

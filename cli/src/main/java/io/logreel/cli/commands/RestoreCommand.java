@@ -18,7 +18,9 @@ import io.logreel.storage.model.ClusterAccess;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.SegmentInfo;
 import io.logreel.wire.restore.Restore;
+import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,7 +36,7 @@ import picocli.CommandLine.Option;
         description =
                 "Bring topics back with their records, consumer groups and settings. If it is interrupted, run it again.",
         footer = {
-            "  logreel restore /var/lib/logreel --bootstrap-server new-kafka:9092 --dry-run",
+            "  logreel restore /var/lib/logreel --bootstrap-server new-kafka:9092 --retained --dry-run",
             "  logreel restore /var/lib/logreel --bootstrap-server kafka:9092 --topic orders \\",
             "      --to-time 2026-03-01T12:00:00Z --target-topic 'restored.{topic}'"
         })
@@ -134,8 +136,16 @@ final class RestoreCommand extends ReadingCommand {
             RestoreJson result = new RestoreJson(plan, restore, dryRun);
             boolean ok = RestorePlanReport.print(terminal, restore.topics());
             if (ok) {
-                ok = restore(terminal, cluster, plan, restore, result);
+                ok = restore(terminal, cluster, plan, restore, result) && replay.isWhole();
+                if (!replay.isWhole()) {
+                    terminal.warn("That is NOT all that was asked for: see above for what the archive lacks.");
+                }
             } else {
+                if (replay.howToResume().isPresent()
+                        && restore.topics().stream().anyMatch(TopicRestore::exists)) {
+                    terminal.warn(
+                            "To resume a restore that went by an earlier checkpoint, add --retained-at with the id that its plan gave.");
+                }
                 terminal.warn("Nothing was written.");
             }
             if (json) {
@@ -162,6 +172,7 @@ final class RestoreCommand extends ReadingCommand {
                 + replay.absoluteTimes()
                         .map(times -> " Give the same times, not ones from now: " + times)
                         .orElse(""));
+        replay.howToResume().ifPresent(lines::add);
         return lines;
     }
 
@@ -177,7 +188,7 @@ final class RestoreCommand extends ReadingCommand {
         result.planned(rules);
         precheck(terminal, plan);
         if (dryRun) {
-            terminal.say((groupsKnown && skipsNothing ? "All checks have passed." : "The records can be restored.")
+            terminal.say((groupsKnown && skipsNothing && replay.isWhole() ? "All checks have passed." : "The records can be restored.")
                     + " Nothing was written.");
             return groupsKnown && skipsNothing;
         }
@@ -249,9 +260,11 @@ final class RestoreCommand extends ReadingCommand {
             try (Progress progress = Progress.ofBytes(
                     terminal,
                     "Checking",
-                    logBytes(plan.partitions().stream()
-                            .map(PartitionPlan::partition)
-                            .toList()))) {
+                    plan.partitions().stream()
+                            .flatMap(part -> part.snapshot().segments().stream()
+                                    .filter(segment -> segment.offsets().overlaps(part.offsets())))
+                            .mapToLong(SegmentInfo::logBytes)
+                            .sum())) {
                 for (PartitionPlan partition : plan.partitions()) {
                     partition.snapshot().check(partition.offsets(), progress);
                 }

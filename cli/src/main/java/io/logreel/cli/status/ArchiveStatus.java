@@ -3,9 +3,11 @@ package io.logreel.cli.status;
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.core.Parse;
 import io.logreel.core.cluster.Cluster;
+import io.logreel.core.replay.LastCheckpoints;
 import io.logreel.core.replay.Selection;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.Checkpoints;
 import io.logreel.storage.model.BackupRun;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.PushState;
@@ -50,6 +52,7 @@ public final class ArchiveStatus {
         }
         this.complete = CompleteTimes.of(
                 archive, topics.stream().map(TopicStatus::topic).toList());
+        notePurgedKeys(archive);
         topics.sort(Comparator.comparing((TopicStatus topic) -> topic.damage().isEmpty())
                 .thenComparingLong(topic -> completeAt(topic).orElse(-1L))
                 .thenComparing(topic -> topic.gaps().isEmpty()));
@@ -230,5 +233,22 @@ public final class ArchiveStatus {
 
     private boolean isTooOld(long time) {
         return maxAge.filter(age -> time < 0 || now - time > age.toMillis()).isPresent();
+    }
+
+    private void notePurgedKeys(Archive archive) throws IOException {
+        Checkpoints checkpoints = archive.checkpoints();
+        LastCheckpoints last = new LastCheckpoints(checkpoints);
+        for (TopicStatus topic : topics) {
+            LastCheckpoints.Seen seen =
+                    topic.damage().isEmpty() ? last.of(topic.topic()).orElse(null) : null;
+            // Of a topic that is deleted there is nothing to read again.
+            if (seen != null && !last.showDeleted(seen)) {
+                checkpoints
+                        .purgedKeys(seen.checkpoint(), seen.part())
+                        .ifPresent(why -> noted.add(
+                                "The compacted topic %s may lack keys: %s. A sink or a backup reads it afresh."
+                                        .formatted(topic.name(), why)));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 package io.logreel.cli.terminal;
 
+import io.logreel.storage.text.Sentences;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -22,8 +23,7 @@ public final class HumanFormat {
 
     /** Such as "a, b, c and 97 more". */
     public static String some(List<String> names) {
-        return String.join(", ", names.subList(0, Math.min(3, names.size())))
-                + (names.size() > 3 ? " and " + number(names.size() - 3L) + " more" : "");
+        return Sentences.some(names, 3);
     }
 
     public static String bytes(long bytes) {

@@ -3,7 +3,7 @@ package io.logreel.connect.source;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
-import io.logreel.core.replay.CheckpointReport;
+import io.logreel.core.replay.PlanReport;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
 import io.logreel.remote.store.BucketSettings;
@@ -62,19 +62,16 @@ public final class ReplaySourceConnector extends SourceConnector {
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
             taskConfig = opened.taskConfig(config);
-            if (plan.checkpoint().isPresent()) {
-                CheckpointReport report = CheckpointReport.of(
-                        archive,
-                        SourceSettings.selection(config),
-                        plan,
-                        plan.checkpoint().get());
-                LOG.info("{}", report.summary());
-                report.warnings().forEach(warning -> LOG.warn("{}", warning));
-                // So that all tasks stop at the same one.
-                taskConfig.put(
-                        SourceSettings.CHECKPOINT.key(),
-                        String.valueOf(plan.checkpoint().get().time()));
-            }
+            PlanReport report = new PlanReport(archive, SourceSettings.request(config), plan);
+            report.notes().forEach(note -> LOG.info("{}", note));
+            report.warnings().forEach(warning -> LOG.warn("{}", warning));
+            report.losses().forEach(loss -> LOG.error("{}", loss));
+            // So that all tasks go by the same one.
+            plan.checkpointId()
+                    .ifPresent(id -> taskConfig.put(
+                            (plan.checkpoint().isPresent() ? SourceSettings.CHECKPOINT : SourceSettings.RETAINED_AT)
+                                    .key(),
+                            String.valueOf(id)));
             if (SourceSettings.RESTORE_SETTINGS.get(config) || SourceSettings.RESTORE_GROUPS.get(config)) {
                 finish = new RecoveryFinish(taskConfig, context());
             }

@@ -14,10 +14,11 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Targets;
 import io.logreel.storage.Archive;
-import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Gap;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -76,6 +77,7 @@ final class Routes {
         Map<String, LiveTopic> targets = Targets.prepare(cluster, plan.targets(), SourceSettings.atEnd(config));
         ProducerRules.checkBatchSize(config, cluster, plan.targets());
         checkNoneSupersededMidway(plan, targets);
+        checkNoOtherGenerationReplayed(plan, targets);
         boolean follows = SourceSettings.atEnd(config) == Replay.AtEnd.FOLLOW;
         Predicate<PartitionPlan> postponed = partition -> follows && partition.mayStillRepeat();
         anyPostponed = plan.partitions().stream().anyMatch(postponed);
@@ -83,22 +85,18 @@ final class Routes {
         Map<PartitionPlan, Route> mine = new LinkedHashMap<>();
         for (TargetPlan target : plan.targets()) {
             LiveTopic topic = requireNonNull(targets.get(target.name()));
-            target.partitions().stream()
-                    .filter(partition -> assignment.includes(partition.partition())
-                            && !postponed.test(partition)
-                            && opened.add(partition.partition().toString()))
-                    .forEach(partition -> mine.put(
+            for (PartitionPlan partition : target.partitions()) {
+                if (assignment.includes(partition.partition())
+                        && !postponed.test(partition)
+                        && opened.add(partition.partition().toString())) {
+                    mine.put(
                             partition,
                             new Route(
                                     topic,
-                                    new SourceOffset(
-                                            archive.id(),
-                                            partition,
-                                            topic,
-                                            plan.checkpoint()
-                                                    .map(Checkpoint::time)
-                                                    .orElse(0L)),
-                                    routed.checkFor(target))));
+                                    new SourceOffset(archive.id(), partition, topic, plan),
+                                    routed.checkFor(target)));
+                }
+            }
         }
         // In one call, since each waits for the offsets topic to be read to its end.
         Map<Map<String, String>, Map<String, Object>> stored = offsets.offsets(
@@ -108,6 +106,7 @@ final class Routes {
             SourceOffset offsets = entry.getValue().offsets();
             long resume = offsets.resumeOffset(stored.get(offsets.key()));
             PartitionReader reader = new PartitionReader(entry.getKey(), resume);
+            // This also reads a table now, and not in a poll, where a transaction could time out meanwhile.
             passedOver.addAndGet(
                     entry.getKey().summary().count() - entry.getKey().estimateFrom(resume));
             routes.put(reader, entry.getValue());
@@ -179,5 +178,33 @@ final class Routes {
                                                 + " to add only what is new, or replay into a new topic."));
             }
         }
+    }
+
+    /** A later checkpoint can have the restored topic itself, which would then be replayed on top of its own records. */
+    private void checkNoOtherGenerationReplayed(ReplayPlan plan, Map<String, LiveTopic> targets) throws IOException {
+        Map<String, ArchivedTopic> later = new HashMap<>();
+        plan.targets().stream()
+                .flatMap(target -> target.topics().stream())
+                .filter(topic -> topic.generation() > 1 && plan.checkpointId().isPresent())
+                .forEach(topic -> later.put(topic.name(), topic));
+        Map<Map<String, String>, ArchivedTopic> earlier = new HashMap<>();
+        for (ArchivedTopic topic : archive.topics(later::containsKey)) {
+            LiveTopic target = requireNonNull(
+                    targets.get(SourceSettings.TARGET_TOPIC.get(config).of(topic.name())));
+            if (topic.generation() < requireNonNull(later.get(topic.name())).generation()) {
+                topic.partitions()
+                        .forEach(partition -> earlier.put(SourceOffset.keyOf(archive.id(), partition, target), topic));
+            }
+        }
+        if (earlier.isEmpty()) {
+            return;
+        }
+        offsets.offsets(earlier.keySet()).forEach((key, stored) -> {
+            if (stored != null) {
+                throw new ConnectException(
+                        "This connector has replayed %s, and the checkpoint that it would now go by has a later generation of that topic. %s, or delete the connector if it has finished."
+                                .formatted(earlier.get(key), SourceOffset.howToGoOn(stored)));
+            }
+        });
     }
 }

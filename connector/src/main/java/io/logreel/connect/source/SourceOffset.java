@@ -1,5 +1,7 @@
 package io.logreel.connect.source;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.connect.common.ConfigValidator;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.replay.Bounds;
@@ -7,6 +9,7 @@ import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
+import io.logreel.core.replay.TimeRange;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.OffsetRange;
@@ -14,7 +17,9 @@ import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.storage.OffsetStorageReader;
@@ -25,20 +30,35 @@ final class SourceOffset {
     private static final String OFFSET = "offset";
     private static final String BOUNDS = "bounds";
     private static final String CHECKPOINT = "checkpoint";
+    private static final String RETAINED = "retained";
+    private static final String SKIPPED = "skipped";
+    private static final String COMPACTED = "compacted";
     private static final String COMPLETE = "complete";
 
     private final PartitionPlan plan;
     private final Map<String, String> key;
-    private final String bounds;
-    private final long checkpoint;
+    private final long compacted;
 
-    /** @param checkpoint the id of the one that the replay stops at, or 0 */
-    SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target, long checkpoint) {
-        this.checkpoint = checkpoint;
+    /** What is stored with each offset, so that a later run can tell whether it means the same records. */
+    private final Map<String, Object> meant = new HashMap<>();
+
+    SourceOffset(UUID archiveId, PartitionPlan plan, LiveTopic target, ReplayPlan whole) throws IOException {
         this.plan = plan;
         this.key = keyOf(archiveId, plan.partition(), target);
-        this.bounds = plan.bounds().offsets().from() + " " + plan.bounds().fromTime() + " "
-                + plan.bounds().toTime();
+        Bounds bounds = plan.bounds();
+        meant.put(BOUNDS, bounds.offsets().from() + " " + bounds.fromTime() + " " + bounds.toTime());
+        whole.checkpoint().ifPresent(checkpoint -> meant.put(CHECKPOINT, checkpoint.time()));
+        whole.retainedAt().ifPresent(id -> meant.put(RETAINED, id));
+        this.compacted = plan.snapshot().damage().isEmpty()
+                ? plan.partition().compactedHistory().offsets().to()
+                : 0;
+        if (compacted > 0) {
+            meant.put(COMPACTED, compacted);
+        }
+        if (!bounds.skipped().isEmpty()) {
+            meant.put(
+                    SKIPPED, bounds.skipped().stream().map(TimeRange::toString).collect(Collectors.joining(",")));
+        }
     }
 
     /** One entry, as Connect compares keys as JSON text and the order of several would change between runs. */
@@ -85,18 +105,36 @@ final class SourceOffset {
         return true;
     }
 
+    /** The line of config with which a connector goes by the checkpoint that it has stored this for. */
+    static String howToGoOn(Map<String, ?> stored) {
+        long checkpoint = numberIn(stored, CHECKPOINT);
+        long retainedAt = numberIn(stored, RETAINED);
+        if (checkpoint == 0 && retainedAt == 0) {
+            return "Remove the keys checkpoint and retained";
+        }
+        return "Set "
+                + (checkpoint == 0
+                        ? ConfigValidator.line(SourceSettings.RETAINED_AT.key(), retainedAt)
+                        : ConfigValidator.line(CHECKPOINT, checkpoint) + " and "
+                                + ConfigValidator.line(RETAINED, retainedAt > 0));
+    }
+
     Map<String, String> key() {
         return key;
     }
 
     /** Connect stores this only once the broker has acknowledged the record, so {@code complete} can be trusted. */
     Map<String, ?> at(long offset, boolean last) {
-        if (checkpoint > 0) {
-            return last
-                    ? Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint, COMPLETE, true)
-                    : Map.of(OFFSET, offset, BOUNDS, bounds, CHECKPOINT, checkpoint);
+        Object bounds = requireNonNull(meant.get(BOUNDS));
+        if (meant.size() == 1 && !last) {
+            return Map.of(OFFSET, offset, BOUNDS, bounds);
         }
-        return last ? Map.of(OFFSET, offset, BOUNDS, bounds, COMPLETE, true) : Map.of(OFFSET, offset, BOUNDS, bounds);
+        Map<String, Object> stored = new HashMap<>(meant);
+        stored.put(OFFSET, offset);
+        if (last) {
+            stored.put(COMPLETE, true);
+        }
+        return stored;
     }
 
     /** Where to go on from. Throws if going on would leave out records without a word. */
@@ -105,16 +143,16 @@ final class SourceOffset {
             return 0;
         }
         long resume = lastOffset(stored) + 1;
-        long before = stored.get(CHECKPOINT) instanceof Number id ? id.longValue() : 0;
-        if (before != checkpoint && stored.containsKey(BOUNDS)) {
+        // An offset that a user has set says nothing of what was meant.
+        if (stored.containsKey(BOUNDS)) {
+            checkSameRecords(stored);
+        }
+        if (resume < compacted
+                && numberIn(stored, COMPACTED) != compacted
+                && !Boolean.TRUE.equals(stored.get(COMPLETE))) {
             throw new ConnectException(
-                    "This connector has replayed %s %s, and cannot go on to another end without leaving out or adding records. %s, or use a new target topic."
-                            .formatted(
-                                    plan.partition(),
-                                    before == 0 ? "without a checkpoint" : "up to the checkpoint " + before,
-                                    before == 0
-                                            ? "Remove the key checkpoint"
-                                            : "Set " + ConfigValidator.line(CHECKPOINT, before)));
+                    "Retention has compacted %s up to offset %d since it was replayed up to offset %d, so going on could leave out tombstones. Use a new target topic."
+                            .formatted(plan.partition(), compacted, resume - 1));
         }
         OffsetRange purged = plan.bounds()
                 .offsets()
@@ -127,10 +165,42 @@ final class SourceOffset {
                                     plan.partition(),
                                     ConfigValidator.line(SourceSettings.FROM_OFFSET.key(), purged.to())));
         }
-        if (stored.get(BOUNDS) instanceof String earlier && !earlier.equals(bounds)) {
+        if (stored.get(BOUNDS) instanceof String earlier && !earlier.equals(meant.get(BOUNDS))) {
             checkNothingPassedOver(earlier, resume);
         }
         return resume;
+    }
+
+    private void checkSameRecords(Map<String, ?> stored) {
+        long checkpoint = numberIn(stored, CHECKPOINT);
+        long retainedAt = numberIn(stored, RETAINED);
+        Object skipped = stored.get(SKIPPED);
+        if (checkpoint != numberIn(meant, CHECKPOINT) || retainedAt != numberIn(meant, RETAINED)) {
+            throw new ConnectException(
+                    "This connector has replayed %s %s, and cannot go on in another way without leaving out or adding records. %s, or use a new target topic."
+                            .formatted(
+                                    plan.partition(),
+                                    checkpoint > 0
+                                            ? "up to the checkpoint " + checkpoint
+                                            : retainedAt > 0
+                                                    ? "as retained at the checkpoint " + retainedAt
+                                                    : "without a checkpoint",
+                                    howToGoOn(stored)));
+        }
+        if (!Objects.equals(skipped, meant.get(SKIPPED))) {
+            String key = SourceSettings.SKIP_TIME.key();
+            throw new ConnectException(
+                    "This connector has replayed %s with other times left out. %s, or use a new target topic."
+                            .formatted(
+                                    plan.partition(),
+                                    skipped == null
+                                            ? "Remove the key " + key
+                                            : "Set " + ConfigValidator.line(key, skipped)));
+        }
+    }
+
+    private static long numberIn(Map<String, ?> stored, String field) {
+        return stored.get(field) instanceof Number number ? number.longValue() : 0;
     }
 
     private void checkNothingPassedOver(String earlierBounds, long resume) throws IOException {

@@ -16,6 +16,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** What the source refuses to run with. */
 final class SourceRules {
@@ -34,11 +36,14 @@ final class SourceRules {
         }
         validateRange(validator, SourceSettings.FROM_OFFSET, SourceSettings.TO_OFFSET);
         validateRange(validator, SourceSettings.FROM_TIME, SourceSettings.TO_TIME);
-        if (validator.value(SourceSettings.CHECKPOINT).isPresent()
-                && validator.value(SourceSettings.FOLLOW).orElse(false)) {
-            validator.refuse(
-                    SourceSettings.CHECKPOINT.key(),
-                    "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two.");
+        if (validator.value(SourceSettings.FOLLOW).orElse(false)) {
+            checkpointKey(validator)
+                    .ifPresent(
+                            key -> validator.refuse(
+                                    key,
+                                    key.equals(SourceSettings.CHECKPOINT.key())
+                                            ? "A replay cannot both stop at a checkpoint and follow the archive. Remove one of the two."
+                                            : "A replay cannot both go by what the cluster held and follow the archive. Remove one of the two."));
         }
         validateFinish(validator);
         RemoteSettings.checkConfig(validator);
@@ -67,6 +72,17 @@ final class SourceRules {
         return validator;
     }
 
+    /** The key that makes the replay go by a checkpoint, if any does. */
+    private static Optional<String> checkpointKey(ConfigValidator validator) {
+        return Stream.of(SourceSettings.CHECKPOINT, SourceSettings.RETAINED_AT, SourceSettings.RETAINED)
+                .filter(setting -> validator
+                        .value(setting)
+                        .filter(value -> !value.equals(false))
+                        .isPresent())
+                .map(setting -> setting.key())
+                .findFirst();
+    }
+
     private static void validateFinish(ConfigValidator validator) {
         for (Setting<Boolean> setting : List.of(SourceSettings.RESTORE_SETTINGS, SourceSettings.RESTORE_GROUPS)) {
             if (validator.value(setting).orElse(false)
@@ -91,7 +107,7 @@ final class SourceRules {
             ConfigValidator validator, Map<String, String> config, String key, Duration remoteTimeout) {
         try (SourceArchive opened = SourceArchive.open(config, remoteTimeout)) {
             Archive archive = opened.archive();
-            if (validator.isClean() && SourceSettings.CHECKPOINT.find(config).isPresent()) {
+            if (validator.isClean() && checkpointKey(validator).isPresent()) {
                 validateCheckpoint(validator, archive, config);
             } else if (validator.isClean()) {
                 for (ArchivedTopic topic : new GenerationChoice(
@@ -115,7 +131,7 @@ final class SourceRules {
         try {
             SourceSettings.plan(archive, config);
         } catch (IOException | SelectionException e) {
-            validator.refuse(SourceSettings.CHECKPOINT.key(), String.valueOf(e.getMessage()));
+            validator.refuse(checkpointKey(validator).orElseThrow(), String.valueOf(e.getMessage()));
         }
     }
 

@@ -10,9 +10,11 @@ import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.Replay;
 import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.ReplayRequest;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.replay.Throttle;
+import io.logreel.core.replay.TimeRange;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
@@ -58,6 +60,21 @@ final class SourceSettings {
             "checkpoint",
             CheckpointChoice::parse,
             "Replays just what a [checkpoint](checkpoints.md) holds: its id, or `latest` for the newest complete exactly-once one at or before `to.time`.");
+    static final Setting<Boolean> RETAINED = Setting.withDefault(
+            "retained",
+            "false",
+            Parse::flag,
+            "Replays only [what the cluster still held](retention.md#the-cluster-as-it-was), and not all that is archived.");
+    static final Setting<Long> RETAINED_AT = Setting.optional(
+            "retained.at",
+            Parse::count,
+            "The same by the checkpoint with this id. A connector that is restarted on a growing archive asks for it.");
+    static final Setting<List<TimeRange>> SKIP_TIME = Setting.optional(
+            "skip.time",
+            text -> Parse.list(text).stream()
+                    .map(range -> TimeRange.parse(range, Parse::time))
+                    .toList(),
+            "`FROM..TO` leaves out the records from the first time on, and before the second. Separate several by commas.");
     static final Setting<Delivery.Partitioning> PARTITIONING = Setting.withDefault(
             "partitioning",
             "keep",
@@ -132,7 +149,10 @@ final class SourceSettings {
                             TO_OFFSET,
                             FROM_TIME,
                             TO_TIME,
+                            SKIP_TIME,
                             CHECKPOINT,
+                            RETAINED,
+                            RETAINED_AT,
                             PARTITIONING,
                             FOLLOW,
                             RATE_RECORDS,
@@ -161,21 +181,23 @@ final class SourceSettings {
     }
 
     static Bounds bounds(Map<String, String> config) {
-        return Bounds.of(
-                FROM_OFFSET.find(config), TO_OFFSET.find(config), FROM_TIME.find(config), TO_TIME.find(config));
+        return Bounds.of(FROM_OFFSET.find(config), TO_OFFSET.find(config), FROM_TIME.find(config), TO_TIME.find(config))
+                .skipping(SKIP_TIME.find(config).orElse(List.of()));
+    }
+
+    static ReplayRequest request(Map<String, String> config) {
+        return new ReplayRequest(
+                selection(config),
+                bounds(config),
+                TARGET_TOPIC.get(config),
+                delivery(config),
+                CHECKPOINT.find(config),
+                RETAINED.get(config),
+                RETAINED_AT.find(config));
     }
 
     static ReplayPlan plan(Archive archive, Map<String, String> config) throws IOException {
-        CheckpointChoice checkpoint = CHECKPOINT.find(config).orElse(null);
-        ReplayPlan plan = checkpoint == null
-                ? ReplayPlan.of(archive, selection(config), bounds(config), TARGET_TOPIC.get(config), delivery(config))
-                : ReplayPlan.at(
-                        checkpoint,
-                        archive,
-                        selection(config),
-                        bounds(config),
-                        TARGET_TOPIC.get(config),
-                        delivery(config));
+        ReplayPlan plan = request(config).plan(archive);
         plan.checkFormat(CommonSettings.RECORD_FORMAT.get(config));
         if (atEnd(config) == Replay.AtEnd.STOP) {
             plan.checkNotEmpty(archive);

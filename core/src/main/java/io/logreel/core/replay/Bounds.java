@@ -3,24 +3,35 @@ package io.logreel.core.replay;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Which of a partition's records are meant. From is inclusive and to is exclusive; time is tested record by record.
  *
- * @param leftOut offsets that are not meant after all, in order
+ * @param skipped times that are not meant after all
+ * @param leftOut likewise offsets, in order
+ * @param retained null unless only what Kafka held is meant
  */
-public record Bounds(OffsetRange offsets, long fromTime, long toTime, List<OffsetRange> leftOut) {
+public record Bounds(
+        OffsetRange offsets,
+        long fromTime,
+        long toTime,
+        List<TimeRange> skipped,
+        List<OffsetRange> leftOut,
+        @Nullable RetainedRecords retained) {
     /** A record without a timestamp counts as older than any other. */
     public static final Bounds ALL = new Bounds(OffsetRange.ALL, Long.MIN_VALUE, Long.MAX_VALUE);
 
     public Bounds(OffsetRange offsets, long fromTime, long toTime) {
-        this(offsets, fromTime, toTime, List.of());
+        this(offsets, fromTime, toTime, List.of(), List.of(), null);
     }
 
     public static Bounds of(
@@ -36,20 +47,51 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime, List<Offse
         return bounds;
     }
 
+    public Bounds skipping(List<TimeRange> times) {
+        return new Bounds(offsets, fromTime, toTime, times, leftOut, retained);
+    }
+
+    /** Whether it leaves out later records, so that the older values of keys matter. */
     boolean hasEnd() {
-        return toTime != ALL.toTime || offsets.to() != Long.MAX_VALUE;
+        return toTime != ALL.toTime || offsets.to() != Long.MAX_VALUE || !skipped.isEmpty();
     }
 
     Bounds within(OffsetRange range) {
-        return new Bounds(offsets.intersect(range), fromTime, toTime, leftOut);
+        return new Bounds(offsets.intersect(range), fromTime, toTime, skipped, leftOut, retained);
+    }
+
+    /** Up to a checkpoint's end, in place of the time that has chosen it. */
+    Bounds at(Checkpoint.Topic part, int partition) {
+        long end = partition < part.partitions().size()
+                ? part.partitions().get(partition).to()
+                : 0;
+        return new Bounds(
+                new OffsetRange(0, end),
+                ALL.fromTime,
+                ALL.toTime,
+                skipped,
+                part.leftOut().getOrDefault(partition, List.of()),
+                retained);
+    }
+
+    Bounds with(RetainedRecords held) {
+        return new Bounds(offsets, fromTime, toTime, skipped, leftOut, held);
     }
 
     boolean hasTimeLimit() {
-        return fromTime != ALL.fromTime || toTime != ALL.toTime;
+        return fromTime != ALL.fromTime || toTime != ALL.toTime || !skipped.isEmpty();
+    }
+
+    /** The offsets of which only each key's last value is meant. */
+    OffsetRange table() {
+        return retained == null ? new OffsetRange(0, 0) : retained.table();
     }
 
     /** For a record within the {@link #offsets}. */
-    public boolean includes(long offset, long timestamp) {
+    public boolean includes(long offset, long timestamp) throws IOException {
+        if (retained != null && retained.table().contains(offset)) {
+            return retained.lastValues().contains(offset);
+        }
         for (int i = 0; i < leftOut.size(); i++) {
             if (leftOut.get(i).contains(offset)) {
                 return false;
@@ -59,13 +101,37 @@ public record Bounds(OffsetRange offsets, long fromTime, long toTime, List<Offse
     }
 
     public boolean includesTime(long timestamp) {
-        return timestamp >= fromTime && (timestamp < toTime || toTime == Long.MAX_VALUE);
+        return includesTimes(timestamp, timestamp);
     }
 
-    /** Whether the timestamps of all of these records are meant. */
-    public boolean includesTimesOf(RecordSummary records) {
-        return includesTime(records.anyUntimed() ? ArchivedRecord.NO_TIMESTAMP : records.minTimestamp())
-                && includesTime(records.maxTimestamp());
+    /** Whether every record in a range within the {@link #offsets} is meant, given a summary that covers them. */
+    public boolean includesAll(OffsetRange range, RecordSummary records) throws IOException {
+        OffsetRange inTable = range.intersect(table());
+        return leftOut.stream().noneMatch(range::overlaps)
+                && includesTimes(
+                        records.anyUntimed() ? ArchivedRecord.NO_TIMESTAMP : records.minTimestamp(),
+                        records.maxTimestamp())
+                && (retained == null
+                        || inTable.isEmpty()
+                        || retained.lastValues().count(inTable) == inTable.to() - inTable.from());
+    }
+
+    /** Whether it may leave out a record that has replaced an earlier one there. */
+    boolean leavesOutSomeOf(CompactedHistory history) {
+        long newest = history.newestTimestamp();
+        return history.offsets().to() > 0
+                && ((!offsets.isEmpty() && offsets.to() < history.offsets().to())
+                        || toTime <= newest
+                        || skipped.stream().anyMatch(times -> times.from() <= newest));
+    }
+
+    private boolean includesTimes(long first, long last) {
+        for (int i = 0; i < skipped.size(); i++) {
+            if (skipped.get(i).overlaps(first, last)) {
+                return false;
+            }
+        }
+        return first >= fromTime && (last < toTime || toTime == Long.MAX_VALUE);
     }
 
     /** Whether any of these records may be meant. */

@@ -1,5 +1,7 @@
 package io.logreel.core.replay;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.RecordCursor;
@@ -25,7 +27,10 @@ public record PartitionPlan(
         OffsetRange offsets,
         @Nullable PartitionPlan repeats) {
     public static PartitionPlan of(ArchivedPartition partition, Bounds bounds) throws IOException {
-        PartitionSnapshot snapshot = partition.snapshot();
+        return of(partition, partition.snapshot(), bounds);
+    }
+
+    static PartitionPlan of(ArchivedPartition partition, PartitionSnapshot snapshot, Bounds bounds) throws IOException {
         return new PartitionPlan(partition, snapshot, bounds, bounds.narrow(snapshot), null);
     }
 
@@ -48,6 +53,9 @@ public record PartitionPlan(
 
     /** Of the segments that may hold records to replay, so it errs on the high side. */
     public RecordSummary summary() {
+        if (bounds.retained() != null) {
+            return bounds.retained().summary();
+        }
         return snapshot.segments().stream()
                 .map(SegmentInfo::records)
                 .filter(bounds::mayInclude)
@@ -82,7 +90,7 @@ public record PartitionPlan(
         return count;
     }
 
-    /** At least as many as are meant from this offset on, without reading through any. */
+    /** At least as many as are meant from this offset on. It reads through none, but for a table that is not known yet. */
     public long estimateFrom(long offset) throws IOException {
         try {
             return countAll(offsets.intersect(OffsetRange.startingAt(offset)));
@@ -91,12 +99,42 @@ public record PartitionPlan(
         }
     }
 
+    /** Whether they are meant or not. Where a segment is lost, whole segments count. */
+    long countArchivedAtMost(OffsetRange range) throws IOException {
+        try {
+            return countArchived(range.intersect(snapshot.offsets()));
+        } catch (DamageException reportedWhenReached) {
+            return snapshot.segments().stream()
+                    .filter(segment -> segment.offsets().overlaps(range))
+                    .mapToLong(segment -> segment.records().count())
+                    .sum();
+        }
+    }
+
+    /** Whether the start of the range may leave out records at or after this offset. */
+    boolean skipsRecordsFrom(long offset) throws IOException {
+        return (repeats == null
+                        && countArchivedAtMost(
+                                        new OffsetRange(offset, bounds.offsets().from()))
+                                > 0)
+                || (bounds.fromTime() != Bounds.ALL.fromTime()
+                        && snapshot.segments().stream()
+                                .map(SegmentInfo::records)
+                                .anyMatch(records -> records.lastOffset() >= offset
+                                        && (records.anyUntimed() || records.minTimestamp() < bounds.fromTime())));
+    }
+
     /** The offset of the record that has this many meant ones before it; the end if there is none. */
     public long offsetOf(long ordinal) throws IOException {
-        boolean countable = isCountable() && !offsets.isEmpty();
-        long toSkip = countable ? 0 : ordinal;
+        long inTable = countInTable(offsets);
+        if (ordinal < inTable) {
+            return requireNonNull(bounds.retained()).lastValues().get(ordinal);
+        }
+        OffsetRange rest = beyondTable(offsets);
+        boolean countable = isCountable() && !rest.isEmpty();
+        long toSkip = countable ? 0 : ordinal - inTable;
         try (RecordCursor cursor =
-                countable ? snapshot.readFromOrdinal(archivedOrdinal(ordinal)) : snapshot.read(offsets)) {
+                countable ? snapshot.readFromOrdinal(archivedOrdinal(rest, ordinal - inTable)) : snapshot.read(rest)) {
             while (cursor.next()) {
                 if (bounds.includes(cursor.offset(), cursor.timestamp()) && toSkip-- == 0) {
                     return Math.min(cursor.offset(), offsets.to());
@@ -123,8 +161,8 @@ public record PartitionPlan(
     }
 
     /** Among all of the partition's records. */
-    private long archivedOrdinal(long ordinal) throws IOException {
-        long archived = snapshot.countBefore(offsets.from()) + ordinal;
+    private long archivedOrdinal(OffsetRange range, long ordinal) throws IOException {
+        long archived = snapshot.countBefore(range.from()) + ordinal;
         for (OffsetRange out : bounds.leftOut()) {
             archived += snapshot.countBefore(out.from()) <= archived ? countArchived(out.intersect(offsets)) : 0;
         }
@@ -132,11 +170,21 @@ public record PartitionPlan(
     }
 
     private long countAll(OffsetRange range) throws IOException {
-        long count = countArchived(range);
+        long count = countInTable(range) + countArchived(beyondTable(range));
         for (OffsetRange out : bounds.leftOut()) {
             count -= countArchived(out.intersect(range));
         }
         return count;
+    }
+
+    private long countInTable(OffsetRange range) throws IOException {
+        return range.overlaps(bounds.table())
+                ? requireNonNull(bounds.retained()).lastValues().count(range)
+                : 0;
+    }
+
+    private OffsetRange beyondTable(OffsetRange range) {
+        return range.intersect(OffsetRange.startingAt(bounds.table().to()));
     }
 
     private long countArchived(OffsetRange range) throws IOException {

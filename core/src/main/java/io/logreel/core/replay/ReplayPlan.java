@@ -27,13 +27,15 @@ import java.util.stream.Collectors;
  *
  * @param skipped the internal topics that the selection's regex matched
  * @param superseded the generations that are left out
- * @param checkpoint the one that it stops at, if any
+ * @param checkpoint the one that was named to stop at, if any
+ * @param retained what the cluster held, if only that is meant
  */
 public record ReplayPlan(
         List<TargetPlan> targets,
         List<String> skipped,
         List<GenerationChoice.Superseded> superseded,
-        Optional<Checkpoint> checkpoint) {
+        Optional<Checkpoint> checkpoint,
+        Optional<RetainedChoice> retained) {
     private interface Partitions {
         List<PartitionPlan> of(ArchivedTopic topic) throws IOException;
     }
@@ -75,7 +77,8 @@ public record ReplayPlan(
                 .toList();
         return of(
                 topics,
-                topic -> partitionsAt(requireNonNull(parts.get(topic.toString())), selection.partitionsOf(topic)),
+                topic -> partitionsAt(
+                        requireNonNull(parts.get(topic.toString())), selection.partitionsOf(topic), bounds),
                 selection,
                 targetName,
                 delivery,
@@ -83,20 +86,28 @@ public record ReplayPlan(
                 Optional.of(checkpoint));
     }
 
-    private static List<PartitionPlan> partitionsAt(Checkpoint.Topic part, List<ArchivedPartition> partitions)
-            throws IOException {
+    static ReplayPlan of(RetainedChoice choice, ReplayRequest request) throws IOException {
+        ReplayPlan plan = of(
+                choice.all().stream().map(RetainedChoice.Chosen::topic).toList(),
+                choice::partitionsOf,
+                request.selection(),
+                request.target(),
+                request.delivery(),
+                List.of(),
+                request.checkpoint().flatMap(named -> choice.newest()));
+        List<TargetPlan> targets = plan.targets.stream()
+                .map(target -> request.stopsAtCheckpoint()
+                        ? target.withPolicy(choice.of(target.lastTopic()).part().policy())
+                        : target)
+                .toList();
+        return new ReplayPlan(targets, plan.skipped, plan.superseded, plan.checkpoint, Optional.of(choice));
+    }
+
+    private static List<PartitionPlan> partitionsAt(
+            Checkpoint.Topic part, List<ArchivedPartition> partitions, Bounds bounds) throws IOException {
         List<PartitionPlan> plans = new ArrayList<>();
         for (ArchivedPartition partition : partitions) {
-            long end = partition.number() < part.partitions().size()
-                    ? part.partitions().get(partition.number()).to()
-                    : 0;
-            plans.add(PartitionPlan.of(
-                    partition,
-                    new Bounds(
-                            new OffsetRange(0, end),
-                            Bounds.ALL.fromTime(),
-                            Bounds.ALL.toTime(),
-                            part.leftOut().getOrDefault(partition.number(), List.of()))));
+            plans.add(PartitionPlan.of(partition, bounds.at(part, partition.number())));
         }
         return plans;
     }
@@ -137,7 +148,18 @@ public record ReplayPlan(
                 superseded.stream()
                         .filter(left -> !skipped.contains(left.earlier().name()))
                         .toList(),
-                checkpoint);
+                checkpoint,
+                Optional.empty());
+    }
+
+    /** The id of the checkpoint that says what the cluster held, if only that is meant. */
+    public Optional<Long> retainedAt() {
+        return retained.flatMap(RetainedChoice::newest).map(Checkpoint::time);
+    }
+
+    /** The id of the checkpoint that it goes by in any way. */
+    public Optional<Long> checkpointId() {
+        return checkpoint.map(Checkpoint::time).or(this::retainedAt);
     }
 
     /** A sentence for each generation that is left out, wholly or in part. */

@@ -5,14 +5,42 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.TopicSettings;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** All that is to be replayed into one topic, in order of archived topic, generation and partition. */
-public record TargetPlan(String name, List<ArchivedTopic> topics, List<PartitionPlan> partitions, Delivery delivery) {
+/**
+ * All that is to be replayed into one topic, in order of archived topic, generation and partition.
+ *
+ * @param policy the {@code cleanup.policy} that it is to have, in place of the last that was archived
+ */
+public record TargetPlan(
+        String name,
+        List<ArchivedTopic> topics,
+        List<PartitionPlan> partitions,
+        Delivery delivery,
+        Optional<String> policy) {
+    public TargetPlan(String name, List<ArchivedTopic> topics, List<PartitionPlan> partitions, Delivery delivery) {
+        this(name, topics, partitions, delivery, Optional.empty());
+    }
+
+    TargetPlan withPolicy(Optional<String> earlier) {
+        return new TargetPlan(name, topics, partitions, delivery, earlier);
+    }
+
+    ArchivedTopic lastTopic() {
+        return topics.get(topics.size() - 1);
+    }
+
+    List<PartitionPlan> partitionsOf(ArchivedTopic topic) {
+        return partitions.stream()
+                .filter(part -> part.partition().topic().toString().equals(topic.toString()))
+                .toList();
+    }
+
     /** The archived partition count. */
     public int partitionCount() {
         return topics.stream()
@@ -29,7 +57,14 @@ public record TargetPlan(String name, List<ArchivedTopic> topics, List<Partition
 
     /** Those of the last generation; empty if they were never archived. */
     public Optional<TopicSettings> settings() {
-        return Optional.ofNullable(topics.get(topics.size() - 1).metadata().settings());
+        return Optional.ofNullable(lastTopic().metadata().settings()).map(last -> {
+            if (policy.isEmpty() || policy.equals(last.effective(TopicSettings.POLICY))) {
+                return last;
+            }
+            Map<String, String> configs = new HashMap<>(last.configs());
+            configs.put(TopicSettings.POLICY, policy.get());
+            return new TopicSettings(last.replicationFactor(), configs, last.codec(), last.inherited());
+        });
     }
 
     /** The codec that the topic had; empty if that is not known. */

@@ -78,7 +78,7 @@ public final class ArchivedGroups {
         this.search = new CheckpointSearch(
                 archive,
                 request.source() == Source.CHECKPOINT ? topics : List.of(),
-                plan.checkpoint().map(Checkpoint::time).orElse(request.time()),
+                plan.checkpointId().orElse(request.time()),
                 ends);
         for (ArchivedTopic topic : topics) {
             byGeneration.put(topic.toString(), offsetsOf(topic));

@@ -120,6 +120,8 @@ public final class Demo implements Callable<Integer> {
         Path archive = folder.resolve("archive");
         Disaster run = new Disaster(events);
         run.fill(running);
+        History history = new History();
+        history.fill(running.clients());
         StreamsDemo streams = disaster ? new StreamsDemo(running, folder.resolve("cluster/application")) : null;
         Disaster.archive(
                 running,
@@ -127,6 +129,7 @@ public final class Demo implements Callable<Integer> {
                 bucket != null
                         ? bucket.sink(archive, running.bootstrapServers())
                         : ConnectorFile.shipped("archive-sink.json", archive, running.bootstrapServers(), ""));
+        history.age(running.clients(), archive);
         if (streams != null) {
             StreamsDemo.checkpoint(running, archive);
         }
@@ -152,7 +155,8 @@ public final class Demo implements Callable<Integer> {
         say("Starting a new, empty cluster");
         try (LocalBroker broker = LocalBroker.start(folder.resolve("cluster"));
                 Clients clients = new Clients(broker.bootstrapServers())) {
-            List<String> options = new ArrayList<>(List.of("--bootstrap-server", broker.bootstrapServers()));
+            List<String> options =
+                    new ArrayList<>(List.of("--bootstrap-server", broker.bootstrapServers(), "--retained"));
             options.addAll(disaster ? List.of("--checkpoint", "latest") : List.of());
             if (bucket != null) {
                 bucket.logreel("restore", options.toArray(String[]::new));
@@ -161,6 +165,7 @@ public final class Demo implements Callable<Integer> {
                         .toArray(String[]::new));
             }
             run.check(clients);
+            history.check(clients);
             if (disaster) {
                 StreamsDemo.check(clients, broker.bootstrapServers(), folder.resolve("cluster/application"));
             }

@@ -21,7 +21,10 @@ final class DemoCluster implements AutoCloseable {
     private final Clients clients;
 
     DemoCluster(Path folder) throws IOException {
-        broker = LocalBroker.start(folder.resolve("broker"));
+        broker = LocalBroker.start(
+                folder.resolve("broker"),
+                Jvm.quick(),
+                Map.of("log.retention.check.interval.ms", "500", "log.initial.task.delay.ms", "0"));
         worker = LocalWorker.distributed(folder.resolve("worker"), Jvm.quick(), broker.bootstrapServers(), Map.of());
         clients = new Clients(broker.bootstrapServers());
     }

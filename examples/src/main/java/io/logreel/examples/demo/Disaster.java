@@ -66,7 +66,9 @@ final class Disaster {
         Demo.say("Archiving records, settings and group offsets");
         String sink = cluster.post(connector
                 .without("topics")
-                .with("topics.regex", String.join("|", TOPICS.keySet()) + "|" + StreamsDemo.NAME + "-.*")
+                .with(
+                        "topics.regex",
+                        String.join("|", TOPICS.keySet()) + "|" + History.TOPICS + "|" + StreamsDemo.NAME + "-.*")
                 .with("snapshot.interval.ms", "1s"));
         Wait.until("a complete checkpoint", () -> {
             cluster.rest().checkNotFailed(sink);

@@ -5,7 +5,6 @@ import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
 import io.logreel.storage.ChangesetCursor;
 import io.logreel.storage.RawChangeset;
-import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.time.Duration;
@@ -73,13 +72,12 @@ final class ChangesetFeeder implements Transfer.Feeder {
 
     /** Whether a broker takes it as it is. It refuses a batch whose offsets have holes. */
     static boolean isSendable(RawChangeset changeset, OffsetRange offsets, Bounds bounds, BatchFormat format)
-            throws DamageException {
+            throws IOException {
         return Batch.codecOf(changeset) == format.codec()
                 && changeset.offsets().to() - changeset.offsets().from() == changeset.recordCount()
                 && offsets.intersect(changeset.offsets()).equals(changeset.offsets())
-                && bounds.leftOut().stream().noneMatch(changeset.offsets()::overlaps)
                 && !changeset.segmentRecords().anyUntimed()
-                && bounds.includesTimesOf(changeset.segmentRecords())
+                && bounds.includesAll(changeset.offsets(), changeset.segmentRecords())
                 && Math.max(
                                 changeset.recordBytes() + Batch.HEADER_BYTES,
                                 changeset.bytes().limit())
