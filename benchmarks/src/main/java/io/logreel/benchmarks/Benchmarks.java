@@ -24,6 +24,7 @@ public final class Benchmarks implements Callable<Integer> {
         SINK,
         SOURCE,
         RESTORE,
+        RETAINED,
         QUOTA,
         BACKUP,
         TOPICS,
@@ -93,6 +94,7 @@ public final class Benchmarks implements Callable<Integer> {
             case SINK -> onCluster(folder, bench -> SinkBenchmark.run(table, bench, workload));
             case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
             case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
+            case RETAINED -> onCluster(folder, bench -> new RetainedBenchmark(table, bench, workload).run());
             case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
             case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
             case PUSH -> RemoteBenchmark.push(table, folder, workload);

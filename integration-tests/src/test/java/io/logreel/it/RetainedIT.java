@@ -50,7 +50,8 @@ class RetainedIT extends Scenario {
     void aRetainedRestoreGivesTheClusterAsItWasAndAPlainOneSaysWhatElseItWrites() throws IOException {
         long before = age();
         assertThat(restore("plain", "--dry-run").expect(0))
-                .contains("6,010 records that Kafka had already deleted", "the deleted " + gone, "--retained");
+                .contains("6,010 records that Kafka had already deleted", "the deleted " + gone, "--retained")
+                .doesNotContain("No checkpoint has all");
         assertThat(restore("week", "--dry-run", "--from-time", "now-7d").expect(0))
                 .containsPattern("Warning: .*compacted " + table + ",.*MISSING.*--retained");
 
@@ -75,7 +76,7 @@ class RetainedIT extends Scenario {
                                 "--offset",
                                 2750)
                         .expect(0))
-                .contains("\"offset\":155");
+                .startsWith("155\n");
 
         restore("b", "--retained", "--checkpoint", "latest").expect(0);
         checkRestored("b.");
@@ -84,6 +85,13 @@ class RetainedIT extends Scenario {
         assertThat(kafka.read("c." + gone)).hasSize(10);
         run("restore", "--retained", "--topic", gone).expect(0);
         assertThat(kafka.read(gone)).hasSize(10);
+
+        // Once the restored topic is archived itself, a second run must not take that for what was lost.
+        run("backup", "--topics-regex", all).expect(0);
+        assertThat(run("restore", "--retained", "--topic", gone).expect(1)).contains("this very topic", "--generation");
+        assertThat(run("restore", "--retained", "--topic", gone, "--generation", 1)
+                        .expect(0))
+                .contains("Restored 0 records");
     }
 
     @Test

@@ -32,7 +32,7 @@ final class GroupReports {
                                         several ? " in " + String.join(", ", topics) : "",
                                         HumanFormat.time(time),
                                         HumanFormat.duration(Math.max(0, System.currentTimeMillis() - time)))));
-        if (several) {
+        if (groups.areApart()) {
             terminal.warn(
                     "No checkpoint has all of these topics. An application that reads one of the later topics and writes one of the earlier may skip input.");
         }

@@ -188,7 +188,9 @@ final class RestoreCommand extends ReadingCommand {
         result.planned(rules);
         precheck(terminal, plan);
         if (dryRun) {
-            terminal.say((groupsKnown && skipsNothing && replay.isWhole() ? "All checks have passed." : "The records can be restored.")
+            terminal.say((groupsKnown && skipsNothing && replay.isWhole()
+                            ? "All checks have passed."
+                            : "The records can be restored.")
                     + " Nothing was written.");
             return groupsKnown && skipsNothing;
         }

@@ -85,7 +85,7 @@ final class SinkSettings {
                     : DEFAULTS.withRetentionAge(Parse.duration(text))
                             .retentionAge()
                             .orElseThrow(),
-            "Purges a sealed segment once its newest record is this old. Unset or `-1` keeps it for ever. With a remote, only what has been pushed is purged.");
+            "Purges a sealed segment once its newest record is this old, but [keeps each key's last value](retention.md#retention-in-the-archive) in a compacted topic. Unset or `-1` keeps it for ever. With a remote, only what has been pushed is purged.");
     static final Setting<Long> RETENTION_BYTES = Setting.optional(
             "retention.bytes",
             text -> isForEver(text)

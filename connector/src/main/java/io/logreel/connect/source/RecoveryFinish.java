@@ -10,6 +10,7 @@ import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.TopicConfigs;
+import io.logreel.core.replay.PlanReport;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TargetRules;
@@ -84,6 +85,7 @@ final class RecoveryFinish implements AutoCloseable {
                                 : List.of());
                 undone.addAll(
                         SourceSettings.RESTORE_SETTINGS.get(config) ? applySettings(cluster, plan, topics) : List.of());
+                undone.addAll(new PlanReport(opened.archive(), SourceSettings.request(config), plan).losses());
                 end(undone);
             }
         } catch (IOException e) {
@@ -123,7 +125,7 @@ final class RecoveryFinish implements AutoCloseable {
             undone.add("No checkpoint is complete, so these are not set: " + groups.withoutCheckpoint()
                     + ". See 'logreel restore-groups'.");
         }
-        if (!groups.fromSnapshots().isEmpty() || groups.checkpoints().size() > 1) {
+        if (!groups.fromSnapshots().isEmpty() || groups.areApart()) {
             LOG.warn("The groups' offsets do not all come from one checkpoint, so an application may skip input.");
         }
         if (!groups.tooLate().isEmpty()) {

@@ -76,7 +76,7 @@ final class GenerationHistory {
         }
         for (ArchivedPartition partition : topic.partitions()) {
             if (partition.compaction().missedTombstones()) {
-                return "the compacted topic was read again, as tombstones may have been missed";
+                return "the compacted topic was read again, as tombstones or keys may have been missing";
             }
         }
         return "the same topic was read again, as it no longer continued the archived records";

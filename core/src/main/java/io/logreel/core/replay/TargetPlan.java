@@ -31,6 +31,11 @@ public record TargetPlan(
         return new TargetPlan(name, topics, partitions, delivery, earlier);
     }
 
+    /** Whether it is only what the cluster held. */
+    public boolean isRetained() {
+        return partitions.stream().anyMatch(part -> part.bounds().retained() != null);
+    }
+
     ArchivedTopic lastTopic() {
         return topics.get(topics.size() - 1);
     }

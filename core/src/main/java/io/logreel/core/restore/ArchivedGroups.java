@@ -1,6 +1,7 @@
 package io.logreel.core.restore;
 
 import io.logreel.core.cluster.Group;
+import io.logreel.core.replay.LastCheckpoints;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
@@ -54,6 +55,7 @@ public final class ArchivedGroups {
     private final SortedSet<Group> withoutCheckpoint = new TreeSet<>();
     private final SortedSet<Group> tooLate = new TreeSet<>();
     private final CheckpointSearch search;
+    private final boolean apart;
     private final DeletedGroups earlier;
     private final List<DeletedGroups.Found> revived = new ArrayList<>();
     private @Nullable List<DeletedGroups.Found> deleted;
@@ -91,6 +93,13 @@ public final class ArchivedGroups {
                                 .computeIfAbsent(part.groups().time(), any -> new TreeSet<>())
                                 .add(topic.name())));
         byGeneration.values().forEach(offsets -> offsets.forEach(offset -> tooLate.remove(offset.group())));
+        this.apart = checkpoints.size() > 1
+                && !areAllDeleted(
+                        archive,
+                        checkpoints.headMap(checkpoints.lastKey()).values().stream()
+                                .flatMap(Set::stream)
+                                .map(latest::get)
+                                .toList());
         this.earlier = new DeletedGroups(archive.checkpoints());
         reviveNamed(topics);
     }
@@ -98,6 +107,11 @@ public final class ArchivedGroups {
     /** By the time of each checkpoint that is used, the topics that it is used for. Empty if no group has offsets. */
     public NavigableMap<Long, SortedSet<String>> checkpoints() {
         return byGeneration.values().stream().allMatch(List::isEmpty) ? new TreeMap<>() : checkpoints;
+    }
+
+    /** Whether topics that the cluster had together come from different checkpoints, so that an application may skip input. */
+    public boolean areApart() {
+        return apart && !checkpoints().isEmpty();
     }
 
     /** Of the groups that have offsets. */
@@ -238,5 +252,15 @@ public final class ArchivedGroups {
             }
         });
         return offsets;
+    }
+
+    private static boolean areAllDeleted(Archive archive, List<ArchivedTopic> topics) throws IOException {
+        LastCheckpoints last = new LastCheckpoints(archive.checkpoints());
+        for (ArchivedTopic topic : topics) {
+            if (last.of(topic).filter(last::showDeleted).isEmpty()) {
+                return false;
+            }
+        }
+        return true;
     }
 }

@@ -95,12 +95,24 @@ public final class TopicRestore {
             restoreProgress = enoughPartitions
                     ? RestoreProgress.of(target, live.partitionCount(), cluster.watermarks(), reader, append)
                     : RestoreProgress.none(live.partitionCount());
-            if (!append && restoreProgress.foreign().isPresent()) {
+            if (isRetainedCopyOfItself(target, live)) {
+                problems.add(
+                        "What the cluster retained is this very topic, which was archived as %s. To restore an earlier generation, or to finish that, add --topic and --generation."
+                                .formatted(target.topics().get(0)));
+            } else if (!append && restoreProgress.foreign().isPresent()) {
                 problems.add(refusal(restoreProgress.foreign().get(), archivedAs));
             } else if (remaining() > 0 || !enoughPartitions) {
                 problems.addAll(rules.problems(live, effective));
             }
         }
+    }
+
+    /** A running sink archives a topic that is half restored, or was auto-created, and that must not pass for the whole. */
+    private static boolean isRetainedCopyOfItself(TargetPlan target, LiveTopic live) {
+        ArchivedTopic from = target.topics().get(0);
+        return target.isRetained()
+                && from.generation() > 1
+                && live.id().equals(from.metadata().topicId());
     }
 
     /** Nobody is told to delete a topic that is being archived. */
