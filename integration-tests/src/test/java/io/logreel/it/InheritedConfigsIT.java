@@ -185,6 +185,16 @@ class InheritedConfigsIT extends Scenario {
     }
 
     @Test
+    void anEmptyTopicOfConnectsIsKnownByAnInheritedPolicyToo() throws IOException {
+        String offsets = topic + ".connect-offsets";
+        backUpFromOldCluster(Map.of());
+        old.createTopic(offsets, 1, Map.of());
+        inProcess(oldBroker.bootstrapServers(), "backup", "--topic", offsets).expect(0);
+
+        assertThat(run("restore", "--dry-run").expect(0)).contains("own topics: " + offsets);
+    }
+
+    @Test
     @Tag("long")
     void theBrokersDefaultsCountWhereTheControllerHasOthers() throws IOException {
         kafka.createTopic(topic, 1, Map.of());
