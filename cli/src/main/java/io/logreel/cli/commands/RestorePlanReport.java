@@ -126,6 +126,14 @@ final class RestorePlanReport {
                 .ifPresent(original -> notes.add("it had " + original.replicationFactor()
                         + " replicas, which this cluster has too few brokers for."));
         notes.addAll(topic.configs().notes());
+        if (topic.exists()
+                && topic.records() > 0
+                && topic.remaining() == 0
+                && topic.target().partitions().stream()
+                        .anyMatch(part -> part.bounds().toTime() != Long.MAX_VALUE)) {
+            notes.add(
+                    "it has the records from before that time already, and a restore undoes no later ones. To put a compacted topic's keys back as they were, use 'logreel rollback'.");
+        }
         return notes;
     }
 }

@@ -3,6 +3,7 @@ package io.logreel.core.rollback;
 /** Finds where the time lies among a partition's offsets, and the holes around it. It is shown the records in order. */
 final class Boundary {
     private long next;
+    private long firstHole = Long.MAX_VALUE;
     private long lastHole = -1;
     private long lastOld = -1;
     private long firstNew = Long.MAX_VALUE;
@@ -26,6 +27,7 @@ final class Boundary {
 
     void skipTo(long offset) {
         if (offset > next) {
+            firstHole = Math.min(firstHole, next);
             lastHole = offset - 1;
             firstHoleAfterOld = Math.min(firstHoleAfterOld, next);
         }
@@ -49,6 +51,10 @@ final class Boundary {
     /** The highest offset below the cut that has no record, or -1. */
     long lastHoleBeforeCut() {
         return cut == Long.MAX_VALUE ? lastHole : lastHoleBeforeCut;
+    }
+
+    long firstHole() {
+        return firstHole;
     }
 
     long firstHoleAfterOld() {

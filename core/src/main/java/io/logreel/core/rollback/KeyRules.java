@@ -27,6 +27,7 @@ final class KeyRules {
     private final Rollback.Setting setting;
     private final ArchivedHistory history;
     private final Boundary boundary;
+    private final long firstHoleInKafka;
     private final long start;
     private final long startBefore;
     private final long startAfter;
@@ -34,12 +35,18 @@ final class KeyRules {
     private final long lostBelow;
     private final long replacedLateBelow;
 
-    KeyRules(Rollback.Setting setting, int partition, ArchivedHistory history, Boundary boundary) {
+    KeyRules(
+            Rollback.Setting setting,
+            int partition,
+            ArchivedHistory history,
+            Boundary boundary,
+            long firstHoleInKafka) {
         Watermarks kafka = setting.state().partitions().get(partition);
         Optional<OffsetRange> after = setting.lineage().offsetsAfter(partition);
         this.setting = setting;
         this.history = history;
         this.boundary = boundary;
+        this.firstHoleInKafka = firstHoleInKafka;
         this.start = kafka.start();
         this.startBefore = setting.lineage()
                 .offsetsBefore(partition)
@@ -126,7 +133,11 @@ final class KeyRules {
         if (mayLack && key.changedAt < replacedLateBelow) {
             return Optional.of(Doubt.READ_LATE);
         }
-        if (mayLack && history.removed() && key.old == null && key.changedAt < uncompacted.archive()) {
+        if (history.removed()
+                && key.old == null
+                && lastHole >= 0
+                && key.changedAt < uncompacted.archive()
+                && (key.oldIsStale || key.changedAt > firstHoleInKafka)) {
             return Optional.of(Doubt.COMPACTED);
         }
         if (hasMissedChange(key)) {

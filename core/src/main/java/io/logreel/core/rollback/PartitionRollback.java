@@ -47,7 +47,7 @@ public final class PartitionRollback {
         return keys(Verdict.PUT_BACK) + keys(Verdict.DELETE);
     }
 
-    /** The end of what it will look at in the archive. */
+    /** The offset up to which it is archived. */
     long archiveEnd() {
         return history.end();
     }
@@ -65,13 +65,19 @@ public final class PartitionRollback {
             });
             history.past().ifPresent(past -> boundary.skipTo(past.offsets().to()));
             read(history.later(), OffsetRange.ALL, record -> add(sightings, record, 0, progress));
+            Boundary inKafka = new Boundary();
             target.read(number, new OffsetRange(kafka.start(), kafka.end()), record -> {
+                inKafka.see(record.offset(), record.timestamp() < setting.time());
                 if (record.key() == null && record.timestamp() >= setting.time()) {
                     findings.keyless.add(number, record.offset());
                 }
                 add(sightings, record, Sighting.LIVE, progress);
             });
-            decide(sightings, boundary, findings);
+            inKafka.skipTo(kafka.end());
+            decide(sightings, new KeyRules(setting, number, history, boundary, inKafka.firstHole()), findings);
+            if (boundary.lastOld() < 0 && keys(Verdict.DELETE) > 0) {
+                findings.newPartitions.add(number, unwanted.span().from());
+            }
         }
     }
 
@@ -109,8 +115,7 @@ public final class PartitionRollback {
         progress.accept(1);
     }
 
-    private void decide(Sightings sightings, Boundary boundary, Findings findings) throws IOException {
-        KeyRules rules = new KeyRules(setting, number, history, boundary);
+    private void decide(Sightings sightings, KeyRules rules, Findings findings) throws IOException {
         KeyRules.Uncompacted uncompacted = KeyRules.Uncompacted.NOT_SHOWN;
         for (int bucket = 0; rules.mayBeCompacted() && bucket < sightings.bucketCount(); bucket++) {
             for (KeyHistory key : sightings.keys(bucket, history)) {
@@ -125,9 +130,6 @@ public final class PartitionRollback {
         }
         if (rules.mayLackWholeKeys()) {
             findings.lackingKeys.add(number, kafka.start());
-        }
-        if (boundary.lastOld() < 0 && keys(Verdict.DELETE) > 0) {
-            findings.newPartitions.add(number, unwanted.span().from());
         }
     }
 

@@ -251,6 +251,19 @@ class RollbackTest {
     }
 
     @Test
+    void soIsOneWhoseOldValuesKafkaHasCleanedToo() throws IOException {
+        topic.write("a=1", "b=1");
+        time = topic.now;
+        topic.write("a=2");
+        topic.backUp();
+        topic.clean();
+        topic.write("a=3");
+        topic.backUp();
+        topic.maintenance.keepLatestPerKey(topic.archived());
+        assertWritesNothing("--latest-per-key");
+    }
+
+    @Test
     void historyThatRetentionHasCompactedGoesBackOnlyToItsEnd() throws IOException {
         topic.options = topic.options.withSegmentBytes(1 << 16).withChangesetBytes(1 << 10);
         topic.write("a=0");
