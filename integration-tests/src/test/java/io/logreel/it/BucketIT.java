@@ -81,7 +81,7 @@ class BucketIT extends BucketScenario {
                 .replaceFirst("(?s)^HTTP/1.1 412.*", "HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")
                 .getBytes(ISO_8859_1)));
 
-        assertThatThrownBy(() -> push(0, 10)).hasMessageContaining("ignores If-None-Match");
+        assertThatThrownBy(() -> push(0, 10)).hasMessageContainingAll("ignores If-None-Match", "versioning");
         assertThat(objects.toFile().list()).containsExactly("remote.json");
     }
 
