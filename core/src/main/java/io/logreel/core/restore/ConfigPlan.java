@@ -121,7 +121,7 @@ public record ConfigPlan(Optional<FinalSettings> settings, SortedMap<String, Str
         for (String key : DecidingConfigs.KEYS) {
             Optional<String> before = earlier.effective(key);
             Optional<String> after = last.effective(key);
-            boolean differs = before.isPresent() && after.isPresent()
+            boolean differs = (before.isPresent() && after.isPresent())
                     ? !DecidingConfigs.areSame(before.get(), after.get())
                     : earlier.configs().containsKey(key)
                             || last.configs().containsKey(key)
