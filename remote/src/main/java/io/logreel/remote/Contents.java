@@ -2,7 +2,9 @@ package io.logreel.remote;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.storage.model.OffsetRange;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
@@ -56,6 +58,39 @@ record Contents(
                 .filter(LOG.asMatchPredicate())
                 .map(name -> Long.parseLong(name, 0, 20, 10))
                 .collect(Collectors.toCollection(TreeSet::new));
+    }
+
+    /** A view of the files of the segments that begin within these offsets. */
+    NavigableMap<String, RemoteFile> segmentFilesIn(String folder, OffsetRange offsets) {
+        return files.subMap(
+                keyOf(folder, String.format(Locale.ROOT, "%020d", offsets.from())),
+                true,
+                keyOf(folder, String.format(Locale.ROOT, "%020d", offsets.to())),
+                false);
+    }
+
+    boolean hasRecordsIn(String folder) {
+        return filesIn(folder).entrySet().stream()
+                .anyMatch(file ->
+                        file.getKey().endsWith(".log") && file.getValue().length() > 0);
+    }
+
+    /** Stands for all that a partition's or a topic's folder has. A header stands for its segment. */
+    long stateOf(String folder) {
+        return filesIn(folder).entrySet().stream()
+                .filter(file -> file.getKey().endsWith(".conf") || file.getKey().endsWith(".json"))
+                .mapToLong(file -> file.getValue().check())
+                .sum();
+    }
+
+    /** That state as the last push left it. */
+    long pushedStateOf(String folder) {
+        return notesOf(folder).details().pushed();
+    }
+
+    PartitionNotes notesOf(String folder) {
+        PartitionNotes notes = partitions.getOrDefault(folder, PartitionNotes.NONE);
+        return (filesIn(folder).isEmpty() ? notes.afterDeletion() : notes).inState(stateOf(folder));
     }
 
     /** By pack, how many of its bytes belong to files. */

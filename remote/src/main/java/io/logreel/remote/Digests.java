@@ -52,6 +52,13 @@ final class Digests {
         return HexFormat.of().toHexDigits(of("folder " + path));
     }
 
+    /** Of a record's key. */
+    long key(ByteBuffer key) {
+        mac.update("key ".getBytes(UTF_8));
+        mac.update(key.duplicate());
+        return ByteBuffer.wrap(mac.doFinal()).getLong();
+    }
+
     /** Hides a file's fingerprint, or gives it back. */
     long mask(String file, int length, long fingerprint) {
         return fingerprint ^ of("file " + file + " " + length);

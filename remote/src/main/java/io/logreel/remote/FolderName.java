@@ -2,6 +2,8 @@ package io.logreel.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.CommittedFile;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
@@ -14,6 +16,14 @@ import java.util.HexFormat;
  * @param owner a topic's id, so that another topic in a folder of the same name is noticed
  */
 record FolderName(String path, String owner) implements CommittedFile {
+    static FolderName of(ArchivedPartition partition) {
+        return new FolderName("topics/" + partition, "");
+    }
+
+    static FolderName of(ArchivedTopic topic) {
+        return new FolderName("topics/" + topic, String.valueOf(topic.metadata().topicId()));
+    }
+
     @Override
     public String name() {
         return Contents.NAME;

@@ -1,7 +1,9 @@
 package io.logreel.remote;
 
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.ByteArrayInputStream;
@@ -10,8 +12,10 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
@@ -27,10 +31,15 @@ import java.util.zip.GZIPInputStream;
  * contents
  * pack NAME KIND SIZE RECIPIENTS STORED_SIZE SHA256
  * partition FOLDER PURGED_BELOW REMOVALS ERASED_BELOW FROM:TO:CAUSE...
+ * drop FOLDER/.details FILES PUSHED END LAST_RECORDS EDIT TRUNCATION FIRST_OFFSET
+ *     COMPACTED_FROM COMPACTED_TO COMPACTED_TIME UNERASED_BELOW ALL_KEYS KEY:BELOW...
  * file FOLDER/NAME CHECK PACK:POSITION:LENGTH:FROM:CHECK...
  * drop FOLDER/NAME
  * end
  * </pre>
+ *
+ * <p>{@link PartitionNotes} explains a partition's two lines. The second drops no file. It has that form so that the first
+ * release passes over it.
  */
 final class ManifestReader {
     /** Of a manifest as it is stored. */
@@ -119,9 +128,9 @@ final class ManifestReader {
             for (String[] words = next(); !words[0].equals("end"); words = next()) {
                 switch (words[0]) {
                     case "pack" -> into.packs().put(words[1], pack(words));
-                    case "partition" -> into.partitions().put(matching(WORD, words[1]), notes(words));
+                    case "partition" -> into.partitions().put(matching(WORD, words[1]), notes(words, into));
                     case "file" -> into.files().put(matching(FILE, words[1]), file(words, into));
-                    case "drop" -> into.files().remove(words[1]);
+                    case "drop" -> drop(words, into);
                     default -> require(false);
                 }
             }
@@ -147,9 +156,34 @@ final class ManifestReader {
     }
 
     RemoteException damage(String problem) {
-        return new RemoteException(
-                "Damage in %s: %s. Put back a good copy, or read an earlier version with --remote-version."
-                        .formatted(url, problem));
+        return new DamagedObjectException(
+                "Damage in %s: %s.".formatted(url, problem), "Put back a good copy. " + Versions.WAYS_ON);
+    }
+
+    private static void drop(String[] words, Contents from) {
+        if (!words[1].endsWith("/" + ManifestWriter.DETAILS)) {
+            from.files().remove(words[1]);
+            return;
+        }
+        long[] numbers =
+                Stream.of(words).skip(2).limit(12).mapToLong(Long::parseLong).toArray();
+        Map<Long, Long> erased = new TreeMap<>();
+        Stream.of(words)
+                .skip(14)
+                .map(key -> key.split(":", 2))
+                .forEach(parts -> erased.put(Long.parseUnsignedLong(parts[0], 16), Long.parseLong(parts[1])));
+        PartitionNotes.Details details = new PartitionNotes.Details(
+                numbers[0],
+                numbers[1],
+                numbers[2],
+                numbers[3],
+                numbers[4],
+                numbers[5],
+                numbers[6],
+                new CompactedHistory(new OffsetRange(numbers[7], numbers[8]), numbers[9]),
+                numbers[10],
+                new ErasedKeys(erased, numbers[11] != 0));
+        from.partitions().computeIfPresent(Contents.folderOf(words[1]), (folder, notes) -> notes.with(details));
     }
 
     private static Pack pack(String[] words) {
@@ -163,7 +197,7 @@ final class ManifestReader {
                         matching(WORD, words[6])));
     }
 
-    private static PartitionNotes notes(String[] words) {
+    private static PartitionNotes notes(String[] words, Contents known) {
         return new PartitionNotes(
                 Long.parseLong(words[2]),
                 Long.parseLong(words[3]),
@@ -174,7 +208,8 @@ final class ManifestReader {
                         .map(parts -> new Gap(
                                 new OffsetRange(Long.parseLong(parts[0]), Long.parseLong(parts[1])),
                                 Gap.Cause.valueOf(parts[2])))
-                        .toList());
+                        .toList(),
+                known.partitions().getOrDefault(words[1], PartitionNotes.NONE).details());
     }
 
     private static RemoteFile file(String[] words, Contents known) {

@@ -2,6 +2,7 @@ package io.logreel.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.storage.model.CompactedHistory;
 import java.io.BufferedWriter;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -19,6 +20,7 @@ import java.util.zip.GZIPOutputStream;
 /** Writes the text that {@link ManifestReader} describes. */
 final class ManifestWriter {
     static final int FORMAT = 1;
+    static final String DETAILS = ".details";
 
     private ManifestWriter() {}
 
@@ -55,7 +57,8 @@ final class ManifestWriter {
                         pack.object().size(),
                         pack.object().sha256()));
         Stream<String> partitions = changed(known.partitions(), contents.partitions())
-                .map(partition -> line("partition", partition.getKey(), textOf(partition.getValue())));
+                .map(partition -> line("partition", partition.getKey(), textOf(partition.getValue()))
+                        + lineOf(partition.getKey(), partition.getValue().details()));
         Stream<String> files = changed(known.files(), contents.files())
                 .map(file -> line("file", file.getKey(), textOf(file.getValue())));
         Stream<String> dropped = known.files().keySet().stream()
@@ -91,6 +94,32 @@ final class ManifestWriter {
                 .forEach(gap -> text.append(
                         " " + gap.offsets().from() + ":" + gap.offsets().to() + ":" + gap.cause()));
         return text.toString();
+    }
+
+    private static String lineOf(String folder, PartitionNotes.Details details) {
+        if (details.equals(PartitionNotes.Details.NONE)) {
+            return "";
+        }
+        CompactedHistory compacted = details.compacted();
+        return line(Stream.concat(
+                        Stream.of(
+                                "drop",
+                                Contents.keyOf(folder, DETAILS),
+                                details.files(),
+                                details.pushed(),
+                                details.end(),
+                                details.lastRecords(),
+                                details.edit(),
+                                details.truncation(),
+                                details.firstOffset(),
+                                compacted.offsets().from(),
+                                compacted.offsets().to(),
+                                compacted.newestTimestamp(),
+                                details.unerasedBelow(),
+                                details.erased().complete() ? 1 : 0),
+                        details.erased().keys().entrySet().stream()
+                                .map(key -> Long.toHexString(key.getKey()) + ":" + key.getValue()))
+                .toArray());
     }
 
     private static String textOf(RemoteFile file) {

@@ -13,7 +13,11 @@ final class PackMerger {
 
     /** @param erasing whether every pack that has unused bytes of logs must go, since those may be an erased record's */
     static void run(Upload upload, Recipients recipients, boolean erasing) throws IOException {
-        Set<String> chosen = choose(upload, recipients, erasing);
+        move(upload, choose(upload, recipients, erasing));
+    }
+
+    /** Sends again what files have in these packs, as far as its very bytes can be had. */
+    static void move(Upload upload, Set<String> chosen) throws IOException {
         for (Map.Entry<String, RemoteFile> entry : upload.next().files().entrySet()) {
             RemoteFile file = entry.getValue();
             Extent first = file.extents().stream()

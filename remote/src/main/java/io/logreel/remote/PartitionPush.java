@@ -2,132 +2,260 @@ package io.logreel.remote;
 
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.CommittedFiles;
-import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.CommittedFiles.SegmentFiles;
+import io.logreel.storage.PartitionFiles;
 import io.logreel.storage.model.CommittedFile;
+import io.logreel.storage.model.CompactedHistory;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
-/** Puts one partition into the next version: the archive's segments, after those that only the remote still has. */
+/** Puts one partition into the next version, with each stretch from the side that its {@link Continuation} gives. */
 final class PartitionPush {
-    enum Policy {
-        /** It is refused if the archive does not continue the remote. */
-        CONTINUE,
-        /** There the remote's older segments are left out instead. */
-        REPLACE,
-        /** The archive is the last version itself, after maintenance. */
-        MAINTAIN
-    }
-
-    private final CommittedFiles files;
+    private final CommittedFiles archive;
     private final Upload upload;
-    private final Policy policy;
+    private final Push.Terms terms;
     private final ArchivedPartition partition;
+    private final Consumer<String> warnings;
     private final String id;
     private final PartitionNotes notes;
     private final NavigableSet<Long> remote;
 
-    PartitionPush(CommittedFiles files, Upload upload, Policy policy, ArchivedPartition partition) {
-        this.files = files;
+    /** The archive's segments that the version has. */
+    private final List<SegmentFiles> taken = new ArrayList<>();
+
+    /** Where it has the remote's. */
+    private final List<OffsetRange> kept = new ArrayList<>();
+
+    /** Where both have the same. */
+    private final List<OffsetRange> same = new ArrayList<>();
+
+    /** Where it has neither's, after a damaged manifest. */
+    private final List<OffsetRange> lost = new ArrayList<>();
+
+    PartitionPush(
+            CommittedFiles archive,
+            Upload upload,
+            Push.Terms terms,
+            ArchivedPartition partition,
+            Consumer<String> warnings) {
+        this.archive = archive;
         this.upload = upload;
-        this.policy = policy;
+        this.terms = terms;
         this.partition = partition;
+        this.warnings = warnings;
         this.id = upload.idOf("topics/" + partition);
+        this.notes = upload.next().notesOf(id);
         this.remote = upload.next().segmentsIn(id);
-        this.notes = remote.isEmpty()
-                ? PartitionNotes.NONE
-                : upload.next().partitions().getOrDefault(id, PartitionNotes.NONE);
     }
 
-    static ArchiveException doesNotContinue(String reason) {
-        return new ArchiveException(
-                reason
-                        + ". To carry on from the remote, 'logreel pull' it into a new folder. To carry on from the archive, use 'logreel push --replace': then only earlier versions have the rest.");
+    /** Returns where the archive's sealed segments end. */
+    long run() throws IOException {
+        boolean upToDate = terms.lineage().hasHad(id, notes.details().pushed());
+        PartitionFiles files = archive.partition(partition);
+        Continuation continuation = new Continuation(partition, files, upload.next(), upload.digests());
+        continuation.stretches().forEach(stretch -> upload.offer(id, partition, stretch.own()));
+        choose(files, continuation);
+        Map<String, RemoteFile> before = new TreeMap<>(upload.next().filesIn(id));
+        Map<String, RemoteFile> sent = upload.sendSegments(id, partition, taken);
+        kept.forEach(offsets -> sent.putAll(upload.next().segmentFilesIn(id, offsets)));
+
+        long start = Stream.concat(
+                        kept.stream().limit(1).map(offsets -> remote.ceiling(offsets.from())),
+                        taken.stream().limit(1).map(segment -> segment.offsets().from()))
+                .min(Comparator.naturalOrder())
+                .orElse(0L);
+        long keptBelow = kept.isEmpty() ? 0 : kept.get(kept.size() - 1).to();
+        PartitionFiles.Missing missing = missing(files.missing(), continuation, start, keptBelow);
+        CommittedFile state = files.stateOfCopy(start, keptBelow, missing);
+        upload.offer(id, state);
+        // With no more records, and no sign of being up to date, its partition.json may be the older one.
+        if (!upToDate
+                && !terms.replace()
+                && !remote.isEmpty()
+                && !upload.has(id, state)
+                && before.entrySet().containsAll(sent.entrySet())) {
+            return sealedEnd();
+        }
+        sent.putAll(upload.send(List.of(upload.plan(id, state, Pack.Kind.METADATA))));
+        upload.replace(id, sent, name -> false);
+        if (!sent.equals(before)) {
+            upload.next().partitions().put(id, notes(files, continuation, start, keptBelow, missing));
+        }
+        terms.lineage().note(id, notes.details().pushed(), upload.next().pushedStateOf(id));
+        return sealedEnd();
     }
 
-    /** Returns where its sealed segments end. */
-    long run(Consumer<String> warnings) throws IOException {
-        List<CommittedFiles.SegmentFiles> all = files.segments(partition);
-        List<CommittedFiles.SegmentFiles> segments = all.stream()
-                .filter(segment -> !segment.sealed() || segment.offsets().to() > notes.purgedBelow())
-                .toList();
-        OffsetRange own = segments.isEmpty()
-                ? new OffsetRange(Long.MAX_VALUE, 0)
-                : new OffsetRange(
-                        segments.get(0).offsets().from(),
-                        segments.get(segments.size() - 1).offsets().to());
-        long start = startOfVersion(own.from());
-        long removals = partition.removed().removals();
-        if (policy == Policy.CONTINUE && own.from() < notes.erasedBelow() && removals <= notes.removals()) {
-            throw new ArchiveException(
-                    "Records of it were erased in the remote, and this would bring them back. Run the same 'logreel erase' on the archive.");
-        }
-        if (!remote.isEmpty() && own.to() < remote.last()) {
-            warnings.accept(partition + " ends earlier than in the last version, which still has the rest.");
-        }
-        Map<String, RemoteFile> sent = upload.send(plan(segments));
-        // After the segments: a gap or a removal is noted there before it shows in them.
-        CommittedFiles.PartitionFile state = files.state(partition, all, start, notes.gaps());
-        sent.putAll(upload.send(List.of(upload.plan(id, state.file(), Pack.Kind.METADATA))));
-        PartitionNotes changed = policy == Policy.MAINTAIN
-                ? afterMaintenance(segments, start, state.gaps())
-                : new PartitionNotes(Math.min(notes.purgedBelow(), own.from()), removals, 0, state.gaps());
-        if (!changed.equals(upload.next().partitions().getOrDefault(id, PartitionNotes.NONE))) {
-            upload.next().partitions().put(id, changed);
-        }
-        String firstOwn = String.format(Locale.ROOT, "%020d", start < own.from() ? own.from() : 0);
-        upload.replace(id, sent, name -> name.compareTo(firstOwn) < 0);
-        return segments.isEmpty()
-                ? 0
-                : segments.get(segments.size() - 1).offsets().from();
-    }
-
-    private List<Upload.Planned> plan(List<CommittedFiles.SegmentFiles> segments) throws IOException {
-        List<Upload.Planned> planned = new ArrayList<>(
-                List.of(upload.plan(id, new FolderName("topics/" + partition, ""), Pack.Kind.METADATA)));
-        for (CommittedFiles.SegmentFiles segment : segments) {
-            planned.add(upload.plan(id, segment.header(), Pack.Kind.METADATA));
-            for (CommittedFile file : segment.body()) {
-                planned.add(upload.plan(id, file, Pack.Kind.RECORDS));
+    private void choose(PartitionFiles files, Continuation continuation) throws IOException {
+        for (Stretch stretch : continuation.stretches()) {
+            if (!continuation.keeps(stretch)) {
+                continuation.checkErased(stretch, terms.replace());
             }
         }
-        return planned;
+        for (Stretch stretch : continuation.stretches()) {
+            if (continuation.keeps(stretch)) {
+                kept.add(stretch.offsets());
+                continue;
+            }
+            Refusal objection = continuation.objection(stretch, terms.lineage()).orElse(null);
+            if (objection != null && !terms.replace()) {
+                throw objection;
+            }
+            if (stretch.same()) {
+                same.add(new OffsetRange(
+                        stretch.offsets().from(),
+                        Math.min(
+                                stretch.offsets().to(),
+                                stretch.own().get(0).offsets().to())));
+            } else if (terms.afterDamage() && !stretch.own().isEmpty()) {
+                bridge(files, stretch);
+            } else if (!stretch.remote().isEmpty() && continuation.isThinnerInRemote(stretch) && objection == null) {
+                warnings.accept(
+                        partition
+                                + " has records again that were purged from the remote, since they now share a segment with later ones. Purge the remote again.");
+            }
+            taken.addAll(stretch.own());
+        }
+        if (!remote.isEmpty() && continuation.end() < Math.max(notes.details().end(), remote.last())) {
+            warnings.accept(partition + " ends earlier than in the last version, which still has the rest.");
+        }
+        if (continuation.changes().removals() > 0 && keepsOwnOffsets(continuation)) {
+            warnings.accept(
+                    partition
+                            + " keeps segments in the remote that the archive has lost or compacted. If keys were erased in the archive, run 'logreel erase' on the remote too.");
+        }
     }
 
-    /** The remote's older segments stay if one of its segments begins where the archive does: then those before it are sealed. */
-    private long startOfVersion(long own) throws ArchiveException {
-        if (policy == Policy.MAINTAIN || remote.isEmpty() || remote.first() >= own) {
-            return own;
+    /** The damaged version may have had what the archive has purged. The sealed segments before that stay. */
+    private void bridge(PartitionFiles files, Stretch stretch) throws Refusal {
+        long own = stretch.own().get(0).offsets().from();
+        Long base = stretch.remote().floor(own);
+        long from = remote.isEmpty() ? files.missing().firstOffset() : Objects.requireNonNullElse(base, own);
+        long to = Math.max(
+                own, remote.isEmpty() ? files.missing().compacted().offsets().to() : 0);
+        if (from >= to) {
+            return;
         }
-        if (remote.contains(own)) {
-            return remote.first();
+        OffsetRange offsets = new OffsetRange(from, to);
+        if (!terms.replace()) {
+            throw Refusal.doesNotContinue("The archive's retention has removed records among " + offsets);
         }
-        if (policy == Policy.CONTINUE) {
-            throw doesNotContinue(
-                    own == Long.MAX_VALUE
-                            ? "The remote has segments of it, and the archive has none"
-                            : "The archive begins at offset " + own
-                                    + ", where none of the remote's segments does, as when records were purged before they were pushed");
+        warnings.accept("The new version lacks the records that retention has removed from the archive among %s of %s."
+                .formatted(offsets, partition));
+        if (base != null) {
+            if (base > stretch.offsets().from()) {
+                kept.add(new OffsetRange(stretch.offsets().from(), base));
+            }
+            lost.add(offsets);
+            taken.add(files.emptySegment(offsets));
         }
-        return own;
     }
 
-    private PartitionNotes afterMaintenance(List<CommittedFiles.SegmentFiles> segments, long start, List<Gap> gaps) {
-        long erasedBelow = segments.stream()
-                .filter(segment -> remote.contains(segment.offsets().from())
-                        && !segment.body().stream().allMatch(file -> upload.has(id, file)))
-                .mapToLong(segment -> segment.offsets().to())
-                .reduce(notes.erasedBelow(), Math::max);
+    /** Each stretch brings its own side's gaps and compacted history. */
+    private PartitionFiles.Missing missing(
+            PartitionFiles.Missing own, Continuation continuation, long start, long keptBelow) {
+        long first = Math.min(Math.min(own.firstOffset(), notes.details().firstOffset()), start);
+        return new PartitionFiles.Missing(
+                first,
+                gaps(own.gaps(), continuation.changes(), start > first ? start : 0),
+                compacted(own.compacted(), continuation.end()),
+                Math.max(own.erasedBelow(), Math.min(notes.erasedBelow(), keptBelow)));
+    }
+
+    private List<Gap> gaps(List<Gap> own, PartitionFiles.Changes changes, long purgedBelow) {
+        List<Gap> gaps = new ArrayList<>();
+        lost.forEach(offsets -> gaps.add(new Gap(offsets, Gap.Cause.DAMAGED)));
+        addWithout(gaps, own, joined(kept, List.of(new OffsetRange(0, purgedBelow))));
+        // The archive may have forgotten gaps with its partition.json. One that it has filled or truncated is noted.
+        List<OffsetRange> edited = joined(changes.rewritten(), changes.truncated());
+        List<OffsetRange> unchanged = same.stream()
+                .flatMap(offsets -> offsets.without(edited).stream())
+                .toList();
+        addWithout(
+                gaps,
+                notes.gaps().stream()
+                        .filter(gap -> gap.offsets().to() != Long.MAX_VALUE)
+                        .toList(),
+                joined(
+                        OffsetRange.ALL.without(joined(kept, unchanged)),
+                        gaps.stream().map(Gap::offsets).toList()));
+        gaps.sort(Comparator.comparingLong(gap -> gap.offsets().from()));
+        return gaps;
+    }
+
+    private static void addWithout(List<Gap> gaps, List<Gap> more, List<OffsetRange> leftOut) {
+        more.forEach(gap -> gap.offsets().without(leftOut).forEach(rest -> gaps.add(new Gap(rest, gap.cause()))));
+    }
+
+    private static List<OffsetRange> joined(List<OffsetRange> first, List<OffsetRange> second) {
+        return Stream.concat(first.stream(), second.stream()).toList();
+    }
+
+    private CompactedHistory compacted(CompactedHistory own, long end) {
+        List<OffsetRange> remotes = joined(kept, same);
+        CompactedHistory theirs = notes.details().compacted();
+        boolean anyOwn = taken.stream()
+                .map(SegmentFiles::offsets)
+                .anyMatch(offsets -> offsets.from() < own.offsets().to()
+                        && !offsets.without(remotes).isEmpty());
+        if (remotes.stream()
+                .noneMatch(offsets -> offsets.from() < theirs.offsets().to())) {
+            return anyOwn || remote.isEmpty() ? own : CompactedHistory.NONE;
+        }
+        CompactedHistory other = anyOwn ? own : CompactedHistory.NONE;
+        long to = Math.min(end, Math.max(theirs.offsets().to(), other.offsets().to()));
+        return new CompactedHistory(
+                new OffsetRange(
+                        Math.min(
+                                to,
+                                Math.max(
+                                        theirs.offsets().from(), other.offsets().from())),
+                        to),
+                Math.max(theirs.newestTimestamp(), other.newestTimestamp()));
+    }
+
+    private PartitionNotes notes(
+            PartitionFiles files, Continuation continuation, long start, long keptBelow, PartitionFiles.Missing missing)
+            throws IOException {
+        PartitionFiles.Mark mark = files.mark();
+        long state = upload.next().stateOf(id);
+        ErasedKeys erased = notes.details().erased();
         return new PartitionNotes(
-                !remote.isEmpty() && start > remote.first() ? start : notes.purgedBelow(),
-                notes.removals(),
-                erasedBelow,
-                gaps);
+                start > missing.firstOffset() ? start : Math.min(notes.purgedBelow(), start),
+                mark.removals(),
+                Math.min(notes.erasedBelow(), keptBelow),
+                missing.gaps(),
+                new PartitionNotes.Details(
+                        state,
+                        state,
+                        continuation.end(),
+                        files.recordsInLastSegment(),
+                        mark.edit(),
+                        mark.truncation(),
+                        taken.isEmpty() ? Long.MAX_VALUE : missing.firstOffset(),
+                        missing.compacted(),
+                        continuation.changes().removals() > 0
+                                ? keptBelow
+                                : Math.min(notes.details().unerasedBelow(), keptBelow),
+                        new ErasedKeys(erased.keys(), erased.complete() || !keepsOwnOffsets(continuation))));
+    }
+
+    /** Whether the version has the remote's segments at offsets that the archive has too. */
+    private boolean keepsOwnOffsets(Continuation continuation) {
+        return continuation.stretches().stream()
+                .anyMatch(stretch -> !stretch.own().isEmpty() && kept.contains(stretch.offsets()));
+    }
+
+    private long sealedEnd() {
+        return taken.isEmpty() ? 0 : taken.get(taken.size() - 1).offsets().from();
     }
 }

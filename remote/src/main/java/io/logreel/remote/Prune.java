@@ -1,5 +1,6 @@
 package io.logreel.remote;
 
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.model.Mode;
@@ -12,6 +13,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Deletes old versions, and then the objects that only they needed.
@@ -48,19 +50,28 @@ public final class Prune {
                 .map(listed -> Versions.numberOf(listed.key()))
                 .toList();
         int oldest = firstVersionFrom(numbers, keep.isZero() ? 0 : oldestSince(numbers, now - keep.toMillis()));
-        // Before anything is deleted, so that it is known to be readable.
-        Manifest kept = versions.read(numbers.get(oldest));
+        // Before anything is deleted, so that it is known to be readable. In place of one that is not, an earlier one
+        // stays.
+        Manifest kept = readIfIntact(numbers.get(oldest));
+        while (kept == null && ++oldest < numbers.size()) {
+            Version earlier = versions.describeIfIntact(numbers.get(oldest)).orElse(null);
+            kept = earlier == null || versions.isLeftByStalledWriter(earlier) ? null : readIfIntact(earlier.number());
+        }
+        if (kept == null) {
+            return new Result(0, 0, 0, numbers.get(numbers.size() - 1), refusals);
+        }
         List<ObjectStore.Listed> dropped = new ArrayList<>();
         for (int index = numbers.size() - 1; index > oldest; index--) {
             Optional<String> refusal = delete(manifests.get(index));
             if (refusal.isPresent()) {
                 refusals.add(refusal.get() + " That version and the later ones are kept.");
-                kept = versions.read(numbers.get(firstVersionFrom(numbers, index)));
+                kept = readIfIntact(numbers.get(firstVersionFrom(numbers, index)));
                 break;
             }
             dropped.add(manifests.get(index));
         }
-        List<ObjectStore.Listed> unused = unused(kept, now - Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
+        List<ObjectStore.Listed> unused =
+                kept == null ? List.of() : unused(kept, now - Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
         List<Optional<String>> outcomes = Workers.map(unused, this::delete);
         outcomes.forEach(outcome -> outcome.ifPresent(refusals::add));
         List<ObjectStore.Listed> deleted = IntStream.range(0, unused.size())
@@ -73,7 +84,9 @@ public final class Prune {
                 Stream.concat(dropped.stream(), deleted.stream())
                         .mapToLong(ObjectStore.Listed::size)
                         .sum(),
-                kept.version().number(),
+                kept == null
+                        ? numbers.get(numbers.size() - 1 - dropped.size())
+                        : kept.version().number(),
                 refusals);
     }
 
@@ -83,9 +96,7 @@ public final class Prune {
         int high = numbers.size() - 1;
         while (low < high) {
             int middle = (low + high + 1) >>> 1;
-            if (versions.describe(numbers.get(middle))
-                    .filter(version -> version.time() > time)
-                    .isPresent()) {
+            if (timeOf(numbers, middle) > time) {
                 low = middle;
             } else {
                 high = middle - 1;
@@ -94,11 +105,40 @@ public final class Prune {
         return low;
     }
 
+    /** A damaged one is taken to be as old as the next. */
+    private long timeOf(List<Long> numbers, int index) throws RemoteException {
+        for (int next = index; next >= 0; next--) {
+            try {
+                return versions.describe(numbers.get(next)).map(Version::time).orElse(Long.MIN_VALUE);
+            } catch (DamagedObjectException e) {
+                // The next one may tell.
+            }
+        }
+        return Long.MAX_VALUE;
+    }
+
+    private @Nullable Manifest readIfIntact(long number) throws RemoteException {
+        try {
+            return versions.read(number);
+        } catch (DamagedObjectException e) {
+            if (refusals.isEmpty()) {
+                refusals.add(
+                        "%s Version %d cannot be read, so the one before it is kept too, if there is any. Put back a good copy, or let 'logreel push' make a later version. Then it is pruned in its turn."
+                                .formatted(e.problem(), number));
+            }
+            return null;
+        }
+    }
+
     /** Passes over what a stalled writer has left under a freed number. */
     private int firstVersionFrom(List<Long> numbers, int from) throws RemoteException {
         for (int index = from; index > 0; index--) {
-            Version candidate = versions.describe(numbers.get(index)).orElse(null);
-            if (candidate != null && versions.isVersion(candidate)) {
+            try {
+                Version candidate = versions.describe(numbers.get(index)).orElse(null);
+                if (candidate != null && !versions.isLeftByStalledWriter(candidate)) {
+                    return index;
+                }
+            } catch (DamagedObjectException reportedWhenRead) {
                 return index;
             }
         }

@@ -12,6 +12,9 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt at making the next version from an archive. */
@@ -21,8 +24,24 @@ final class Push {
 
     private static final int MAX_OWNER_BYTES = 1024;
 
-    /** @param sealedEnds as {@link PushState} has them */
-    record Done(PushResult result, Map<String, Long> sealedEnds) {}
+    static final String COMMAND = "push";
+
+    private static final int NAMED_PACKS = 10;
+
+    /**
+     * What a push goes by.
+     *
+     * @param replace whether it takes the archive's side where that does not continue the remote
+     * @param afterDamage whether it builds on an earlier version than the latest
+     * @param change if the archive is the last version itself, after maintenance
+     */
+    record Terms(Lineage lineage, boolean replace, boolean afterDamage, Optional<PartitionChange> change) {}
+
+    /**
+     * @param sealedEnds as {@link PushState} has them
+     * @param whole whether all of the version's packs are there
+     */
+    record Done(PushResult result, Map<String, Long> sealedEnds, boolean whole) {}
 
     private final ObjectStore store;
     private final Versions versions;
@@ -40,39 +59,101 @@ final class Push {
         this.options = options;
     }
 
-    /** Empty if another writer has made that version first. */
-    Optional<Done> run(Optional<Manifest> previous, String madeBy, PartitionPush.Policy policy) throws IOException {
+    /**
+     * Empty if another writer has made that version first.
+     *
+     * @param lostPacks the names of those that are not there
+     * @param beforeVersion runs when only the manifest is left to write
+     */
+    Optional<Done> run(
+            PushBase base, Set<String> lostPacks, Optional<PartitionChange> change, Upload.Preparation beforeVersion)
+            throws IOException {
+        Optional<Manifest> previous = base.manifest();
         Version last = previous.map(Manifest::version).orElse(null);
+        PushBase.Damage damage = base.damage();
         if (last != null) {
             checkOwner(
                     last.archive().equals(digests.archive()), last.recipients().encrypts());
         }
+        if (damage != null && !damage.onlyPushed() && !options.replace()) {
+            throw damage.refusal("");
+        }
+        Terms terms = new Terms(base.lineage(), options.replace(), damage != null && damage.losesVersions(), change);
         try (Upload upload = new Upload(store, previous, digests, options, this::claim)) {
-            ArchivePush walk = new ArchivePush(archive, upload, policy);
+            ArchivePush walk = new ArchivePush(archive, upload, terms);
             walk.run();
-            boolean erasing = madeBy.equals(Remote.Change.ERASE.command());
+            if (damage != null) {
+                if (terms.afterDamage()
+                        && !terms.replace()
+                        && !(walk.problems().isEmpty() && base.lineage().isAllIn(upload.next()))) {
+                    throw damage.refusal(
+                            walk.problems().stream().limit(1).map(" "::concat).collect(Collectors.joining()));
+                }
+                walk.warnings().add(damage.warning());
+            }
+            boolean whole = lostPacks.isEmpty() || sendAgain(upload, walk, lostPacks);
+            boolean erasing =
+                    change.filter(made -> made.change() == Remote.Change.ERASE).isPresent();
             boolean newKeys = last != null && !last.recipients().equals(options.recipients());
             if (last != null
+                    && damage == null
                     && !newKeys
                     && upload.next().equals(upload.before())
                     && !(erasing && hasUnusedRecords(upload.next()))) {
-                return Optional.of(
-                        new Done(new PushResult(last, false, 0, walk.problems(), walk.warnings()), walk.sealedEnds()));
+                return Optional.of(new Done(
+                        new PushResult(last, false, 0, walk.problems(), walk.warnings()), walk.sealedEnds(), whole));
             }
             PackMerger.run(upload, options.recipients(), erasing);
             long sent = upload.finish();
-            if (policy == PartitionPush.Policy.MAINTAIN) {
+            if (change.isPresent()) {
                 checkRewritten(walk.problems(), erasing && hasUnusedRecords(upload.next()));
             }
             if (newKeys) {
                 walk.warnings().add(describeNewKeys(upload.next()));
             }
-            Version version = describe(last, madeBy, upload.next());
+            Version version =
+                    describe(last, change.map(made -> made.change().command()).orElse(COMMAND), upload.next());
+            beforeVersion.run();
             return versions.add(previous, version, upload.next())
                     ? Optional.of(new Done(
-                            new PushResult(version, true, sent, walk.problems(), walk.warnings()), walk.sealedEnds()))
+                            new PushResult(version, true, sent, walk.problems(), walk.warnings()),
+                            walk.sealedEnds(),
+                            whole))
                     : Optional.empty();
         }
+    }
+
+    /** False if some of what the lost packs held cannot be had. */
+    private boolean sendAgain(Upload upload, ArchivePush walk, Set<String> lostPacks) throws IOException {
+        Set<String> needed = new TreeSet<>(lostPacks);
+        needed.retainAll(upload.next().usedBytes().keySet());
+        PackMerger.move(upload, needed);
+        Map<String, Long> used = upload.next().usedBytes();
+        Map<Boolean, List<String>> stillNeeded = needed.stream().collect(Collectors.partitioningBy(used::containsKey));
+        List<String> sent = stillNeeded.getOrDefault(false, List.of());
+        List<String> lost = stillNeeded.getOrDefault(true, List.of());
+        if (!sent.isEmpty()) {
+            walk.warnings()
+                    .add("The remote has lost " + urlsOf(sent)
+                            + ". The new version has those bytes again, and earlier versions lack them.");
+        }
+        if (!lost.isEmpty()) {
+            walk.problems()
+                    .add(
+                            0,
+                            "The remote has lost " + urlsOf(lost)
+                                    + ", with bytes that the archive cannot send again. Put a copy back if there is one. 'logreel verify' on the remote names the records.");
+            walk.limitSealedEnds(Set.copyOf(lost));
+        }
+        return lost.isEmpty();
+    }
+
+    private String urlsOf(List<String> packs) {
+        return packs.stream()
+                        .limit(NAMED_PACKS)
+                        .map(name -> store.urlOf(Pack.FOLDER + name))
+                        .collect(Collectors.joining(", "))
+                + (packs.size() > NAMED_PACKS ? " and " + (packs.size() - NAMED_PACKS) + " more" : "");
     }
 
     private static void checkRewritten(List<String> problems, boolean keepsErasedBytes) throws RemoteException {
@@ -90,7 +171,7 @@ final class Push {
                 madeBy,
                 contents.files().values().stream().mapToLong(RemoteFile::length).sum(),
                 Digests.randomId(),
-                last == null ? "-" : last.id(),
+                last == null ? Versions.UNKNOWN_ID : last.id(),
                 digests.archive(),
                 options.recipients());
     }

@@ -1,12 +1,12 @@
 package io.logreel.remote;
 
 import io.logreel.remote.store.BucketSettings;
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedTopic;
-import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.Integrity;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.PushState;
@@ -14,16 +14,15 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** An archive's copy in a bucket or another folder. For one thread; the archives that it opens are for any. */
@@ -50,6 +49,7 @@ public final class Remote implements AutoCloseable {
     private final RemoteUrl url;
     private final ObjectStore store;
     private final Versions versions;
+    private final PackCheck packs;
     private final InstantSource clock;
 
     Remote(RemoteUrl url, ObjectStore store) {
@@ -62,6 +62,7 @@ public final class Remote implements AutoCloseable {
         this.url = url;
         this.store = store;
         this.versions = new Versions(store);
+        this.packs = new PackCheck(store);
     }
 
     /** It sends no request yet. */
@@ -79,19 +80,23 @@ public final class Remote implements AutoCloseable {
         return store.getStart(Push.OWNER, 1).isPresent();
     }
 
-    /** Oldest first. It takes a request for each. */
+    /** Oldest first. It takes a request for each, and leaves out those whose manifests are too damaged to tell. */
     public List<Version> versions() throws IOException {
-        List<Version> found = Workers.map(versions.numbers(), versions::describe).stream()
+        List<Long> numbers = versions.numbers();
+        if (numbers.isEmpty()) {
+            throw noVersions();
+        }
+        List<Version> found = Workers.map(numbers, versions::describeIfIntact).stream()
                 .flatMap(Optional::stream)
                 .toList();
         if (found.isEmpty()) {
-            throw noVersions();
+            return List.of(manifest(OptionalLong.empty()).version());
         }
         return IntStream.range(0, found.size())
                 .filter(index -> index == found.size() - 1
-                        || found.get(index + 1)
-                                .previous()
-                                .equals(found.get(index).id()))
+                        || (found.get(index + 1).number() == found.get(index).number() + 1
+                                ? Versions.follows(found.get(index + 1), found.get(index))
+                                : numbers.contains(found.get(index).number() + 1)))
                 .mapToObj(found::get)
                 .toList();
     }
@@ -114,20 +119,9 @@ public final class Remote implements AutoCloseable {
     /** From listings. It fetches no pack, and needs no key. */
     public Inventory inventory(OptionalLong number) throws IOException {
         Manifest manifest = manifest(number);
-        Map<String, Long> sizes = store.list(Pack.FOLDER).stream()
-                .collect(Collectors.toMap(ObjectStore.Listed::key, ObjectStore.Listed::size));
         Map<String, String> problems = new TreeMap<>();
-        for (Pack pack : manifest.contents().packs().values()) {
-            Long size = sizes.get(pack.object().key());
-            if (size == null || size != pack.object().size()) {
-                problems.put(
-                        store.urlOf(pack.object().key()),
-                        size == null
-                                ? "it is missing"
-                                : "it has " + size + " bytes instead of "
-                                        + pack.object().size());
-            }
-        }
+        PackCheck.problems(store, manifest.contents())
+                .forEach((name, problem) -> problems.put(store.urlOf(Pack.FOLDER + name), problem));
         return new Inventory(manifest.version(), manifest.objects().size() + 1, problems);
     }
 
@@ -135,21 +129,29 @@ public final class Remote implements AutoCloseable {
     public PushResult push(Archive archive, PushOptions options) throws IOException {
         for (int attempt = 0; attempt < PUSH_ATTEMPTS; attempt++) {
             long startedAt = clock.millis();
-            PushState before = stateOf(archive, url).orElse(new PushState(url.toString(), 0, -1, Map.of()));
-            Optional<Manifest> latest = versions.latest();
-            if (latest.isEmpty() && before.version() > 0) {
-                throw new RemoteException(
-                        "%s has no versions, though this archive has been pushed there up to version %d. See whether it is mounted, or is on another server. To start it again from nothing, delete %s."
-                                .formatted(url, before.version(), archive.pushFile(url.toString())));
+            PushRecord record = new PushRecord(archive, url);
+            PushBase base = PushBase.find(
+                    versions,
+                    record.before(),
+                    packs.isDue(startedAt),
+                    new Digests(archive.id()).archive(),
+                    options.recipients());
+            if (base.manifest().isEmpty() && record.before().version() > 0) {
+                throw record.vanished();
+            }
+            Set<String> lost = packs.lost(base.manifest(), startedAt);
+            // A prune deletes the packs of a version that is no longer the latest.
+            if (!lost.isEmpty()
+                    && base.manifest().isPresent()
+                    && versions.latestNumber()
+                            != base.manifest().get().version().number()) {
+                continue;
             }
             Push.Done done = new Push(store, versions, clock, archive, options)
-                    .run(
-                            latest,
-                            "push",
-                            options.replace() ? PartitionPush.Policy.REPLACE : PartitionPush.Policy.CONTINUE)
+                    .run(base, lost, Optional.empty(), () -> record.beforeVersion(base.lineage()))
                     .orElse(null);
             if (done != null) {
-                return record(archive, before, done, startedAt);
+                return record.done(done, base.lineage(), startedAt, packs.checkedAt());
             }
         }
         throw new RemoteException(
@@ -171,7 +173,11 @@ public final class Remote implements AutoCloseable {
                         clock,
                         changed.archive(),
                         new PushOptions(changed.version().recipients(), true, progress))
-                .run(Optional.of(changed.manifest()), change.command(), PartitionPush.Policy.MAINTAIN)
+                .run(
+                        new PushBase(Optional.of(changed.manifest()), new Lineage(PushRecord.none(url), false), null),
+                        Set.of(),
+                        Optional.of(new PartitionChange(change, changed.unchanged())),
+                        () -> {})
                 .orElseThrow(() -> new RemoteException("A push to " + url
                         + " came in between, so NOTHING was changed. Stop what pushes to it, and run this again."))
                 .result();
@@ -179,22 +185,51 @@ public final class Remote implements AutoCloseable {
 
     /** Copies a version into a new or empty folder, as an archive that can be written on and pushed here again. */
     public void pull(RemoteArchive version, Path folder, LongConsumer progress) throws IOException {
-        Archive archive = version.archive().copyTo(folder, progress);
-        Digests digests = new Digests(archive.id());
-        Map<String, Long> ends = new HashMap<>();
-        for (ArchivedTopic topic : archive.topics()) {
-            topic.partitions()
-                    .forEach(partition -> ends.put(
-                            partition.toString(),
-                            Objects.requireNonNullElse(
-                                    version.manifest()
-                                            .contents()
-                                            .segmentsIn(digests.folder("topics/" + partition))
-                                            .pollLast(),
-                                    0L)));
+        new PushRecord(version.archive().copyTo(folder, progress), url).pulled(version.manifest());
+    }
+
+    /**
+     * Asks the remote itself what it has of the archive's partitions. It fetches no pack, and needs no key.
+     *
+     * @throws RemoteException if the remote cannot tell, and so nothing may be purged on its strength
+     */
+    public PurgeLimits purgeLimits(Archive archive) throws IOException {
+        long latest = versions.latestNumber();
+        if (latest == 0) {
+            throw new RemoteException(url + " has no versions.");
         }
-        archive.recordPush(new PushState(
-                url.toString(), version.version().number(), version.version().time(), ends));
+        Manifest manifest;
+        try {
+            manifest = versions.readAgain(latest);
+        } catch (DamagedObjectException e) {
+            throw new RemoteException(e.problem());
+        }
+        checkIsOf(archive, manifest);
+        return new PurgeLimits(
+                archive,
+                manifest.contents(),
+                PackCheck.problems(store, manifest.contents()).keySet());
+    }
+
+    /**
+     * What a repair of the archive can fetch from this version, which stays open meanwhile.
+     *
+     * @param withheld is told a sentence, maybe more than once, where lost records are not fetched although it may have them
+     */
+    public Integrity.Copy copyFor(Archive archive, RemoteArchive version, Consumer<String> withheld)
+            throws IOException {
+        checkIsOf(archive, version.manifest());
+        Manifest latest = version.manifest();
+        long number = versions.latestNumber();
+        if (number != latest.version().number()) {
+            latest = versions.read(number);
+        }
+        return new RepairSource(
+                archive,
+                version,
+                latest.contents(),
+                Lineage.of(new PushRecord(archive, url).before(), versions, number),
+                withheld);
     }
 
     /** Keeps the latest version, and those that were made within this time. */
@@ -211,22 +246,10 @@ public final class Remote implements AutoCloseable {
         store.close();
     }
 
-    private PushResult record(Archive archive, PushState before, Push.Done done, long startedAt) throws IOException {
-        PushResult result = done.result();
-        Map<String, Long> ends = new HashMap<>(done.sealedEnds());
-        ends.values().removeIf(end -> end == 0);
-        try {
-            archive.recordPush(new PushState(
-                    url.toString(),
-                    result.version().number(),
-                    result.problems().isEmpty() ? startedAt : before.completeAt(),
-                    ends));
-        } catch (ArchiveException readOnly) {
-            result.warnings()
-                    .add("The archive could not note this push, so its retention will not know of it. "
-                            + readOnly.getMessage());
+    private void checkIsOf(Archive archive, Manifest manifest) throws RemoteException {
+        if (!manifest.version().archive().equals(new Digests(archive.id()).archive())) {
+            throw new RemoteException(url + " is the remote of another archive.");
         }
-        return result;
     }
 
     private Manifest manifest(OptionalLong number) throws IOException {
@@ -237,22 +260,13 @@ public final class Remote implements AutoCloseable {
         long wanted = number.orElse(latest);
         if (wanted != latest) {
             Version found = wanted > latest ? null : versions.describe(wanted).orElse(null);
-            if (found == null || isLeftByStalledWriter(found)) {
+            if (found == null || versions.isLeftByStalledWriter(found)) {
                 throw new InvalidInputException(
                         "%s has no version %d. The latest is %d, and 'logreel ls --versions' lists them all."
                                 .formatted(url, wanted, latest));
             }
         }
         return versions.read(wanted);
-    }
-
-    /** Damage to the next manifest must not keep this one from being read. Its objects are checked as they are. */
-    private boolean isLeftByStalledWriter(Version found) {
-        try {
-            return !versions.isVersion(found);
-        } catch (RemoteException cannotTell) {
-            return false;
-        }
     }
 
     private InvalidInputException noVersions() {

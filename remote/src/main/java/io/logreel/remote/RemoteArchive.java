@@ -16,17 +16,16 @@ public final class RemoteArchive implements Closeable {
     private final PackCache packs;
     private final Path scratch = Path.of(System.getProperty("java.io.tmpdir"), "logreel-changes-" + Digests.randomId())
             .toAbsolutePath();
+    private final RemoteTree tree;
     private final Archive archive;
 
     RemoteArchive(RemoteUrl url, ObjectStore store, Manifest manifest, Identity identity) throws IOException {
         this.manifest = manifest;
         this.packs = new PackCache(store, manifest, identity);
         try {
-            this.archive = Archive.open(
-                    Path.of(url.toString()),
-                    new RemoteTree(
-                            store.urlOf(Versions.keyOf(manifest.version().number())), manifest.contents(), packs),
-                    scratch);
+            this.tree = new RemoteTree(
+                    store.urlOf(Versions.keyOf(manifest.version().number())), manifest.contents(), packs);
+            this.archive = Archive.open(Path.of(url.toString()), tree, scratch);
         } catch (IOException | RuntimeException e) {
             try (packs) {
                 throw e;
@@ -50,6 +49,11 @@ public final class RemoteArchive implements Closeable {
                 Files.delete(file);
             }
         }
+    }
+
+    /** Without what maintenance has changed. Only for reading. */
+    Archive unchanged() throws IOException {
+        return Archive.open(archive.path(), tree, scratch.resolve("unchanged"));
     }
 
     Manifest manifest() {

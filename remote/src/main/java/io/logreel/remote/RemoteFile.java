@@ -1,6 +1,9 @@
 package io.logreel.remote;
 
+import io.logreel.storage.model.CommittedFile;
+import java.io.IOException;
 import java.util.List;
+import java.util.Set;
 
 /**
  * One of the archive's files in a version.
@@ -11,6 +14,20 @@ import java.util.List;
 record RemoteFile(long check, List<Extent> extents) {
     int length() {
         return Extent.endOf(extents);
+    }
+
+    boolean isSameAs(String key, CommittedFile file, Digests digests) {
+        return length() == file.length() && check == digests.mask(key, file.length(), file.fingerprint());
+    }
+
+    /** Whether the file begins with these bytes, and has more. */
+    boolean isStartOf(String key, CommittedFile file, Digests digests) throws IOException {
+        return length() > 0 && length() < file.length() && file.continues(length(), digests.mask(key, length(), check));
+    }
+
+    /** Whether any of its bytes are in one of these packs. */
+    boolean isIn(Set<String> packs) {
+        return extents.stream().anyMatch(extent -> packs.contains(extent.pack()));
     }
 
     /** The index of the extent that has this position. */

@@ -1,5 +1,6 @@
 package io.logreel.remote;
 
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import java.nio.ByteBuffer;
@@ -30,18 +31,19 @@ record StoredObject(String key, int size, String sha256) {
 
     byte[] read(ObjectStore store) throws RemoteException {
         byte[] bytes = store.get(key, size)
-                .orElseThrow(
-                        () -> new RemoteException(
-                                store.urlOf(key)
-                                        + " is missing. If a prune has dropped this version, read a later one. Otherwise put the object back, or read another version with --remote-version."));
+                .orElseThrow(() -> new DamagedObjectException(
+                        store.urlOf(key) + " is missing.",
+                        "If a prune has dropped this version, read a later one. If not, put the object back. "
+                                + Versions.WAYS_ON));
         if (!Digests.sha256(ByteBuffer.wrap(bytes)).equals(sha256)) {
-            throw new RemoteException(
-                    "Damage in %s: %s. Put back a good copy, or read another version with --remote-version."
+            throw new DamagedObjectException(
+                    "Damage in %s: %s."
                             .formatted(
                                     store.urlOf(key),
                                     bytes.length < size
                                             ? "it has " + bytes.length + " of its " + size + " bytes"
-                                            : "it fails its SHA-256"));
+                                            : "it fails its SHA-256"),
+                    "Put back a good copy. " + Versions.WAYS_ON);
         }
         return bytes;
     }

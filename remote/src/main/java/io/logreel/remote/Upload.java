@@ -2,6 +2,8 @@ package io.logreel.remote;
 
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.CommittedFiles.SegmentFiles;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.CommittedFile;
 import java.io.Closeable;
@@ -9,6 +11,7 @@ import java.io.DataInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +42,7 @@ final class Upload implements Closeable {
     private final Preparation preparation;
     private final LongConsumer progress;
 
-    /** The archive's files that are in the version, by key. */
+    /** The archive's files, by key. */
     private final Map<String, CommittedFile> local = new HashMap<>();
 
     private boolean prepared;
@@ -75,6 +78,10 @@ final class Upload implements Closeable {
         return digests.folder(folder);
     }
 
+    Digests digests() {
+        return digests;
+    }
+
     PackWriter packs() {
         return packs;
     }
@@ -83,9 +90,7 @@ final class Upload implements Closeable {
     boolean has(String folderId, CommittedFile file) {
         String key = Contents.keyOf(folderId, file.name());
         RemoteFile old = before.files().get(key);
-        return old != null
-                && old.length() == file.length()
-                && old.check() == digests.mask(key, file.length(), file.fingerprint());
+        return old != null && old.isSameAs(key, file, digests);
     }
 
     /** Reads through what is new, so that nothing of a folder is sent if any of it is damaged. */
@@ -95,9 +100,7 @@ final class Upload implements Closeable {
         if (has(folderId, file)) {
             return new Planned(key, file, kind, old.check(), old.extents());
         }
-        boolean appended = old.length() > 0
-                && old.length() < file.length()
-                && file.continues(old.length(), digests.mask(key, old.length(), old.check()));
+        boolean appended = old.isStartOf(key, file, digests);
         try (InputStream in = file.open(appended ? old.length() : 0)) {
             in.transferTo(OutputStream.nullOutputStream());
         }
@@ -123,6 +126,32 @@ final class Upload implements Closeable {
                                     : sendRest(planned)));
         }
         return sent;
+    }
+
+    /** Likewise for a partition's segments, with the name of its folder. */
+    Map<String, RemoteFile> sendSegments(String folderId, ArchivedPartition partition, List<SegmentFiles> segments)
+            throws IOException {
+        List<Planned> planned = new ArrayList<>(List.of(plan(folderId, FolderName.of(partition), Pack.Kind.METADATA)));
+        for (SegmentFiles segment : segments) {
+            planned.add(plan(folderId, segment.header(), Pack.Kind.METADATA));
+            for (CommittedFile file : segment.body()) {
+                planned.add(plan(folderId, file, Pack.Kind.RECORDS));
+            }
+        }
+        return send(planned);
+    }
+
+    /** Even if it is not pushed, bytes that the version has already can be sent again from it. */
+    void offer(String folderId, CommittedFile file) {
+        local.put(Contents.keyOf(folderId, file.name()), file);
+    }
+
+    void offer(String folderId, ArchivedPartition partition, List<SegmentFiles> segments) {
+        offer(folderId, FolderName.of(partition));
+        for (SegmentFiles segment : segments) {
+            offer(folderId, segment.header());
+            segment.body().forEach(file -> offer(folderId, file));
+        }
     }
 
     /** Makes these a folder's files, besides those of the last version that are to stay. */

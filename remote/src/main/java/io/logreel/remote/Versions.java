@@ -1,5 +1,6 @@
 package io.logreel.remote;
 
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import java.io.IOException;
@@ -17,6 +18,12 @@ import org.jspecify.annotations.Nullable;
 final class Versions {
     static final String FOLDER = "versions/";
 
+    /** In place of the id of the version before the first, or of one whose manifest cannot be read. */
+    static final String UNKNOWN_ID = "-";
+
+    static final String WAYS_ON =
+            "Otherwise 'logreel push' says how to go on, and commands that only read take another version with --remote-version.";
+
     private static final long LAST_NUMBER = 9_999_999_999L;
 
     /** A new index is written once so many entries would only be repeated, or so many differ from the old one. */
@@ -26,6 +33,7 @@ final class Versions {
 
     private final ObjectStore store;
     private @Nullable Manifest cached;
+    private String cachedSha256 = "";
 
     Versions(ObjectStore store) {
         this.store = store;
@@ -55,39 +63,88 @@ final class Versions {
                 .toList();
     }
 
-    Optional<Manifest> latest() throws RemoteException {
-        long number = latestNumber();
-        return number == 0 ? Optional.empty() : Optional.of(read(number));
-    }
-
     /** Reads only the beginning of its manifest. Empty if there is none. Any thread may ask. */
-    Optional<Version> describe(long number) throws RemoteException {
+    Optional<ManifestReader.Header> header(long number) throws RemoteException {
         byte[] start =
                 store.getStart(keyOf(number), ManifestReader.HEADER_BYTES).orElse(null);
         return start == null
                 ? Optional.empty()
-                : Optional.of(header(new ManifestReader(store.urlOf(keyOf(number)), start), number)
-                        .version());
+                : Optional.of(header(new ManifestReader(store.urlOf(keyOf(number)), start), number));
+    }
+
+    Optional<Version> describe(long number) throws RemoteException {
+        return header(number).map(ManifestReader.Header::version);
+    }
+
+    Optional<Version> describeIfIntact(long number) throws RemoteException {
+        try {
+            return describe(number);
+        } catch (DamagedObjectException e) {
+            return Optional.empty();
+        }
     }
 
     /** For a manifest that is not the latest. */
     boolean isVersion(Version candidate) throws RemoteException {
         return describe(candidate.number() + 1)
-                .filter(next -> next.previous().equals(candidate.id()))
+                .filter(next -> follows(next, candidate))
                 .isPresent();
     }
 
-    Manifest read(long number) throws RemoteException {
-        Manifest known = cached;
-        if (known != null && known.version().number() == number) {
-            return known;
+    /** Damage to the next manifest must not keep this one from being read. Its objects are checked as they are. */
+    boolean isLeftByStalledWriter(Version candidate) throws RemoteException {
+        try {
+            return !isVersion(candidate);
+        } catch (DamagedObjectException cannotTell) {
+            return false;
         }
+    }
+
+    static boolean follows(Version next, Version candidate) {
+        return next.previous().equals(candidate.id()) || next.previous().equals(UNKNOWN_ID);
+    }
+
+    boolean isIntact(StoredObject index) throws RemoteException {
+        try {
+            index.read(store);
+            return true;
+        } catch (DamagedObjectException e) {
+            return false;
+        }
+    }
+
+    /** Without a request. */
+    Optional<Manifest> known(long number) {
+        return Optional.ofNullable(cached).filter(manifest -> manifest.version().number() == number);
+    }
+
+    /** For one that may be known: it sees that its objects are still as they were. */
+    Manifest readAgain(long number) throws RemoteException {
+        Manifest known = known(number).orElse(null);
+        if (known != null) {
+            if (known.index().isPresent()) {
+                known.index().get().read(store);
+            }
+            if (!store.get(keyOf(number), ManifestReader.MAX_BYTES)
+                    .map(bytes -> Digests.sha256(ByteBuffer.wrap(bytes)))
+                    .equals(Optional.of(cachedSha256))) {
+                return fetch(number);
+            }
+        }
+        return read(number);
+    }
+
+    Manifest read(long number) throws RemoteException {
+        Manifest known = known(number).orElse(null);
+        return known != null ? known : fetch(number);
+    }
+
+    private Manifest fetch(long number) throws RemoteException {
+        Manifest known = cached;
         String url = store.urlOf(keyOf(number));
-        ManifestReader reader = new ManifestReader(
-                url,
-                store.get(keyOf(number), ManifestReader.MAX_BYTES)
-                        .orElseThrow(
-                                () -> new RemoteException(url + " was deleted while it was being read. Try again.")));
+        byte[] stored = store.get(keyOf(number), ManifestReader.MAX_BYTES)
+                .orElseThrow(() -> new RemoteException(url + " was deleted while it was being read. Try again."));
+        ManifestReader reader = new ManifestReader(url, stored);
         ManifestReader.Header header = header(reader, number);
         StoredObject index = header.index().orElse(null);
         Contents indexed = index == null
@@ -98,6 +155,7 @@ final class Versions {
         Contents contents = reader.contents(indexed.copy());
         reader.checkWhole(contents);
         contents.dropUnusedPacks();
+        cachedSha256 = Digests.sha256(ByteBuffer.wrap(stored));
         cached = new Manifest(header.version(), header.index(), indexed, contents);
         return cached;
     }
@@ -111,6 +169,7 @@ final class Versions {
             manifest = withNewIndex(version, contents);
             stored = ManifestWriter.manifest(manifest);
         }
+        String sha256 = Digests.sha256(stored);
         if (latestNumber() >= version.number() || !store.create(key, stored)) {
             return false;
         }
@@ -122,6 +181,7 @@ final class Versions {
             }
             return false;
         }
+        cachedSha256 = sha256;
         cached = manifest;
         return true;
     }

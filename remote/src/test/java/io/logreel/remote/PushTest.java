@@ -265,7 +265,9 @@ class PushTest extends RemoteScenario {
         assertThat(files("indexes")).as("once most files no longer change").hasSize(1);
         calls.clear();
         assertThat(push().isNew()).isFalse();
-        assertThat(calls).hasSize(3);
+        assertThat(calls)
+                .as("the latest version, its manifest and index, and the packs")
+                .hasSize(4);
         append(1);
         push();
         assertThat(latest()).containsExactly(0L);

@@ -182,7 +182,8 @@ final class CheckpointCheck {
         if (!purged.isEmpty()) {
             return Optional.of("%s of %s were purged".formatted(purged, need.name()));
         }
-        if (state.removals().count() != topic.removals().getOrDefault(need.partition(), 0L)) {
+        if (state.removals().count() != topic.removals().getOrDefault(need.partition(), 0L)
+                || offsets.overlaps(new OffsetRange(0, state.removals().erasedBelow()))) {
             return Optional.of("records of " + need.name() + " were erased or compacted away");
         }
         return state.gaps().stream()

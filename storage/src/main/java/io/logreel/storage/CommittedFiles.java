@@ -17,11 +17,15 @@ import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /**
  * An archive's files as they are committed, for copying them beside writers and maintenance. It takes no lock. A copy is
@@ -64,8 +68,28 @@ public final class CommittedFiles {
 
     /** In order. It throws if one is lost, or its header is damaged. */
     public List<SegmentFiles> segments(ArchivedPartition partition) throws IOException {
+        return segmentsOf(SegmentChain.load(partition.folder()));
+    }
+
+    /** In place of {@link #segments} and {@link #state}, for a copy that must not lose what the archive has lost. */
+    public PartitionFiles partition(ArchivedPartition partition) throws IOException {
+        return new PartitionFiles(partition.folder());
+    }
+
+    /** Of the names in one folder of {@link #history} or {@link #groups}, those that an archive would thin out. */
+    public static Set<String> surplus(Collection<String> names) {
+        return CheckpointsFolder.surplus(names.stream()
+                        .filter(name -> name.matches("[0-9]{1,18}\\.json"))
+                        .map(name -> Long.valueOf(name.replace(".json", "")))
+                        .collect(Collectors.toCollection(TreeSet::new)))
+                .stream()
+                .map(time -> time + ".json")
+                .collect(Collectors.toSet());
+    }
+
+    static List<SegmentFiles> segmentsOf(SegmentChain chain) throws IOException {
         List<SegmentFiles> segments = new ArrayList<>();
-        for (SegmentLink link : SegmentChain.load(partition.folder()).links()) {
+        for (SegmentLink link : chain.links()) {
             Segment segment = link.segment();
             segments.add(new SegmentFiles(
                     link.offsets(),

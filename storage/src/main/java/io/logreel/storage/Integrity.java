@@ -3,6 +3,7 @@ package io.logreel.storage;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.LocalDisk;
 import io.logreel.storage.internal.maintenance.ArchiveCheck;
+import io.logreel.storage.internal.maintenance.GapFill;
 import io.logreel.storage.internal.maintenance.MetadataRepair;
 import io.logreel.storage.internal.maintenance.SegmentRepair;
 import io.logreel.storage.internal.metadata.AccessFolder;
@@ -12,18 +13,30 @@ import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.SchemasFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.internal.segment.PartitionFolder;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RepairStep;
 import io.logreel.storage.model.Scope;
 import io.logreel.storage.model.Verification;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
 /** Proves an archive intact, and repairs one that is not. Works where the archive is too damaged to be opened. */
 public final class Integrity {
+    /** Another copy of the archive, from which a repair can fetch lost records. */
+    public interface Copy {
+        /** @param offsets those that may be fetched */
+        record Part(ArchivedPartition partition, OffsetRange offsets) {}
+
+        /** It is asked only for partitions that have lost something, and maybe more than once. */
+        Optional<Part> of(ArchivedPartition damaged) throws IOException;
+    }
+
     private final Disk disk;
     private final Path path;
     private final Scope scope;
@@ -53,6 +66,11 @@ public final class Integrity {
 
     /** Rebuilds whatever can be rebuilt without loss, in either mode. The mode is for the steps that give something up. */
     public void repair(Mode mode, Consumer<RepairStep> steps) throws IOException {
+        repair(mode, damaged -> Optional.empty(), steps);
+    }
+
+    /** Likewise, and in either mode it fetches what the copy has of lost records and of earlier gaps. */
+    public void repair(Mode mode, Copy copy, Consumer<RepairStep> steps) throws IOException {
         MetadataRepair metadata = new MetadataRepair(disk, mode, steps);
         ArchiveFolder archive = metadata.archive(path);
         metadata.schemas(new SchemasFolder(archive));
@@ -69,11 +87,26 @@ public final class Integrity {
                     PartitionFolder partition = new PartitionFolder(topic, number);
                     try (Closeable lock = partition.lockForMaintenance()) {
                         if (metadata.partition(partition)) {
-                            new SegmentRepair(partition, mode, steps).run(progress);
+                            new SegmentRepair(partition, mode, () -> fillFrom(copy, partition), steps).run(progress);
                         }
                     }
                 }
             }
         }
+    }
+
+    private static Optional<GapFill> fillFrom(Copy copy, PartitionFolder folder) throws IOException {
+        ArchivedTopic topic;
+        try {
+            topic = ArchivedTopic.read(folder.topic()).orElse(null);
+        } catch (DamageException reportedAlready) {
+            return Optional.empty();
+        }
+        Copy.Part part = topic == null
+                ? null
+                : copy.of(new ArchivedPartition(topic, folder)).orElse(null);
+        return part == null
+                ? Optional.empty()
+                : Optional.of(new GapFill(folder, part.partition().folder(), part.offsets()));
     }
 }

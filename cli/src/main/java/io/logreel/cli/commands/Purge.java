@@ -10,14 +10,11 @@ import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.Outcome;
-import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.Retention;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -89,8 +86,7 @@ final class Purge extends ReadingCommand {
         Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         Archive archive = archiveToChange();
-        List<PushState> pushes = archive.pushes();
-        Set<String> lacking = new TreeSet<>();
+        RemoteLimits remotes = new RemoteLimits(archive);
         Maintenance.Purger purger = dropKeys
                 ? (partition, limit) -> maintenance.purgeWithKeys(partition, retention, limit)
                 : maintenance.purger(archive, retention);
@@ -99,14 +95,8 @@ final class Purge extends ReadingCommand {
         outcomes.run(
                 topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED),
                 partition -> {
-                    Optional<PushState> least = pushes.stream()
-                            .min(Comparator.comparingLong(push -> push.purgeLimit(partition.toString())));
-                    long limit = least.map(push -> push.purgeLimit(partition.toString()))
-                            .orElse(Long.MAX_VALUE);
+                    long limit = remotes.limit(partition, below -> recordsPast(partition, retention, below));
                     long due = recordsPast(partition, retention, limit);
-                    if (least.isPresent() && due < recordsPast(partition, retention, Long.MAX_VALUE)) {
-                        lacking.add(least.get().remote());
-                    }
                     Outcome outcome = purger.purge(partition, limit);
                     if (outcome.records() < due) {
                         compacted.add(partition.topic().toString());
@@ -120,10 +110,7 @@ final class Purge extends ReadingCommand {
                             + HumanFormat.some(List.copyOf(compacted)) + ". --drop-keys deletes those too.");
         }
         commit(terminal, Remote.Change.PURGE, execute.mode());
-        lacking.forEach(remote -> terminal.warn(
-                "Segments that %s does not have yet are NOT purged. Push first. If that remote is no longer used, delete %s."
-                        .formatted(remote, archive.pushFile(remote))));
-        return finished && lacking.isEmpty();
+        return remotes.report(terminal) && finished;
     }
 
     @Override

@@ -36,6 +36,10 @@ final class RemoteOptions implements Closeable {
                 : version == null ? OptionalLong.empty() : OptionalLong.of(version);
     }
 
+    boolean isGiven() {
+        return identity != null || version != null;
+    }
+
     Remote connect(String url) throws IOException {
         if (remote == null) {
             remote = Remote.connect(RemoteUrl.parse(url), BucketSettings.USUAL);

@@ -1,5 +1,6 @@
 package io.logreel.connect.sink;
 
+import io.logreel.remote.PurgeLimits;
 import io.logreel.remote.Remote;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
@@ -15,6 +16,7 @@ final class PushedSegments implements ToLongFunction<String> {
 
     private final Archive archive;
     private final RemoteUrl remote;
+    private final long startedAt = System.currentTimeMillis();
     private Optional<PushState> state = Optional.empty();
     private long readAtNanos = System.nanoTime() - MAX_AGE.toNanos();
 
@@ -33,6 +35,8 @@ final class PushedSegments implements ToLongFunction<String> {
             }
             readAtNanos = System.nanoTime();
         }
-        return state.map(push -> push.purgeLimit(partition)).orElse(0L);
+        return state.filter(push -> PurgeLimits.isFresh(push, startedAt, System.currentTimeMillis()))
+                .map(push -> push.purgeLimit(partition))
+                .orElse(0L);
     }
 }

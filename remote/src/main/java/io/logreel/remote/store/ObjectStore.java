@@ -60,7 +60,7 @@ public interface ObjectStore extends Closeable {
     }
 
     default RemoteException tooLarge(String key, long size, int maxBytes) {
-        return new RemoteException(
+        return new DamagedObjectException(
                 "Damage in %s: it has %d bytes, and can have %d at the most.".formatted(urlOf(key), size, maxBytes));
     }
 

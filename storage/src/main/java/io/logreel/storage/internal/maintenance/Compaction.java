@@ -3,6 +3,7 @@ package io.logreel.storage.internal.maintenance;
 import io.logreel.storage.internal.changeset.BufferPool;
 import io.logreel.storage.internal.changeset.ChangesetBuilder;
 import io.logreel.storage.internal.changeset.ChangesetCompressor;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.LogReader;
@@ -33,7 +34,18 @@ public final class Compaction {
         segments.removeIf(
                 segment -> segment.header().state().isLast() && segment.header().isEmpty());
         Outcome outcome = Outcome.NOTHING;
-        for (List<Segment> run : runs(segments, options)) {
+        // A remote keeps the history of what retention has compacted, and can follow on only where a segment begins.
+        long compacted = PartitionState.read(chain.folder())
+                .removals()
+                .compacted()
+                .offsets()
+                .to();
+        int whole = (int) segments.stream()
+                .filter(segment -> segment.header().baseOffset() < compacted)
+                .count();
+        List<List<Segment>> runs = runs(segments.subList(0, whole), options);
+        runs.addAll(runs(segments.subList(whole, segments.size()), options));
+        for (List<Segment> run : runs) {
             if (isWorthIt(run, options)) {
                 ActiveSegment.sealed(run.remove(run.size() - 1)).ifPresent(run::add);
             }

@@ -27,6 +27,8 @@ public final class RecordRemoval {
         if (mode == Mode.EXECUTE) {
             // An uncommitted tail holds bytes of records too.
             ActiveSegment.recover(folder);
+            // A remote may have the keys in a gap's offsets, and a repair must not fetch them from there.
+            PartitionState.change(folder, state -> state.hasLostToDamage() ? state.withOneMoreRemoval() : state);
         }
         Outcome outcome = run(
                 SegmentChain.load(folder),
@@ -58,7 +60,9 @@ public final class RecordRemoval {
             }
             Optional<Segment> sealed = ActiveSegment.sealed(segment);
             if (sealed.isPresent()) {
-                PartitionState.change(chain.folder(), PartitionState::withOneMoreRemoval);
+                long revision = sealed.get().header().revision();
+                PartitionState.change(
+                        chain.folder(), state -> state.withOneMoreRemoval().withRewrite(link.offsets(), revision));
             }
             outcome = outcome.plus(
                     sealed.isEmpty()

@@ -7,6 +7,7 @@ import io.logreel.storage.internal.changeset.ChangesetCompressor;
 import io.logreel.storage.internal.changeset.RecordDecoder;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.internal.partition.OrphanFiles;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.PartitionFolder;
@@ -114,9 +115,12 @@ final class Rewrite implements Closeable {
         for (SegmentHeader later : sealed.subList(1, sealed.size())) {
             HeaderFile.publish(folder, later);
         }
+        SegmentChain before = SegmentChain.of(folder, old);
+        PartitionState.change(
+                folder,
+                state -> state.withRewrite(before.offsets(), old.get(0).header().revision()));
         published = true;
         HeaderFile.publishOverStaged(folder, sealed.get(0));
-        SegmentChain before = SegmentChain.of(folder, old);
         SegmentChain after = SegmentChain.of(
                 folder,
                 sealed.stream().map(header -> new Segment(folder, header)).toList());

@@ -24,6 +24,7 @@ import io.logreel.storage.model.Verification;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -35,8 +36,11 @@ public final class SegmentRepair {
     private final PartitionFolder folder;
     private final Mode mode;
     private final Consumer<RepairStep> steps;
+    private final GapFill.Source copy;
+    private boolean unfinished;
 
-    public SegmentRepair(PartitionFolder folder, Mode mode, Consumer<RepairStep> steps) {
+    public SegmentRepair(PartitionFolder folder, Mode mode, GapFill.Source copy, Consumer<RepairStep> steps) {
+        this.copy = copy;
         this.folder = folder;
         this.mode = mode;
         this.steps = steps;
@@ -58,6 +62,12 @@ public final class SegmentRepair {
                 reached = repair(chain, link, findings);
             }
         }
+        GapFill fill = unfinished || PartitionState.read(folder).gaps().isEmpty()
+                ? null
+                : copy.find().orElse(null);
+        if (fill != null) {
+            fill.run(steps);
+        }
     }
 
     /** Returns where the next segment begins. */
@@ -72,9 +82,14 @@ public final class SegmentRepair {
                     : SegmentScan.of(folder, link.offsets().from(), guessTimestampType(chain, link));
             boolean foreign = link instanceof SegmentLink.Broken broken && broken.foreign();
             boolean lossless = scan.whole() && scan.lost().isEmpty() && !foreign;
+            List<OffsetRange> missing =
+                    scan.lost().stream().filter(range -> !range.isEmpty()).toList();
+            List<OffsetRange> lost = notInCopy(missing);
+            boolean fetched = !foreign && !missing.isEmpty() && lost.isEmpty();
             RepairStep.Status status = held
                     ? RepairStep.Status.HELD
-                    : lossless || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
+                    : lossless || fetched || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
+            unfinished |= status != RepairStep.Status.DONE;
             if (status == RepairStep.Status.DONE) {
                 carryOut(scan);
             }
@@ -85,12 +100,22 @@ public final class SegmentRepair {
                 steps.accept(new RepairStep(
                         findings.get(0).file(),
                         findings.get(0).problem(),
-                        describe(scan, foreign),
-                        scan.lost().stream().filter(range -> !range.isEmpty()).toList(),
+                        describe(scan, foreign)
+                                + (lost.equals(missing) ? "" : ", and then fetch what the remote has of it"),
+                        lost,
                         status));
             }
             return scan.segment().header().endOffset();
         }
+    }
+
+    private List<OffsetRange> notInCopy(List<OffsetRange> missing) throws IOException {
+        GapFill fill = missing.isEmpty() ? null : copy.find().orElse(null);
+        List<OffsetRange> lost = new ArrayList<>();
+        for (OffsetRange offsets : missing) {
+            lost.addAll(fill == null ? List.of(offsets) : fill.leaves(offsets));
+        }
+        return lost;
     }
 
     private static String describe(SegmentScan scan, boolean foreign) {

@@ -1,7 +1,9 @@
 package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.changeset.StoredChangeset;
+import io.logreel.storage.internal.metadata.PushesFolder;
 import io.logreel.storage.internal.partition.ChainWriter;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.HeaderFile;
 import io.logreel.storage.internal.segment.LogScanner;
@@ -86,6 +88,13 @@ public final class Truncation {
                 kept.add(changeset);
             }
         }
+        PartitionFolder folder = segment.folder();
+        OffsetRange dropped =
+                new OffsetRange(end, SegmentChain.load(folder).offsets().to());
+        PartitionState.change(
+                folder, state -> state.withTruncation(dropped, segment.header().revision()));
+        new PushesFolder(folder.topic().archive())
+                .lowerSealedEnd(folder.name(), segment.header().baseOffset());
         HeaderFile.publish(segment.folder(), kept.header(SegmentState.CUT, end));
         ChainWriter.open(segment.folder(), WriterOptions.DEFAULTS).close();
         return true;

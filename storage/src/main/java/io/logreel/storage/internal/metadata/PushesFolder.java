@@ -15,6 +15,8 @@ import java.util.TreeMap;
 
 /** A JSON file for each remote that the archive has been pushed to: {@code remotes/1b7e05d4c2a9f310.json}. */
 public record PushesFolder(ArchiveFolder archive) {
+    private static final String LOCK = "remotes";
+
     public Path file(String remote) {
         return path().resolve(HexFormat.of().toHexDigits(ArchiveFolder.fingerprint(remote)) + ".json");
     }
@@ -31,7 +33,7 @@ public record PushesFolder(ArchiveFolder archive) {
                     states.add(parse(json));
                 }
             } catch (DamageException e) {
-                // It says nothing that the remote does not.
+                // Without it, a push only adds to the remote.
             }
         }
         states.sort(Comparator.comparing(PushState::remote));
@@ -39,21 +41,37 @@ public record PushesFolder(ArchiveFolder archive) {
     }
 
     public void write(PushState state) throws IOException {
-        try (Closeable lock = archive.lock("remotes")) {
+        try (Closeable lock = archive.lock(LOCK)) {
             archive.disk().createDirectory(path());
-            JsonFile.write(
-                    archive.disk(),
-                    file(state.remote()),
-                    new TreeMap<>(Map.of(
-                            "remote",
-                            state.remote(),
-                            "remoteVersion",
-                            state.version(),
-                            "completeAt",
-                            state.completeAt(),
-                            "sealedEnds",
-                            new TreeMap<>(state.sealedEnds()))));
+            write(state, state.sealedEnds());
         }
+    }
+
+    /** Before a truncation: no remote has what is archived there afterwards. */
+    public void lowerSealedEnd(String partition, long offset) throws IOException {
+        try (Closeable lock = archive.lock(LOCK)) {
+            for (PushState state : read()) {
+                if (state.purgeLimit(partition) > offset) {
+                    Map<String, Long> ends = new HashMap<>(state.sealedEnds());
+                    ends.put(partition, offset);
+                    write(state, ends);
+                }
+            }
+        }
+    }
+
+    private void write(PushState state, Map<String, Long> sealedEnds) throws IOException {
+        JsonFile.write(
+                archive.disk(),
+                file(state.remote()),
+                new TreeMap<>(Map.of(
+                        "remote", state.remote(),
+                        "remoteVersion", state.version(),
+                        "completeAt", state.completeAt(),
+                        "sealedEnds", new TreeMap<>(sealedEnds),
+                        "checkedAt", state.checkedAt(),
+                        "problem", state.problem(),
+                        "continued", new TreeMap<>(state.continued()))));
     }
 
     private static PushState parse(JsonFile json) throws DamageException {
@@ -61,7 +79,21 @@ public record PushesFolder(ArchiveFolder archive) {
         for (String partition : json.object("sealedEnds").names()) {
             ends.put(partition, json.object("sealedEnds").number(partition));
         }
-        return new PushState(json.text("remote"), json.number("remoteVersion"), json.number("completeAt"), ends);
+        if (!json.has("continued")) {
+            return new PushState(json.text("remote"), json.number("remoteVersion"), json.number("completeAt"), ends);
+        }
+        Map<String, String> continued = new HashMap<>();
+        for (String folder : json.object("continued").names()) {
+            continued.put(folder, json.object("continued").text(folder));
+        }
+        return new PushState(
+                json.text("remote"),
+                json.number("remoteVersion"),
+                json.number("completeAt"),
+                ends,
+                json.number("checkedAt"),
+                json.text("problem"),
+                continued);
     }
 
     private Path path() {

@@ -179,7 +179,7 @@ public final class ChainWriter implements Closeable {
     }
 
     /** The new segment is durable before anything points to it, or a crash would look like a lost segment. */
-    private void rollTo(long nextBase, Gate gate) throws IOException {
+    public void rollTo(long nextBase, Gate gate) throws IOException {
         long end = Math.max(nextBase, active == null ? 0 : active.header().endOffset());
         SegmentHeader sealed = active == null ? null : active.seal(nextBase);
         SegmentWriter next = SegmentWriter.create(folder, nextBase);

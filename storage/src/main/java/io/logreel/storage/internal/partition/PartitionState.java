@@ -71,7 +71,9 @@ public record PartitionState(
                     new RemovalHistory(
                             json.has("removals") ? json.number("removals") : 0,
                             json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of(),
-                            json.has("compacted") ? parseCompacted(json.object("compacted")) : CompactedHistory.NONE));
+                            json.has("compacted") ? parseCompacted(json.object("compacted")) : CompactedHistory.NONE,
+                            json.has("edits") ? Edits.parse(json.object("edits")) : Edits.NONE,
+                            json.has("erasedBelow") ? json.number("erasedBelow") : 0));
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -157,6 +159,12 @@ public record PartitionState(
                             "to", compacted.offsets().to(),
                             "newestTimestamp", compacted.newestTimestamp())));
         }
+        if (!removals.edits().equals(Edits.NONE)) {
+            fields.put("edits", removals.edits().fields());
+        }
+        if (removals.erasedBelow() > 0) {
+            fields.put("erasedBelow", removals.erasedBelow());
+        }
         return fields;
     }
 
@@ -178,6 +186,12 @@ public record PartitionState(
                 .filter(gap -> !gap.offsets().isEmpty())
                 .toList();
         return new PartitionState(OptionalLong.of(offset), ended, offset, offset, compaction, removals);
+    }
+
+    /** With an empty segment before the first, where the gaps say that records were lost. */
+    public PartitionState startingEarlierAt(long offset) {
+        return new PartitionState(
+                OptionalLong.of(offset), gaps, Math.min(offset, firstOffset), unchangedFrom, compaction, removals);
     }
 
     public PartitionState withUnchangedFrom(long offset) {
@@ -202,7 +216,41 @@ public record PartitionState(
     }
 
     PartitionState endingAt(long offset) {
-        return withGaps(gapsWithin(new OffsetRange(0, offset)));
+        return withGaps(gapsWithin(new OffsetRange(0, offset))).with(removals.endingAt(offset));
+    }
+
+    /** Before segments are replaced, of which the first has this revision. */
+    public PartitionState withRewrite(OffsetRange offsets, long revision) {
+        return with(removals.with(removals.edits().plusRewrite(offsets, revision)));
+    }
+
+    /** Before the segment with this revision is cut. A lost tail is given up with the rest, wherever it ended. */
+    public PartitionState withTruncation(OffsetRange offsets, long revision) {
+        boolean lostTail = gaps.stream().anyMatch(gap -> gap.offsets().to() == Long.MAX_VALUE);
+        return with(removals.with(removals.edits()
+                .plusTruncation(lostTail ? OffsetRange.startingAt(offsets.from()) : offsets, revision)));
+    }
+
+    public boolean hasLostToDamage() {
+        return gaps.stream().anyMatch(gap -> gap.cause() == Gap.Cause.DAMAGED);
+    }
+
+    /** The lost tail is known to have had these offsets, and may have had more. */
+    public PartitionState withLostTailUpTo(OffsetRange lost) {
+        return withGaps(Stream.concat(
+                        with(new Gap(lost, Gap.Cause.DAMAGED)).gaps().stream(),
+                        Stream.of(new Gap(OffsetRange.startingAt(lost.to()), Gap.Cause.DAMAGED)))
+                .toList());
+    }
+
+    /** After these offsets were fetched from a copy, which may lack records that were erased in it. */
+    public PartitionState filled(OffsetRange offsets, boolean erased) {
+        return withGaps(gaps.stream()
+                        .flatMap(gap -> gap.offsets().without(List.of(offsets)).stream()
+                                .map(rest -> new Gap(rest, gap.cause())))
+                        .toList())
+                .with(erased ? removals.withErasedBelow(Math.max(removals.erasedBelow(), offsets.to())) : removals)
+                .withRewrite(offsets, 0);
     }
 
     /** Gaps that overlap become one, as do neighbours of one cause. One without an end gives way to a later one. */
@@ -231,6 +279,10 @@ public record PartitionState(
                 .filter(gap -> gap.offsets().overlaps(range))
                 .map(gap -> new Gap(gap.offsets().intersect(range), gap.cause()))
                 .toList();
+    }
+
+    private PartitionState with(RemovalHistory changed) {
+        return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, changed);
     }
 
     private PartitionState withGaps(List<Gap> changed) {

@@ -7,18 +7,21 @@ import java.util.ArrayList;
 import java.util.List;
 
 /**
- * What has taken records out of the middle of a partition, as far as checkpoints need to know.
+ * What has taken records out of the middle of a partition, as far as checkpoints and copies need to know.
  *
  * @param count how often maintenance has erased records or compacted them away
  * @param readLate each earlier value of {@link CompactionState#readLate}, in order
+ * @param erasedBelow below this, records were erased in a remote alone. The count does not show that, as checkpoints have
+ *     the folder's.
  */
-public record RemovalHistory(long count, List<OffsetRange> readLate, CompactedHistory compacted) {
-    static final RemovalHistory NONE = new RemovalHistory(0, List.of(), CompactedHistory.NONE);
+public record RemovalHistory(
+        long count, List<OffsetRange> readLate, CompactedHistory compacted, Edits edits, long erasedBelow) {
+    static final RemovalHistory NONE = new RemovalHistory(0, List.of(), CompactedHistory.NONE, Edits.NONE, 0);
 
     private static final int MAX_RANGES = 200;
 
     public RemovalHistory plusOne() {
-        return new RemovalHistory(count + 1, readLate, compacted);
+        return new RemovalHistory(count + 1, readLate, compacted, edits, erasedBelow);
     }
 
     /** When there are too many, the oldest two become one. That only makes old checkpoints void. */
@@ -28,10 +31,32 @@ public record RemovalHistory(long count, List<OffsetRange> readLate, CompactedHi
         if (ranges.size() > MAX_RANGES) {
             ranges.set(0, new OffsetRange(ranges.remove(0).from(), ranges.get(0).to()));
         }
-        return new RemovalHistory(count, ranges, compacted);
+        return new RemovalHistory(count, ranges, compacted, edits, erasedBelow);
     }
 
-    RemovalHistory with(CompactedHistory changed) {
-        return new RemovalHistory(count, readLate, changed);
+    public RemovalHistory withErasedBelow(long offset) {
+        return new RemovalHistory(count, readLate, compacted, edits, offset);
+    }
+
+    RemovalHistory with(Edits changed) {
+        return new RemovalHistory(count, readLate, compacted, changed, erasedBelow);
+    }
+
+    /** After a truncation, what is archived from this offset on is whole again. */
+    RemovalHistory endingAt(long offset) {
+        OffsetRange offsets = compacted.offsets();
+        return new RemovalHistory(
+                count,
+                readLate,
+                offsets.to() <= offset
+                        ? compacted
+                        : new CompactedHistory(
+                                new OffsetRange(Math.min(offsets.from(), offset), offset), compacted.newestTimestamp()),
+                edits,
+                Math.min(erasedBelow, offset));
+    }
+
+    public RemovalHistory with(CompactedHistory changed) {
+        return new RemovalHistory(count, readLate, changed, edits, erasedBelow);
     }
 }
