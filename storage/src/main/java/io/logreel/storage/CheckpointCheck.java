@@ -177,7 +177,8 @@ final class CheckpointCheck {
 
     /** An exactly-once checkpoint needs just the records that it was taken with. */
     private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state) {
-        OffsetRange offsets = need.offsets();
+        OffsetRange offsets =
+                need.offsets().intersect(OffsetRange.startingAt(topic.purged().getOrDefault(need.partition(), 0L)));
         OffsetRange purged = purgedOf(offsets, state);
         if (!purged.isEmpty()) {
             return Optional.of("%s of %s were purged".formatted(purged, need.name()));

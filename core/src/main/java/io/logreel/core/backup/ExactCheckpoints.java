@@ -8,12 +8,12 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
-import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
@@ -30,21 +30,19 @@ final class ExactCheckpoints {
         List<Checkpoint.Topic> parts = new ArrayList<>();
         for (Map.Entry<LiveTopic, ArchivedTopic> topic : topics.entrySet()) {
             LiveTopic live = topic.getKey();
-            boolean compacted = topic.getValue()
-                    .metadata()
-                    .policy()
-                    .filter(TopicSettings::compacts)
-                    .isPresent();
             List<OffsetRange> partitions = new ArrayList<>();
             Map<Integer, List<OffsetRange>> leftOut = new HashMap<>();
             Map<Integer, Long> removals = new HashMap<>();
+            Map<Integer, Long> purged = new HashMap<>();
             for (TopicPartition partition : live.partitions()) {
                 CutMethod.PartitionCut own = requireNonNull(cut.partitions().get(partition));
                 ArchivedPartition.Removed removed =
                         topic.getValue().partition(partition.partition()).removed();
-                // History that was purged before is no part of it, so that only a later purge makes it void. Keys are.
-                long start = compacted ? own.start() : Math.max(own.start(), removed.purgedBefore());
-                partitions.add(new OffsetRange(Math.min(own.end(), start), own.end()));
+                partitions.add(new OffsetRange(Math.min(own.end(), own.start()), own.end()));
+                // So that only a later purge makes it void.
+                if (removed.purgedBefore() > own.start()) {
+                    purged.put(partition.partition(), removed.purgedBefore());
+                }
                 leftOut.put(partition.partition(), own.leftOut());
                 removals.put(partition.partition(), removed.removals());
             }
@@ -57,7 +55,9 @@ final class ExactCheckpoints {
                     partitions,
                     apply(requireNonNull(groups.get(live.name())), commits.getOrDefault(live.name(), List.of())),
                     leftOut,
-                    removals));
+                    removals,
+                    purged,
+                    Optional.empty()));
         }
         return new Checkpoint(time, parts, Checkpoint.Kind.EXACTLY_ONCE, "");
     }

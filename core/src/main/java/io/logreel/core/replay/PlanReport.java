@@ -2,7 +2,6 @@ package io.logreel.core.replay;
 
 import io.logreel.core.Parse;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Checkpoints;
 import io.logreel.storage.model.Checkpoint;
@@ -144,12 +143,15 @@ public final class PlanReport {
         ArchivedTopic topic = chosen.topic();
         purgedKeys(chosen.checkpoint(), chosen.part()).ifPresent(losses::add);
         boolean purged = false;
+        boolean inDoubt = false;
         for (PartitionPlan part : parts) {
             int number = part.partition().number();
-            OffsetRange held = number < chosen.part().partitions().size()
-                    ? chosen.part().partitions().get(number)
-                    : new OffsetRange(0, 0);
-            purged |= !chosen.compacted() && hasLostToRetention(part.partition(), held, chosen.checkpoint());
+            OffsetRange held = chosen.offsetsOf(number);
+            long removed = Math.max(
+                    part.partition().removed().purgedBefore(),
+                    part.partition().compactedHistory().offsets().to());
+            purged |= !chosen.compacted() && !held.isEmpty() && removed > held.from();
+            inDoubt |= chosen.isStartInDoubt(number, part.snapshot());
             // What Kafka deleted after the checkpoint and before it was archived, it no longer held.
             part.gaps().stream()
                     .filter(gap ->
@@ -159,7 +161,11 @@ public final class PlanReport {
                             .formatted(part.partition(), gap)));
         }
         if (purged) {
-            warnings.add("The archive's retention has removed records of " + topic + " that Kafka may still have had.");
+            warnings.add("The archive's retention has removed records of " + topic + " that Kafka still had.");
+        }
+        if (inDoubt) {
+            warnings.add("This checkpoint of an earlier release may not show where Kafka's log of " + topic
+                    + " began, so all that the archive has is restored. Kafka may have had more, or less.");
         }
         Optional<String> policy = chosen.part().policy();
         if (request.stopsAtCheckpoint()
@@ -168,15 +174,6 @@ public final class PlanReport {
             notes.add("%s gets cleanup.policy=%s, which it had then. Its other configs are the last that were archived."
                     .formatted(topic.name(), Printable.escape(policy.get())));
         }
-    }
-
-    /** An exactly-once checkpoint begins after whatever had been purged, and so hides where Kafka's log began. */
-    private static boolean hasLostToRetention(ArchivedPartition partition, OffsetRange held, Checkpoint checkpoint)
-            throws IOException {
-        long purged = partition.removed().purgedBefore();
-        return !held.isEmpty()
-                && (Math.max(purged, partition.compactedHistory().offsets().to()) > held.from()
-                        || (checkpoint.isExactlyOnce() && purged > 0 && purged == held.from()));
     }
 
     /** Of a plan that does not go by what the cluster held. */

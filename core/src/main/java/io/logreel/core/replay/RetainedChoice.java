@@ -39,7 +39,26 @@ import java.util.stream.Collectors;
  */
 final class RetainedChoice {
     /** A generation, and the checkpoint that says what Kafka had of it. */
-    record Chosen(ArchivedTopic topic, Checkpoint checkpoint, Checkpoint.Topic part, boolean compacted) {}
+    record Chosen(ArchivedTopic topic, Checkpoint checkpoint, Checkpoint.Topic part, boolean compacted) {
+        /** From Kafka's log start to the end. Empty for a partition that was added later. */
+        OffsetRange offsetsOf(int partition) {
+            return partition < part.partitions().size() ? part.partitions().get(partition) : new OffsetRange(0, 0);
+        }
+
+        /**
+         * Whether the start may be where a purge had got to instead, as in an earlier release's exactly-once checkpoint.
+         * A remote can still have what lies below.
+         */
+        boolean isStartInDoubt(int partition, PartitionSnapshot snapshot) {
+            OffsetRange offsets = offsetsOf(partition);
+            return checkpoint.isExactlyOnce()
+                    && checkpoint.others().isEmpty()
+                    && offsets.from() > 0
+                    && (compacted || !offsets.isEmpty())
+                    && snapshot.segments().stream()
+                            .anyMatch(segment -> segment.offsets().from() == offsets.from());
+        }
+    }
 
     private final ReplayRequest request;
     private final Checkpoints checkpoints;
@@ -98,12 +117,13 @@ final class RetainedChoice {
         List<PartitionPlan> plans = new ArrayList<>();
         for (ArchivedPartition partition : request.selection().partitionsOf(topic)) {
             int number = partition.number();
-            boolean known = number < held.part().partitions().size();
+            PartitionSnapshot snapshot = partition.snapshot();
             Bounds bounds = (request.stopsAtCheckpoint() ? request.bounds().at(held.part(), number) : request.bounds())
                     .within(OffsetRange.startingAt(
-                            known ? held.part().partitions().get(number).from() : 0));
-            PartitionSnapshot snapshot = partition.snapshot();
-            long tableEnd = known && held.compacted()
+                            held.isStartInDoubt(number, snapshot)
+                                    ? 0
+                                    : held.offsetsOf(number).from()));
+            long tableEnd = held.compacted() && !held.offsetsOf(number).isEmpty()
                     ? Math.min(
                             Math.min(held.part().wholeBelow(number), groups.getOrDefault(number, Long.MAX_VALUE)),
                             firstTooNewToCompact(snapshot, settings, time))

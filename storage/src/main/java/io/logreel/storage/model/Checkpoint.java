@@ -31,6 +31,7 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
      * @param partitions by number, from the log start offset to the end
      * @param leftOut by partition, the offsets below its end that belong to later transactions, in order
      * @param removals by partition, how often records had been erased or compacted away in the archive, unless never
+     * @param purged by partition, where the archive's first segment began, if a purge had left that above the log start
      * @param policy its {@code cleanup.policy} at the time; empty if that is not known
      */
     public record Topic(
@@ -41,6 +42,7 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
             GroupSnapshot groups,
             Map<Integer, List<OffsetRange>> leftOut,
             Map<Integer, Long> removals,
+            Map<Integer, Long> purged,
             Optional<String> policy) {
         public Topic {
             TopicMetadata.checkName(name);
@@ -55,7 +57,7 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
                 GroupSnapshot groups,
                 Map<Integer, List<OffsetRange>> leftOut,
                 Map<Integer, Long> removals) {
-            this(name, generation, topicId, partitions, groups, leftOut, removals, Optional.empty());
+            this(name, generation, topicId, partitions, groups, leftOut, removals, Map.of(), Optional.empty());
         }
 
         /** Of an at-least-once checkpoint. */
@@ -64,7 +66,7 @@ public record Checkpoint(long time, List<Topic> topics, Kind kind, String whyNot
         }
 
         public Topic withPolicy(Optional<String> known) {
-            return new Topic(name, generation, topicId, partitions, groups, leftOut, removals, known);
+            return new Topic(name, generation, topicId, partitions, groups, leftOut, removals, purged, known);
         }
 
         /** The offset below which all of a partition's committed records are in the checkpoint. */

@@ -132,6 +132,9 @@ public record CheckpointsFolder(ArchiveFolder archive) {
             topic.leftOut().forEach((partition, ranges) -> leftOut.put(partition, JsonFile.fieldsOf(ranges)));
             fields.put("leftOut", leftOut);
         }
+        if (!topic.purged().isEmpty()) {
+            fields.put("purged", new TreeMap<>(topic.purged()));
+        }
         if (!topic.removals().isEmpty()) {
             fields.put("removals", new TreeMap<>(topic.removals()));
         }
@@ -165,10 +168,6 @@ public record CheckpointsFolder(ArchiveFolder archive) {
         for (String partition : json.has("leftOut") ? json.object("leftOut").names() : Set.<String>of()) {
             leftOut.put(Integer.valueOf(partition), json.object("leftOut").ranges(partition));
         }
-        Map<Integer, Long> removals = new TreeMap<>();
-        for (String partition : json.has("removals") ? json.object("removals").names() : Set.<String>of()) {
-            removals.put(Integer.valueOf(partition), json.object("removals").number(partition));
-        }
         return new Checkpoint.Topic(
                 name,
                 Math.toIntExact(json.number("generation")),
@@ -176,8 +175,17 @@ public record CheckpointsFolder(ArchiveFolder archive) {
                 partitions,
                 new GroupSnapshot(time, parseGroups(json.object("groups")), parseGroups(json.object("shareGroups"))),
                 leftOut,
-                removals,
+                parseNumbers(json, "removals"),
+                parseNumbers(json, "purged"),
                 Optional.ofNullable(json.textOrNull("policy")));
+    }
+
+    private static Map<Integer, Long> parseNumbers(JsonFile json, String field) throws DamageException {
+        Map<Integer, Long> numbers = new TreeMap<>();
+        for (String partition : json.has(field) ? json.object(field).names() : Set.<String>of()) {
+            numbers.put(Integer.valueOf(partition), json.object(field).number(partition));
+        }
+        return numbers;
     }
 
     private static Map<String, Map<Integer, GroupSnapshot.Commit>> parseGroups(JsonFile json) throws DamageException {
