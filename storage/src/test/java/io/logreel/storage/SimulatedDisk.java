@@ -206,8 +206,12 @@ final class SimulatedDisk implements Disk {
 
     private Node lookUp(Path path) {
         Node node = root;
-        for (Path part : path) {
-            node = node instanceof Folder folder ? folder.entries.get(part.toString()) : null;
+        // A path's own iterator would take a tenth of the tests' time.
+        String text = path.toString();
+        for (int from = text.startsWith("/") ? 1 : 0, to; from < text.length(); from = to + 1) {
+            to = text.indexOf('/', from);
+            to = to < 0 ? text.length() : to;
+            node = node instanceof Folder folder ? folder.entries.get(text.substring(from, to)) : null;
         }
         return node;
     }
