@@ -1,0 +1,97 @@
+package io.logreel.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.logreel.storage.Archive;
+import io.logreel.storage.model.PushState;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** The remote loses only what was removed on purpose. */
+class RemoteSafetyTest extends CommandScenario {
+    private static final Path SAMPLES = ReleasedFormatTest.RELEASED.getParent();
+
+    private Path objects;
+    private String url;
+
+    @BeforeEach
+    void nameRemote() {
+        objects = scratch.resolve("remote");
+        url = "file://" + objects;
+    }
+
+    @Test
+    void repairPointsToTheRemoteAndFetchesFromIt() throws IOException {
+        fill("orders", 0, 0, 300);
+        run(0, "push", url);
+        Files.delete(partition("orders").snapshot().segments().get(1).log());
+
+        assertThat(run(1, "repair")).contains("This would lose", "--from " + url);
+        assertThat(run(2, "repair", "--remote-version", 1)).contains("--from");
+        assertThat(run(0, "repair", "--from", url)).contains("fetch offsets", "Repaired.").doesNotContain("Lost");
+        assertThat(values()).isEqualTo(numbered(IntStream.range(0, 300)));
+        run(0, "verify");
+    }
+
+    @Test
+    void purgeAsksTheRemote() throws IOException {
+        fill("orders", 0, 0, 300);
+        run(0, "push", url);
+        for (Path pack : filesIn(objects.resolve("packs"))) {
+            Files.delete(pack);
+        }
+        assertThat(run(1, "purge", "--before-offset", 200, "--execute")).contains("has lost", "NOT purged");
+        assertThat(run(0, "push", url)).contains("The remote has lost");
+
+        Path unmounted = Files.move(objects, scratch.resolve("unmounted"));
+        assertThat(run(1, "purge", "--before-offset", 200, "--execute")).contains("no telling", "has no versions");
+        assertThat(values()).hasSize(300);
+
+        Files.move(unmounted, objects);
+        run(0, "purge", "--before-offset", 200, "--execute");
+        assertThat(values()).hasSizeLessThan(200);
+        assertThat(runOn(url, 0, "cat").lines()).hasSize(300);
+    }
+
+    /** The released build has pushed version 2 of that remote from that folder, and notes only the number. */
+    @ParameterizedTest
+    @ValueSource(strings = {"truncate --to-offset 5", "erase --key key-1", "compact --compression GZIP", "compact --latest-per-key"})
+    void maintenanceReachesAReleasedRemoteOnlyFromTheFolderThatPushedLast(String command) throws IOException {
+        copy(SAMPLES.resolve("format-1-remote/plain"), objects);
+        runOn(url, 0, "pull", archive);
+        List<String> words = List.of((command + " --topic orders --execute").split(" "));
+        run(0, words.get(0), words.subList(1, words.size()).toArray());
+        String before = runOn(url, 0, "cat");
+
+        Archive.open(archive).recordPush(new PushState(url, 1, 1000, Map.of()));
+        assertThat(run(1, "push", url)).contains("older copy");
+        assertThat(runOn(url, 0, "cat")).isEqualTo(before);
+
+        Archive.open(archive).recordPush(new PushState(url, 2, 1000, Map.of()));
+        assertThat(run(0, "push", url)).contains("as version 3");
+        assertThat(runOn(url, 0, "cat")).isEqualTo(run(0, "cat"));
+    }
+
+    private static void copy(Path from, Path to) throws IOException {
+        try (Stream<Path> files = Files.walk(from)) {
+            for (Path file : files.toList()) {
+                Files.copy(file, to.resolve(from.relativize(file)));
+            }
+        }
+    }
+
+    private static List<Path> filesIn(Path folder) throws IOException {
+        try (Stream<Path> files = Files.list(folder)) {
+            return files.toList();
+        }
+    }
+}
