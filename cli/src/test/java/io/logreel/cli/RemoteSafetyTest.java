@@ -37,7 +37,9 @@ class RemoteSafetyTest extends CommandScenario {
 
         assertThat(run(1, "repair")).contains("This would lose", "--from " + url);
         assertThat(run(2, "repair", "--remote-version", 1)).contains("--from");
-        assertThat(run(0, "repair", "--from", url)).contains("fetch offsets", "Repaired.").doesNotContain("Lost");
+        assertThat(run(0, "repair", "--from", url))
+                .contains("fetch offsets", "Repaired.")
+                .doesNotContain("Lost");
         assertThat(values()).isEqualTo(numbered(IntStream.range(0, 300)));
         run(0, "verify");
     }
@@ -64,7 +66,13 @@ class RemoteSafetyTest extends CommandScenario {
 
     /** The released build has pushed version 2 of that remote from that folder, and notes only the number. */
     @ParameterizedTest
-    @ValueSource(strings = {"truncate --to-offset 5", "erase --key key-1", "compact --compression GZIP", "compact --latest-per-key"})
+    @ValueSource(
+            strings = {
+                "truncate --to-offset 5",
+                "erase --key key-1",
+                "compact --compression GZIP",
+                "compact --latest-per-key"
+            })
     void maintenanceReachesAReleasedRemoteOnlyFromTheFolderThatPushedLast(String command) throws IOException {
         copy(SAMPLES.resolve("format-1-remote/plain"), objects);
         runOn(url, 0, "pull", archive);

@@ -64,7 +64,9 @@ class RecoveryIT extends Scenario {
                 .contains("has its offsets already");
         Files.writeString(
                 scratch.resolve("offsets.jsonl"), "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1}");
-        assertThat(runbook("Applications", Shared.second().servers(), "").lines())
+        assertThat(runRunbook("Applications", Shared.second().servers(), "")
+                        .out()
+                        .lines())
                 .containsExactly("2", "{\"topic\":\"" + topic + "\",\"partition\":0,\"offset\":1,\"exact\":true}");
         runbook("Back to a point in time", Shared.second().servers(), String.valueOf(between + 1));
         assertThat(fresh.read("restored." + topic)).hasSize(3);
@@ -401,26 +403,31 @@ class RecoveryIT extends Scenario {
     }
 
     private String runbook(String heading, String servers, String time) throws IOException {
-        return Run.of(
-                        "sh",
-                        "-ec",
-                        DocsScript.script(
-                                "recovery.md",
-                                heading,
-                                Map.of(
-                                        "/var/lib/logreel",
-                                        folder,
-                                        "kafka:9092",
-                                        servers,
-                                        "orders",
-                                        topic,
-                                        "2026-03-01T12:00:00Z",
-                                        time,
-                                        "1200",
-                                        2,
-                                        "offsets.jsonl",
-                                        scratch.resolve("offsets.jsonl"))))
-                .expect(0);
+        return runRunbook(heading, servers, time).expect(0);
+    }
+
+    private Run runRunbook(String heading, String servers, String time) throws IOException {
+        Run run = Run.of(
+                "sh",
+                "-ec",
+                DocsScript.script(
+                        "recovery.md",
+                        heading,
+                        Map.of(
+                                "/var/lib/logreel",
+                                folder,
+                                "kafka:9092",
+                                servers,
+                                "orders",
+                                topic,
+                                "2026-03-01T12:00:00Z",
+                                time,
+                                "1200",
+                                2,
+                                "offsets.jsonl",
+                                scratch.resolve("offsets.jsonl"))));
+        run.expect(0);
+        return run;
     }
 
     private List<Message> readAs(String group, String name) throws IOException {

@@ -54,9 +54,7 @@ class CompactedHistoryTest extends TwoFoldersScenario {
         }
 
         assertThat(countIn(inRemote())).isEqualTo(countIn(archive));
-        assertThat(historyIn(inRemote()))
-                .isEqualTo(historyIn(archive))
-                .isNotEqualTo(CompactedHistory.NONE);
+        assertThat(historyIn(inRemote())).isEqualTo(historyIn(archive)).isNotEqualTo(CompactedHistory.NONE);
     }
 
     @Test
@@ -87,7 +85,8 @@ class CompactedHistoryTest extends TwoFoldersScenario {
             PartitionWriter appender = writer.open(partition());
             for (int i = 0; i < count; i++) {
                 long offset = appender.endOffset();
-                appender.append(ArchivedRecord.of(offset, offset, keyOf(offset % 5).getBytes(UTF_8), new byte[20]));
+                appender.append(
+                        ArchivedRecord.of(offset, offset, keyOf(offset % 5).getBytes(UTF_8), new byte[20]));
             }
         }
         long end = partition().endOffset();

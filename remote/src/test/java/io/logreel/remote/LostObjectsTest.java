@@ -35,12 +35,15 @@ class LostObjectsTest extends TwoFoldersScenario {
         int holding = 0;
         for (Path pack : packs) {
             Files.delete(pack);
-            boolean needed = !remote().inventory(OptionalLong.empty()).problems().isEmpty();
+            boolean needed =
+                    !remote().inventory(OptionalLong.empty()).problems().isEmpty();
             holding += remote().purgeLimits(archive).of(partition()) < sealed ? 1 : 0;
 
             PushResult result = lasting.push(archive, new PushOptions(recipients, false, packSize, bytes -> {}));
             assertThat(result.problems()).isEmpty();
-            assertThat(result.warnings()).hasSize(needed ? 1 : 0).allMatch(warning -> warning.contains(pack.toString()));
+            assertThat(result.warnings())
+                    .hasSize(needed ? 1 : 0)
+                    .allMatch(warning -> warning.contains(pack.toString()));
             assertThat(latest()).isEqualTo(range(0, 150));
             assertThat(remote().purgeLimits(archive).of(partition())).isEqualTo(sealed);
         }
@@ -72,7 +75,8 @@ class LostObjectsTest extends TwoFoldersScenario {
         long at = noted.checkedAt();
         assertThat(PurgeLimits.isFresh(noted, at, at + 1000)).isTrue();
         assertThat(PurgeLimits.isFresh(noted, at + 1, at + 1000)).isFalse();
-        assertThat(PurgeLimits.isFresh(noted, at, at + Duration.ofHours(2).toMillis())).isFalse();
+        assertThat(PurgeLimits.isFresh(noted, at, at + Duration.ofHours(2).toMillis()))
+                .isFalse();
 
         MAINTENANCE.truncate(partition(), 70);
         assertThat(archive.pushes().get(0).purgeLimit(partition().toString())).isBetween(1L, 70L);
@@ -94,7 +98,11 @@ class LostObjectsTest extends TwoFoldersScenario {
 
         Prune.Result pruned = remote().prune(Duration.ZERO, Mode.EXECUTE);
         assertThat(pruned.oldestKept()).isEqualTo(2);
-        assertThat(pruned.refusals()).singleElement().asString().contains("Damage in", "logreel push").doesNotContain("--remote-version");
+        assertThat(pruned.refusals())
+                .singleElement()
+                .asString()
+                .contains("Damage in", "logreel push")
+                .doesNotContain("--remote-version");
 
         assertThat(push().warnings()).singleElement().asString().contains("Damage in", "made from version 2");
         assertThat(remote().versions()).extracting(Version::number).contains(2L, 4L);

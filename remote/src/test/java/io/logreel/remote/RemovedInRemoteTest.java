@@ -10,6 +10,7 @@ import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -17,7 +18,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import io.logreel.storage.model.Mode;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -39,8 +39,9 @@ class RemovedInRemoteTest extends TwoFoldersScenario {
         switch (then) {
             case "erase another" -> MAINTENANCE.erase(partition(), isKey(8));
             case "compact" -> MAINTENANCE.compact(partition(), SMALL.withSegmentBytes(50_000));
-            case "new keys" -> recipients = Recipients.parse(String.join(",", recipients.keys()) + ","
-                    + Identity.generate(scratch.resolve("second.key")));
+            case "new keys" ->
+                recipients = Recipients.parse(
+                        String.join(",", recipients.keys()) + "," + Identity.generate(scratch.resolve("second.key")));
             case "lost packs" -> {
                 for (Path pack : files("packs")) {
                     Files.delete(pack);
@@ -61,7 +62,8 @@ class RemovedInRemoteTest extends TwoFoldersScenario {
 
         MAINTENANCE.erase(partition(), isKey(7));
         push();
-        assertThat(latest()).isEqualTo(then.equals("erase another") ? rangeWithout(0, 155, 7, 8) : rangeWithout(0, 155, 7));
+        assertThat(latest())
+                .isEqualTo(then.equals("erase another") ? rangeWithout(0, 155, 7, 8) : rangeWithout(0, 155, 7));
     }
 
     @Test
@@ -101,16 +103,14 @@ class RemovedInRemoteTest extends TwoFoldersScenario {
                         ""));
         MAINTENANCE.purge(partition(), before(100));
         push();
-        assertThat(inRemote().checkpoints().statusOfKind(exact).isComplete())
-                .isTrue();
+        assertThat(inRemote().checkpoints().statusOfKind(exact).isComplete()).isTrue();
 
         eraseInRemote(7);
         for (int i = 0; i < 2; i++) {
             append(5);
             push();
         }
-        assertThat(inRemote().checkpoints().statusOfKind(exact).reason())
-                .contains("were erased");
+        assertThat(inRemote().checkpoints().statusOfKind(exact).reason()).contains("were erased");
     }
 
     @Test
