@@ -133,10 +133,16 @@ class ValidationTest {
     }
 
     @ParameterizedTest
-    @CsvSource({"remote.interval.ms,5s", "remote.region,eu-west-1"})
+    @CsvSource({"remote.endpoint,http://127.0.0.1:1", "remote.region,eu-west-1"})
     void aKeyOfTheRemoteNeedsAUrlThatIsNotBlank(String key, String value) {
         config.putAll(Map.of(key, value, "remote.url", " "));
         assertThat(sinkErrors().get("remote.url")).contains(key + " has no effect");
+    }
+
+    @Test
+    void aReleasedConfigWithItsRemoteLeftBlankIsStillTaken() {
+        config.putAll(Map.of("remote.url", "", "remote.encrypt.to", "", "remote.interval.ms", "5s"));
+        assertThat(sinkErrors()).isEmpty();
     }
 
     @Test

@@ -51,7 +51,10 @@ public final class RemoteSettings {
                 != validator.word(SECRET.key()).isPresent()) {
             validator.refuse(SECRET.key(), "Give both " + KEY_ID.key() + " and " + SECRET.key() + ", or neither.");
         }
-        List<String> given = validator.givenRemoteKeys();
+        List<String> given = validator.givenRemoteKeys().stream()
+                // Released configs may have the interval alone.
+                .filter(key -> !key.equals("remote.interval.ms"))
+                .toList();
         if (!given.isEmpty() && !given.contains(URL.key())) {
             validator.refuse(
                     URL.key(),

@@ -182,7 +182,8 @@ final class SinkSettings {
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
         RemoteSettings.checkConfig(validator);
-        if (config.containsKey(ENCRYPT_TO.key())
+        if (validator.word(RemoteSettings.URL.key()).isPresent()
+                && config.containsKey(ENCRYPT_TO.key())
                 && validator.word(ENCRYPT_TO.key()).isEmpty()) {
             validator.refuse(
                     ENCRYPT_TO.key(),
