@@ -62,15 +62,21 @@ class RemoteSafetyTest extends CommandScenario {
         run(0, "purge", "--before-offset", 200, "--execute");
         assertThat(values()).hasSizeLessThan(200);
         assertThat(runOn(url, 0, "cat").lines()).hasSize(300);
+
+        for (Path pack : filesIn(objects.resolve("packs"))) {
+            Files.delete(pack);
+        }
+        assertThat(run(1, "push", url)).contains("cannot send again");
+        assertThat(run(1, "status")).contains("ATTENTION", "The remote has lost");
     }
 
     /** The released build has pushed version 2 of that remote from that folder, and notes only the number. */
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "truncate --to-offset 5",
+                "truncate --to-offset 5 --generation 1",
                 "erase --key key-1",
-                "compact --compression GZIP",
+                "compact --compression none",
                 "compact --latest-per-key"
             })
     void maintenanceReachesAReleasedRemoteOnlyFromTheFolderThatPushedLast(String command) throws IOException {
@@ -87,6 +93,24 @@ class RemoteSafetyTest extends CommandScenario {
         Archive.open(archive).recordPush(new PushState(url, 2, 1000, Map.of()));
         assertThat(run(0, "push", url)).contains("as version 3");
         assertThat(runOn(url, 0, "cat")).isEqualTo(run(0, "cat"));
+    }
+
+    /** The folder was truncated to 20 records, and pushed. Then key-3 was erased in the remote. */
+    @Test
+    void theNotesOfAStoredFolderAndItsRemoteAreReadWhole() throws IOException {
+        Path sample = SAMPLES.resolve("format-1-remote-notes");
+        copy(sample.resolve("archive"), archive);
+        copy(sample.resolve("remote"), objects);
+        Archive opened = Archive.open(archive);
+        PushState noted = opened.pushes().get(0);
+        opened.recordPush(new PushState(url, 2, 0, Map.of(), noted.checkedAt(), "", noted.continued()));
+
+        assertThat(run(1, "push", url)).contains("bring them back").doesNotContain("--replace");
+        run(0, "erase", "--key", "key-3", "--execute");
+        run(0, "truncate", "--to-offset", 10, "--execute");
+        run(0, "push", url);
+        assertThat(runOn(url, 0, "cat", "--format", "value").lines())
+                .isEqualTo(numbered(IntStream.range(0, 10).filter(i -> i != 3)));
     }
 
     private static void copy(Path from, Path to) throws IOException {

@@ -101,6 +101,7 @@ final class PartitionPush {
                 continuation.checkErased(stretch, terms.replace());
             }
         }
+        boolean overruled = false;
         for (Stretch stretch : continuation.stretches()) {
             if (continuation.keeps(stretch)) {
                 kept.add(stretch.offsets());
@@ -110,6 +111,7 @@ final class PartitionPush {
             if (objection != null && !terms.replace()) {
                 throw objection;
             }
+            overruled |= objection != null && objection.isOfOlderCopy();
             if (stretch.same()) {
                 same.add(new OffsetRange(
                         stretch.offsets().from(),
@@ -125,13 +127,22 @@ final class PartitionPush {
             }
             taken.addAll(stretch.own());
         }
+        warnOfRemovals(continuation, overruled);
+    }
+
+    private void warnOfRemovals(Continuation continuation, boolean overruled) {
+        if (overruled && notes.removals() > 0) {
+            warnings.accept(
+                    partition
+                            + " now comes from an older copy, which may have keys that were erased since. Run those erases again.");
+        }
         if (!remote.isEmpty() && continuation.end() < Math.max(notes.details().end(), remote.last())) {
             warnings.accept(partition + " ends earlier than in the last version, which still has the rest.");
         }
         if (continuation.changes().removals() > 0 && keepsOwnOffsets(continuation)) {
             warnings.accept(
                     partition
-                            + " keeps segments in the remote that the archive has lost or compacted. If keys were erased in the archive, run 'logreel erase' on the remote too.");
+                            + " keeps the remote's own segments where records were lost or retention has been at work. If keys were erased in the archive, run 'logreel erase' on the remote too.");
         }
     }
 

@@ -75,21 +75,12 @@ final class Push {
             checkOwner(
                     last.archive().equals(digests.archive()), last.recipients().encrypts());
         }
-        if (damage != null && !damage.onlyPushed() && !options.replace()) {
-            throw damage.refusal("");
-        }
-        Terms terms = new Terms(base.lineage(), options.replace(), damage != null && damage.losesVersions(), change);
+        Terms terms = termsOf(base, change);
         try (Upload upload = new Upload(store, previous, digests, options, this::claim)) {
             ArchivePush walk = new ArchivePush(archive, upload, terms);
             walk.run();
             if (damage != null) {
-                if (terms.afterDamage()
-                        && !terms.replace()
-                        && !(walk.problems().isEmpty() && base.lineage().isAllIn(upload.next()))) {
-                    throw damage.refusal(
-                            walk.problems().stream().limit(1).map(" "::concat).collect(Collectors.joining()));
-                }
-                walk.warnings().add(damage.warning());
+                checkNothingIsLost(damage, terms, walk, upload.next());
             }
             boolean whole = lostPacks.isEmpty() || sendAgain(upload, walk, lostPacks);
             boolean erasing =
@@ -121,6 +112,26 @@ final class Push {
                             whole))
                     : Optional.empty();
         }
+    }
+
+    private Terms termsOf(PushBase base, Optional<PartitionChange> change) throws RemoteException {
+        PushBase.Damage damage = base.damage();
+        if (damage != null && !damage.onlyPushed() && !options.replace()) {
+            throw damage.refusal("");
+        }
+        return new Terms(base.lineage(), options.replace(), damage != null && damage.losesVersions(), change);
+    }
+
+    /** Unless it is told to, a push passes over damaged versions only if the next one has all that they had. */
+    private static void checkNothingIsLost(PushBase.Damage damage, Terms terms, ArchivePush walk, Contents next)
+            throws RemoteException {
+        if (terms.afterDamage()
+                && !terms.replace()
+                && !(walk.problems().isEmpty() && terms.lineage().isAllIn(next))) {
+            throw damage.refusal(
+                    walk.problems().isEmpty() ? "" : " " + walk.problems().get(0));
+        }
+        walk.warnings().add(damage.warning());
     }
 
     /** False if some of what the lost packs held cannot be had. */

@@ -30,7 +30,7 @@ record PushBase(
         }
 
         RemoteException refusal(String more) {
-            return new RemoteException(
+            return new DamagedObjectException(
                     "%s Nothing was pushed, since version %d may have records or removals that this archive lacks.%s Put back a good copy, or go on from %s with 'logreel push --replace', and then run any erase or purge of the remote again that came after it."
                             .formatted(problem, latest, more, source()));
         }

@@ -73,12 +73,25 @@ final class PushRecord {
 
     /** Notes that the remote has no versions, and gives the error. */
     RemoteException vanished() throws IOException {
-        String problem =
+        return unusable(new RemoteException(
                 "%s has no versions, though this archive has been pushed there up to version %d. See whether it is mounted, or is on another server. To start it again from nothing, delete %s."
-                        .formatted(url, before.version(), archive.pushFile(url.toString()));
-        write(new PushState(
-                url.toString(), before.version(), -1, Map.of(), before.checkedAt(), problem, before.continued()));
-        return new RemoteException(problem);
+                        .formatted(url, before.version(), archive.pushFile(url.toString()))));
+    }
+
+    /** Notes that nothing may be purged on the remote's strength, and gives the error back. */
+    RemoteException unusable(RemoteException why) throws IOException {
+        // Or a push to the wrong URL would hold up every purge.
+        if (before.version() > 0) {
+            write(new PushState(
+                    url.toString(),
+                    before.version(),
+                    -1,
+                    Map.of(),
+                    before.checkedAt(),
+                    String.valueOf(why.getMessage()),
+                    before.continued()));
+        }
+        return why;
     }
 
     /** The archive is a new copy of this version. */

@@ -147,11 +147,15 @@ public final class Remote implements AutoCloseable {
                             != base.manifest().get().version().number()) {
                 continue;
             }
-            Push.Done done = new Push(store, versions, clock, archive, options)
-                    .run(base, lost, Optional.empty(), () -> record.beforeVersion(base.lineage()))
-                    .orElse(null);
-            if (done != null) {
-                return record.done(done, base.lineage(), startedAt, packs.checkedAt());
+            try {
+                Push.Done done = new Push(store, versions, clock, archive, options)
+                        .run(base, lost, Optional.empty(), () -> record.beforeVersion(base.lineage()))
+                        .orElse(null);
+                if (done != null) {
+                    return record.done(done, base.lineage(), startedAt, packs.checkedAt());
+                }
+            } catch (DamagedObjectException e) {
+                throw record.unusable(e);
             }
         }
         throw new RemoteException(

@@ -6,6 +6,7 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.PartitionFiles;
 import io.logreel.storage.model.CompactedHistory;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.Objects;
@@ -21,7 +22,7 @@ import java.util.function.Consumer;
 record RepairSource(Archive archive, RemoteArchive version, Contents latest, Lineage lineage, Consumer<String> withheld)
         implements Integrity.Copy {
     @Override
-    public Optional<Part> of(ArchivedPartition damaged) throws IOException {
+    public Optional<Part> of(ArchivedPartition damaged, OffsetRange lost) throws IOException {
         ArchivedTopic topic = version.archive()
                 .committedFiles()
                 .generation(damaged.topic().toString())
@@ -46,7 +47,10 @@ record RepairSource(Archive archive, RemoteArchive version, Contents latest, Lin
                 compacted.equals(damaged.compactedHistory())
                         ? 0
                         : compacted.offsets().to());
-        if (isLostBelow(damaged, from)) {
+        if (!lost.intersect(new OffsetRange(0, from))
+                .intersect(copy.snapshot().offsets())
+                .without(copy.gaps().stream().map(Gap::offsets).toList())
+                .isEmpty()) {
             withheld.accept("%s of %s are NOT fetched, since %s 'logreel pull' it into a new folder."
                     .formatted(
                             from == Long.MAX_VALUE ? "Lost records" : "Lost records below offset " + from,
@@ -77,12 +81,5 @@ record RepairSource(Archive archive, RemoteArchive version, Contents latest, Lin
         ErasedKeys erased = now.details().erased();
         boolean erasedSince = !erased.equals(notes.details().erased()) || now.erasedBelow() > notes.erasedBelow();
         return Math.max(notes.details().unerasedBelow(), erasedSince ? Math.max(erased.below(), now.erasedBelow()) : 0);
-    }
-
-    /** As far as is on record. A segment that is given up now is, by the time that the repair asks again. */
-    private static boolean isLostBelow(ArchivedPartition damaged, long offset) throws IOException {
-        return damaged.gaps().stream().anyMatch(gap -> gap.offsets().from() < offset)
-                || damaged.snapshot().damage().stream()
-                        .anyMatch(damage -> damage.offsets().from() < offset);
     }
 }

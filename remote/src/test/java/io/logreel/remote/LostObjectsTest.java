@@ -134,6 +134,8 @@ class LostObjectsTest extends TwoFoldersScenario {
                 .hasMessageContainingAll("Damage in", "Nothing was pushed", "push --replace")
                 .hasMessageNotContaining("--remote-version");
         assertThat(remote().latestNumber()).isEqualTo(latest);
+        assertThat(archive.pushes().get(0).problem()).contains("Damage in");
+        assertThat(archive.pushes().get(0).sealedEnds()).isEmpty();
         assertThat(tryPush(true).warnings()).anyMatch(warning -> warning.contains("Run any erase or purge"));
         assertThat(latest()).isEqualTo(range(0, 150));
     }

@@ -2,6 +2,7 @@ package io.logreel.remote;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Mode;
@@ -63,13 +64,15 @@ class LostSegmentTest extends TwoFoldersScenario {
     @Test
     void whatWasNeverPushedIsGivenUpOnlyWhenToldAndTheRestIsFetched() throws IOException {
         append(100);
+        loseSegment(0);
         OffsetRange unpushed = new OffsetRange(150, loseSegment(149).to());
         assertThat(unpushed.isEmpty()).isFalse();
 
-        assertThat(repairFromRemote(Mode.PLAN)).singleElement().satisfies(step -> {
-            assertThat(step.status()).isEqualTo(RepairStep.Status.PLANNED);
-            assertThat(step.lost()).containsExactly(unpushed);
-        });
+        assertThat(repairFromRemote(Mode.PLAN))
+                .filteredOn(step -> step.status() != RepairStep.Status.DONE)
+                .extracting(RepairStep::lost)
+                .containsExactly(List.of(unpushed));
+        assertThat(partition().gaps()).isEmpty();
         repair();
         assertRefused("repair --from");
         assertThat(latest()).isEqualTo(range(0, 150));
@@ -115,6 +118,26 @@ class LostSegmentTest extends TwoFoldersScenario {
 
         push();
         assertThat(latest()).isEqualTo(range(0, 160));
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aTruncationThatFailedBeforeItsCutGivesUpNothing(boolean laterErase) throws IOException {
+        long end = partition().snapshot().changeset(1).offsets().from();
+        // The truncation is noted, and then cannot write this file.
+        String remote = archive.pushes().get(0).remote();
+        Path blocked = Files.createDirectory(Path.of(archive.pushFile(remote) + ".tmp"));
+        assertThatThrownBy(() -> MAINTENANCE.truncate(partition(), end)).isInstanceOf(IOException.class);
+        Files.deleteIfExists(blocked);
+        assertThat(partition().path().resolve("partition.json")).content().contains("truncations");
+        loseSegment(70);
+        repair();
+        if (laterErase) {
+            MAINTENANCE.erase(partition(), isKey(140));
+        }
+
+        push();
+        assertThat(latest()).isEqualTo(laterErase ? rangeWithout(0, 150, 140) : range(0, 150));
     }
 
     @Test

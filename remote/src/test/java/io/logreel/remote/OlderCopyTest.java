@@ -38,7 +38,7 @@ class OlderCopyTest extends TwoFoldersScenario {
 
         archive = older;
         switch (what) {
-            case "gap" -> appendAfterGap(100, 200);
+            case "gap" -> appendAfterGap(103, 200);
             case "other records" -> append(62, 200);
             case "truncation" -> MAINTENANCE.truncate(partition(), 30);
             case "erase" -> MAINTENANCE.erase(partition(), isKey(3));
@@ -55,6 +55,19 @@ class OlderCopyTest extends TwoFoldersScenario {
         MAINTENANCE.truncate(partition(), 140);
         push();
         assertThat(latest()).isEqualTo(range(0, 140));
+    }
+
+    @Test
+    void anOlderCopyWhoseLastSegmentsAreTheRemotesCatchesUpAndLeavesItNoGap() throws IOException {
+        Archive older = snapshot();
+        append(90);
+        push();
+
+        archive = older;
+        appendAfterGap(100, 200);
+        push();
+        assertThat(latest()).isEqualTo(range(0, 200));
+        assertThat(partitionOf(inRemote()).gaps()).isEmpty();
     }
 
     @Test
@@ -104,6 +117,9 @@ class OlderCopyTest extends TwoFoldersScenario {
         append(5);
         assertRefused("older copy");
         assertThat(latest()).isEqualTo(left).doesNotContain(3L);
+        assertThat(tryPush(true).warnings())
+                .filteredOn(warning -> warning.contains("Run those erases again"))
+                .hasSize(how.equals("erase") ? 1 : 0);
     }
 
     @Test

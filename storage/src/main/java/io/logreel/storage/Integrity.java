@@ -33,8 +33,8 @@ public final class Integrity {
         /** @param offsets those that may be fetched */
         record Part(ArchivedPartition partition, OffsetRange offsets) {}
 
-        /** It is asked only for partitions that have lost something, and maybe more than once. */
-        Optional<Part> of(ArchivedPartition damaged) throws IOException;
+        /** It is asked for each range that is lost, and maybe more than once. */
+        Optional<Part> of(ArchivedPartition damaged, OffsetRange lost) throws IOException;
     }
 
     private final Disk disk;
@@ -66,7 +66,7 @@ public final class Integrity {
 
     /** Rebuilds whatever can be rebuilt without loss, in either mode. The mode is for the steps that give something up. */
     public void repair(Mode mode, Consumer<RepairStep> steps) throws IOException {
-        repair(mode, damaged -> Optional.empty(), steps);
+        repair(mode, (damaged, lost) -> Optional.empty(), steps);
     }
 
     /** Likewise, and in either mode it fetches what the copy has of lost records and of earlier gaps. */
@@ -87,7 +87,8 @@ public final class Integrity {
                     PartitionFolder partition = new PartitionFolder(topic, number);
                     try (Closeable lock = partition.lockForMaintenance()) {
                         if (metadata.partition(partition)) {
-                            new SegmentRepair(partition, mode, () -> fillFrom(copy, partition), steps).run(progress);
+                            new SegmentRepair(partition, mode, lost -> fillFrom(copy, partition, lost), steps)
+                                    .run(progress);
                         }
                     }
                 }
@@ -95,7 +96,7 @@ public final class Integrity {
         }
     }
 
-    private static Optional<GapFill> fillFrom(Copy copy, PartitionFolder folder) throws IOException {
+    private static Optional<GapFill> fillFrom(Copy copy, PartitionFolder folder, OffsetRange lost) throws IOException {
         ArchivedTopic topic;
         try {
             topic = ArchivedTopic.read(folder.topic()).orElse(null);
@@ -104,7 +105,7 @@ public final class Integrity {
         }
         Copy.Part part = topic == null
                 ? null
-                : copy.of(new ArchivedPartition(topic, folder)).orElse(null);
+                : copy.of(new ArchivedPartition(topic, folder), lost).orElse(null);
         return part == null
                 ? Optional.empty()
                 : Optional.of(new GapFill(folder, part.partition().folder(), part.offsets()));

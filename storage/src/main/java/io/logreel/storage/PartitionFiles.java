@@ -88,7 +88,7 @@ public final class PartitionFiles {
 
     /** Of the edits that the segments are sure to show. */
     public Mark mark() {
-        Edits edits = earlier.removals().edits();
+        Edits edits = editsIn(earlier);
         int pending = chain.intactSegments().stream()
                         .anyMatch(segment -> segment.header().revision() == edits.replaced())
                 ? 1
@@ -105,7 +105,7 @@ public final class PartitionFiles {
     }
 
     public Changes since(Mark mark) {
-        Edits edits = state.removals().edits();
+        Edits edits = editsIn(state);
         return new Changes(
                 after(mark, edits.rewrites()),
                 after(mark, edits.truncations()),
@@ -145,6 +145,12 @@ public final class PartitionFiles {
                                 kind == SegmentFile.LOG ? new byte[0] : requireNonNull(derived.get(kind))))
                         .toList(),
                 SegmentPart.headerOf(new Segment(folder, empty.header(SegmentState.SEALED, offsets.to()))));
+    }
+
+    private Edits editsIn(PartitionState noted) {
+        boolean cut = chain.intactSegments().stream()
+                .anyMatch(segment -> segment.header().state() == SegmentState.CUT);
+        return cut ? noted.removals().edits() : noted.removals().edits().withoutUnfinishedTruncation();
     }
 
     private static List<OffsetRange> after(Mark mark, List<Edits.Edit> edits) {

@@ -86,7 +86,7 @@ final class Repair extends ArchiveCommand {
                 throw new InvalidInputException(
                         "--identity and --remote-version are for a remote. Name it with --from.");
             }
-            return damaged -> Optional.empty();
+            return (damaged, offsets) -> Optional.empty();
         }
         return remoteOptions.connect(remote).copyFor(archive(), remoteOptions.open(remote), withheld::add);
     }

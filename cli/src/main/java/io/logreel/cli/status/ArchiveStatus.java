@@ -81,6 +81,10 @@ public final class ArchiveStatus {
         List<String> problems = new ArrayList<>(noted);
         problems.addAll(complete.damage());
         topics.forEach(topic -> problems.addAll(topic.damage()));
+        remotes.stream()
+                .filter(remote -> !remote.problem().isEmpty())
+                .forEach(remote ->
+                        problems.add("The last push to " + remote.remote() + " found a problem. " + remote.problem()));
         describe(lastBackup.filter(run -> topics.isEmpty()
                         || topics.stream()
                                 .anyMatch(topic -> topic.topic().metadata().topicId() != null

@@ -9,6 +9,7 @@ import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentWriter;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RepairStep;
@@ -26,9 +27,8 @@ import org.jspecify.annotations.Nullable;
  * running it again finishes it. The caller holds the maintenance lock.
  */
 public final class GapFill {
-    /** Is asked only for a partition that has lost something. */
     public interface Source {
-        Optional<GapFill> find() throws IOException;
+        Optional<GapFill> find(OffsetRange lost) throws IOException;
     }
 
     private final PartitionFolder folder;
@@ -56,17 +56,16 @@ public final class GapFill {
         return lost.without(found);
     }
 
-    public void run(Consumer<RepairStep> steps) throws IOException {
-        for (Gap gap : PartitionState.read(folder).gaps()) {
-            for (OffsetRange offsets : within(gap.offsets())) {
-                boolean done = fill(offsets);
-                steps.accept(new RepairStep(
-                        folder.path(),
-                        "it has a gap",
-                        "fetch " + offsets + " from the remote",
-                        List.of(),
-                        done ? RepairStep.Status.DONE : RepairStep.Status.HELD));
+    void run(OffsetRange gap, Consumer<RepairStep> steps) throws IOException {
+        for (OffsetRange offsets : within(gap)) {
+            RepairStep.Status status;
+            try {
+                status = fill(offsets) ? RepairStep.Status.DONE : RepairStep.Status.HELD;
+            } catch (DamageException waitsForThatRepair) {
+                status = RepairStep.Status.PLANNED;
             }
+            steps.accept(new RepairStep(
+                    folder.path(), "it has a gap", "fetch " + offsets + " from the remote", List.of(), status));
         }
     }
 

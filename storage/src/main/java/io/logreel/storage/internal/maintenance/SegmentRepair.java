@@ -37,7 +37,6 @@ public final class SegmentRepair {
     private final Mode mode;
     private final Consumer<RepairStep> steps;
     private final GapFill.Source copy;
-    private boolean unfinished;
 
     public SegmentRepair(PartitionFolder folder, Mode mode, GapFill.Source copy, Consumer<RepairStep> steps) {
         this.copy = copy;
@@ -62,11 +61,11 @@ public final class SegmentRepair {
                 reached = repair(chain, link, findings);
             }
         }
-        GapFill fill = unfinished || PartitionState.read(folder).gaps().isEmpty()
-                ? null
-                : copy.find().orElse(null);
-        if (fill != null) {
-            fill.run(steps);
+        for (Gap gap : PartitionState.read(folder).gaps()) {
+            GapFill fill = copy.find(gap.offsets()).orElse(null);
+            if (fill != null) {
+                fill.run(gap.offsets(), steps);
+            }
         }
     }
 
@@ -86,10 +85,7 @@ public final class SegmentRepair {
                     scan.lost().stream().filter(range -> !range.isEmpty()).toList();
             List<OffsetRange> lost = notInCopy(missing);
             boolean fetched = !foreign && !missing.isEmpty() && lost.isEmpty();
-            RepairStep.Status status = held
-                    ? RepairStep.Status.HELD
-                    : lossless || fetched || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
-            unfinished |= status != RepairStep.Status.DONE;
+            RepairStep.Status status = statusOf(held, lossless || fetched);
             if (status == RepairStep.Status.DONE) {
                 carryOut(scan);
             }
@@ -109,10 +105,17 @@ public final class SegmentRepair {
         }
     }
 
+    private RepairStep.Status statusOf(boolean held, boolean givesUpNothing) {
+        if (held) {
+            return RepairStep.Status.HELD;
+        }
+        return givesUpNothing || mode == Mode.EXECUTE ? RepairStep.Status.DONE : RepairStep.Status.PLANNED;
+    }
+
     private List<OffsetRange> notInCopy(List<OffsetRange> missing) throws IOException {
-        GapFill fill = missing.isEmpty() ? null : copy.find().orElse(null);
         List<OffsetRange> lost = new ArrayList<>();
         for (OffsetRange offsets : missing) {
+            GapFill fill = copy.find(offsets).orElse(null);
             lost.addAll(fill == null ? List.of(offsets) : fill.leaves(offsets));
         }
         return lost;

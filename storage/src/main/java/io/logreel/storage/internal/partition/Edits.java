@@ -15,7 +15,8 @@ import java.util.stream.Stream;
  * The last changes that maintenance has made to committed offsets. By these a push tells what was done on purpose from
  * what was lost. Each is noted before it takes effect.
  *
- * @param replaced the revision of a segment that the last one replaces. While that is there, it has not taken effect.
+ * @param replaced the revision of a segment that the last one replaces. While that is there, it has not taken effect. It
+ *     is 0 once a truncation is finished.
  */
 public record Edits(List<Edit> rewrites, List<Edit> truncations, long replaced) {
     static final Edits NONE = new Edits(List.of(), List.of(), 0);
@@ -27,11 +28,23 @@ public record Edits(List<Edit> rewrites, List<Edit> truncations, long replaced) 
     public record Edit(long id, OffsetRange offsets) {}
 
     public Edits plusRewrite(OffsetRange offsets, long revision) {
-        return new Edits(plus(rewrites, offsets), truncations, revision);
+        return new Edits(plus(rewrites, offsets), withoutUnfinishedTruncation().truncations, revision);
     }
 
     public Edits plusTruncation(OffsetRange offsets, long revision) {
-        return new Edits(rewrites, plus(truncations, offsets), revision);
+        return new Edits(rewrites, plus(withoutUnfinishedTruncation().truncations, offsets), revision);
+    }
+
+    /** One that was noted and never made must not let a copy give up those offsets. */
+    public Edits withoutUnfinishedTruncation() {
+        int last = truncations.size() - 1;
+        return replaced != 0 && last >= 0 && truncations.get(last).id() == lastId()
+                ? new Edits(rewrites, truncations.subList(0, last), 0)
+                : this;
+    }
+
+    Edits finished() {
+        return new Edits(rewrites, truncations, 0);
     }
 
     /** 0 if there is none. */

@@ -52,7 +52,7 @@ public record RemovalHistory(
                         ? compacted
                         : new CompactedHistory(
                                 new OffsetRange(Math.min(offsets.from(), offset), offset), compacted.newestTimestamp()),
-                edits,
+                edits.finished(),
                 Math.min(erasedBelow, offset));
     }
 
