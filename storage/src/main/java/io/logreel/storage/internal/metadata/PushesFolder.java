@@ -43,6 +43,7 @@ public record PushesFolder(ArchiveFolder archive) {
     public void write(PushState state) throws IOException {
         try (Closeable lock = archive.lock(LOCK)) {
             archive.disk().createDirectory(path());
+            archive.disk().syncDirectory(archive.path());
             write(state, state.sealedEnds());
         }
     }
