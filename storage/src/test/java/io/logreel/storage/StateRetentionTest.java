@@ -189,6 +189,21 @@ class StateRetentionTest {
         assertThat(cuts.steps()).isGreaterThan(30);
     }
 
+    @Test
+    void aTruncationIntoTheCompactedHistoryLeavesNoCheckpointCompleteThatLacksItsKeys() throws IOException {
+        write(OPTIONS, all);
+        Checkpoint early = checkpoint(100, new OffsetRange(0, 100), "compact", Map.of());
+        checkpoint(299, new OffsetRange(0, 299), "compact", Map.of());
+        EXECUTE.purge(partition, FROM_DAY_300);
+        EXECUTE.truncate(partition, 100);
+
+        assertThat(table(Records.readAll(partition), 100)).doesNotContainKey("busy-0");
+        assertThat(archive.checkpoints().status(early).reason()).contains("may lack keys");
+        write(OPTIONS, all.subList(100, 400));
+        assertThat(archive.checkpoints().status(early).isComplete()).isTrue();
+        assertThat(archive.checkpoints().statusOfKind(early).reason()).contains("past it");
+    }
+
     private void assertStateIntactFrom(long offset) throws IOException {
         List<ArchivedRecord> kept = Records.readAll(partition);
         assertThat(kept).containsAll(all.subList((int) offset, 400));

@@ -227,8 +227,22 @@ public record PartitionState(
     /** Before the segment with this revision is cut. A lost tail is given up with the rest, wherever it ended. */
     public PartitionState withTruncation(OffsetRange offsets, long revision) {
         boolean lostTail = gaps.stream().anyMatch(gap -> gap.offsets().to() == Long.MAX_VALUE);
-        return with(removals.with(removals.edits()
-                .plusTruncation(lostTail ? OffsetRange.startingAt(offsets.from()) : offsets, revision)));
+        return withKeysMissingAfterCut(offsets.from())
+                .with(removals.with(removals.edits()
+                        .plusTruncation(lostTail ? OffsetRange.startingAt(offsets.from()) : offsets, revision)));
+    }
+
+    /** Values that retention removed may have given way to some that are cut off, just as if Kafka had compacted them. */
+    private PartitionState withKeysMissingAfterCut(long offset) {
+        OffsetRange compacted = removals.compacted().offsets();
+        if (offset >= compacted.to()) {
+            return this;
+        }
+        OffsetRange late = compaction.readLate().isEmpty() ? compacted : compaction.readLate();
+        return with(new CompactionState(
+                compaction.caughtUpAt(),
+                new OffsetRange(Math.min(late.from(), compacted.from()), Math.max(late.to(), compacted.to())),
+                compaction.missedTombstones()));
     }
 
     public boolean hasLostToDamage() {
