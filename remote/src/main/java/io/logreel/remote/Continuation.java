@@ -90,6 +90,14 @@ final class Continuation {
         boolean shorter = stretch.isLast()
                 && end() < Math.max(notes.details().end(), stretch.remote().last());
         if (stretch.same() && !shorter) {
+            // A repair that was interrupted has noted its gap, and has not replaced the segment yet.
+            Optional<OffsetRange> lost = newGaps(stretch).stream()
+                    .filter(gap -> gap.to() != Long.MAX_VALUE && notes.details().end() >= 0)
+                    .filter(gap -> files.missing().gaps().contains(new Gap(gap, Gap.Cause.DAMAGED)))
+                    .findFirst();
+            if (lost.isPresent()) {
+                return Optional.of(Refusal.lostInArchive(lost.get().toString()));
+            }
             return upToDate || changes.follows()
                     ? Optional.empty()
                     : Optional.of(Refusal.olderCopy("The remote's was truncated, and the archive's was not"));

@@ -180,6 +180,14 @@ class LostSegmentTest extends TwoFoldersScenario {
         assertThat(offsetsIn(archive)).isEqualTo(rangeWithout(0, 150, 70));
     }
 
+    @Test
+    void theGapOfARepairThatWasInterruptedIsNotPushed() throws IOException {
+        partition().recordGap(new Gap(partition().snapshot().segments().get(1).offsets(), Gap.Cause.DAMAGED));
+
+        assertRefused("repair --from");
+        assertThat(remoteGaps()).isEmpty();
+    }
+
     private List<Gap> remoteGaps() throws IOException {
         return partitionOf(inRemote()).gaps();
     }
