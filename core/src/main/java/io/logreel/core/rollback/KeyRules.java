@@ -111,8 +111,7 @@ final class KeyRules {
     }
 
     Optional<Doubt> doubt(KeyHistory key, Uncompacted uncompacted) {
-        boolean changed = key.changedAt != KeyHistory.NEVER;
-        if (isUntouched(key) || (!changed && key.live == null && wanted(key) == Sighting.NO_VALUE)) {
+        if (isUntouched(key) || staysAbsent(key)) {
             return Optional.empty();
         }
         if (setting.lineage().replaced().isPresent()) {
@@ -128,16 +127,10 @@ final class KeyRules {
         if (isErased(key)) {
             return Optional.empty();
         }
-        // Where Kafka has not compacted, it would still have a record that the archive lacks.
-        boolean mayLack = key.oldOffset() < lastHole && (key.oldIsStale || key.changedAt < uncompacted.kafka());
-        if (mayLack && key.changedAt < replacedLateBelow) {
+        if (mayHaveBeenCleaned(key, uncompacted)) {
             return Optional.of(Doubt.READ_LATE);
         }
-        if (history.removed()
-                && key.old == null
-                && lastHole >= 0
-                && key.changedAt < uncompacted.archive()
-                && (key.oldIsStale || key.changedAt > firstHoleInKafka)) {
+        if (mayHaveBeenRemoved(key, uncompacted)) {
             return Optional.of(Doubt.COMPACTED);
         }
         if (hasMissedChange(key)) {
@@ -171,6 +164,26 @@ final class KeyRules {
     /** Such a key is right whatever the archive has of it. */
     private static boolean isUntouched(KeyHistory key) {
         return key.live != null && key.live.is(Sighting.OLD);
+    }
+
+    private boolean staysAbsent(KeyHistory key) {
+        return key.changedAt == KeyHistory.NEVER && key.live == null && wanted(key) == Sighting.NO_VALUE;
+    }
+
+    /** Where Kafka has not compacted, it would still have a record that the archive lacks. */
+    private boolean mayHaveBeenCleaned(KeyHistory key, Uncompacted uncompacted) {
+        return key.oldOffset() < lastHole
+                && key.changedAt < replacedLateBelow
+                && (key.oldIsStale || key.changedAt < uncompacted.kafka());
+    }
+
+    /** Maintenance removes a key's oldest records first, so an old value that is there is the right one. */
+    private boolean mayHaveBeenRemoved(KeyHistory key, Uncompacted uncompacted) {
+        return history.removed()
+                && key.old == null
+                && lastHole >= 0
+                && key.changedAt < uncompacted.archive()
+                && (key.oldIsStale || key.changedAt > firstHoleInKafka);
     }
 
     private long wanted(KeyHistory key) {

@@ -10,6 +10,8 @@ import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.Collection;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
@@ -20,7 +22,7 @@ public final class PartitionRollback {
     private final int number;
     private final Watermarks kafka;
     private final ArchivedHistory history;
-    private final long[] counts = new long[Verdict.values().length];
+    private final Map<Verdict, Long> counts = new EnumMap<>(Verdict.class);
 
     /** Of the archived records to write again. */
     private final OffsetQueue oldValues = new OffsetQueue();
@@ -40,7 +42,7 @@ public final class PartitionRollback {
     }
 
     public long keys(Verdict verdict) {
-        return counts[verdict.ordinal()];
+        return counts.getOrDefault(verdict, 0L);
     }
 
     long writes() {
@@ -148,7 +150,7 @@ public final class PartitionRollback {
                 findings.doubted(doubt.get()).add(number, offset);
                 verdict = setting.ifUnknown() == Rollback.IfUnknown.ARCHIVE ? verdict : Verdict.UNKNOWN;
             }
-            counts[verdict.ordinal()]++;
+            counts.merge(verdict, 1L, Long::sum);
             switch (verdict) {
                 case PUT_BACK -> toCopy.add(key.oldOffset());
                 case DELETE -> toDelete.add(offset);
@@ -156,18 +158,22 @@ public final class PartitionRollback {
                 case DIVERGED -> findings.diverged.add(number, offset);
                 case SAME, UNKNOWN -> {}
             }
-            if (verdict == Verdict.PUT_BACK && requireNonNull(key.old).is(Sighting.TOO_LARGE)) {
-                findings.tooLarge.add(number, key.oldOffset());
-            } else if (verdict == Verdict.DELETE && rules.isErased(key)) {
-                findings.erased.add(number, offset);
-            } else if (rules.isExpired(key)) {
-                findings.expired.add(number, key.oldOffset());
-            } else if (rules.isBackdated(key)) {
-                findings.backdated.add(number, offset);
-            }
+            note(key, offset, verdict, rules, findings);
         }
         oldValues.addAll(toCopy.build());
         unwanted.addAll(toDelete.build());
+    }
+
+    private void note(KeyHistory key, long offset, Verdict verdict, KeyRules rules, Findings findings) {
+        if (verdict == Verdict.PUT_BACK && requireNonNull(key.old).is(Sighting.TOO_LARGE)) {
+            findings.tooLarge.add(number, key.oldOffset());
+        } else if (verdict == Verdict.DELETE && rules.isErased(key)) {
+            findings.erased.add(number, offset);
+        } else if (rules.isExpired(key)) {
+            findings.expired.add(number, key.oldOffset());
+        } else if (rules.isBackdated(key)) {
+            findings.backdated.add(number, offset);
+        }
     }
 
     private static void read(
