@@ -94,8 +94,8 @@ final class CheckpointCheck {
                 try {
                     PartitionState state = stateOf(need);
                     Optional<String> change = purgedKeys(checkpoint, topic, need, state)
-                            .or(() -> compactedPast(topic, need, state))
-                            .or(() -> checkpoint.isExactlyOnce() ? changeSince(topic, need, state) : Optional.empty());
+                            .or(() -> checkpoint.isExactlyOnce() ? changeSince(topic, need, state) : Optional.empty())
+                            .or(() -> compactedPast(topic, need, state));
                     if (change.isPresent()) {
                         return voidBecause(change.get());
                     }
@@ -148,7 +148,7 @@ final class CheckpointCheck {
                 && checkpoint.others().isEmpty()
                 && need.offsets().from() == state.start().orElse(-1);
         OffsetRange purged = purgedOf(beginsThere ? OffsetRange.ALL : need.offsets(), state);
-        return purged.isEmpty() || !wasCompacted(topic)
+        return purged.isEmpty() || need.offsets().equals(Checkpoint.UNKNOWN) || !wasCompacted(topic)
                 ? Optional.empty()
                 : Optional.of("%s of %s were purged, with the last values of any keys that were only there"
                         .formatted(purged, need.name()));
@@ -171,7 +171,8 @@ final class CheckpointCheck {
                                 state.removals().readLate().stream(),
                                 Stream.of(state.compaction().readLate()))
                         .anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())
-                ? Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived")
+                ? Optional.of("Kafka may have compacted " + need.name()
+                        + " past it before it was archived, or 'logreel compact' has since")
                 : Optional.empty();
     }
 

@@ -7,12 +7,15 @@ import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +29,9 @@ final class CheckpointNeeds {
      */
     record Need(long start, long historyFrom, long time, Optional<String> policy) {}
 
+    /** Checkpoints are thinned to one a day, and a restore to the start of the retention uses the one before that. */
+    private static final Duration JUST_BEFORE = Duration.ofDays(2);
+
     private final Checkpoints checkpoints;
     private final long since;
     private final Map<String, Checkpoint.Topic> first = new HashMap<>();
@@ -35,6 +41,24 @@ final class CheckpointNeeds {
     CheckpointNeeds(ArchiveFolder archive, long since) {
         this.checkpoints = new Checkpoints(archive);
         this.since = since;
+    }
+
+    /** Of the newest checkpoint, and of the newest exactly-once one unless those have ceased. */
+    static CheckpointNeeds ofNewest(ArchiveFolder archive) throws IOException {
+        Checkpoints checkpoints = new Checkpoints(archive);
+        long newest = newestTime(checkpoints);
+        NavigableSet<Long> exact =
+                checkpoints.times(Checkpoint.Kind.EXACTLY_ONCE).tailSet(newest - JUST_BEFORE.toMillis(), true);
+        return new CheckpointNeeds(archive, exact.isEmpty() ? newest : exact.last());
+    }
+
+    /** Of those that were taken within this time before the newest. */
+    static CheckpointNeeds ofLast(Duration time, ArchiveFolder archive) throws IOException {
+        return new CheckpointNeeds(archive, newestTime(new Checkpoints(archive)) - time.toMillis());
+    }
+
+    private static long newestTime(Checkpoints checkpoints) throws IOException {
+        return Objects.requireNonNullElse(checkpoints.times().floor(Long.MAX_VALUE), 0L);
     }
 
     Need of(ArchivedPartition partition) throws IOException {
@@ -57,12 +81,17 @@ final class CheckpointNeeds {
                 part.policy());
     }
 
-    /** The newest complete one from before the time, since a restore to that time uses it. Or else the oldest after it. */
+    /** A complete one from just before the time, or else the oldest after it, or else the last that there was. */
     private Checkpoint.@Nullable Topic firstWith(String generation) throws IOException {
         if (unread == null) {
             NavigableSet<Long> times = checkpoints.times();
-            unread = Stream.concat(
-                            times.headSet(since, true).descendingSet().stream(), times.tailSet(since, false).stream())
+            long from = since - JUST_BEFORE.toMillis();
+            unread = Stream.of(
+                            times.subSet(from, true, since, true).descendingSet(),
+                            times.tailSet(since, false),
+                            times.headSet(from, false).descendingSet())
+                    .flatMap(Set::stream)
+                    .toList()
                     .iterator();
         }
         while (!first.containsKey(generation) && unread.hasNext()) {
@@ -86,6 +115,10 @@ final class CheckpointNeeds {
         Consumer<GroupSnapshot> add = snapshot ->
                 snapshot.lowestOffsets().forEach((number, offset) -> lowest.merge(number, offset, Math::min));
         long from = part == null ? since : part.groups().time();
+        // The groups of a generation that checkpoints have long been without will never read on.
+        if (from < since - JUST_BEFORE.toMillis() && newestTime(checkpoints) > from) {
+            return lowest;
+        }
         (part == null ? partition.topic().groupsAt(from) : Optional.of(part.groups())).ifPresent(add);
         GroupsFolder groups = new GroupsFolder(partition.folder().topic());
         for (long time : groups.times().tailSet(from, false)) {

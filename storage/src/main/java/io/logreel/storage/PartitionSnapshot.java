@@ -79,6 +79,15 @@ public final class PartitionSnapshot {
         return chain.records();
     }
 
+    /** The time on the writer's clock at which the last segment with records got its first; -1 if there is none. */
+    public long lastSegmentBegunAt() {
+        return chain.intactSegments().stream()
+                .filter(segment -> !segment.header().isEmpty())
+                .mapToLong(segment -> segment.header().startedAt())
+                .max()
+                .orElse(-1);
+    }
+
     /** What the headers alone show to be wrong. */
     public List<DamageException> damage() {
         return chain.breaks().stream().map(SegmentLink.Broken::damage).toList();

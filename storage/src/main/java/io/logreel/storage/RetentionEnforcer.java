@@ -91,7 +91,7 @@ final class RetentionEnforcer implements AutoCloseable {
                 checkOpen();
                 enforce(shared, limit, true);
             } catch (CancellationException writerClosed) {
-                // The next writer finishes it.
+                // Each segment is whole, and the next compaction takes in the rest.
             } catch (IOException e) {
                 warn(e);
             } finally {
@@ -118,6 +118,12 @@ final class RetentionEnforcer implements AutoCloseable {
                 long oldest = Purge.timeOfFirst(chain.from(Math.max(plan.dropBelow(), compacted)), limit);
                 long expiresAt = oldest > Long.MAX_VALUE - age ? Long.MAX_VALUE : oldest + age;
                 long now = options.clock().millis();
+                if (plan.held() && ((now - oldest) / 2 > age || chain.storedBytes() / 2 > options.retentionBytes())) {
+                    options.warnings()
+                            .accept(
+                                    "The compacted topic " + partition.topic()
+                                            + " is far past the archive's retention. It keeps what its slowest group has yet to read, what min.compaction.lag.ms covers, and what its last complete checkpoint needs.");
+                }
                 dueAt = plan.held() || (mayCompact && expiresAt <= now) ? now + pause : expiresAt;
             }
         }

@@ -12,8 +12,10 @@ import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Retention removes history, never state. Segments that are past a limit are dropped, unless their topic is compacted and
@@ -41,16 +43,17 @@ final class RetentionRule {
 
     private static final OffsetRange NONE = new OffsetRange(0, 0);
 
-    private final Retention retention;
+    /** Without a limit of time, this long is allowed for noticing that Kafka has deleted keys by mistake. */
+    private static final Duration GRACE = Duration.ofDays(7);
 
-    private final CheckpointNeeds withinTime;
-    private final CheckpointNeeds newest;
+    private final ArchiveFolder archive;
+    private final Retention retention;
+    private @Nullable CheckpointNeeds withinTime;
+    private @Nullable CheckpointNeeds newest;
 
     RetentionRule(ArchiveFolder archive, Retention retention) {
+        this.archive = archive;
         this.retention = retention;
-
-        this.withinTime = new CheckpointNeeds(archive, retention.beforeTime());
-        this.newest = new CheckpointNeeds(archive, Long.MAX_VALUE);
     }
 
     /** Whether its topic is compacted, or has ever been seen to be. Otherwise whole segments are simply dropped. */
@@ -68,39 +71,48 @@ final class RetentionRule {
         if (due == 0 || !mayHoldState(partition)) {
             return new Plan(due, NONE, 0, false);
         }
-        // A limit of size or offset says nothing of how far back checkpoints should last, so the newest has to.
-        Plan byTime = plan(
-                partition,
-                chain,
-                Purge.end(chain, new Retention(0, retention.beforeTime(), Long.MAX_VALUE), limit),
-                withinTime);
-        Plan other = plan(
-                partition,
-                chain,
-                Purge.end(chain, new Retention(retention.beforeOffset(), Long.MIN_VALUE, retention.maxBytes()), limit),
-                newest);
-        Plan further = other.compacted().to() > byTime.compacted().to() ? other : byTime;
-        long dropBelow = Math.max(byTime.dropBelow(), other.dropBelow());
-        return new Plan(
-                dropBelow,
-                further.compacted(),
-                further.tombstonesFrom(),
-                Math.max(dropBelow, further.compacted().to()) < due);
-    }
-
-    private Plan plan(ArchivedPartition partition, SegmentChain chain, long due, CheckpointNeeds needs)
-            throws IOException {
-        CheckpointNeeds.Need need = due == 0 ? null : needs.of(partition);
-        if (need == null || !holdsState(partition, need)) {
+        CheckpointNeeds.Need first = withinTime().of(partition);
+        if (!holdsState(partition, first)) {
             return new Plan(due, NONE, 0, false);
         }
+        TopicSettings settings = settingsOf(partition);
+        long byTime = Purge.end(chain, new Retention(0, retention.beforeTime(), Long.MAX_VALUE), limit);
+        long end = compactableEnd(chain.below(byTime), first, settings);
+        CheckpointNeeds.Need need = first;
+        // A limit of size or offset says nothing of how far back checkpoints should last, so only the newest has to.
+        long bySize =
+                Purge.end(chain, new Retention(retention.beforeOffset(), Long.MIN_VALUE, retention.maxBytes()), limit);
+        if (bySize > end) {
+            newest = newest != null ? newest : CheckpointNeeds.ofNewest(archive);
+            need = newest.of(partition);
+            end = Math.max(end, compactableEnd(chain.below(bySize), need, settings));
+        }
+        long dropBelow = chain.below(Math.min(due, first.start())).offsets().to();
         return new Plan(
-                chain.below(Math.min(due, need.start())).offsets().to(),
-                new OffsetRange(
-                        need.start(),
-                        chain.below(Math.min(due, need.historyFrom())).offsets().to()),
-                need.time() - settingsOf(partition).tombstoneRetention().toMillis(),
-                false);
+                dropBelow,
+                new OffsetRange(first.start(), end),
+                need.time() - settings.tombstoneRetention().toMillis(),
+                Math.max(dropBelow, end) < due);
+    }
+
+    private CheckpointNeeds withinTime() throws IOException {
+        if (withinTime == null) {
+            withinTime = retention.beforeTime() > 0
+                    ? new CheckpointNeeds(archive, retention.beforeTime())
+                    : CheckpointNeeds.ofLast(GRACE, archive);
+        }
+        return withinTime;
+    }
+
+    /** Readers may rely on {@code min.compaction.lag.ms}. */
+    private static long compactableEnd(SegmentChain due, CheckpointNeeds.Need need, TopicSettings settings) {
+        long lag = settings.compactionLag().toMillis();
+        long tooNew = due.intactSegments().stream()
+                .filter(segment -> lag > 0 && segment.header().records().maxTimestamp() >= need.time() - lag)
+                .mapToLong(segment -> segment.header().baseOffset())
+                .findFirst()
+                .orElse(Long.MAX_VALUE);
+        return due.below(Math.min(need.historyFrom(), tooNew)).offsets().to();
     }
 
     /** A policy that is changed to delete, as by mistake, counts only once no checkpoint has the earlier one. */

@@ -22,6 +22,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -128,6 +129,70 @@ class StateRetentionTest {
         assertStateIntactFrom(299);
         EXECUTE.purge(partition, new Retention(0, 340 * DAY, Long.MAX_VALUE));
         assertThat(partition.snapshot().offsets().from()).isBetween(324L, 340L);
+    }
+
+    @Test
+    void aLimitOfSizeDoesNotHurryThat() throws IOException {
+        write(OPTIONS, all);
+        partition.recordCompaction(new CompactionState(399 * DAY, new OffsetRange(0, 0), false));
+        checkpoint(393, new OffsetRange(0, 393), "compact", Map.of());
+        setPolicy("delete");
+        checkpoint(400, new OffsetRange(390, 400), "delete", Map.of());
+        EXECUTE.purge(partition, new Retention(0, Long.MIN_VALUE, 1));
+        assertThat(partition.snapshot().records().count()).isLessThan(50);
+        assertStateIntactFrom(400);
+    }
+
+    @Test
+    void aLimitOfSizeLeavesTheNewestExactlyOnceCheckpointGood() throws IOException {
+        write(OPTIONS, all);
+        Checkpoint exact = archive.checkpoints()
+                .add(new Checkpoint(
+                        399 * DAY,
+                        List.of(new Checkpoint.Topic(
+                                "prices", 1, "id", List.of(new OffsetRange(0, 200)), new GroupSnapshot(0, Map.of()))),
+                        Checkpoint.Kind.EXACTLY_ONCE,
+                        ""));
+        checkpoint(400, new OffsetRange(0, 400), "compact", Map.of());
+        assertThat(EXECUTE.purge(partition, new Retention(0, Long.MIN_VALUE, 1)).records())
+                .isPositive();
+        assertThat(archive.checkpoints().statusOfKind(exact).isComplete()).isTrue();
+    }
+
+    @Test
+    void nothingWithinTheCompactionLagIsRemoved() throws IOException {
+        partition = archive.ensureTopic(new TopicMetadata(
+                        "prices",
+                        "id",
+                        "cluster",
+                        1,
+                        new TopicSettings(
+                                1, Map.of(TopicSettings.POLICY, "compact", "min.compaction.lag.ms", "" + 200 * DAY))))
+                .partition(0);
+        write(OPTIONS, all);
+        assertThat(EXECUTE.purge(partition, FROM_DAY_300).records()).isPositive();
+        assertThat(Records.readAll(partition)).containsAll(all.subList(100, 400));
+    }
+
+    @Test
+    void aCheckpointFromLongBeforeTheLimitHoldsNothingBack() throws IOException {
+        write(OPTIONS, all);
+        checkpoint(30, new OffsetRange(0, 30), "compact", groupAt(10));
+        checkpoint(350, new OffsetRange(0, 350), "compact", groupAt(350));
+        EXECUTE.purge(partition, FROM_DAY_300);
+        assertThat(partition.compactedHistory().offsets().to()).isBetween(280L, 300L);
+    }
+
+    @Test
+    void aWriterSaysSoIfAGroupKeepsFarTooMuch() throws IOException {
+        partition.topic().keepGroups(new GroupSnapshot(DAY, groupAt(10)));
+        List<String> warnings = new ArrayList<>();
+        write(
+                OPTIONS.withClock(() -> Instant.ofEpochMilli(400 * DAY))
+                        .withRetentionAge(Duration.ofDays(100))
+                        .withWarnings(warnings::add),
+                all);
+        assertThat(warnings).isNotEmpty().allMatch(warning -> warning.contains("far past the archive's retention"));
     }
 
     @Test

@@ -53,7 +53,8 @@ final class SourceOffset {
                 ? plan.partition().compactedHistory().offsets().to()
                 : 0;
         if (compacted > 0) {
-            meant.put(COMPACTED, compacted);
+            // The offset is noted before the records go, so only their count shows that they have.
+            meant.put(COMPACTED, compacted + " " + plan.snapshot().countBefore(compacted));
         }
         if (!bounds.skipped().isEmpty()) {
             meant.put(
@@ -148,7 +149,8 @@ final class SourceOffset {
             checkSameRecords(stored);
         }
         if (resume < compacted
-                && numberIn(stored, COMPACTED) != compacted
+                && stored.containsKey(BOUNDS)
+                && !Objects.equals(stored.get(COMPACTED), meant.get(COMPACTED))
                 && !Boolean.TRUE.equals(stored.get(COMPLETE))) {
             throw new ConnectException(
                     "Retention has compacted %s up to offset %d since it was replayed up to offset %d, so going on could leave out tombstones. Use a new target topic."

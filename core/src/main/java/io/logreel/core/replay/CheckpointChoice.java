@@ -42,7 +42,7 @@ public record CheckpointChoice(OptionalLong id) {
                     .read(candidate)
                     .filter(found -> covers(found, selection))
                     .orElse(null);
-            CheckpointStatus status = checkpoint == null ? null : checkpoints.statusOfKind(checkpoint);
+            CheckpointStatus status = checkpoint == null ? null : statusOf(checkpoint, checkpoints, selection);
             if (checkpoint != null && status != null && status.isComplete()) {
                 return checkpoint;
             }
@@ -60,6 +60,19 @@ public record CheckpointChoice(OptionalLong id) {
             throw new SelectionException(problem);
         }
         throw new ArchiveException(problem);
+    }
+
+    /** Transactions tie an exactly-once checkpoint's topics together. Of another, only the selected topics' keys matter. */
+    private static CheckpointStatus statusOf(Checkpoint checkpoint, Checkpoints checkpoints, Selection selection)
+            throws IOException {
+        if (checkpoint.isExactlyOnce() || !checkpoints.status(checkpoint).isComplete()) {
+            return checkpoints.statusOfKind(checkpoint);
+        }
+        return checkpoints.statusOfKind(new Checkpoint(
+                checkpoint.time(),
+                checkpoint.topics().stream()
+                        .filter(topic -> selection.includes(topic.name()))
+                        .toList()));
     }
 
     private static boolean covers(Checkpoint checkpoint, Selection selection) {

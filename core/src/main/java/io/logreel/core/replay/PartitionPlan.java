@@ -124,6 +124,26 @@ public record PartitionPlan(
                                         && (records.anyUntimed() || records.minTimestamp() < bounds.fromTime())));
     }
 
+    /** Whether it stops, or leaves records out, before the end of a stretch that may have been compacted. */
+    boolean mayLackValuesReadLate() throws IOException {
+        long end = partition.readLate().stream()
+                .filter(late ->
+                        !late.isEmpty() && late.from() < bounds.offsets().to())
+                .mapToLong(OffsetRange::to)
+                .max()
+                .orElse(0);
+        if (end == 0 || Math.min(snapshot.offsets().to(), bounds.offsets().to()) < end) {
+            return end > 0;
+        }
+        long from = bounds.skipped().stream().mapToLong(TimeRange::from).reduce(bounds.toTime(), Math::min);
+        if (from == Long.MAX_VALUE) {
+            return false;
+        }
+        try (RecordCursor cursor = snapshot.readFromTime(from)) {
+            return cursor.next() && cursor.offset() < end;
+        }
+    }
+
     /** The offset of the record that has this many meant ones before it; the end if there is none. */
     public long offsetOf(long ordinal) throws IOException {
         long inTable = countInTable(offsets);

@@ -12,6 +12,7 @@ import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.text.Printable;
 import io.logreel.storage.text.Sentences;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -29,6 +30,7 @@ import org.jspecify.annotations.Nullable;
 /** How a plan's result differs from the archive, and from what the cluster held, in sentences. */
 public final class PlanReport {
     private static final int NAMED = 5;
+    private static final Duration FAR_BEHIND = Duration.ofDays(1);
 
     private final Archive archive;
     private final ReplayRequest request;
@@ -99,6 +101,10 @@ public final class PlanReport {
             warnings.add("The checkpoint does not have %s, which is therefore NOT restored."
                     .formatted(Printable.quote(String.join(", ", uncovered))));
         }
+        if (checkpoint.isExactlyOnce() && !request.bounds().skipped().isEmpty()) {
+            warnings.add(
+                    "A transaction with records on both sides of a time that is left out is restored only in part.");
+        }
         if (!checkpoint.isExactlyOnce()) {
             warnings.add(("This checkpoint is only at-least-once, so applications may process some input twice. "
                             + checkpoint.whyNotExact())
@@ -130,27 +136,57 @@ public final class PlanReport {
                 .collect(Collectors.groupingBy(part -> part.partition().topic().name()));
         for (RetainedChoice.Chosen chosen : choice.all()) {
             if (parts.containsKey(chosen.topic().name())) {
+                describeAge(chosen, newest);
+                describePolicy(chosen);
                 describeLosses(chosen, parts.get(chosen.topic().name()));
             }
         }
-        LeftOutTopics leftOut = new LeftOutTopics(archive, request.selection(), choice, last);
-        notes.addAll(leftOut.deleted());
-        warnings.addAll(leftOut.unknown());
-        (request.stopsAtCheckpoint() ? warnings : losses).addAll(leftOut.newer());
+        LeftOutTopics leftOut = new LeftOutTopics(archive, request, choice, last);
+        notes.addAll(leftOut.describe(LeftOutTopics.Reason.DELETED, LeftOutTopics.Reason.LATER));
+        warnings.addAll(leftOut.describe(LeftOutTopics.Reason.UNKNOWN));
+        losses.addAll(leftOut.describe(LeftOutTopics.Reason.NOT_COVERED, LeftOutTopics.Reason.OTHER_CLUSTER));
+    }
+
+    private void describeAge(RetainedChoice.Chosen chosen, Checkpoint newest) throws IOException {
+        String name = chosen.topic().name();
+        long behind = newest.time() - chosen.checkpoint().time();
+        if (!request.stopsAtCheckpoint()
+                && last.of(chosen.topic()).filter(last::showDeleted).isPresent()) {
+            notes.add("%s has been deleted since, and comes back as it was at the checkpoint %s."
+                    .formatted(chosen.topic(), nameOf(chosen.checkpoint())));
+        } else if (behind > 0) {
+            (behind > FAR_BEHIND.toMillis() ? warnings : notes)
+                    .add("%s is archived apart, and is as of the earlier checkpoint %s."
+                            .formatted(name, nameOf(chosen.checkpoint())));
+        }
+    }
+
+    private void describePolicy(RetainedChoice.Chosen chosen) {
+        ArchivedTopic topic = chosen.topic();
+        Optional<String> policy = chosen.part().policy();
+        if (request.stopsAtCheckpoint()
+                && policy.isPresent()
+                && !policy.equals(topic.metadata().policy())) {
+            notes.add("%s gets cleanup.policy=%s, which it had then. Its other configs are the last that were archived."
+                    .formatted(topic.name(), Printable.escape(policy.get())));
+        } else if (policy.isEmpty() && chosen.compacted() && request.bounds().toTime() != Bounds.ALL.toTime()) {
+            warnings.add("This checkpoint of an earlier release does not say whether " + topic.name()
+                    + " was compacted then. It is taken to have been, as it was later.");
+        }
     }
 
     private void describeLosses(RetainedChoice.Chosen chosen, List<PartitionPlan> parts) throws IOException {
-        ArchivedTopic topic = chosen.topic();
         purgedKeys(chosen.checkpoint(), chosen.part()).ifPresent(losses::add);
-        boolean purged = false;
+        boolean removed = false;
         boolean inDoubt = false;
         for (PartitionPlan part : parts) {
             int number = part.partition().number();
             OffsetRange held = chosen.offsetsOf(number);
-            long removed = Math.max(
-                    part.partition().removed().purgedBefore(),
+            long wholeFrom = Math.max(
+                    chosen.compacted() ? 0 : part.partition().removed().purgedBefore(),
                     part.partition().compactedHistory().offsets().to());
-            purged |= !chosen.compacted() && !held.isEmpty() && removed > held.from();
+            removed |= !held.isEmpty()
+                    && wholeFrom > Math.max(held.from(), part.bounds().table().to());
             inDoubt |= chosen.isStartInDoubt(number, part.snapshot());
             // What Kafka deleted after the checkpoint and before it was archived, it no longer held.
             part.gaps().stream()
@@ -160,19 +196,13 @@ public final class PlanReport {
                     .ifPresent(gap -> losses.add("The cluster held records of %s that the archive lacks, at %s."
                             .formatted(part.partition(), gap)));
         }
-        if (purged) {
-            warnings.add("The archive's retention has removed records of " + topic + " that Kafka still had.");
+        if (removed) {
+            warnings.add("The archive's retention has removed records of %s that Kafka %s."
+                    .formatted(chosen.topic(), chosen.compacted() ? "may still have had" : "still had"));
         }
         if (inDoubt) {
-            warnings.add("This checkpoint of an earlier release may not show where Kafka's log of " + topic
+            warnings.add("This checkpoint of an earlier release may not show where Kafka's log of " + chosen.topic()
                     + " began, so all that the archive has is restored. Kafka may have had more, or less.");
-        }
-        Optional<String> policy = chosen.part().policy();
-        if (request.stopsAtCheckpoint()
-                && policy.isPresent()
-                && !policy.equals(topic.metadata().policy())) {
-            notes.add("%s gets cleanup.policy=%s, which it had then. Its other configs are the last that were archived."
-                    .formatted(topic.name(), Printable.escape(policy.get())));
         }
     }
 
@@ -233,20 +263,31 @@ public final class PlanReport {
         }
     }
 
-    /** Retention has kept a key's later value, which such a range leaves out, and not its earlier one. */
+    /** Compaction keeps a key's later value, and not its earlier one. So a range that leaves out the later has neither. */
     private void warnOfCompactedHistory() throws IOException {
-        Set<String> topics = new TreeSet<>();
+        Set<String> byRetention = new TreeSet<>();
+        Set<String> byKafka = new TreeSet<>();
         for (PartitionPlan part : plan.partitions()) {
-            if (part.bounds().hasEnd()
-                    && part.snapshot().damage().isEmpty()
-                    && part.bounds().leavesOutSomeOf(part.partition().compactedHistory())) {
-                topics.add(part.partition().topic().toString());
+            String topic = part.partition().topic().toString();
+            if (part.snapshot().damage().isEmpty()) {
+                if (part.bounds().hasEnd()
+                        && part.bounds().leavesOutSomeOf(part.partition().compactedHistory())) {
+                    byRetention.add(topic);
+                }
+                if (plan.checkpoint().isEmpty() && part.mayLackValuesReadLate()) {
+                    byKafka.add(topic);
+                }
             }
         }
-        if (!topics.isEmpty()) {
+        if (!byRetention.isEmpty()) {
             losses.add(
                     "Retention has compacted %s beyond the records that are left out, so the values that keys had before those are gone."
-                            .formatted(String.join(", ", topics)));
+                            .formatted(String.join(", ", byRetention)));
+        }
+        if (!byKafka.isEmpty()) {
+            warnings.add(
+                    "Keys of %s may be MISSING: compaction may have replaced their values by later ones that are left out, or not archived."
+                            .formatted(String.join(", ", byKafka)));
         }
     }
 

@@ -142,8 +142,9 @@ final class RetainedChoice {
         NavigableSet<Long> times = checkpoints.times();
         long pinned = request.retainedAt().orElse(Long.MAX_VALUE);
         if (request.retainedAt().isPresent() && !times.contains(pinned)) {
-            throw new SelectionException("The archive has no checkpoint " + pinned
-                    + ". 'logreel ls --checkpoints' lists those that it has.");
+            throw new SelectionException(
+                    "The archive has no checkpoint " + pinned
+                            + ". Beside a running sink most are thinned out after an hour, and a restore that went by one must then begin again in an empty topic. 'logreel ls --checkpoints' lists those that it has.");
         }
         Set<String> open =
                 generations.values().stream().map(ArchivedTopic::name).collect(Collectors.toCollection(HashSet::new));
@@ -182,16 +183,24 @@ final class RetainedChoice {
                 .toList();
     }
 
-    /** Stopping there takes these topics' keys as they were. It does not take all that an exactly-once checkpoint does. */
+    /**
+     * Only the selected topics count, and stopping there does not take all that an exactly-once checkpoint does. If their
+     * keys are no longer as they were then, an earlier checkpoint would be another time than was asked for.
+     */
     private boolean willDo(Checkpoint checkpoint, List<Checkpoint.Topic> parts) throws IOException {
-        CheckpointStatus status = checkpoints.status(checkpoint);
-        if (status.isComplete() && request.stopsAtCheckpoint()) {
-            status = checkpoints.statusOfKind(new Checkpoint(checkpoint.time(), parts));
+        Checkpoint selected = new Checkpoint(checkpoint.time(), parts);
+        CheckpointStatus status = checkpoints.status(selected);
+        if (!status.isComplete()) {
+            whyNotLater = whyNotLater.or(() -> Optional.of(status.reason()));
+            return false;
         }
-        if (!status.isComplete() && whyNotLater.isEmpty()) {
-            whyNotLater = Optional.of(status.reason());
+        CheckpointStatus asEnd = request.stopsAtCheckpoint() ? checkpoints.statusOfKind(selected) : status;
+        if (!asEnd.isComplete()) {
+            throw new ArchiveException(
+                    "The archive no longer shows what the cluster held at the checkpoint %d of %s: %s. Choose a later time, or leave that topic out."
+                            .formatted(checkpoint.time(), Instant.ofEpochMilli(checkpoint.time()), asEnd.reason()));
         }
-        return status.isComplete();
+        return true;
     }
 
     private void choose(Checkpoint checkpoint, List<Checkpoint.Topic> parts) throws IOException {
@@ -218,8 +227,7 @@ final class RetainedChoice {
     /** Readers may rely on {@code min.compaction.lag.ms}. */
     private static long firstTooNewToCompact(PartitionSnapshot snapshot, TopicSettings settings, long time)
             throws IOException {
-        long lag = Long.parseLong(
-                settings.effective("min.compaction.lag.ms").orElse("0").strip());
+        long lag = settings.compactionLag().toMillis();
         if (lag <= 0) {
             return Long.MAX_VALUE;
         }

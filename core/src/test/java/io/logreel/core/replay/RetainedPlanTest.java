@@ -6,14 +6,19 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.Maintenance;
 import io.logreel.storage.MemoryArchive;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.model.WriterOptions;
@@ -28,6 +33,8 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Record n is dated hour n, and has one of ten keys. The checkpoint is of hour 100 unless a test says otherwise. */
 class RetainedPlanTest {
@@ -125,7 +132,7 @@ class RetainedPlanTest {
         add(50, part("orders", 0, 10, 0), part("deleted", 0, 10, 0));
         add(100, part("orders", 4, 10, 0));
         add(101, part("orders", 4, 10, 0), part("new", 0, 11, 0));
-        PlanReport report = new PlanReport(archive, retained(), retained().plan(archive));
+        PlanReport report = report(retained());
         assertThat(offsets(retained())).isEqualTo(range(4, 10));
         assertThat(report.notes()).anyMatch(note -> note.contains("deleted by then: deleted (10 records"));
         assertThat(report.losses()).singleElement().asString().contains("new (10 records", "NOT restored");
@@ -139,11 +146,9 @@ class RetainedPlanTest {
                 records(100).stream().filter(r -> r.offset() / 10 != 3).toList());
         topic.partition(0).recordGap(new Gap(new OffsetRange(30, 40), Gap.Cause.DAMAGED));
         add(50, part("orders", 35, 100, 0));
-        assertThat(new PlanReport(archive, retained(), retained().plan(archive)).losses())
-                .hasSize(1);
+        assertThat(report(retained()).losses()).hasSize(1);
         add(100, part("orders", 40, 100, 0));
-        assertThat(new PlanReport(archive, retained(), retained().plan(archive)).losses())
-                .isEmpty();
+        assertThat(report(retained()).losses()).isEmpty();
     }
 
     @Test
@@ -154,10 +159,120 @@ class RetainedPlanTest {
                 .add(new Checkpoint(
                         100 * HOUR, List.of(part("orders", purged, 100, 0)), Checkpoint.Kind.EXACTLY_ONCE, ""));
         assertThat(offsets(retained())).isEqualTo(range(0, 100));
-        assertThat(new PlanReport(archive, retained(), retained().plan(archive)).warnings())
+        assertThat(report(retained()).warnings()).singleElement().asString().contains("earlier release");
+    }
+
+    @Test
+    void aCheckpointOfAnEmptyClusterInTheLostOnesPlaceIsNoProofOfDeletion() throws IOException {
+        write("orders", Map.of(), records(10));
+        write("payments", Map.of(), records(10));
+        add(100, part("orders", 0, 10, 0), part("payments", 0, 10, 0));
+        archive.ensureTopic(new TopicMetadata("orders", "new-id", "new-cluster", 1, null));
+        add(
+                101,
+                new Checkpoint.Topic(
+                        "orders", 2, "new-id", List.of(new OffsetRange(0, 0)), new GroupSnapshot(0, Map.of())));
+        assertThat(report(retained()).losses())
                 .singleElement()
                 .asString()
-                .contains("earlier release");
+                .contains("another cluster", "orders (10 records", "payments (10 records", "--retained-at");
+
+        ReplayRequest lost = new ReplayRequest(
+                retained().selection(),
+                Bounds.ALL,
+                retained().target(),
+                Delivery.EXACT,
+                Optional.empty(),
+                true,
+                Optional.of(100 * HOUR));
+        assertThat(offsets(lost)).hasSize(20);
+        assertThat(report(lost).losses()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aTimeWhoseValuesAreGoneIsRefusedAndNotAnsweredWithAnEarlierOne(boolean byRetention) throws IOException {
+        ArchivedPartition partition = write("prices", COMPACTED, records(100)).partition(0);
+        add(0, part("prices", 0, 0, 0));
+        add(30, part("prices", 0, 30, 30));
+        add(100, part("prices", 0, 100, 100));
+        Maintenance maintenance = new Maintenance(Mode.EXECUTE, bytes -> {});
+        if (byRetention) {
+            maintenance.purge(partition, new Retention(0, 90 * HOUR, Long.MAX_VALUE));
+        } else {
+            maintenance.keepLatestPerKey(partition);
+        }
+        assertThatThrownBy(() -> until(40).plan(archive)).hasMessageContaining("no longer shows");
+        assertThat(offsets(until(100))).isEqualTo(range(90, 100));
+    }
+
+    @Test
+    void aTopicThatIsArchivedApartIsNamedIfItIsOldAndALossIfItIsNotThere() throws IOException {
+        write("orders", Map.of(), records(10));
+        write("payments", Map.of(), records(10));
+        Optional<Set<String>> others = Optional.of(Set.of("payments"));
+        archive.checkpoints()
+                .add(new Checkpoint(
+                        10 * HOUR, List.of(part("orders", 0, 10, 0)), Checkpoint.Kind.AT_LEAST_ONCE, "", others));
+        add(20, part("payments", 0, 10, 0));
+        archive.checkpoints()
+                .add(new Checkpoint(
+                        100 * HOUR, List.of(part("orders", 0, 10, 0)), Checkpoint.Kind.AT_LEAST_ONCE, "", others));
+        assertThat(report(retained()).warnings()).singleElement().asString().contains("payments is archived apart");
+        assertThat(report(until(15)).losses()).singleElement().asString().contains("payments (10 records");
+    }
+
+    @Test
+    void aTopicOfOldRecordsThatWasArchivedAfterTheLastCheckpointIsNotTakenForDeleted() throws IOException {
+        write("orders", Map.of(), records(10));
+        add(100, part("orders", 0, 10, 0));
+        write("backfill", Map.of(), records(10));
+        assertThat(report(retained()).losses()).singleElement().asString().contains("backfill (10 records");
+    }
+
+    @Test
+    void anotherTopicsTroubleDoesNotStandInTheWay() throws IOException {
+        write("orders", Map.of(), records(10));
+        ArchivedPartition prices = write("prices", COMPACTED, records(100)).partition(0);
+        new Maintenance(Mode.EXECUTE, bytes -> {}).purgeWithKeys(prices, new Retention(60, 0, Long.MAX_VALUE), 100);
+        add(50, part("orders", 0, 10, 0), part("prices", 0, 100, 0));
+        add(100, part("orders", 4, 10, 0), part("prices", 0, 200, 0));
+        Selection orders =
+                new Selection(List.of("orders"), Selection.EVERY_TOPIC, Generations.Named.UNSPECIFIED, List.of());
+        assertThat(offsets(new ReplayRequest(
+                        orders,
+                        Bounds.ALL,
+                        retained().target(),
+                        Delivery.EXACT,
+                        Optional.empty(),
+                        true,
+                        Optional.empty())))
+                .isEqualTo(range(4, 10));
+        assertThat(offsets(new ReplayRequest(
+                        orders,
+                        Bounds.ALL,
+                        retained().target(),
+                        Delivery.EXACT,
+                        Optional.of(CheckpointChoice.parse("" + 50 * HOUR)),
+                        false,
+                        Optional.empty())))
+                .isEqualTo(range(0, 10));
+    }
+
+    @Test
+    void leavingOutAStretchThatKafkaMayHaveCompactedFirstGetsAWarning() throws IOException {
+        write("prices", COMPACTED, records(100))
+                .partition(0)
+                .recordCompaction(new CompactionState(0, new OffsetRange(0, 50), false));
+        add(100, part("prices", 0, 100, 100));
+        assertThat(report(request(Bounds.ALL.skipping(List.of(new TimeRange(40 * HOUR, 60 * HOUR)))))
+                        .warnings())
+                .singleElement()
+                .asString()
+                .contains("may be MISSING");
+        assertThat(report(request(Bounds.ALL.skipping(List.of(new TimeRange(50 * HOUR, 60 * HOUR)))))
+                        .warnings())
+                .isEmpty();
     }
 
     @Test
@@ -198,6 +313,14 @@ class RetainedPlanTest {
             }
         }
         return offsets;
+    }
+
+    private PlanReport report(ReplayRequest request) throws IOException {
+        return new PlanReport(archive, request, request.plan(archive));
+    }
+
+    private static ReplayRequest until(int hour) {
+        return request(new Bounds(OffsetRange.ALL, Long.MIN_VALUE, hour * HOUR));
     }
 
     private static ReplayRequest retained() {

@@ -53,4 +53,10 @@ public record TopicSettings(
         return Duration.ofMillis(Long.parseLong(
                 effective("delete.retention.ms").orElse("86400000").strip()));
     }
+
+    /** Its {@code min.compaction.lag.ms}, or Kafka's default. */
+    public Duration compactionLag() {
+        return Duration.ofMillis(
+                Long.parseLong(effective("min.compaction.lag.ms").orElse("0").strip()));
+    }
 }

@@ -1,6 +1,7 @@
 package io.logreel.storage.internal.maintenance;
 
 import io.logreel.storage.internal.changeset.RecordDecoder;
+import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.keys.LastOfEachKey;
@@ -18,6 +19,10 @@ public final class LatestPerKey {
     public static Outcome run(SegmentChain chain, int maxSlots, Mode mode, LongConsumer progress) throws IOException {
         OffsetSet last = find(chain, record -> true, maxSlots, progress);
         long end = chain.offsets().to();
+        if (mode == Mode.EXECUTE
+                && last.count(chain.offsets()) < chain.records().count()) {
+            PartitionState.change(chain.folder(), state -> state.withKeysCompacted(chain.offsets()));
+        }
         return RecordRemoval.run(
                 chain, record -> record.offset() < end && !last.contains(record.offset()), mode, progress);
     }

@@ -210,6 +210,11 @@ public record PartitionState(
         return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.with(compacted));
     }
 
+    /** Before values among these offsets give way to later ones, which earlier checkpoints do not have. */
+    public PartitionState withKeysCompacted(OffsetRange offsets) {
+        return with(removals.plus(offsets));
+    }
+
     /** Before maintenance removes records. */
     public PartitionState withOneMoreRemoval() {
         return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.plusOne());

@@ -10,7 +10,7 @@ import java.util.List;
  * What has taken records out of the middle of a partition, as far as checkpoints and copies need to know.
  *
  * @param count how often maintenance has erased records or compacted them away
- * @param readLate each earlier value of {@link CompactionState#readLate}, in order
+ * @param readLate each earlier value of {@link CompactionState#readLate}, and the offsets that maintenance has compacted
  * @param erasedBelow below this, records were erased in a remote alone. The count does not show that, as checkpoints have
  *     the folder's.
  */
@@ -29,7 +29,9 @@ public record RemovalHistory(
         List<OffsetRange> ranges = new ArrayList<>(readLate);
         ranges.add(late);
         if (ranges.size() > MAX_RANGES) {
-            ranges.set(0, new OffsetRange(ranges.remove(0).from(), ranges.get(0).to()));
+            OffsetRange first = ranges.remove(0);
+            OffsetRange second = ranges.get(0);
+            ranges.set(0, new OffsetRange(Math.min(first.from(), second.from()), Math.max(first.to(), second.to())));
         }
         return new RemovalHistory(count, ranges, compacted, edits, erasedBelow);
     }
