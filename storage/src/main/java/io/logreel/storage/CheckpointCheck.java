@@ -167,12 +167,14 @@ final class CheckpointCheck {
         if (!offsets.isEmpty() && (whole < compacted.to() || offsets.from() < compacted.from())) {
             return Optional.of("retention has compacted " + need.name() + " past it");
         }
+        if (!offsets.isEmpty() && whole < state.removals().latestPerKeyBelow()) {
+            return Optional.of("'logreel compact --latest-per-key' has compacted " + need.name() + " past it");
+        }
         return Stream.concat(
                                 state.removals().readLate().stream(),
                                 Stream.of(state.compaction().readLate()))
                         .anyMatch(late -> late.from() < offsets.to() && late.to() > whole && !late.isEmpty())
-                ? Optional.of("Kafka may have compacted " + need.name()
-                        + " past it before it was archived, or 'logreel compact' has since")
+                ? Optional.of("Kafka may have compacted " + need.name() + " past it before it was archived")
                 : Optional.empty();
     }
 

@@ -21,7 +21,7 @@ public final class LatestPerKey {
         long end = chain.offsets().to();
         if (mode == Mode.EXECUTE
                 && last.count(chain.offsets()) < chain.records().count()) {
-            PartitionState.change(chain.folder(), state -> state.withKeysCompacted(chain.offsets()));
+            PartitionState.change(chain.folder(), state -> state.withLatestPerKeyBelow(end));
         }
         return RecordRemoval.run(
                 chain, record -> record.offset() < end && !last.contains(record.offset()), mode, progress);

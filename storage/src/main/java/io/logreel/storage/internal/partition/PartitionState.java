@@ -73,7 +73,8 @@ public record PartitionState(
                             json.has("readLateBefore") ? json.ranges("readLateBefore") : List.of(),
                             json.has("compacted") ? parseCompacted(json.object("compacted")) : CompactedHistory.NONE,
                             json.has("edits") ? Edits.parse(json.object("edits")) : Edits.NONE,
-                            json.has("erasedBelow") ? json.number("erasedBelow") : 0));
+                            json.has("erasedBelow") ? json.number("erasedBelow") : 0,
+                            json.has("latestPerKeyBelow") ? json.number("latestPerKeyBelow") : 0));
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw json.damage("it holds an impossible value");
         }
@@ -162,6 +163,9 @@ public record PartitionState(
         if (!removals.edits().equals(Edits.NONE)) {
             fields.put("edits", removals.edits().fields());
         }
+        if (removals.latestPerKeyBelow() > 0) {
+            fields.put("latestPerKeyBelow", removals.latestPerKeyBelow());
+        }
         if (removals.erasedBelow() > 0) {
             fields.put("erasedBelow", removals.erasedBelow());
         }
@@ -210,9 +214,9 @@ public record PartitionState(
         return new PartitionState(start, gaps, firstOffset, unchangedFrom, compaction, removals.with(compacted));
     }
 
-    /** Before values among these offsets give way to later ones, which earlier checkpoints do not have. */
-    public PartitionState withKeysCompacted(OffsetRange offsets) {
-        return with(removals.plus(offsets));
+    /** Before values below this offset give way to later ones, which earlier checkpoints do not have. */
+    public PartitionState withLatestPerKeyBelow(long offset) {
+        return with(removals.withLatestPerKeyBelow(offset));
     }
 
     /** Before maintenance removes records. */

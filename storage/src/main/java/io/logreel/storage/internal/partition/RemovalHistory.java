@@ -10,18 +10,24 @@ import java.util.List;
  * What has taken records out of the middle of a partition, as far as checkpoints and copies need to know.
  *
  * @param count how often maintenance has erased records or compacted them away
- * @param readLate each earlier value of {@link CompactionState#readLate}, and the offsets that maintenance has compacted
+ * @param readLate each earlier value of {@link CompactionState#readLate}, in order
  * @param erasedBelow below this, records were erased in a remote alone. The count does not show that, as checkpoints have
  *     the folder's.
+ * @param latestPerKeyBelow below this, maintenance has kept only each key's last record
  */
 public record RemovalHistory(
-        long count, List<OffsetRange> readLate, CompactedHistory compacted, Edits edits, long erasedBelow) {
-    static final RemovalHistory NONE = new RemovalHistory(0, List.of(), CompactedHistory.NONE, Edits.NONE, 0);
+        long count,
+        List<OffsetRange> readLate,
+        CompactedHistory compacted,
+        Edits edits,
+        long erasedBelow,
+        long latestPerKeyBelow) {
+    static final RemovalHistory NONE = new RemovalHistory(0, List.of(), CompactedHistory.NONE, Edits.NONE, 0, 0);
 
     private static final int MAX_RANGES = 200;
 
     public RemovalHistory plusOne() {
-        return new RemovalHistory(count + 1, readLate, compacted, edits, erasedBelow);
+        return new RemovalHistory(count + 1, readLate, compacted, edits, erasedBelow, latestPerKeyBelow);
     }
 
     /** When there are too many, the oldest two become one. That only makes old checkpoints void. */
@@ -29,19 +35,21 @@ public record RemovalHistory(
         List<OffsetRange> ranges = new ArrayList<>(readLate);
         ranges.add(late);
         if (ranges.size() > MAX_RANGES) {
-            OffsetRange first = ranges.remove(0);
-            OffsetRange second = ranges.get(0);
-            ranges.set(0, new OffsetRange(Math.min(first.from(), second.from()), Math.max(first.to(), second.to())));
+            ranges.set(0, new OffsetRange(ranges.remove(0).from(), ranges.get(0).to()));
         }
-        return new RemovalHistory(count, ranges, compacted, edits, erasedBelow);
+        return new RemovalHistory(count, ranges, compacted, edits, erasedBelow, latestPerKeyBelow);
     }
 
     public RemovalHistory withErasedBelow(long offset) {
-        return new RemovalHistory(count, readLate, compacted, edits, offset);
+        return new RemovalHistory(count, readLate, compacted, edits, offset, latestPerKeyBelow);
+    }
+
+    RemovalHistory withLatestPerKeyBelow(long offset) {
+        return new RemovalHistory(count, readLate, compacted, edits, erasedBelow, Math.max(latestPerKeyBelow, offset));
     }
 
     RemovalHistory with(Edits changed) {
-        return new RemovalHistory(count, readLate, compacted, changed, erasedBelow);
+        return new RemovalHistory(count, readLate, compacted, changed, erasedBelow, latestPerKeyBelow);
     }
 
     /** After a truncation, what is archived from this offset on is whole again. */
@@ -55,10 +63,11 @@ public record RemovalHistory(
                         : new CompactedHistory(
                                 new OffsetRange(Math.min(offsets.from(), offset), offset), compacted.newestTimestamp()),
                 edits.finished(),
-                Math.min(erasedBelow, offset));
+                Math.min(erasedBelow, offset),
+                latestPerKeyBelow);
     }
 
     public RemovalHistory with(CompactedHistory changed) {
-        return new RemovalHistory(count, readLate, changed, edits, erasedBelow);
+        return new RemovalHistory(count, readLate, changed, edits, erasedBelow, latestPerKeyBelow);
     }
 }
