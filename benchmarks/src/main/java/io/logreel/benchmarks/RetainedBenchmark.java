@@ -58,7 +58,7 @@ final class RetainedBenchmark {
                 table.compare(
                         "`restore --retained` of a topic with `" + policy + "`, from 50 times the history, in " + codec,
                         "From an archive of only what is retained",
-                        records(),
+                        (double) records(),
                         "records/s",
                         () -> restore(old, codec),
                         () -> restore(fresh, codec));

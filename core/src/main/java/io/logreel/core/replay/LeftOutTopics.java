@@ -132,9 +132,6 @@ final class LeftOutTopics {
 
     private Reason reasonFor(Generation left) throws IOException {
         ArchivedTopic instead = chosen.get(left.topic().name());
-        boolean later = instead != null
-                ? left.topic().generation() > instead.generation()
-                : (left.lastSeen() < 0 ? left.archivedAt() : left.lastSeen()) > newest.time();
         if (instead == null && left.topic().metadata().topicId() == null) {
             return Reason.UNKNOWN;
         }
@@ -143,7 +140,7 @@ final class LeftOutTopics {
             return Reason.NOT_COVERED;
         }
         boolean sameCluster = left.clusterId() == null || clusters.isEmpty() || clusters.contains(left.clusterId());
-        if (later) {
+        if (isLater(left, instead)) {
             // Whoever names a checkpoint of one cluster does not want what another had afterwards.
             return request.stopsAtCheckpoint()
                             || (!sameCluster && request.retainedAt().isPresent())
@@ -154,6 +151,12 @@ final class LeftOutTopics {
             return Reason.OTHER_CLUSTER;
         }
         return instead != null || newest.others().isPresent() ? Reason.DELETED : Reason.UNKNOWN;
+    }
+
+    private boolean isLater(Generation left, @Nullable ArchivedTopic instead) {
+        return instead != null
+                ? left.topic().generation() > instead.generation()
+                : (left.lastSeen() < 0 ? left.archivedAt() : left.lastSeen()) > newest.time();
     }
 
     /** An empty cluster that comes up in a lost one's place gets checkpoints too. A topic that was restored there has old records. */
