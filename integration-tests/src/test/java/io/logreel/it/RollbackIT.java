@@ -74,6 +74,55 @@ class RollbackIT extends Scenario {
     }
 
     @Test
+    void markersAndAbortedRecordsThatOneBackupReadLateAreNotTakenForTheCleanersWork() throws IOException {
+        kafka.createTopic(topic, 1, COMPACTED);
+        try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
+            sendInTransaction(producer, dated(TIME - 2, messages(0, 3, 1)), true);
+            sendInTransaction(producer, dated(TIME - 1, messages("aborted", 0, 3, 1)), false);
+            await().until(() -> written(topic) == 8);
+            Map<String, List<Object>> good = table(kafka, topic);
+            sendInTransaction(producer, concat(messages("new", 7, 8, 1), messages("bad", 0, 2, 1)), true);
+            await().until(() -> written(topic) == 12);
+            run("backup", "--topic", topic).expect(0);
+
+            assertThat(rollBack().expect(0)).contains("2 old values and 1 tombstone");
+            assertThat(rollBack("--execute").expect(0)).contains("is rolled back");
+            assertThat(rollBack("--execute").expect(0)).contains("0 old values and 0 tombstones");
+            assertThat(table(kafka, topic)).isEqualTo(good);
+        }
+    }
+
+    @Test
+    void aTemporaryFolderThatTakesNoFileStopsItBeforeItWrites() throws Exception {
+        kafka.createTopic(topic, 1, COMPACTED);
+        kafka.send(topic, concat(dated(TIME - 1, messages(0, 2000, 1)), messages("bad", 0, 1, 1)));
+        run("backup", "--topic", topic).expect(0);
+        ProcessBuilder command = commandLine(
+                "rollback", "--bootstrap-server", Shared.servers(), "--topic", topic, "--to-time", TIME, "--execute");
+        command.environment().put("LOGREEL_OPTS", "-Djava.io.tmpdir=" + scratch.resolve("missing"));
+        Process rollback = command.redirectErrorStream(true).start();
+
+        assertThat(new String(rollback.getInputStream().readAllBytes(), UTF_8))
+                .contains("temporary", "java.io.tmpdir")
+                .doesNotContain("\tat ");
+        assertThat(rollback.waitFor()).isEqualTo(1);
+        assertThat(written(topic)).isEqualTo(2001);
+    }
+
+    @Test
+    void aRestoreThatWouldAddOldValuesPointsToItToo() throws IOException {
+        kafka.createTopic(topic, 3, COMPACTED);
+        kafka.send(topic, good(3));
+        run("backup", "--topic", topic).expect(0);
+        kafka.deleteTopic(topic);
+        kafka.createTopic(topic, 3, COMPACTED);
+        kafka.send(topic, messages("bad", 0, 5, 3));
+
+        assertThat(run("restore", "--to-time", TIME, "--append", "--dry-run").expect(0))
+                .contains("newer than that time stay", "logreel rollback");
+    }
+
+    @Test
     void topicsThatItMustNotWriteAreRefused() throws IOException {
         kafka.createTopic(topic, 1, Map.of());
         kafka.send(topic, messages(0, 1, 1));

@@ -4,6 +4,7 @@ import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.cli.terminal.TextTable;
 import io.logreel.core.Codec;
+import io.logreel.core.restore.FinalSettings;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.wire.restore.DiskEstimate;
 import io.logreel.wire.restore.TopicRestore;
@@ -127,13 +128,24 @@ final class RestorePlanReport {
                         + " replicas, which this cluster has too few brokers for."));
         notes.addAll(topic.configs().notes());
         if (topic.exists()
-                && topic.records() > 0
-                && topic.remaining() == 0
                 && topic.target().partitions().stream()
                         .anyMatch(part -> part.bounds().toTime() != Long.MAX_VALUE)) {
-            notes.add(
-                    "it has the records from before that time already, and a restore undoes no later ones. To put a compacted topic's keys back as they were, use 'logreel rollback'.");
+            String remedy = " To put a compacted topic's keys back as they were, use 'logreel rollback'.";
+            if (topic.records() > 0 && topic.remaining() == 0) {
+                notes.add("it has the records from before that time already, and a restore undoes no later ones."
+                        + remedy);
+            } else if (topic.settings().isEmpty() && wasCompacted(topic)) {
+                notes.add("a restore only adds records, so keys that are newer than that time stay." + remedy);
+            }
         }
         return notes;
+    }
+
+    private static boolean wasCompacted(TopicRestore topic) {
+        return topic.target()
+                .settings()
+                .flatMap(settings -> settings.effective(FinalSettings.POLICY))
+                .orElse("")
+                .contains("compact");
     }
 }

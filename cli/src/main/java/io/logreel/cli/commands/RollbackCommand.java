@@ -10,6 +10,7 @@ import io.logreel.core.rollback.Rollback;
 import io.logreel.core.rollback.Verdict;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Mode;
+import io.logreel.wire.net.TransactionScan;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.List;
@@ -56,7 +57,8 @@ final class RollbackCommand extends ReadingCommand {
     boolean run(Terminal terminal) throws IOException {
         Archive archive = latestArchive("An earlier version may hold keys that were erased since.");
         try (Cluster cluster = clusterOptions.connect();
-                Rollback rollback = Rollback.open(archive, cluster, new Rollback.Request(topic, time, ifUnknown))) {
+                Rollback rollback = Rollback.open(
+                        archive, cluster, new TransactionScan(cluster), new Rollback.Request(topic, time, ifUnknown))) {
             Rollback.Plan plan;
             try (Progress progress = Progress.ofRecords(terminal, "Comparing", 0)) {
                 plan = rollback.plan(progress);

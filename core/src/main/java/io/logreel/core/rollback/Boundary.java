@@ -1,7 +1,10 @@
 package io.logreel.core.rollback;
 
+import java.util.function.LongPredicate;
+
 /** Finds where the time lies among a partition's offsets, and the holes around it. It is shown the records in order. */
 final class Boundary {
+    private final LongPredicate unused;
     private long next;
     private long firstHole = Long.MAX_VALUE;
     private long lastHole = -1;
@@ -10,6 +13,11 @@ final class Boundary {
     private long cut = Long.MAX_VALUE;
     private long lastHoleBeforeCut = -1;
     private long firstHoleAfterOld = Long.MAX_VALUE;
+
+    /** @param unused the offsets that are known never to have had a committed record, and so are no holes */
+    Boundary(LongPredicate unused) {
+        this.unused = unused;
+    }
 
     void see(long offset, boolean old) {
         skipTo(offset);
@@ -26,9 +34,15 @@ final class Boundary {
     }
 
     void skipTo(long offset) {
+        while (next < offset && unused.test(next)) {
+            next++;
+        }
         if (offset > next) {
             firstHole = Math.min(firstHole, next);
             lastHole = offset - 1;
+            while (unused.test(lastHole)) {
+                lastHole--;
+            }
             firstHoleAfterOld = Math.min(firstHoleAfterOld, next);
         }
     }

@@ -112,7 +112,7 @@ final class Findings {
         backdated.tell(
                 lines,
                 "key",
-                "Timestamps are out of order. Left as they are: %s whose last record is dated before that time, but follows one that is not (as at %s).");
+                "Timestamps are out of order. Left as they are: %s whose last record is dated before that time, but follows a record or a checkpoint that is not (as at %s).");
         expired.tell(lines, "key", "Not put back: %s whose old value Kafka's retention has deleted (as at %s).");
         erased.tell(lines, "key", "Deleted: %s erased from the archive, and written after that time (as at %s).");
         keyless.tell(lines, "record", "Left as they are: %s without a key, from after that time (as at %s).");

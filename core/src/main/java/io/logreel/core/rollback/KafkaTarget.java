@@ -15,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.LongConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
@@ -30,10 +31,13 @@ final class KafkaTarget implements RollbackTarget {
     private final Cluster cluster;
     private final String topic;
     private final TopicReader reader;
+    private final TransactionOffsets transactions;
     private final AtomicReference<@Nullable Exception> failure = new AtomicReference<>();
     private @Nullable KafkaProducer<byte[], byte[]> producer;
+    private long unflushedBytes;
 
-    KafkaTarget(Cluster cluster, String topic) throws ClusterException {
+    KafkaTarget(Cluster cluster, String topic, TransactionOffsets transactions) throws ClusterException {
+        this.transactions = transactions;
         this.cluster = cluster;
         this.topic = topic;
         this.reader = new TopicReader(cluster);
@@ -41,11 +45,7 @@ final class KafkaTarget implements RollbackTarget {
 
     @Override
     public State state() throws ClusterException {
-        LiveTopic live = cluster.describe(List.of(topic)).get(topic);
-        if (live == null) {
-            throw new ClusterException(
-                    "The cluster has no topic " + topic + ". 'logreel restore' brings back one that was deleted.");
-        }
+        LiveTopic live = describe();
         Map<TopicPartition, Watermarks> ends = cluster.watermarksOfAll(List.of(live));
         return new State(
                 live.id(),
@@ -70,6 +70,11 @@ final class KafkaTarget implements RollbackTarget {
     }
 
     @Override
+    public void findTransactionOffsets(int partition, OffsetRange offsets, LongConsumer found) throws IOException {
+        transactions.find(describe(), partition, offsets, found);
+    }
+
+    @Override
     @SuppressWarnings("FutureReturnValueIgnored")
     public void send(int partition, ArchivedRecord record) throws ClusterException {
         checkNoFailure();
@@ -80,6 +85,11 @@ final class KafkaTarget implements RollbackTarget {
         } catch (KafkaException e) {
             throw cluster.explain("write to " + topic, e);
         }
+        // The producer's own limit is as large as max.message.bytes, which may be more than the heap.
+        unflushedBytes += TopicLimits.bytesNeededFor(record);
+        if (unflushedBytes > BUFFER_BYTES) {
+            flush();
+        }
     }
 
     @Override
@@ -87,6 +97,7 @@ final class KafkaTarget implements RollbackTarget {
         if (producer != null) {
             producer.flush();
         }
+        unflushedBytes = 0;
         checkNoFailure();
     }
 
@@ -96,6 +107,15 @@ final class KafkaTarget implements RollbackTarget {
             producer.close(Duration.ZERO);
         }
         reader.close();
+    }
+
+    private LiveTopic describe() throws ClusterException {
+        LiveTopic live = cluster.describe(List.of(topic)).get(topic);
+        if (live == null) {
+            throw new ClusterException(
+                    "The cluster has no topic " + topic + ". 'logreel restore' brings back one that was deleted.");
+        }
+        return live;
     }
 
     private void checkNoFailure() throws ClusterException {

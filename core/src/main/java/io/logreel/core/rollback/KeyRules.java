@@ -31,6 +31,7 @@ final class KeyRules {
     private final long start;
     private final long startBefore;
     private final long startAfter;
+    private final long endAfter;
     private final long lastHole;
     private final long lostBelow;
     private final long replacedLateBelow;
@@ -53,12 +54,11 @@ final class KeyRules {
                 .map(OffsetRange::from)
                 .orElse(0L);
         this.startAfter = after.map(OffsetRange::from).orElse(start);
-        long cut = Math.min(
-                boundary.cut(),
-                Math.max(boundary.lastOld() + 1, after.map(OffsetRange::to).orElse(Long.MAX_VALUE)));
+        this.endAfter = after.map(OffsetRange::to).orElse(Long.MAX_VALUE);
+        long cut = Math.min(boundary.cut(), Math.max(boundary.lastOld() + 1, endAfter));
         this.lastHole = Math.min(boundary.lastHoleBeforeCut(), cut - 1);
         // What Kafka had deleted by the time was no key's value, and what has expired since stays away.
-        long needed = setting.limits().deletes() ? start : startBefore;
+        long needed = setting.limits().expires() ? start : startBefore;
         this.lostBelow = history.lost().stream()
                 .filter(lost -> lost.from() < cut && lost.to() > needed)
                 .mapToLong(OffsetRange::to)
@@ -83,7 +83,7 @@ final class KeyRules {
 
     /** Whether a key can have gone from Kafka since the time, without ever having been archived. */
     boolean mayLackWholeKeys() {
-        boolean withItsRecords = !setting.limits().deletes()
+        boolean withItsRecords = !setting.limits().expires()
                 && history.lost().stream()
                         .anyMatch(lost -> lost.overlaps(new OffsetRange(startBefore, Math.min(start, lostBelow))));
         // Only in a first read: later on, an archiver that is so late begins another generation.
@@ -146,9 +146,10 @@ final class KeyRules {
         return key.old != null
                 && key.old.content() != Sighting.NO_VALUE
                 && key.old.offset() < start
-                && setting.limits().deletes()
                 // Once the cleaner has removed a record, its segment can expire before the record would have.
-                && (key.changedAt == KeyHistory.NEVER || key.old.is(Sighting.AGED));
+                && (key.old.is(Sighting.AGED)
+                        || (key.changedAt == KeyHistory.NEVER
+                                && setting.limits().limitsSize()));
     }
 
     /** Whether Kafka has it, and the archive has had all of its records removed. */
@@ -156,9 +157,9 @@ final class KeyRules {
         return key.archived == null && (history.removed() || history.removedLater());
     }
 
-    /** Whether its last record is dated before the time, though it came after one that is not. */
+    /** Whether its last record is dated before the time, though it came after a record or a checkpoint that is not. */
     boolean isBackdated(KeyHistory key) {
-        return key.live != null && isUntouched(key) && key.live.offset() > boundary.firstNew();
+        return key.live != null && isUntouched(key) && key.live.offset() >= Math.min(boundary.firstNew(), endAfter);
     }
 
     /** Such a key is right whatever the archive has of it. */

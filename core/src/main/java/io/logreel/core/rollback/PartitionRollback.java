@@ -8,9 +8,12 @@ import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.TimestampType;
 import java.io.IOException;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongConsumer;
@@ -18,6 +21,11 @@ import java.util.stream.LongStream;
 
 /** What one partition needs, found by reading it once in the archive and once in Kafka. */
 public final class PartitionRollback {
+    /** Schema Registry's serializers can name a key's schema here, and consumers then cannot read the key without it. */
+    private static final String KEY_SCHEMA_HEADER = "__key_schema_id";
+
+    private static final int PAGE_BITS = 1 << 12;
+
     private final Rollback.Setting setting;
     private final int number;
     private final Watermarks kafka;
@@ -57,7 +65,7 @@ public final class PartitionRollback {
     void plan(RollbackTarget target, Findings findings, LongConsumer progress) throws IOException {
         long archived = history.recordCount();
         try (Sightings sightings = new Sightings(2 * archived + Math.max(0, kafka.end() - history.end()))) {
-            Boundary boundary = new Boundary();
+            Boundary boundary = new Boundary(any -> false);
             read(history.past(), OffsetRange.ALL, record -> {
                 boundary.see(record.offset(), record.timestamp() < setting.time());
                 if (record.timestamp() < setting.time()) {
@@ -67,7 +75,7 @@ public final class PartitionRollback {
             });
             history.past().ifPresent(past -> boundary.skipTo(past.offsets().to()));
             read(history.later(), OffsetRange.ALL, record -> add(sightings, record, 0, progress));
-            Boundary inKafka = new Boundary();
+            Boundary inKafka = new Boundary(any -> false);
             target.read(number, new OffsetRange(kafka.start(), kafka.end()), record -> {
                 inKafka.see(record.offset(), record.timestamp() < setting.time());
                 if (record.key() == null && record.timestamp() >= setting.time()) {
@@ -76,7 +84,12 @@ public final class PartitionRollback {
                 add(sightings, record, Sighting.LIVE, progress);
             });
             inKafka.skipTo(kafka.end());
-            decide(sightings, new KeyRules(setting, number, history, boundary, inKafka.firstHole()), findings);
+            KeyRules rules = new KeyRules(setting, number, history, boundary, inKafka.firstHole());
+            if (rules.mayBeCompacted() || rules.mayLackWholeKeys()) {
+                rules = new KeyRules(
+                        setting, number, history, withoutTransactions(boundary, target), inKafka.firstHole());
+            }
+            decide(sightings, rules, findings);
             if (boundary.lastOld() < 0 && keys(Verdict.DELETE) > 0) {
                 findings.newPartitions.add(number, unwanted.span().from());
             }
@@ -92,7 +105,7 @@ public final class PartitionRollback {
         });
         target.read(number, unwanted.span(), record -> {
             if (unwanted.take(record.offset())) {
-                target.send(number, ArchivedRecord.of(0, ArchivedRecord.NO_TIMESTAMP, record.key(), null));
+                target.send(number, tombstoneFor(record));
                 progress.accept(1);
             }
         });
@@ -100,6 +113,38 @@ public final class PartitionRollback {
             throw new ClusterException("Records of partition %d have gone from %s since the plan was made."
                     .formatted(number, oldValues.isEmpty() ? "Kafka" : "the archive"));
         }
+    }
+
+    /** It takes another read of Kafka and of the archive, so it is only for holes that would be doubted. */
+    private Boundary withoutTransactions(Boundary boundary, RollbackTarget target) throws IOException {
+        Map<Long, BitSet> unused = new HashMap<>();
+        target.findTransactionOffsets(
+                number,
+                new OffsetRange(Math.max(kafka.start(), boundary.firstHole()), kafka.end()),
+                offset -> unused.computeIfAbsent(offset / PAGE_BITS, any -> new BitSet())
+                        .set((int) (offset % PAGE_BITS)));
+        Boundary narrower = new Boundary(offset -> {
+            BitSet page = unused.get(offset / PAGE_BITS);
+            return page != null && page.get((int) (offset % PAGE_BITS));
+        });
+        read(
+                history.past(),
+                OffsetRange.ALL,
+                record -> narrower.see(record.offset(), record.timestamp() < setting.time()));
+        history.past().ifPresent(past -> narrower.skipTo(past.offsets().to()));
+        return narrower;
+    }
+
+    private static ArchivedRecord tombstoneFor(ArchivedRecord record) {
+        return new ArchivedRecord(
+                0,
+                ArchivedRecord.NO_TIMESTAMP,
+                TimestampType.NONE,
+                record.key(),
+                null,
+                record.headers().stream()
+                        .filter(header -> header.key().equals(KEY_SCHEMA_HEADER))
+                        .toList());
     }
 
     private void add(Sightings sightings, ArchivedRecord record, int where, LongConsumer progress) throws IOException {

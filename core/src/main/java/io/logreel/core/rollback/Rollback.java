@@ -85,9 +85,10 @@ public final class Rollback implements AutoCloseable {
     }
 
     /** Throws if this topic cannot be rolled back from this archive at all. */
-    public static Rollback open(Archive archive, Cluster cluster, Request request) throws IOException {
+    public static Rollback open(Archive archive, Cluster cluster, TransactionOffsets transactions, Request request)
+            throws IOException {
         InternalTopics.checkNoneAmong(cluster, List.of(TopicMetadata.checkName(request.topic())));
-        KafkaTarget target = new KafkaTarget(cluster, request.topic());
+        KafkaTarget target = new KafkaTarget(cluster, request.topic(), transactions);
         try {
             return new Rollback(archive, target, request, System.currentTimeMillis());
         } catch (IOException | RuntimeException e) {

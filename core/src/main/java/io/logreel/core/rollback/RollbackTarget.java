@@ -6,6 +6,7 @@ import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.function.LongConsumer;
 
 /** All that a rollback knows of the live topic, so that a model can stand in for it. */
 interface RollbackTarget extends AutoCloseable {
@@ -23,6 +24,9 @@ interface RollbackTarget extends AutoCloseable {
 
     /** Only committed records. */
     void read(int partition, OffsetRange offsets, RecordHandler handler) throws IOException;
+
+    /** See {@link TransactionOffsets}. */
+    void findTransactionOffsets(int partition, OffsetRange offsets, LongConsumer found) throws IOException;
 
     /** The record's key, value and headers, dated now. A failure may show only in a later call. */
     void send(int partition, ArchivedRecord record) throws IOException;

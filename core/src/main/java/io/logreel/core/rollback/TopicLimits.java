@@ -7,8 +7,10 @@ import java.util.Map;
  * What the live topic keeps and accepts.
  *
  * @param retentionMs {@code Long.MAX_VALUE} unless records expire by age
+ * @param limitsSize whether records expire by {@code retention.bytes}
  */
-record TopicLimits(String policy, long retentionMs, long tombstoneRetentionMs, long maxMessageBytes) {
+record TopicLimits(
+        String policy, long retentionMs, boolean limitsSize, long tombstoneRetentionMs, long maxMessageBytes) {
     /** The most that a batch's header and one record's framing take. */
     private static final int OVERHEAD_BYTES = 97;
 
@@ -18,6 +20,7 @@ record TopicLimits(String policy, long retentionMs, long tombstoneRetentionMs, l
         return new TopicLimits(
                 policy,
                 policy.contains("delete") && retentionMs >= 0 ? retentionMs : Long.MAX_VALUE,
+                policy.contains("delete") && number(configs, "retention.bytes", -1) >= 0,
                 number(configs, "delete.retention.ms", 86_400_000),
                 number(configs, "max.message.bytes", 1_048_588));
     }
@@ -26,8 +29,8 @@ record TopicLimits(String policy, long retentionMs, long tombstoneRetentionMs, l
         return policy.contains("compact");
     }
 
-    boolean deletes() {
-        return policy.contains("delete");
+    boolean expires() {
+        return retentionMs < Long.MAX_VALUE || limitsSize;
     }
 
     /** The {@code max.message.bytes} that it takes without compression. */

@@ -28,6 +28,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.LongConsumer;
 
 /** A compacted topic of one partition, with its log cleaner, a clock, and a real archive of it. */
 final class ModelTopic implements RollbackTarget {
@@ -48,6 +49,7 @@ final class ModelTopic implements RollbackTarget {
     int sendsLeft = Integer.MAX_VALUE;
 
     Runnable beforeFlush = () -> {};
+    private final List<Long> markers = new ArrayList<>();
     private int afterGeneration;
 
     ModelTopic() throws IOException {}
@@ -71,7 +73,7 @@ final class ModelTopic implements RollbackTarget {
     }
 
     void marker() {
-        end++;
+        markers.add(end++);
     }
 
     void clean() {
@@ -83,6 +85,7 @@ final class ModelTopic implements RollbackTarget {
     void cleanWithTombstones() {
         clean();
         log.removeIf(record -> record.value() == null);
+        markers.clear();
     }
 
     void deleteBefore(long offset) {
@@ -190,6 +193,11 @@ final class ModelTopic implements RollbackTarget {
                 handler.accept(record);
             }
         }
+    }
+
+    @Override
+    public void findTransactionOffsets(int partition, OffsetRange offsets, LongConsumer found) {
+        markers.stream().filter(offsets::contains).forEach(found::accept);
     }
 
     @Override
