@@ -179,6 +179,19 @@ class ArchiveTest {
     }
 
     @Test
+    void aLostTailDoesNotTakeTheGapBeforeItAlong() throws IOException {
+        ArchivedPartition partition = Records.partitionIn(folder);
+        try (ArchiveWriter writer = Records.directWriter(Records.TINY)) {
+            writer.open(partition).skipTo(4);
+        }
+        Gap earlier = new Gap(new OffsetRange(0, 4), Gap.Cause.DAMAGED);
+        Gap tail = new Gap(OffsetRange.startingAt(4), Gap.Cause.DAMAGED);
+        partition.recordGap(earlier);
+        partition.recordGap(tail);
+        assertThat(partition.gaps()).containsExactly(earlier, tail);
+    }
+
+    @Test
     void racingCreatorsAgreeOnOneArchive() {
         List<CompletableFuture<UUID>> racers = IntStream.range(0, 6)
                 .mapToObj(i -> CompletableFuture.supplyAsync(

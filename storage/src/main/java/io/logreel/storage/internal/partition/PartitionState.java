@@ -281,11 +281,15 @@ public record PartitionState(
         List<Gap> all = new ArrayList<>();
         OffsetRange joined = gap.offsets();
         for (Gap other : gaps) {
-            if (other.offsets().to() == Long.MAX_VALUE && other.offsets().from() <= joined.from()) {
-                continue;
-            }
             OffsetRange range = other.offsets();
-            if (range.overlaps(joined)
+            // A lost tail is forgotten once archiving has gone past its start, so no other gap may become part of it.
+            if (range.to() == Long.MAX_VALUE) {
+                if (range.from() >= joined.to()) {
+                    all.add(other);
+                }
+            } else if (joined.to() == Long.MAX_VALUE && range.from() < joined.from()) {
+                all.add(new Gap(range.intersect(new OffsetRange(0, joined.from())), other.cause()));
+            } else if (range.overlaps(joined)
                     || (other.cause() == gap.cause() && (range.to() == joined.from() || range.from() == joined.to()))) {
                 joined = new OffsetRange(Math.min(range.from(), joined.from()), Math.max(range.to(), joined.to()));
             } else {
