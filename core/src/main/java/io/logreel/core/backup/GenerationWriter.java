@@ -263,6 +263,10 @@ final class GenerationWriter {
             end = record.offset() + 1;
         }
         if (firstHole >= 0 && !compaction.acceptHole(firstHole)) {
+            // The next generation begins where Kafka's log does, so only this one can name what was deleted before.
+            if (firstOfPoll && first > endOffset) {
+                gaps.addJump(new OffsetRange(endOffset, first), time.nanos());
+            }
             return diverge(Divergence.MISSED_TOMBSTONES);
         }
         if (!writer.offer(rising, Duration.ZERO)) {
