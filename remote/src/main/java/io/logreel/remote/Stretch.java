@@ -62,6 +62,9 @@ record Stretch(OffsetRange offsets, List<SegmentFiles> own, NavigableSet<Long> r
         RemoteFile old = contents.files().get(key);
         return old != null
                 && (old.isSameAs(key, log, digests)
+                        // The empty segment that stands for a gap was made for the remote, and has another fingerprint
+                        // once it is pulled.
+                        || (old.length() == 0 && log.length() == 0)
                         || (mayHaveGrown && (old.length() == 0 || old.isStartOf(key, log, digests))));
     }
 }

@@ -157,6 +157,11 @@ class LostObjectsTest extends TwoFoldersScenario {
         assertThat(partitionOf(inRemote()).gaps())
                 .extracting(Gap::toString)
                 .containsExactly("offsets %d to %d: lost to damage".formatted(sealed, start - 1));
+
+        archive = pull();
+        append(1);
+        push();
+        assertThat(latest()).containsAll(range(0, sealed)).containsAll(range(start, 302));
     }
 
     @ParameterizedTest
