@@ -1,0 +1,69 @@
+package io.logreel.cli.life;
+
+import io.logreel.remote.store.ObjectStore;
+import io.logreel.remote.store.RemoteException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentSkipListMap;
+
+/** A bucket in memory, which can stop taking writes. */
+final class ModelBucket implements ObjectStore {
+    /** By key. Faults change them here. */
+    final NavigableMap<String, byte[]> objects = new ConcurrentSkipListMap<>();
+
+    /** Writes and deletions of the keys that begin with this fail; null if none does. */
+    volatile String failing;
+
+    @Override
+    public boolean putIfAbsent(String key, ByteBuffer contents) throws RemoteException {
+        checkUp(key);
+        byte[] bytes = new byte[contents.remaining()];
+        contents.duplicate().get(bytes);
+        return objects.putIfAbsent(key, bytes) == null;
+    }
+
+    @Override
+    public Optional<byte[]> get(String key, int maxBytes) throws RemoteException {
+        byte[] bytes = objects.get(key);
+        if (bytes != null && bytes.length > maxBytes) {
+            throw tooLarge(key, bytes.length, maxBytes);
+        }
+        return getStart(key, maxBytes);
+    }
+
+    @Override
+    public Optional<byte[]> getStart(String key, int count) {
+        return Optional.ofNullable(objects.get(key)).map(bytes -> Arrays.copyOf(bytes, Math.min(count, bytes.length)));
+    }
+
+    @Override
+    public List<Listed> list(String prefix, int limit) {
+        return objects.subMap(prefix, prefix + Character.MAX_VALUE).entrySet().stream()
+                .limit(limit)
+                .map(object -> new Listed(object.getKey(), object.getValue().length, 0))
+                .toList();
+    }
+
+    @Override
+    public void delete(String key) throws RemoteException {
+        checkUp(key);
+        objects.remove(key);
+    }
+
+    @Override
+    public String urlOf(String key) {
+        return Life.URL + "/" + key;
+    }
+
+    @Override
+    public void close() {}
+
+    private void checkUp(String key) throws RemoteException {
+        if (failing != null && key.startsWith(failing)) {
+            throw new RemoteException(urlOf(key) + ": 503");
+        }
+    }
+}
