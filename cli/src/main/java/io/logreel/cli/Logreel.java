@@ -48,6 +48,17 @@ public final class Logreel {
         } catch (OutOfMemoryError e) {
             terminal.warn("Out of memory. Allow more with LOGREEL_OPTS=-Xmx2g.");
             status = ExitCode.SOFTWARE;
+        } catch (ExceptionInInitializerError | UnsatisfiedLinkError e) {
+            String why = String.valueOf(e.getMessage());
+            if (!why.contains("zstd")) {
+                throw e;
+            }
+            terminal.warn(
+                    "Cannot load zstd from the temporary folder %s, which must have room and let programs run. Name another with LOGREEL_OPTS=-Djava.io.tmpdir=FOLDER. The cause: %s"
+                            .formatted(
+                                    System.getProperty("java.io.tmpdir"),
+                                    why.lines().findFirst().orElse("")));
+            status = ExitCode.SOFTWARE;
         }
         try {
             terminal.flush();

@@ -19,6 +19,8 @@ import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The command {@code rollback} on a real broker. Its rules have tests of their own, without one. */
 class RollbackIT extends Scenario {
@@ -92,21 +94,26 @@ class RollbackIT extends Scenario {
         }
     }
 
-    @Test
-    void aTemporaryFolderThatTakesNoFileStopsItBeforeItWrites() throws Exception {
+    @ParameterizedTest
+    @CsvSource({"missing, unlimited, Cannot load zstd", "., 2000, Cannot write a temporary file"})
+    void aTemporaryFolderWithoutRoomStopsItBeforeItWrites(String temporary, String kibibytes, String message)
+            throws Exception {
         kafka.createTopic(topic, 1, COMPACTED);
-        kafka.send(topic, concat(dated(TIME - 1, messages(0, 2000, 1)), messages("bad", 0, 1, 1)));
+        kafka.send(topic, concat(dated(TIME - 1, messages(0, 40_000, 1)), messages("bad", 0, 1, 1)));
         run("backup", "--topic", topic).expect(0);
         ProcessBuilder command = commandLine(
                 "rollback", "--bootstrap-server", Shared.servers(), "--topic", topic, "--to-time", TIME, "--execute");
-        command.environment().put("LOGREEL_OPTS", "-Djava.io.tmpdir=" + scratch.resolve("missing"));
+        command.environment().put("LOGREEL_OPTS", "-Djava.io.tmpdir=" + scratch.resolve(temporary));
+        command.command(Stream.concat(
+                        Stream.of("bash", "-c", "ulimit -f $0 && exec \"$@\"", kibibytes), command.command().stream())
+                .toList());
         Process rollback = command.redirectErrorStream(true).start();
 
         assertThat(new String(rollback.getInputStream().readAllBytes(), UTF_8))
-                .contains("temporary", "java.io.tmpdir")
+                .contains(message, "java.io.tmpdir")
                 .doesNotContain("\tat ");
         assertThat(rollback.waitFor()).isEqualTo(1);
-        assertThat(written(topic)).isEqualTo(2001);
+        assertThat(written(topic)).isEqualTo(40_001);
     }
 
     @Test

@@ -29,6 +29,9 @@ final class Findings {
         }
     }
 
+    private static final String EVERY_KEY =
+            "The archive has no record from before that time, so every key would be deleted.";
+
     final Tally behind = new Tally();
     final Tally diverged = new Tally();
     final Tally tooLarge = new Tally();
@@ -79,6 +82,9 @@ final class Findings {
                 "The topic's max.message.bytes=" + setting.limits().maxMessageBytes()
                         + " is too small for the old value of %s (as at %s). Set max.message.bytes=" + bytesNeeded
                         + ".");
+        if (deletesEveryKey() && setting.ifUnknown() == Rollback.IfUnknown.KEEP) {
+            lines.add(EVERY_KEY + " Choose a later time, or '--if-unknown archive' if you want that.");
+        }
         return lines;
     }
 
@@ -94,8 +100,8 @@ final class Findings {
             lines.add("Retention has compacted the archive's history. The earliest time that it can go back to is "
                     + Instant.ofEpochMilli(compactedUntil + 1) + ".");
         }
-        if (!anyOld && newPartitions.count > 0) {
-            lines.add("The archive has no record from before that time, so every key would be deleted.");
+        if (deletesEveryKey()) {
+            lines.add(EVERY_KEY);
         }
         lackingKeys.tell(
                 lines,
@@ -127,5 +133,9 @@ final class Findings {
                     "The archive has no checkpoint of this topic from before that time. If the topic was copied from elsewhere since, it may lack older values.");
         }
         return lines;
+    }
+
+    private boolean deletesEveryKey() {
+        return !anyOld && newPartitions.count > 0;
     }
 }

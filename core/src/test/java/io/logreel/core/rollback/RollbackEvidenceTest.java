@@ -98,4 +98,15 @@ class RollbackEvidenceTest {
         assertThat(topic.table()).isEqualTo(Map.of("a", "1"));
         assertThat(topic.log.get(2).headers()).containsExactly(schema);
     }
+
+    @Test
+    void keepingUnknownKeysDoesNotEmptyATopicThatIsNewerThanTheTime() throws IOException {
+        topic.write("a=1", "b=1");
+        topic.backUp();
+
+        assertThat(topic.rollBack(1, Rollback.IfUnknown.KEEP).problems()).anyMatch(why -> why.contains("every key"));
+        assertThat(topic.table()).hasSize(2);
+        topic.rollBack(1, Rollback.IfUnknown.ARCHIVE);
+        assertThat(topic.table()).isEmpty();
+    }
 }
