@@ -177,21 +177,22 @@ final class ArchivePush {
         }
         List<CommittedFile> schemas = all.subList(1, all.size());
         String id = upload.idOf("schemas");
+        FolderName folder = new FolderName("schemas", "");
+        upload.offer(id, folder);
+        schemas.forEach(schema -> upload.offer(id, schema));
         Set<String> own = new HashSet<>(Set.of(Contents.keyOf(id, Contents.NAME)));
         schemas.forEach(schema -> own.add(Contents.keyOf(id, schema.name())));
         if (!own.containsAll(upload.next().filesIn(id).keySet())) {
             if (terms.change().isPresent()
                     || (!terms.replace() && schemas.stream().allMatch(schema -> upload.has(id, schema)))) {
-                schemas.forEach(schema -> upload.offer(id, schema));
                 return Optional.empty();
             }
             if (!terms.replace()) {
-                throw Refusal.doesNotContinue(
-                        "The remote has schemas that the archive lacks, and cannot take its new ones");
+                throw Refusal.lacksSchemas();
             }
             upload.next().filesIn(id).keySet().retainAll(own);
         }
-        pushSmall(new FolderName("schemas", ""), schemas);
+        pushSmall(folder, schemas);
         return Optional.of(all.get(0));
     }
 
@@ -213,6 +214,7 @@ final class ArchivePush {
     private void pushHistory(String folder, List<CommittedFile> history, boolean olderCopy) throws IOException {
         String id = upload.idOf(folder);
         if (history.isEmpty() || olderCopy) {
+            upload.offer(id, new FolderName(folder, ""));
             history.forEach(file -> upload.offer(id, file));
             return;
         }

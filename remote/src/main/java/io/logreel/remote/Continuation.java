@@ -212,12 +212,12 @@ final class Continuation {
                 .toList();
     }
 
-    /** Where the end is not noted, a lost tail that begins within the remote's last segment is taken to follow it. */
+    /** Where the end is not noted, the remote may have any offset, but for a lost tail that follows what was fetched. */
     private long remoteEndFor(OffsetRange gap) {
         if (notes.details().end() >= 0) {
             return notes.details().end();
         }
-        return gap.to() == Long.MAX_VALUE
+        return gap.to() == Long.MAX_VALUE && changes.rewritten().stream().anyMatch(filled -> filled.to() == gap.from())
                 ? stretches.get(stretches.size() - 1).remote().last() + 1
                 : Long.MAX_VALUE;
     }

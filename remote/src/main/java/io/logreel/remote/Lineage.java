@@ -41,6 +41,11 @@ final class Lineage {
         return Long.toString(version).equals(noted.continued().get(MADE));
     }
 
+    /** If so, a push that found nothing to send has noted this one, which may have topics that the archive lacks. */
+    static boolean madeAnEarlier(PushState noted, long version) {
+        return noted.continued().containsKey(MADE) && !made(noted, version);
+    }
+
     boolean hasHad(String folder, long state) {
         if (all && !statesOf(folder).contains(Long.toHexString(state))) {
             states.put(folder, Long.toHexString(state));

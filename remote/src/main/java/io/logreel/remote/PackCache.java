@@ -1,6 +1,7 @@
 package io.logreel.remote;
 
 import io.logreel.remote.store.ColdObjectException;
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.text.Sentences;
@@ -40,6 +41,9 @@ final class PackCache implements Closeable {
     /** Those that have failed stay, so that a bad pack is fetched once. */
     private final Map<String, Future<Boolean>> fetches = new HashMap<>();
 
+    /** The fetches that no reader has asked for. */
+    private final Map<String, Future<Boolean>> readAheads = new HashMap<>();
+
     private int fetching;
     private int capacity;
 
@@ -58,6 +62,7 @@ final class PackCache implements Closeable {
     void read(Extent extent, int skipped, byte[] into, int start, int length) throws IOException {
         while (true) {
             Future<Boolean> fetch;
+            boolean early;
             synchronized (this) {
                 Long place = places.get(extent.pack());
                 if (place != null) {
@@ -66,19 +71,29 @@ final class PackCache implements Closeable {
                     return;
                 }
                 fetch = fetch(extent.pack());
+                early = fetch.equals(readAheads.get(extent.pack()));
             }
             try {
                 Workers.await(fetch);
             } catch (ColdObjectException e) {
                 throw nameColdObjects();
+            } catch (RemoteException e) {
+                if (!early || e instanceof DamagedObjectException) {
+                    throw e;
+                }
+                // Its retries may have run out long ago, in an outage that is over.
+                synchronized (this) {
+                    fetches.remove(extent.pack(), fetch);
+                    readAheads.remove(extent.pack(), fetch);
+                }
             }
         }
     }
 
     /** Begins to fetch a pack that will soon be read, unless that would keep others waiting. */
     synchronized void readAhead(String pack) {
-        if (!places.containsKey(pack) && fetching < 2 * THREADS) {
-            Future<Boolean> unused = fetch(pack);
+        if (!places.containsKey(pack) && !fetches.containsKey(pack) && fetching < 2 * THREADS) {
+            readAheads.put(pack, fetch(pack));
         }
     }
 
@@ -146,6 +161,7 @@ final class PackCache implements Closeable {
             cache.write(plain);
             places.put(name, place);
             fetches.remove(name);
+            readAheads.remove(name);
         } catch (IOException e) {
             // A place without a pack would be given out twice.
             places.clear();

@@ -104,6 +104,7 @@ final class PartitionPush {
         boolean overruled = false;
         for (Stretch stretch : continuation.stretches()) {
             if (continuation.keeps(stretch)) {
+                checkNoEraseIsUndone(continuation.changes(), stretch);
                 kept.add(stretch.offsets());
                 continue;
             }
@@ -144,6 +145,22 @@ final class PartitionPush {
                     partition
                             + " keeps the remote's own segments where records were lost or retention has been at work. If keys were erased in the archive, run 'logreel erase' on the remote too.");
         }
+    }
+
+    /** The damaged version may have followed an erase in segments that the archive has purged since. */
+    private void checkNoEraseIsUndone(PartitionFiles.Changes changes, Stretch stretch) throws Refusal {
+        if (!terms.afterDamage()
+                || changes.removals() <= 0
+                || !(changes.rewritten().isEmpty()
+                        || changes.rewritten().stream().anyMatch(stretch.offsets()::overlaps))) {
+            return;
+        }
+        String reason = "keys that were erased in the archive may be back among %s of %s"
+                .formatted(stretch.offsets(), partition);
+        if (!terms.replace()) {
+            throw Refusal.doesNotContinue("In the earlier version, " + reason);
+        }
+        warnings.accept("In the new version, " + reason + ". Run 'logreel erase' on the remote.");
     }
 
     /** The damaged version may have had what the archive has purged. The sealed segments before that stay. */

@@ -7,10 +7,10 @@ import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A version has the objects of the one before it, and new ones that are named for its own number. So an object that
  * is named for the oldest kept version or an earlier one, and that this version does not have, is never needed again.
- * What a push in progress has sent is named for a later one.
+ * What a push in progress has sent is named for a later one. The exception is a version that was made after damage,
+ * from an earlier one. The damaged one may have been put back since, so the latest's objects always stay.
  */
 public final class Prune {
     private static final Duration PARTIAL_AGE = Duration.ofHours(1);
@@ -50,12 +51,19 @@ public final class Prune {
                 .map(listed -> Versions.numberOf(listed.key()))
                 .toList();
         int oldest = firstVersionFrom(numbers, keep.isZero() ? 0 : oldestSince(numbers, now - keep.toMillis()));
+        Set<String> needed = new HashSet<>();
+        if (oldest > 0) {
+            // With a reader of its own, so that two versions are not in the heap at once.
+            addObjects(readIfIntact(new Versions(store), numbers.get(0)), needed);
+        }
         // Before anything is deleted, so that it is known to be readable. In place of one that is not, an earlier one
         // stays.
-        Manifest kept = readIfIntact(numbers.get(oldest));
+        Manifest kept = readIfIntact(versions, numbers.get(oldest));
         while (kept == null && ++oldest < numbers.size()) {
             Version earlier = versions.describeIfIntact(numbers.get(oldest)).orElse(null);
-            kept = earlier == null || versions.isLeftByStalledWriter(earlier) ? null : readIfIntact(earlier.number());
+            kept = earlier == null || versions.isLeftByStalledWriter(earlier)
+                    ? null
+                    : readIfIntact(versions, earlier.number());
         }
         if (kept == null) {
             return new Result(0, 0, 0, numbers.get(numbers.size() - 1), refusals);
@@ -65,13 +73,14 @@ public final class Prune {
             Optional<String> refusal = delete(manifests.get(index));
             if (refusal.isPresent()) {
                 refusals.add(refusal.get() + " That version and the later ones are kept.");
-                kept = readIfIntact(numbers.get(firstVersionFrom(numbers, index)));
+                kept = readIfIntact(versions, numbers.get(firstVersionFrom(numbers, index)));
                 break;
             }
             dropped.add(manifests.get(index));
         }
-        List<ObjectStore.Listed> unused =
-                kept == null ? List.of() : unused(kept, now - Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
+        List<ObjectStore.Listed> unused = kept == null
+                ? List.of()
+                : unused(kept, needed, now - Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
         List<Optional<String>> outcomes = Workers.map(unused, this::delete);
         outcomes.forEach(outcome -> outcome.ifPresent(refusals::add));
         List<ObjectStore.Listed> deleted = IntStream.range(0, unused.size())
@@ -117,9 +126,9 @@ public final class Prune {
         return Long.MAX_VALUE;
     }
 
-    private @Nullable Manifest readIfIntact(long number) throws RemoteException {
+    private @Nullable Manifest readIfIntact(Versions reader, long number) throws RemoteException {
         try {
-            return versions.read(number);
+            return reader.read(number);
         } catch (DamagedObjectException e) {
             if (refusals.isEmpty()) {
                 refusals.add(
@@ -145,8 +154,9 @@ public final class Prune {
         return 0;
     }
 
-    private List<ObjectStore.Listed> unused(Manifest oldest, long partialBefore) throws RemoteException {
-        Set<String> needed = oldest.objects().stream().map(StoredObject::key).collect(Collectors.toSet());
+    private List<ObjectStore.Listed> unused(Manifest oldest, Set<String> needed, long partialBefore)
+            throws RemoteException {
+        addObjects(oldest, needed);
         List<ObjectStore.Listed> unused = new ArrayList<>();
         for (String folder : List.of(Drafts.FOLDER, Pack.FOLDER, Manifest.INDEXES)) {
             store.list(folder).stream()
@@ -159,6 +169,12 @@ public final class Prune {
                 .filter(listed -> listed.modifiedAt() <= partialBefore)
                 .forEach(unused::add);
         return unused;
+    }
+
+    private static void addObjects(@Nullable Manifest manifest, Set<String> keys) {
+        if (manifest != null) {
+            manifest.objects().forEach(object -> keys.add(object.key()));
+        }
     }
 
     private Optional<String> delete(ObjectStore.Listed object) throws RemoteException {

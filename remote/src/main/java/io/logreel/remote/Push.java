@@ -9,6 +9,7 @@ import io.logreel.storage.model.PushState;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -142,7 +143,19 @@ final class Push {
         Map<String, Long> used = upload.next().usedBytes();
         Map<Boolean, List<String>> stillNeeded = needed.stream().collect(Collectors.partitioningBy(used::containsKey));
         List<String> sent = stillNeeded.getOrDefault(false, List.of());
-        List<String> lost = stillNeeded.getOrDefault(true, List.of());
+        List<String> lost = new ArrayList<>(stillNeeded.getOrDefault(true, List.of()));
+        // No purge removes these, so nothing else would make the remote whole again.
+        List<String> givenUp = lost.stream()
+                .filter(name -> options.replace() && upload.before().pack(name).kind() == Pack.Kind.HISTORY)
+                .toList();
+        if (lost.removeAll(givenUp)) {
+            Set<String> packs = Set.copyOf(givenUp);
+            upload.next().files().values().removeIf(file -> file.isIn(packs));
+            walk.warnings()
+                    .add(
+                            "The remote has lost " + urlsOf(givenUp)
+                                    + ". The new version lacks the checkpoints, and snapshots of groups or ACLs, that were only there.");
+        }
         if (!sent.isEmpty()) {
             walk.warnings()
                     .add("The remote has lost " + urlsOf(sent)
@@ -153,7 +166,7 @@ final class Push {
                     .add(
                             0,
                             "The remote has lost " + urlsOf(lost)
-                                    + ", with bytes that the archive cannot send again. Put a copy back if there is one. 'logreel verify' on the remote names the records.");
+                                    + ", with bytes that the archive cannot send again. Put a copy back if there is one. 'logreel verify' on the remote names what is affected. To give that up, 'logreel purge' the remote past those records, or for checkpoints and snapshots, use 'logreel push --replace'.");
             walk.limitSealedEnds(Set.copyOf(lost));
         }
         return lost.isEmpty();

@@ -10,7 +10,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the next version builds on: the latest one, or if that cannot be read, the newest that can.
+ * What the next version builds on: the latest one, or if that is lost or cannot be read, the newest that can.
  *
  * @param manifest empty if there is no version. After damage it has the latest's number and the other's contents.
  * @param damage null if the latest can be read
@@ -58,7 +58,8 @@ record PushBase(
         Manifest known = versions.known(latest).orElse(null);
         try {
             Manifest manifest = again ? versions.readAgain(latest) : versions.read(latest);
-            return new PushBase(Optional.of(manifest), Lineage.of(noted, versions, latest), null);
+            return new PushBase(
+                    Optional.of(manifest), Lineage.of(noted, versions, latest), lostVersions(noted, latest));
         } catch (DamagedObjectException e) {
             if (versions.latestNumber() != latest) {
                 throw new RemoteException("Version " + latest + " was pruned while it was being read. Try again.");
@@ -72,10 +73,22 @@ record PushBase(
         }
     }
 
+    /** No push undoes what those removed, since readers have the earlier version already. */
+    private static @Nullable Damage lostVersions(PushState noted, long latest) {
+        return noted.version() <= latest
+                ? null
+                : new Damage(
+                        "The remote had version %d, and now ends at version %d. Any erase or purge of it in between is undone."
+                                .formatted(noted.version(), latest),
+                        noted.version(),
+                        latest,
+                        true);
+    }
+
     private static PushBase before(Versions versions, PushState noted, String problem, Version latest)
             throws IOException {
         boolean upToDate = noted.version() == latest.number() && noted.problem().isEmpty();
-        boolean onlyPushed = upToDate;
+        boolean onlyPushed = upToDate && !Lineage.madeAnEarlier(noted, latest.number());
         Set<StoredObject> damagedIndexes = new HashSet<>();
         Manifest intact = null;
         for (long number = latest.number(); intact == null && number > 0; number--) {

@@ -32,6 +32,12 @@ final class Refusal extends ArchiveException {
                 false);
     }
 
+    static Refusal lacksSchemas() {
+        return new Refusal(
+                "The remote has schemas that the archive lacks, and cannot take its new ones. Fetch them with 'logreel repair --from REMOTE', or give them up with 'logreel push --replace'.",
+                false);
+    }
+
     static Refusal erasedInRemote(boolean keysKnown) {
         return new Refusal(
                 "Records of it were erased in the remote, and this would bring them back. Run the same 'logreel erase' on the archive."

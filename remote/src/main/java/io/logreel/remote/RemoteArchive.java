@@ -3,11 +3,15 @@ package io.logreel.remote;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.CommittedFile;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** One version of a remote, open as an archive. Maintenance on it changes nothing in the remote until {@link Remote#commit}. */
@@ -39,6 +43,22 @@ public final class RemoteArchive implements Closeable {
 
     public Version version() {
         return manifest.version();
+    }
+
+    /** Gives the archive that this is a version of the Avro schemas that it lacks. Returns how many. */
+    public int copySchemasTo(Archive target) throws IOException {
+        Set<String> own = target.committedFiles().schemas().stream()
+                .map(CommittedFile::name)
+                .collect(Collectors.toSet());
+        int copied = 0;
+        for (CommittedFile file : archive.committedFiles().schemas()) {
+            if (file.name().endsWith(".avsc") && !own.contains(file.name())) {
+                long fingerprint = HexFormat.fromHexDigitsToLong(file.name(), 0, 16);
+                target.keepSchema(fingerprint, archive.schema(fingerprint).orElseThrow());
+                copied++;
+            }
+        }
+        return copied;
     }
 
     @Override

@@ -81,9 +81,12 @@ abstract class RemoteScenario {
 
     /** A new one, as each run of the command has. */
     Remote remote() throws IOException {
-        RemoteUrl url = RemoteUrl.parse("file://" + objects);
-        ObjectStore real = url.connect(BucketSettings.USUAL);
-        return new Remote(url, (ObjectStore) java.lang.reflect.Proxy.newProxyInstance(
+        return new Remote(RemoteUrl.parse("file://" + objects), store());
+    }
+
+    ObjectStore store() throws IOException {
+        ObjectStore real = RemoteUrl.parse("file://" + objects).connect(BucketSettings.USUAL);
+        return (ObjectStore) java.lang.reflect.Proxy.newProxyInstance(
                 getClass().getClassLoader(), new Class<?>[] {ObjectStore.class}, (proxy, method, arguments) -> {
                     if (method.isDefault()) {
                         return InvocationHandler.invokeDefault(proxy, method, arguments);
@@ -97,7 +100,7 @@ abstract class RemoteScenario {
                     } catch (InvocationTargetException e) {
                         throw e.getCause();
                     }
-                }));
+                });
     }
 
     PushResult tryPush(boolean replace) throws IOException {

@@ -1,5 +1,6 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.storage.Integrity;
@@ -61,6 +62,13 @@ final class Repair extends ArchiveCommand {
                 seen.add(step.status());
                 terminal.say(describe(step));
             });
+        }
+        if (remote != null && !seen.contains(RepairStep.Status.PLANNED)) {
+            int schemas = remoteOptions.open(remote).copySchemasTo(archive());
+            if (schemas > 0) {
+                seen.add(RepairStep.Status.DONE);
+                terminal.say("Fetched " + HumanFormat.count(schemas, "Avro schema") + " that only the remote had.");
+            }
         }
         withheld.forEach(terminal::warn);
         if (lost.get() && remote == null) {

@@ -110,19 +110,25 @@ final class PushSchedule implements AutoCloseable {
                     }));
             result.warnings().forEach(warning -> LOG.warn("{}", warning));
             if (!result.problems().isEmpty()) {
-                throw new IOException(result.problems().get(0)
-                        + (result.problems().size() > 1 ? " 'logreel push' names the others." : ""));
+                // The client stays, or each push would read the index and list all packs again.
+                fail(new IOException(result.problems().get(0)
+                        + (result.problems().size() > 1 ? " 'logreel push' names the others." : "")));
+                return;
             }
             completeAt = startedAt;
             failing = false;
             failures.end();
         } catch (IOException | RuntimeException e) {
-            failing = true;
-            if (!closed) {
-                failures.note(e);
-            }
+            fail(e);
             // A new client reads the credentials again.
             disconnect();
+        }
+    }
+
+    private void fail(Exception cause) {
+        failing = true;
+        if (!closed) {
+            failures.note(cause);
         }
     }
 
