@@ -159,17 +159,21 @@ final class Oracle {
         for (Written record : history.committed(log)) {
             require(restored.get(record.id()) || !isOwed(record, moment) || isExcused(record), "%s is missing", record);
         }
-        boolean complete = then != null && (result.checkpoint() != null || ledger.caughtUp.containsKey(moment.time()));
+        if (then != null && (result.checkpoint() != null || ledger.caughtUp.containsKey(moment.time()))) {
+            checkState(topic, log, moment, records);
+        }
+    }
+
+    /** For a moment up to which the copy has everything. */
+    private void checkState(ModelTopic topic, ModelPartition log, Moment moment, List<Written> records) {
+        boolean plainToTime = kind == Restore.Kind.TO_TIME;
         // A documented limit: two readings of a topic together can bring back a key whose tombstone was missed.
         boolean readOnce = result.partsOf(log).size() < 2;
-        if (complete
-                && readOnce
-                && moment.isCompacted(topic)
-                && (kind != Restore.Kind.TO_TIME || moment.time() >= ledger.expiredBefore)) {
-            checkTable(log, then, records);
+        if (readOnce && moment.isCompacted(topic) && (!plainToTime || moment.time() >= ledger.expiredBefore)) {
+            checkTable(log, moment.partitions().get(log), records);
         }
         // The checkpoints of a generation go with it, and a restore to an earlier time says that it sets no group.
-        if (complete && !(kind == Restore.Kind.TO_TIME && result.readAgain().contains(topic))) {
+        if (!plainToTime || !result.readAgain().contains(topic)) {
             checkGroups(log, moment);
         }
     }
