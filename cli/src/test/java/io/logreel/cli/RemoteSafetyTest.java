@@ -113,6 +113,21 @@ class RemoteSafetyTest extends CommandScenario {
                 .isEqualTo(numbered(IntStream.range(0, 10).filter(i -> i != 3)));
     }
 
+    /** Key-0 was erased in a folder, and key-3, which that had purged, in its remote. Then came a push, and a pull. */
+    @Test
+    void aStoredFolderKnowsThatRecordsWereErasedInItsRemote() throws IOException {
+        copy(SAMPLES.resolve("format-1-remote-erased/archive"), archive);
+
+        assertThat(run(0, "cat", "--format", "value").lines())
+                .isEqualTo(numbered(IntStream.range(1, 31).filter(i -> i != 3)));
+        Archive opened = Archive.open(archive);
+        assertThat(opened.committedFiles()
+                        .partition(opened.topic("orders").orElseThrow().partition(0))
+                        .missing()
+                        .erasedBelow())
+                .isEqualTo(30);
+    }
+
     private static void copy(Path from, Path to) throws IOException {
         try (Stream<Path> files = Files.walk(from)) {
             for (Path file : files.toList()) {

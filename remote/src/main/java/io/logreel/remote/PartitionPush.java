@@ -39,7 +39,7 @@ final class PartitionPush {
     /** Where both have the same. */
     private final List<OffsetRange> same = new ArrayList<>();
 
-    /** Where it has neither's, after a damaged manifest. */
+    /** Where it has neither's, after a damaged manifest or a lost pack. */
     private final List<OffsetRange> lost = new ArrayList<>();
 
     PartitionPush(
@@ -68,6 +68,9 @@ final class PartitionPush {
         Map<String, RemoteFile> before = new TreeMap<>(upload.next().filesIn(id));
         Map<String, RemoteFile> sent = upload.sendSegments(id, partition, taken);
         kept.forEach(offsets -> sent.putAll(upload.next().segmentFilesIn(id, offsets)));
+        if (terms.replace()) {
+            giveUpLostSegments(files, sent);
+        }
 
         long start = Stream.concat(
                         kept.stream().limit(1).map(offsets -> remote.ceiling(offsets.from())),
@@ -129,6 +132,27 @@ final class PartitionPush {
             taken.addAll(stretch.own());
         }
         warnOfRemovals(continuation, overruled);
+    }
+
+    /** Puts gaps in their place, since a header that is missing keeps the whole partition from being read. */
+    private void giveUpLostSegments(PartitionFiles files, Map<String, RemoteFile> sent) throws IOException {
+        List<OffsetRange> givenUp = new ArrayList<>();
+        for (OffsetRange range : kept) {
+            for (long base : remote.subSet(range.from(), range.to())) {
+                OffsetRange offsets = new OffsetRange(base, Objects.requireNonNull(remote.higher(base)));
+                Map<String, RemoteFile> segment = upload.next().segmentFilesIn(id, offsets);
+                if (segment.values().stream().anyMatch(file -> file.isIn(terms.lostPacks()))) {
+                    segment.keySet().forEach(sent::remove);
+                    sent.putAll(upload.sendSegments(id, partition, List.of(files.emptySegment(offsets))));
+                    givenUp.add(offsets);
+                }
+            }
+        }
+        for (OffsetRange joined : OffsetRange.ALL.without(OffsetRange.ALL.without(givenUp))) {
+            lost.add(joined);
+            warnings.accept("The new version has a gap at %s of %s, since the remote has lost a pack."
+                    .formatted(joined, partition));
+        }
     }
 
     private void warnOfRemovals(Continuation continuation, boolean overruled) {

@@ -36,7 +36,12 @@ final class Push {
      * @param afterDamage whether it builds on an earlier version than the latest
      * @param change if the archive is the last version itself, after maintenance
      */
-    record Terms(Lineage lineage, boolean replace, boolean afterDamage, Optional<PartitionChange> change) {}
+    record Terms(
+            Lineage lineage,
+            boolean replace,
+            boolean afterDamage,
+            Set<String> lostPacks,
+            Optional<PartitionChange> change) {}
 
     /**
      * @param sealedEnds as {@link PushState} has them
@@ -76,7 +81,7 @@ final class Push {
             checkOwner(
                     last.archive().equals(digests.archive()), last.recipients().encrypts());
         }
-        Terms terms = termsOf(base, change);
+        Terms terms = termsOf(base, lostPacks, change);
         try (Upload upload = new Upload(store, previous, digests, options, this::claim)) {
             ArchivePush walk = new ArchivePush(archive, upload, terms);
             walk.run();
@@ -115,12 +120,14 @@ final class Push {
         }
     }
 
-    private Terms termsOf(PushBase base, Optional<PartitionChange> change) throws RemoteException {
+    private Terms termsOf(PushBase base, Set<String> lostPacks, Optional<PartitionChange> change)
+            throws RemoteException {
         PushBase.Damage damage = base.damage();
         if (damage != null && !damage.onlyPushed() && !options.replace()) {
             throw damage.refusal("");
         }
-        return new Terms(base.lineage(), options.replace(), damage != null && damage.losesVersions(), change);
+        return new Terms(
+                base.lineage(), options.replace(), damage != null && damage.losesVersions(), lostPacks, change);
     }
 
     /** Unless it is told to, a push passes over damaged versions only if the next one has all that they had. */
@@ -144,7 +151,7 @@ final class Push {
         Map<Boolean, List<String>> stillNeeded = needed.stream().collect(Collectors.partitioningBy(used::containsKey));
         List<String> sent = stillNeeded.getOrDefault(false, List.of());
         List<String> lost = new ArrayList<>(stillNeeded.getOrDefault(true, List.of()));
-        // No purge removes these, so nothing else would make the remote whole again.
+        // Segments have been given up already.
         List<String> givenUp = lost.stream()
                 .filter(name -> options.replace() && upload.before().pack(name).kind() == Pack.Kind.HISTORY)
                 .toList();
@@ -166,7 +173,7 @@ final class Push {
                     .add(
                             0,
                             "The remote has lost " + urlsOf(lost)
-                                    + ", with bytes that the archive cannot send again. Put a copy back if there is one. 'logreel verify' on the remote names what is affected. To give that up, 'logreel purge' the remote past those records, or for checkpoints and snapshots, use 'logreel push --replace'.");
+                                    + ", with bytes that the archive cannot send again. Put a copy back if there is one. 'logreel verify' on the remote names what is affected. 'logreel push --replace' gives that up, in the topics that the archive has.");
             walk.limitSealedEnds(Set.copyOf(lost));
         }
         return lost.isEmpty();

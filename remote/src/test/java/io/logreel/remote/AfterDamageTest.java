@@ -8,8 +8,10 @@ import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.SegmentInfo;
 import io.logreel.storage.model.TopicMetadata;
@@ -186,6 +188,55 @@ class AfterDamageTest extends TwoFoldersScenario {
         assertThat(tryPush(true).warnings()).anyMatch(warning -> warning.contains("snapshots"));
         push();
         assertThat(latest()).isEqualTo(range(0, 150));
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"METADATA", "RECORDS"})
+    void segmentsThatOnlyLostPacksHadBecomeAGapWhenTold(String kind) throws IOException {
+        append(150);
+        push();
+        MAINTENANCE.purge(partition(), before(250));
+        long start = partition().snapshot().offsets().from();
+        push();
+        try (RemoteArchive opened = open()) {
+            for (Pack pack : opened.manifest().contents().packs().values()) {
+                if (pack.kind().name().equals(kind)) {
+                    Files.delete(objects.resolve(pack.object().key()));
+                }
+            }
+        }
+        assertRefused("cannot send again", "push --replace");
+
+        PushResult replaced = tryPush(true);
+        assertThat(replaced.problems()).isEmpty();
+        assertThat(replaced.warnings()).anyMatch(warning -> warning.contains("a gap at offsets 0 to " + (start - 1)));
+        append(1);
+        push();
+        assertThat(latest()).isEqualTo(range(start, 301));
+        assertThat(partitionOf(inRemote()).gaps())
+                .containsExactly(new Gap(new OffsetRange(0, start), Gap.Cause.DAMAGED));
+    }
+
+    @Test
+    void onlyTheSegmentsOfALostPackAreGivenUp() throws IOException {
+        append(150);
+        push();
+        MAINTENANCE.purge(partition(), before(250));
+        try (RemoteArchive opened = open()) {
+            Contents contents = opened.manifest().contents();
+            RemoteFile first = contents.files().entrySet().stream()
+                    .filter(file -> file.getKey().endsWith("0".repeat(20) + ".log"))
+                    .findFirst()
+                    .orElseThrow()
+                    .getValue();
+            Files.delete(objects.resolve(Pack.FOLDER + first.extents().get(0).pack()));
+        }
+
+        assertThat(tryPush(true).problems()).isEmpty();
+        List<Gap> gaps = partitionOf(inRemote()).gaps();
+        assertThat(gaps).hasSize(1);
+        assertThat(gaps.get(0).offsets().to()).isLessThan(150);
+        assertThat(latest()).isEqualTo(range(gaps.get(0).offsets().to(), 300));
     }
 
     @Test
