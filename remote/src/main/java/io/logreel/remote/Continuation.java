@@ -1,6 +1,7 @@
 package io.logreel.remote;
 
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.CommittedFiles.SegmentFiles;
 import io.logreel.storage.PartitionFiles;
 import io.logreel.storage.PartitionSnapshot;
@@ -127,7 +128,8 @@ final class Continuation {
         }
         long from = Math.max(
                 stretch.offsets().from(), stretch.same() ? notes.details().end() : 0);
-        if (erased.anyIn(partition, new OffsetRange(from, stretch.offsets().to()), digests)) {
+        OffsetRange added = new OffsetRange(from, stretch.offsets().to());
+        if (erased.anyIn(partition, added, digests) || isErasedInEarlierReading(added)) {
             throw Refusal.erasedInRemote(true);
         }
         if (!erased.complete()
@@ -154,6 +156,27 @@ final class Continuation {
             }
         }
         return 0;
+    }
+
+    /** A topic that is read again has the same records at the same offsets, in another generation. */
+    private boolean isErasedInEarlierReading(OffsetRange offsets) throws IOException {
+        ArchivedTopic topic = partition.topic();
+        for (int generation = 1; generation < topic.generation(); generation++) {
+            FolderName earlier = new FolderName(
+                    "topics/" + topic.name() + (generation == 1 ? "" : "~" + generation),
+                    FolderName.of(topic).owner());
+            String key = Contents.keyOf(digests.folder(earlier.path()), earlier.name());
+            RemoteFile name = contents.files().get(key);
+            if (name != null
+                    && name.isSameAs(key, earlier, digests)
+                    && contents.notesOf(digests.folder(earlier.path() + "/partition-" + partition.number()))
+                            .details()
+                            .erased()
+                            .anyIn(partition, offsets, digests)) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean isOnPurpose(Stretch stretch, boolean shorter) throws IOException {

@@ -67,6 +67,20 @@ class RemovedInRemoteTest extends TwoFoldersScenario {
     }
 
     @Test
+    void aKeyStaysErasedWhenItsTopicHasBeenReadAgain() throws IOException {
+        eraseInRemote(7);
+        MAINTENANCE.erase(partition(), isKey(7));
+        archive.ensureTopic(partition().topic().metadata(), 1);
+        append(150);
+
+        assertRefused("bring them back");
+        MAINTENANCE.erase(partition(), isKey(7));
+        push();
+        assertThat(partitionOf(inRemote()).topic().generation()).isEqualTo(2);
+        assertThat(partitionOf(inRemote()).snapshot().records().count()).isEqualTo(149);
+    }
+
+    @Test
     void aKeyStaysErasedAfterAStandbyHasTakenOverAndLaterRecordsOfItAreNew() throws IOException {
         eraseInRemote(7);
         Archive first = archive;
