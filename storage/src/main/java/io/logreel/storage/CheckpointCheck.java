@@ -93,8 +93,10 @@ final class CheckpointCheck {
                 }
                 try {
                     PartitionState state = stateOf(need);
+                    Optional<String> inexact =
+                            checkpoint.isExactlyOnce() ? changeSince(topic, need, state) : Optional.empty();
                     Optional<String> change = purgedKeys(checkpoint, topic, need, state)
-                            .or(() -> checkpoint.isExactlyOnce() ? changeSince(topic, need, state) : Optional.empty())
+                            .or(() -> inexact)
                             .or(() -> compactedPast(topic, need, state));
                     if (change.isPresent()) {
                         return voidBecause(change.get());
@@ -179,7 +181,8 @@ final class CheckpointCheck {
     }
 
     /** An exactly-once checkpoint needs just the records that it was taken with. */
-    private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state) {
+    private static Optional<String> changeSince(Checkpoint.Topic topic, Need need, PartitionState state)
+            throws IOException {
         OffsetRange offsets =
                 need.offsets().intersect(OffsetRange.startingAt(topic.purged().getOrDefault(need.partition(), 0L)));
         OffsetRange purged = purgedOf(offsets, state);
@@ -190,7 +193,11 @@ final class CheckpointCheck {
                 || offsets.overlaps(new OffsetRange(0, state.removals().erasedBelow()))) {
             return Optional.of("records of " + need.name() + " were erased or compacted away");
         }
-        return state.gaps().stream()
+        // A lost tail that has been archived again is no gap any more.
+        List<Gap> gaps = state.hasLostToDamage()
+                ? PartitionState.gapsOf(new PartitionFolder(need.topic(), need.partition()))
+                : state.gaps();
+        return gaps.stream()
                 .map(Gap::offsets)
                 .filter(offsets::overlaps)
                 .findFirst()

@@ -191,6 +191,15 @@ class CheckpointsTest {
                 .partition(0);
     }
 
+    @Test
+    void aLostTailThatIsArchivedAgainMakesNoExactlyOnceCheckpointVoid() throws IOException {
+        append(orders, 0, 10);
+        orders.recordGap(new Gap(OffsetRange.startingAt(10), Gap.Cause.DAMAGED));
+        append(orders, 10, 20);
+        Checkpoint exact = new Checkpoint(1, List.of(part("orders", 1, 0, 20)), Checkpoint.Kind.EXACTLY_ONCE, "");
+        assertThat(archive.checkpoints().statusOfKind(exact)).isEqualTo(CheckpointStatus.COMPLETE);
+    }
+
     private void append(ArchivedPartition partition, long from, long to) throws IOException {
         try (ArchiveWriter writer = archive.writer(Records.TINY)) {
             PartitionWriter appender = writer.open(partition);

@@ -241,17 +241,19 @@ public record PartitionState(
                         .plusTruncation(lostTail ? OffsetRange.startingAt(offsets.from()) : offsets, revision)));
     }
 
-    /** Values that retention removed may have given way to some that are cut off, just as if Kafka had compacted them. */
+    /**
+     * The archive is no longer caught up, and Kafka may have compacted what is cut off long ago. Values that retention
+     * removed may also have given way to some of that.
+     */
     private PartitionState withKeysMissingAfterCut(long offset) {
         OffsetRange compacted = removals.compacted().offsets();
-        if (offset >= compacted.to()) {
-            return this;
+        OffsetRange late = compaction.readLate();
+        if (offset < compacted.to()) {
+            late = late.isEmpty()
+                    ? compacted
+                    : new OffsetRange(Math.min(late.from(), compacted.from()), Math.max(late.to(), compacted.to()));
         }
-        OffsetRange late = compaction.readLate().isEmpty() ? compacted : compaction.readLate();
-        return with(new CompactionState(
-                compaction.caughtUpAt(),
-                new OffsetRange(Math.min(late.from(), compacted.from()), Math.max(late.to(), compacted.to())),
-                compaction.missedTombstones()));
+        return with(new CompactionState(Math.min(compaction.caughtUpAt(), 0), late, compaction.missedTombstones()));
     }
 
     public boolean hasLostToDamage() {
