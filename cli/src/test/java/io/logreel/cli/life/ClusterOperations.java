@@ -154,6 +154,9 @@ final class ClusterOperations {
         life.history.setPolicy(
                 topic, topic.isCompacted() && !life.oneIn(4) ? "delete" : life.any(POLICIES.subList(1, 3)));
         life.say("%s from %s to %s", topic.name, before, topic.policy);
+        // A sink that runs sees that within a minute.
+        life.clock.advance(Duration.ofMinutes(2));
+        life.sink.work(ModelSink::monitor);
         return !before.equals(topic.policy);
     }
 

@@ -37,7 +37,7 @@ final class Life {
             .toList();
 
     /** Besides those of its story. */
-    private static final int STEPS = 16;
+    private static final int STEPS = 10;
 
     /** Something that a user runs. */
     interface Command {

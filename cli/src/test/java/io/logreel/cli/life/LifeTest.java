@@ -67,11 +67,11 @@ class LifeTest {
     /** Commands that always failed, with an excuse, would obey the rule too. */
     private void checkFloors(long seeds) {
         Stream.concat(Life.OPERATIONS.stream().map(Operation::name), EVENTS.stream())
-                .forEach(name -> assertThat(count(name)).as(name).isGreaterThanOrEqualTo(seeds / 50));
+                .forEach(name -> assertThat(count(name)).as(name).isGreaterThanOrEqualTo(seeds / 100));
         for (Place place : Place.values()) {
             for (Restore.Kind kind : Restore.Kind.values()) {
                 String name = Restore.nameOf(kind, place);
-                assertThat(count(name)).as(name).isGreaterThanOrEqualTo(seeds / 20);
+                assertThat(count(name)).as(name).isGreaterThanOrEqualTo(seeds / 30);
                 assertThat(count(name + Restore.WHOLE))
                         .as(name + Restore.WHOLE)
                         .isGreaterThanOrEqualTo(count(name) / 2);

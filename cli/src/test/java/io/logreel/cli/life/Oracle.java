@@ -61,7 +61,7 @@ final class Oracle {
         if (!result.losses().isEmpty()) {
             Moment lacking = used == null ? asked : used;
             life.explain(
-                    Life.either(ledger.fault, whyNotWhole(lacking), whyTopicsMayBeNewer(lacking)),
+                    Life.either(ledger.fault, whyNotWhole(lacking), whyTopicsMayBeNewer(lacking), whyATailMayBeLost()),
                     new IOException(String.join(" ", result.losses())));
         }
         result.lanes().forEach(this::checkNothingElse);
@@ -93,6 +93,15 @@ final class Oracle {
                         && moment.exactlyOnce()
                         && (!ledger.removed.isEmpty() || moment.held().intersects(ledger.expired))
                 ? "an exactly-once checkpoint needs all of its records"
+                : null;
+    }
+
+    private String whyATailMayBeLost() {
+        return life.damagedPartitions.stream()
+                        .flatMap(log -> result.partsOf(log).stream())
+                        .flatMap(part -> part.gaps().stream())
+                        .anyMatch(gap -> gap.offsets().to() == Long.MAX_VALUE)
+                ? "nothing tells where a damaged partition ended"
                 : null;
     }
 

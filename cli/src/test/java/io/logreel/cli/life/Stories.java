@@ -16,6 +16,7 @@ final class Stories {
             "outage, produce, Kafka's compaction, Kafka's retention, take a checkpoint, weeks pass, catch up, restore",
             "weeks pass, produce, catch up, push, damage, repair, push, restore from the remote",
             "weeks pass, push, damage, repair --from, catch up, push, push --replace",
+            "produce in a transaction, take a checkpoint, produce, end a transaction, archive a little, restore",
             "push, erase in the remote, erase, push, restore from the remote",
             "an old copy, produce, catch up, push, erase everywhere, an old copy, push, restore from the remote",
             "an old copy, produce, weeks pass, push, an old copy, push, catch up, push, push --replace",
