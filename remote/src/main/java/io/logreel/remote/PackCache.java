@@ -12,10 +12,12 @@ import java.nio.BufferUnderflowException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Future;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -41,8 +43,8 @@ final class PackCache implements Closeable {
     /** Those that have failed stay, so that a bad pack is fetched once. */
     private final Map<String, Future<Boolean>> fetches = new HashMap<>();
 
-    /** The fetches that no reader has asked for. */
-    private final Map<String, Future<Boolean>> readAheads = new HashMap<>();
+    /** The packs whose fetch no reader has begun. */
+    private final Set<String> readAheads = new HashSet<>();
 
     private int fetching;
     private int capacity;
@@ -71,7 +73,7 @@ final class PackCache implements Closeable {
                     return;
                 }
                 fetch = fetch(extent.pack());
-                early = fetch.equals(readAheads.get(extent.pack()));
+                early = readAheads.contains(extent.pack());
             }
             try {
                 Workers.await(fetch);
@@ -83,8 +85,9 @@ final class PackCache implements Closeable {
                 }
                 // Its retries may have run out long ago, in an outage that is over.
                 synchronized (this) {
-                    fetches.remove(extent.pack(), fetch);
-                    readAheads.remove(extent.pack(), fetch);
+                    if (fetches.remove(extent.pack(), fetch)) {
+                        readAheads.remove(extent.pack());
+                    }
                 }
             }
         }
@@ -93,7 +96,8 @@ final class PackCache implements Closeable {
     /** Begins to fetch a pack that will soon be read, unless that would keep others waiting. */
     synchronized void readAhead(String pack) {
         if (!places.containsKey(pack) && !fetches.containsKey(pack) && fetching < 2 * THREADS) {
-            readAheads.put(pack, fetch(pack));
+            readAheads.add(pack);
+            Future<Boolean> unused = fetch(pack);
         }
     }
 
