@@ -106,8 +106,8 @@ final class RemoteOperations {
             return false;
         }
         String excuse = whyNoPush(life);
-        if (DAMAGED.equals(life.remote.fault)) {
-            // What only the damaged version had becomes a gap.
+        if (life.remote.fault != null) {
+            // What only the damaged version or the lost object had becomes a gap.
             life.history.topics().forEach(topic -> life.damagedPartitions.addAll(topic.partitions));
         }
         life.remote.giveWayTo(folder);
