@@ -126,6 +126,29 @@ class RetainedIT extends Scenario {
     }
 
     @Test
+    void aSourceThatIsRestartedGoesByTheSameCheckpointAndNeverReplaysATopicIntoItself() throws IOException {
+        List<Message> sent = messages(0, 10, 1);
+        kafka.createTopic(topic, 1, Map.of());
+        kafka.send(topic, sent);
+        run("backup", "--topic", topic).expect(0);
+        long first = Archive.open(folder).checkpoints().times().last();
+        kafka.deleteTopic(topic);
+        ConnectorFile source = source().with("retained", true);
+        awaitComplete(start(source), 1);
+        run("backup", "--topic", topic).expect(0);
+        long second = Archive.open(folder).checkpoints().times().last();
+
+        rest().put(source.with("retained.at", second));
+        assertThat(awaitFailure(source.name())).contains("a later generation", String.valueOf(first));
+        rest().put(source.without("retained.at").with("rate.records", 1000));
+        await().until(() -> rest().failure(source.name()).isEmpty());
+        assertThat(rest().call("GET", "/connectors/" + source.name() + "/tasks", null)
+                        .findValuesAsText("retained.at"))
+                .containsOnly(String.valueOf(first));
+        assertSame(kafka.read(topic), sent);
+    }
+
+    @Test
     void topicsThatAreBackedUpApartAreNotTakenForDeleted() throws IOException {
         for (String name : List.of(topic, table)) {
             kafka.createTopic(name, 1, Map.of());

@@ -1,10 +1,13 @@
 package io.logreel.connect.source;
 
+import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.core.replay.PlanReport;
 import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.ReplayRequest;
 import io.logreel.core.replay.Selection;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
@@ -53,7 +56,9 @@ public final class ReplaySourceConnector extends SourceConnector {
         SourceRules.checkConfig(config, BucketSettings.USUAL.timeout()).throwIfRefused();
         try (SourceArchive opened = SourceArchive.open(config, BucketSettings.USUAL.timeout())) {
             Archive archive = opened.archive();
-            ReplayPlan plan = SourceSettings.plan(archive, config);
+            taskConfig = opened.taskConfig(config);
+            resumeRetained(archive);
+            ReplayPlan plan = SourceSettings.plan(archive, taskConfig);
             if (!plan.skipped().isEmpty()) {
                 LOG.warn(
                         "Not replaying {}: they are Kafka's or Connect's own. To get a copy, name one in topics and give another target.topic.",
@@ -61,8 +66,7 @@ public final class ReplaySourceConnector extends SourceConnector {
             }
             plan.describeGenerations().forEach(sentence -> LOG.info("{}", sentence));
             CompressionAdvice.of(config, plan).ifPresent(advice -> LOG.info("{}", advice));
-            taskConfig = opened.taskConfig(config);
-            PlanReport report = new PlanReport(archive, SourceSettings.request(config), plan);
+            PlanReport report = new PlanReport(archive, SourceSettings.request(taskConfig), plan);
             report.notes().forEach(note -> LOG.info("{}", note));
             report.warnings().forEach(warning -> LOG.warn("{}", warning));
             report.losses().forEach(loss -> LOG.error("{}", loss));
@@ -119,6 +123,19 @@ public final class ReplaySourceConnector extends SourceConnector {
     public void stop() {
         try (RecoveryFinish ending = finish) {
             finish = null;
+        }
+    }
+
+    /** The newest checkpoint may be another by now, and would mean other records. */
+    private void resumeRetained(Archive archive) throws IOException {
+        ReplayRequest request = SourceSettings.request(taskConfig);
+        if (request.retained()
+                && request.retainedAt().isEmpty()
+                && request.checkpoint().isEmpty()) {
+            try (Cluster cluster = Cluster.connect(CommonSettings.clientProperties(taskConfig))) {
+                SourceOffset.retainedAt(context().offsetStorageReader(), archive, request, cluster)
+                        .ifPresent(id -> taskConfig.put(SourceSettings.RETAINED_AT.key(), String.valueOf(id)));
+            }
         }
     }
 }

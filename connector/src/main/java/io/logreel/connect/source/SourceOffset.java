@@ -3,21 +3,28 @@ package io.logreel.connect.source;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.connect.common.ConfigValidator;
+import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
 import io.logreel.core.replay.ReplayPlan;
+import io.logreel.core.replay.ReplayRequest;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TimeRange;
+import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.RecordCursor;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -104,6 +111,26 @@ final class SourceOffset {
             }
         }
         return true;
+    }
+
+    /** The checkpoint that said what was retained when an earlier run wrote into these topics, if one has. */
+    static Optional<Long> retainedAt(
+            OffsetStorageReader offsets, Archive archive, ReplayRequest request, Cluster cluster) throws IOException {
+        List<ArchivedTopic> topics = archive.topics(request.selection()::includes);
+        Map<String, LiveTopic> targets = cluster.describe(
+                topics.stream().map(topic -> request.target().of(topic.name())).collect(Collectors.toSet()));
+        List<Map<String, String>> keys = new ArrayList<>();
+        for (ArchivedTopic topic : topics) {
+            LiveTopic target = targets.get(request.target().of(topic.name()));
+            if (target != null) {
+                topic.partitions().forEach(partition -> keys.add(keyOf(archive.id(), partition, target)));
+            }
+        }
+        return offsets.offsets(keys).values().stream()
+                .filter(Objects::nonNull)
+                .map(stored -> numberIn(stored, RETAINED))
+                .filter(id -> id > 0)
+                .findAny();
     }
 
     /** The line of config with which a connector goes by the checkpoint that it has stored this for. */

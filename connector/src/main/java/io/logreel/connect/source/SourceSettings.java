@@ -68,7 +68,7 @@ final class SourceSettings {
     static final Setting<Long> RETAINED_AT = Setting.optional(
             "retained.at",
             Parse::count,
-            "The same by the checkpoint with this id. A connector that is restarted on a growing archive asks for it.");
+            "The same by the checkpoint with this id. By default that is the newest, or the one that an earlier run of this connector went by.");
     static final Setting<List<TimeRange>> SKIP_TIME = Setting.optional(
             "skip.time",
             text -> Parse.list(text).stream()

@@ -6,20 +6,17 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Checkpoints;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.DamageException;
-import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.text.Printable;
 import io.logreel.storage.text.Sentences;
 import java.io.IOException;
-import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -29,8 +26,7 @@ import org.jspecify.annotations.Nullable;
 
 /** How a plan's result differs from the archive, and from what the cluster held, in sentences. */
 public final class PlanReport {
-    private static final int NAMED = 5;
-    private static final Duration FAR_BEHIND = Duration.ofDays(1);
+    static final int NAMED = 5;
 
     private final Archive archive;
     private final ReplayRequest request;
@@ -52,7 +48,8 @@ public final class PlanReport {
         }
         RetainedChoice choice = plan.retained().orElse(null);
         if (choice != null && choice.newest().isPresent()) {
-            describeRetained(choice, choice.newest().get());
+            new RetainedReport(archive, request, plan, last, this)
+                    .describe(choice, choice.newest().get());
         } else if (choice == null) {
             describeHistory();
         }
@@ -109,100 +106,6 @@ public final class PlanReport {
             warnings.add(("This checkpoint is only at-least-once, so applications may process some input twice. "
                             + checkpoint.whyNotExact())
                     .strip());
-        }
-    }
-
-    private void describeRetained(RetainedChoice choice, Checkpoint newest) throws IOException {
-        long deleted = 0;
-        for (PartitionPlan part : plan.partitions()) {
-            deleted += part.countArchivedAtMost(
-                    new OffsetRange(0, part.bounds().offsets().from()));
-        }
-        List<String> compacted = choice.all().stream()
-                .filter(RetainedChoice.Chosen::compacted)
-                .map(chosen -> chosen.topic().name())
-                .toList();
-        notes.add("Restoring what the cluster held at the checkpoint %s%s. That leaves out %s that Kafka had deleted%s."
-                .formatted(
-                        nameOf(newest),
-                        request.stopsAtCheckpoint() ? "" : ", and what was archived since",
-                        records(deleted, "archived"),
-                        compacted.isEmpty() ? "" : ", and the replaced values of " + Sentences.some(compacted, NAMED)));
-        if (request.stopsAtCheckpoint() && plan.checkpoint().isEmpty()) {
-            notes.add("It stops at that checkpoint, which leaves out " + newerRecords() + ".");
-        }
-        choice.whyNotLater().ifPresent(why -> notes.add("A later checkpoint cannot be used: " + why + "."));
-        Map<String, List<PartitionPlan>> parts = plan.partitions().stream()
-                .collect(Collectors.groupingBy(part -> part.partition().topic().name()));
-        for (RetainedChoice.Chosen chosen : choice.all()) {
-            if (parts.containsKey(chosen.topic().name())) {
-                describeAge(chosen, newest);
-                describePolicy(chosen);
-                describeLosses(chosen, parts.get(chosen.topic().name()));
-            }
-        }
-        LeftOutTopics leftOut = new LeftOutTopics(archive, request, choice, last);
-        notes.addAll(leftOut.describe(LeftOutTopics.Reason.DELETED, LeftOutTopics.Reason.LATER));
-        warnings.addAll(leftOut.describe(LeftOutTopics.Reason.UNKNOWN));
-        losses.addAll(leftOut.describe(LeftOutTopics.Reason.NOT_COVERED, LeftOutTopics.Reason.OTHER_CLUSTER));
-    }
-
-    private void describeAge(RetainedChoice.Chosen chosen, Checkpoint newest) throws IOException {
-        String name = chosen.topic().name();
-        long behind = newest.time() - chosen.checkpoint().time();
-        if (!request.stopsAtCheckpoint()
-                && last.of(chosen.topic()).filter(last::showDeleted).isPresent()) {
-            notes.add("%s has been deleted since, and comes back as it was at the checkpoint %s."
-                    .formatted(chosen.topic(), nameOf(chosen.checkpoint())));
-        } else if (behind > 0) {
-            (behind > FAR_BEHIND.toMillis() ? warnings : notes)
-                    .add("%s is archived apart, and is as of the earlier checkpoint %s."
-                            .formatted(name, nameOf(chosen.checkpoint())));
-        }
-    }
-
-    private void describePolicy(RetainedChoice.Chosen chosen) {
-        ArchivedTopic topic = chosen.topic();
-        Optional<String> policy = chosen.part().policy();
-        if (request.stopsAtCheckpoint()
-                && policy.isPresent()
-                && !policy.equals(topic.metadata().policy())) {
-            notes.add("%s gets cleanup.policy=%s, which it had then. Its other configs are the last that were archived."
-                    .formatted(topic.name(), Printable.escape(policy.get())));
-        } else if (policy.isEmpty() && chosen.compacted() && request.bounds().toTime() != Bounds.ALL.toTime()) {
-            warnings.add("This checkpoint of an earlier release does not say whether " + topic.name()
-                    + " was compacted then. It is taken to have been, as it was later.");
-        }
-    }
-
-    private void describeLosses(RetainedChoice.Chosen chosen, List<PartitionPlan> parts) throws IOException {
-        purgedKeys(chosen.checkpoint(), chosen.part()).ifPresent(losses::add);
-        boolean removed = false;
-        boolean inDoubt = false;
-        for (PartitionPlan part : parts) {
-            int number = part.partition().number();
-            OffsetRange held = chosen.offsetsOf(number);
-            long wholeFrom = Math.max(
-                    chosen.compacted() ? 0 : part.partition().removed().purgedBefore(),
-                    part.partition().compactedHistory().offsets().to());
-            removed |= !held.isEmpty()
-                    && wholeFrom > Math.max(held.from(), part.bounds().table().to());
-            inDoubt |= chosen.isStartInDoubt(number, part.snapshot());
-            // What Kafka deleted after the checkpoint and before it was archived, it no longer held.
-            part.gaps().stream()
-                    .filter(gap ->
-                            gap.cause() == Gap.Cause.DAMAGED || gap.offsets().overlaps(held))
-                    .findFirst()
-                    .ifPresent(gap -> losses.add("The cluster held records of %s that the archive lacks, at %s."
-                            .formatted(part.partition(), gap)));
-        }
-        if (removed) {
-            warnings.add("The archive's retention has removed records of %s that Kafka %s."
-                    .formatted(chosen.topic(), chosen.compacted() ? "may still have had" : "still had"));
-        }
-        if (inDoubt) {
-            warnings.add("This checkpoint of an earlier release may not show where Kafka's log of " + chosen.topic()
-                    + " began, so all that the archive has is restored. Kafka may have had more, or less.");
         }
     }
 
@@ -291,7 +194,7 @@ public final class PlanReport {
         }
     }
 
-    private Optional<String> purgedKeys(Checkpoint checkpoint, Checkpoint.Topic part) throws IOException {
+    Optional<String> purgedKeys(Checkpoint checkpoint, Checkpoint.Topic part) throws IOException {
         try {
             return checkpoints.purgedKeys(checkpoint, part).map(why -> "Keys may be MISSING: " + why + ".");
         } catch (DamageException reportedWhenReplayed) {
@@ -299,7 +202,7 @@ public final class PlanReport {
         }
     }
 
-    private String newerRecords() throws IOException {
+    String newerRecords() throws IOException {
         long newer = 0;
         for (PartitionPlan part : plan.partitions()) {
             newer += part.countArchivedAtMost(
@@ -311,11 +214,11 @@ public final class PlanReport {
         return records(newer, "newer archived");
     }
 
-    private static String records(long count, String kind) {
+    static String records(long count, String kind) {
         return String.format(Locale.ROOT, "%,d %s", count, (kind + (count == 1 ? " record" : " records")).strip());
     }
 
-    private static String nameOf(Checkpoint checkpoint) {
+    static String nameOf(Checkpoint checkpoint) {
         return checkpoint.time() + " of "
                 + Instant.ofEpochMilli(checkpoint.time()).truncatedTo(ChronoUnit.SECONDS);
     }
