@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
+import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import java.io.IOException;
@@ -124,6 +125,27 @@ final class CheckpointNeeds {
         for (long time : groups.times().tailSet(from, false)) {
             groups.read(time).ifPresent(add);
         }
+        if (part == null && groups.times().isEmpty()) {
+            groupsOfEarlierReading(partition).ifPresent(add);
+        }
         return lowest;
+    }
+
+    /** A topic that is read again has the same offsets, so until it has groups of its own, the last ones stand. */
+    private static Optional<GroupSnapshot> groupsOfEarlierReading(ArchivedPartition partition) throws IOException {
+        ArchivedTopic topic = partition.topic();
+        String id = topic.metadata().topicId();
+        for (int generation = topic.generation() - 1; id != null && generation > 0; generation--) {
+            TopicFolder earlier = new TopicFolder(partition.folder().topic().archive(), topic.name(), generation);
+            GroupsFolder groups = new GroupsFolder(earlier);
+            Long time = groups.times().floor(Long.MAX_VALUE);
+            if (time != null
+                    && earlier.readMetadata()
+                            .filter(found -> id.equals(found.topicId()))
+                            .isPresent()) {
+                return groups.read(time);
+            }
+        }
+        return Optional.empty();
     }
 }

@@ -3,6 +3,7 @@ package io.logreel.storage;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.changeset.StoredChangeset;
+import io.logreel.storage.internal.maintenance.ActiveSegment;
 import io.logreel.storage.internal.partition.ChainWriter;
 import io.logreel.storage.internal.segment.PartitionFolder;
 import io.logreel.storage.internal.segment.SegmentHeader;
@@ -58,6 +59,7 @@ final class PartitionJobs {
         this.pipeline = pipeline;
         this.policy = policy;
         this.queue = new JobQueue(pipeline.disk());
+        ActiveSegment.recoverEarlierGeneration(partition.folder());
         this.chain = ChainWriter.open(partition.folder(), options);
         this.retention = pipeline.retention().new Partition(partition);
         this.approvedOffset = needsApproval() ? chain.committedEnd() : Long.MAX_VALUE;

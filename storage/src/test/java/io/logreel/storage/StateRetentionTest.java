@@ -107,6 +107,16 @@ class StateRetentionTest {
     }
 
     @Test
+    void soItDoesInATopicThatIsBeingReadAgainAndHasNoGroupsYet() throws IOException {
+        partition.topic().keepGroups(new GroupSnapshot(390 * DAY, groupAt(40)));
+        partition = archive.ensureTopic(partition.topic().metadata(), 1).partition(0);
+        write(OPTIONS, all);
+        EXECUTE.purge(partition, FROM_DAY_300);
+        assertThat(partition.topic().generation()).isEqualTo(2);
+        assertThat(Records.readAll(partition)).containsAll(all.subList(40, 400)).hasSizeLessThan(400);
+    }
+
+    @Test
     void whatKafkaHasExpiredOfACompactAndDeleteTopicIsHistory() throws IOException {
         setPolicy("compact,delete");
         write(OPTIONS, all);

@@ -36,11 +36,15 @@ public final class GapFill {
     private final OffsetRange allowed;
     private final PartitionState copied;
 
+    /** Without a lost tail that had been archived again. */
+    private final List<Gap> copiedGaps;
+
     /** @param allowed the offsets that may be taken from the copy */
     public GapFill(PartitionFolder folder, PartitionFolder copy, OffsetRange allowed) throws IOException {
         this.folder = folder;
         this.copy = SegmentChain.load(copy);
         this.copied = PartitionState.read(copy);
+        this.copiedGaps = PartitionState.gapsOf(copy);
         OffsetRange has = this.copy.offsets();
         this.allowed = allowed.intersect(new OffsetRange(has.from() > copied.firstOffset() ? has.from() : 0, has.to()));
     }
@@ -73,7 +77,7 @@ public final class GapFill {
         long compacted = compactedBelow();
         return lost
                 .intersect(allowed)
-                .without(copied.gaps().stream().map(Gap::offsets).toList())
+                .without(copiedGaps.stream().map(Gap::offsets).toList())
                 .stream()
                 .filter(offsets -> offsets.from() >= compacted || compacted <= allowed.to())
                 .toList();
