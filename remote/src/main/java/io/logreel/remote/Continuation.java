@@ -75,6 +75,17 @@ final class Continuation {
                 && (isThinnerInRemote(stretch) || lacking(stretch).isPresent());
     }
 
+    /** Whether the remote has lost a pack there, and the archive's segments are better than a gap in its place. */
+    boolean makesUpFor(Stretch stretch, Set<String> lostPacks) {
+        long lost = stretch.remote().stream()
+                .filter(base -> contents.segmentFilesIn(id, new OffsetRange(base, base + 1)).values().stream()
+                        .anyMatch(file -> file.isIn(lostPacks)))
+                .count();
+        return lost > 0
+                && !beginsLater(stretch)
+                && (lost == stretch.remote().size() || newGaps(stretch).isEmpty());
+    }
+
     boolean isThinnerInRemote(Stretch stretch) {
         return stretch.offsets().from()
                 < Math.max(

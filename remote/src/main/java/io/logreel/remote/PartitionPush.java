@@ -64,7 +64,15 @@ final class PartitionPush {
         PartitionFiles files = archive.partition(partition);
         Continuation continuation = new Continuation(partition, files, upload.next(), upload.digests());
         continuation.stretches().forEach(stretch -> upload.offer(id, partition, stretch.own()));
+        // Another folder's count of removals says nothing of this one's.
+        boolean erasedSince = continuation.changes().removals() > 0
+                || (!upToDate && files.mark().removals() > 0);
         choose(files, continuation);
+        if (erasedSince && keepsOwnOffsets(continuation)) {
+            warnings.accept(
+                    partition
+                            + " keeps the remote's own segments where records were lost or retention has been at work. If keys were erased in the archive, run 'logreel erase' on the remote too.");
+        }
         Map<String, RemoteFile> before = new TreeMap<>(upload.next().filesIn(id));
         Map<String, RemoteFile> sent = upload.sendSegments(id, partition, taken);
         kept.forEach(offsets -> sent.putAll(upload.next().segmentFilesIn(id, offsets)));
@@ -86,27 +94,40 @@ final class PartitionPush {
                 && !terms.replace()
                 && !remote.isEmpty()
                 && !upload.has(id, state)
+                && !hasGapAfterRemote(missing)
                 && before.entrySet().containsAll(sent.entrySet())) {
             return sealedEnd();
         }
         sent.putAll(upload.send(List.of(upload.plan(id, state, Pack.Kind.METADATA))));
         upload.replace(id, sent, name -> false);
         if (!sent.equals(before)) {
-            upload.next().partitions().put(id, notes(files, continuation, start, keptBelow, missing));
+            upload.next().partitions().put(id, notes(files, continuation, start, keptBelow, missing, erasedSince));
         }
         terms.lineage().note(id, notes.details().pushed(), upload.next().pushedStateOf(id));
         return sealedEnd();
     }
 
+    /** Kafka has deleted what was to follow, which the remote must say even if no record comes after it. */
+    private boolean hasGapAfterRemote(PartitionFiles.Missing missing) {
+        return missing.gaps().stream()
+                .anyMatch(gap -> gap.cause() == Gap.Cause.DELETED
+                        && gap.offsets().to() > notes.details().end()
+                        && !notes.gaps().contains(gap));
+    }
+
+    private boolean keeps(Continuation continuation, Stretch stretch) throws IOException {
+        return continuation.keeps(stretch) && !(terms.replace() && continuation.makesUpFor(stretch, terms.lostPacks()));
+    }
+
     private void choose(PartitionFiles files, Continuation continuation) throws IOException {
         for (Stretch stretch : continuation.stretches()) {
-            if (!continuation.keeps(stretch)) {
+            if (!keeps(continuation, stretch)) {
                 continuation.checkErased(stretch, terms.replace());
             }
         }
         boolean overruled = false;
         for (Stretch stretch : continuation.stretches()) {
-            if (continuation.keeps(stretch)) {
+            if (keeps(continuation, stretch)) {
                 checkNoEraseIsUndone(continuation.changes(), stretch);
                 kept.add(stretch.offsets());
                 continue;
@@ -163,11 +184,6 @@ final class PartitionPush {
         }
         if (!remote.isEmpty() && continuation.end() < Math.max(notes.details().end(), remote.last())) {
             warnings.accept(partition + " ends earlier than in the last version, which still has the rest.");
-        }
-        if (continuation.changes().removals() > 0 && keepsOwnOffsets(continuation)) {
-            warnings.accept(
-                    partition
-                            + " keeps the remote's own segments where records were lost or retention has been at work. If keys were erased in the archive, run 'logreel erase' on the remote too.");
         }
     }
 
@@ -255,10 +271,13 @@ final class PartitionPush {
     private CompactedHistory compacted(CompactedHistory own, long end) {
         List<OffsetRange> remotes = joined(kept, same);
         CompactedHistory theirs = notes.details().compacted();
+        // What the remote's last segment has gained may have been compacted before it was sent.
+        OffsetRange had = new OffsetRange(0, Math.max(notes.details().end(), remote.isEmpty() ? 0 : remote.last()));
+        List<OffsetRange> unchanged = remotes.stream().map(had::intersect).toList();
         boolean anyOwn = taken.stream()
                 .map(SegmentFiles::offsets)
                 .anyMatch(offsets -> offsets.from() < own.offsets().to()
-                        && !offsets.without(remotes).isEmpty());
+                        && !offsets.without(unchanged).isEmpty());
         if (remotes.stream()
                 .noneMatch(offsets -> offsets.from() < theirs.offsets().to())) {
             return anyOwn || remote.isEmpty() ? own : CompactedHistory.NONE;
@@ -276,7 +295,12 @@ final class PartitionPush {
     }
 
     private PartitionNotes notes(
-            PartitionFiles files, Continuation continuation, long start, long keptBelow, PartitionFiles.Missing missing)
+            PartitionFiles files,
+            Continuation continuation,
+            long start,
+            long keptBelow,
+            PartitionFiles.Missing missing,
+            boolean erasedSince)
             throws IOException {
         PartitionFiles.Mark mark = files.mark();
         long state = upload.next().stateOf(id);
@@ -295,9 +319,7 @@ final class PartitionPush {
                         mark.truncation(),
                         taken.isEmpty() ? Long.MAX_VALUE : missing.firstOffset(),
                         missing.compacted(),
-                        continuation.changes().removals() > 0
-                                ? keptBelow
-                                : Math.min(notes.details().unerasedBelow(), keptBelow),
+                        erasedSince ? keptBelow : Math.min(notes.details().unerasedBelow(), keptBelow),
                         new ErasedKeys(erased.keys(), erased.complete() || !keepsOwnOffsets(continuation))));
     }
 

@@ -14,6 +14,8 @@ import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.BeforeEach;
@@ -77,6 +79,34 @@ class CompactedHistoryTest extends TwoFoldersScenario {
 
         assertThat(historyIn(inRemote())).isEqualTo(history);
         assertThat(countIn(inRemote())).isEqualTo(count + 30);
+    }
+
+    @Test
+    void aPartitionThatWasEmptyInTheRemoteGetsTheNoteWithTheCompactedRecords() throws IOException {
+        MAINTENANCE.truncate(partition(), 0);
+        push();
+        update(300);
+        MAINTENANCE.purge(partition(), before(200));
+        push();
+
+        assertThat(historyIn(inRemote())).isEqualTo(historyIn(archive)).isNotEqualTo(CompactedHistory.NONE);
+    }
+
+    @Test
+    void theFoldersLastValuesTakeThePlaceOfHistoryThatTheRemoteHasLost() throws IOException {
+        MAINTENANCE.purge(partition(), before(200));
+        push();
+        for (Path pack : files("packs")) {
+            Files.delete(pack);
+        }
+        assertRefused("cannot send again");
+
+        assertThat(tryPush(true).problems()).isEmpty();
+        update(10);
+        push();
+        assertThat(partitionOf(inRemote()).gaps()).isEmpty();
+        assertThat(countIn(inRemote())).isEqualTo(countIn(archive));
+        assertThat(historyIn(inRemote())).isEqualTo(historyIn(archive));
     }
 
     /** Of five keys, and then a checkpoint. */

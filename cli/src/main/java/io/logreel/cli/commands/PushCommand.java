@@ -38,7 +38,7 @@ final class PushCommand extends ArchiveCommand {
     @Option(
             names = "--replace",
             description =
-                    "Where the archive does not continue the remote, or that is damaged, take the archive's side. Only earlier versions then have the rest. Keys that were erased in the remote stay so.")
+                    "Where the archive does not continue the remote, or that is damaged, take the archive's side. Only earlier versions then have the rest. Keys that 'erase' has removed from the remote itself stay erased. Those that were erased only in another folder come back, with a warning.")
     private boolean replace;
 
     @Override
