@@ -44,6 +44,9 @@ final class Ledger {
     /** Those that an {@code erase} of this very copy was after, whether or not it had them. */
     final BitSet erasures = new BitSet();
 
+    /** Erased in the folder, of which a push has said that they need an erase of the remote too. It says so once. */
+    final BitSet toldToErase = new BitSet();
+
     /** Truncated, which the next push may pass on. */
     final BitSet truncated = new BitSet();
 
@@ -126,7 +129,7 @@ final class Ledger {
                         (record.isHeld() ? archived : passed).set(record.id());
                     }
                     // A compacted topic that has lost keys is read again.
-                    if (compacted && record.isHeld() && dropped.get(record.id())) {
+                    if (compacted && record.offset() >= log.start && dropped.get(record.id())) {
                         dropped.clear(record.id());
                         droppedAt = now.time();
                     }

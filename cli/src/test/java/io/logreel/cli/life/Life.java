@@ -58,6 +58,9 @@ final class Life {
     /** Those of which a file was ever damaged, in any copy. */
     final Set<ModelPartition> damagedPartitions = new HashSet<>();
 
+    /** Those that a push has named as left out. */
+    final Set<ModelPartition> leftOut = new HashSet<>();
+
     /** For what has to be real files. */
     final Path scratch;
 

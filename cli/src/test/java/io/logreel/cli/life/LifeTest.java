@@ -14,6 +14,8 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * The real archiver, checkpointer, storage, remote and restore planning, through years of model time. {@code
@@ -52,6 +54,13 @@ class LifeTest {
                     failures.firstEntry().getValue());
         }
         checkFloors(seeds);
+    }
+
+    /** Each of these once failed, in a way of its own. Another operation shifts them, so the mends have direct tests too. */
+    @ParameterizedTest
+    @ValueSource(longs = {2222, 5368, 5980, 8221, 9563, 10336, 11297, 16161, 21513, 22880, 23731, 26465, 26777})
+    void aLifeThatOnceFailedObeysTheRule(long seed) throws IOException {
+        new Life(seed, scratch, null).run();
     }
 
     private void live(long seed) {

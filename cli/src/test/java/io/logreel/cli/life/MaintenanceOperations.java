@@ -22,7 +22,9 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.BitSet;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 /** The commands that remove records on purpose, or rewrite them. */
 final class MaintenanceOperations {
@@ -110,6 +112,7 @@ final class MaintenanceOperations {
         BitSet records = life.history.where(record -> record.key().equals(key));
         ledger.removed.or(records);
         ByteBuffer bytes = ByteBuffer.wrap(key.getBytes(UTF_8));
+        Set<ModelPartition> found = new HashSet<>();
         boolean done = place.change(
                 life,
                 Remote.Change.ERASE,
@@ -118,12 +121,20 @@ final class MaintenanceOperations {
                     assertThat(outcome.held().isEmpty())
                             .as("nothing holds %s", partition)
                             .isTrue();
+                    if (outcome.records() > 0) {
+                        found.add(life.history.logOf(partition));
+                    }
                     return outcome;
                 }));
         if (done) {
             ledger.erasures.or(records);
             // What the remote never had is the folder's to erase.
-            ledger.erased.or(place == Place.FOLDER ? records : Ledger.both(records, ledger.archived));
+            // So is, as documented, a key that it had purged, and that a topic which is read again brings anew.
+            BitSet had = life.history.where(record -> ledger.archived.get(record.id())
+                    && (found.contains(record.log())
+                            || !ledger.expired.get(record.id())
+                            || !life.history.wasEverCompacted(record.topic())));
+            ledger.erased.or(place == Place.FOLDER ? records : Ledger.both(records, had));
         }
         return done;
     }

@@ -59,4 +59,13 @@ record Moment(
     boolean isCompacted(ModelTopic topic) {
         return topics.getOrDefault(topic, false);
     }
+
+    /** Whether its offset was within a compacted partition's, even if Kafka had compacted it away. */
+    boolean isInTable(Written record) {
+        Partition then = partitions.get(record.log());
+        return then != null
+                && isCompacted(record.topic())
+                && record.offset() >= then.start()
+                && record.offset() < then.end();
+    }
 }

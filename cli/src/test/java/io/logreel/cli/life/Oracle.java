@@ -77,10 +77,12 @@ final class Oracle {
         if (moment == null || !ledger.caughtUp.containsKey(moment.time())) {
             return "the sink is not known to have caught up then";
         }
-        if (moment.held().intersects(ledger.damaged) || moment.held().intersects(ledger.dropped)) {
+        // Once they are purged, nothing tells which offsets Kafka had compacted away.
+        BitSet needed = history.where(record -> moment.held().get(record.id()) || moment.isInTable(record));
+        if (moment.held().intersects(ledger.damaged) || needed.intersects(ledger.dropped)) {
             return "records that the cluster held were damaged, or purged";
         }
-        if (moment.time() < ledger.droppedAt && moment.held().intersects(ledger.expired)) {
+        if (moment.time() < ledger.droppedAt && needed.intersects(ledger.expired)) {
             return "keys were purged, and have been read again only since";
         }
         if (kind != Restore.Kind.RETAINED && moment.time() < ledger.thinnedAt) {
@@ -211,7 +213,15 @@ final class Oracle {
         return ledger.expired.get(record.id())
                 || ledger.removed.get(record.id())
                 || isInGap(record)
+                || wasInPurgedGap(record)
                 || passesForMarker(record);
+    }
+
+    /** A repair has named its loss. Retention goes by the records that are left, and a gap goes with its segment. */
+    private boolean wasInPurgedGap(Written record) {
+        return ledger.damaged.get(record.id())
+                && ledger.expiredBefore > 0
+                && result.partsOf(record.log()).stream().anyMatch(part -> record.offset() < part.purgedBefore());
     }
 
     private boolean isInGap(Written record) {
@@ -232,12 +242,18 @@ final class Oracle {
                         .anyMatch(next -> next.offset() == record.offset() + 1);
     }
 
+    /** A partition that no push has taken yet is one gap, in the remote and in what is pulled from it. */
+    private boolean isLeftOut(Restore.Part part) {
+        return life.leftOut.contains(part.log())
+                && part.gaps().stream().anyMatch(gap -> gap.offsets().to() == Long.MAX_VALUE);
+    }
+
     private void checkGaps(Restore.Part part) {
         for (Gap gap : part.gaps()) {
             boolean damage = gap.cause() == Gap.Cause.DAMAGED;
             require(
                     damage
-                            ? life.damagedPartitions.contains(part.log())
+                            ? (life.damagedPartitions.contains(part.log()) || isLeftOut(part))
                             : gap.offsets().to() <= part.log().start,
                     "No fault explains the gap at %s",
                     gap);

@@ -1,18 +1,23 @@
 package io.logreel.cli.life;
 
+import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelSink;
 import io.logreel.remote.PushOptions;
 import io.logreel.remote.PushResult;
 import io.logreel.remote.Recipients;
 import io.logreel.remote.Remote;
 import io.logreel.remote.store.ObjectStore;
+import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 /** Pushes and prunes, and what befalls a remote. */
 final class RemoteOperations {
@@ -71,6 +76,12 @@ final class RemoteOperations {
                 life.say("version %d %s", result.version().number(), result.warnings());
                 warnings.addAll(result.warnings());
                 if (!result.problems().isEmpty()) {
+                    Set<ModelPartition> leftOut = leftOutBy(life, result.problems());
+                    life.leftOut.addAll(leftOut);
+                    if (replace && DAMAGED.equals(life.remote.fault)) {
+                        // It has said that these are now as an earlier version has them.
+                        life.remote.takeBack(life.history.where(record -> leftOut.contains(record.log())));
+                    }
                     throw new IOException(String.join(" ", result.problems()));
                 }
             }
@@ -80,15 +91,17 @@ final class RemoteOperations {
         if (replace && toldToErase) {
             life.remote.erased.clear();
         }
+        if (toldToErase) {
+            life.remote.toldToErase.or(folder.erased);
+        }
         if (done) {
             if (life.remote.fault != null) {
                 life.count(MENDED);
                 life.remote.onlyPushed = false;
             }
             life.remote.follow(folder);
-            if (!toldToErase) {
-                life.remote.erased.or(Ledger.without(folder.erased, folder.expired));
-            }
+            life.remote.erased.or(
+                    Ledger.without(Ledger.without(folder.erased, folder.expired), life.remote.toldToErase));
             folder.knowsRemote = true;
 
             folder.refused = false;
@@ -97,6 +110,18 @@ final class RemoteOperations {
             life.remote.onlyPushed = false;
         }
         return done;
+    }
+
+    private static Set<ModelPartition> leftOutBy(Life life, List<String> problems) throws IOException {
+        Set<ModelPartition> leftOut = new HashSet<>();
+        for (ArchivedTopic topic : life.folder.disk().open().topics()) {
+            for (ArchivedPartition partition : topic.partitions()) {
+                if (problems.stream().anyMatch(problem -> problem.startsWith(partition + " is NOT pushed"))) {
+                    leftOut.add(life.history.logOf(partition));
+                }
+            }
+        }
+        return leftOut;
     }
 
     /** Only after a refusal, which advises it. */

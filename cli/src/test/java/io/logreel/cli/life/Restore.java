@@ -80,7 +80,7 @@ final class Restore {
         }
     }
 
-    record Part(ModelPartition log, List<Written> records, List<Gap> gaps) {}
+    record Part(ModelPartition log, List<Written> records, List<Gap> gaps, long purgedBefore) {}
 
     /**
      * What it would write, and what it says.
@@ -226,7 +226,12 @@ final class Restore {
                         records.add(identify(reader.next(), part.partition()));
                     }
                 }
-                lane.parts().add(new Part(life.history.logOf(part.partition()), records, part.gaps()));
+                lane.parts()
+                        .add(new Part(
+                                life.history.logOf(part.partition()),
+                                records,
+                                part.gaps(),
+                                part.partition().removed().purgedBefore()));
                 life.say("%s: %s %s", part.partition(), records, part.gaps());
             }
             positions.stream()
