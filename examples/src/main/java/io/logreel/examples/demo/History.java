@@ -34,8 +34,8 @@ final class History {
     /** Kafka deletes and compacts nothing yet, so that the sink gets it all as it would have day by day. */
     void fill(Clients kafka) throws IOException {
         Demo.say("Writing %d days of history into three more topics", DAYS);
-        String day = String.valueOf(Duration.ofHours(12).toMillis());
-        kafka.createTopic("clicks", 1, Map.of("retention.ms", "-1", "segment.ms", day));
+        String halfDay = String.valueOf(Duration.ofHours(12).toMillis());
+        kafka.createTopic("clicks", 1, Map.of("retention.ms", "-1", "segment.ms", halfDay));
         kafka.createTopic(
                 "prices",
                 1,
@@ -43,7 +43,7 @@ final class History {
                         "cleanup.policy",
                         "compact",
                         "segment.ms",
-                        String.valueOf(10 * WEEK),
+                        halfDay,
                         "min.cleanable.dirty.ratio",
                         "0",
                         "min.compaction.lag.ms",
