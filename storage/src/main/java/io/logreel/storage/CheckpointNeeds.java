@@ -6,6 +6,7 @@ import io.logreel.storage.internal.metadata.ArchiveFolder;
 import io.logreel.storage.internal.metadata.GroupsFolder;
 import io.logreel.storage.internal.metadata.TopicFolder;
 import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.GroupSnapshot;
 import java.io.IOException;
 import java.time.Duration;
@@ -18,6 +19,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +40,7 @@ final class CheckpointNeeds {
     private final Map<String, Checkpoint.Topic> first = new HashMap<>();
     private final Map<String, Map<Integer, Long>> lowestGroupOffsets = new HashMap<>();
     private @Nullable Iterator<Long> unread;
+    private @Nullable Set<String> inNewest;
 
     CheckpointNeeds(ArchiveFolder archive, long since) {
         this.checkpoints = new Checkpoints(archive);
@@ -117,7 +120,9 @@ final class CheckpointNeeds {
                 snapshot.lowestOffsets().forEach((number, offset) -> lowest.merge(number, offset, Math::min));
         long from = part == null ? since : part.groups().time();
         // The groups of a generation that checkpoints have long been without will never read on.
-        if (from < since - JUST_BEFORE.toMillis() && newestTime(checkpoints) > from) {
+        if (from < since - JUST_BEFORE.toMillis()
+                && newestTime(checkpoints) > from
+                && !isInNewest(partition.topic().toString())) {
             return lowest;
         }
         (part == null ? partition.topic().groupsAt(from) : Optional.of(part.groups())).ifPresent(add);
@@ -129,6 +134,21 @@ final class CheckpointNeeds {
             groupsOfEarlierReading(partition).ifPresent(add);
         }
         return lowest;
+    }
+
+    /** Complete or not: an archiver that is behind has only pending ones. */
+    private boolean isInNewest(String generation) throws IOException {
+        if (inNewest == null) {
+            try {
+                inNewest = checkpoints.read(newestTime(checkpoints)).stream()
+                        .flatMap(newest -> newest.topics().stream())
+                        .map(Checkpoint.Topic::folderName)
+                        .collect(Collectors.toSet());
+            } catch (DamageException cannotTell) {
+                return true;
+            }
+        }
+        return inNewest.contains(generation);
     }
 
     /** A topic that is read again has the same offsets, so until it has groups of its own, the last ones stand. */

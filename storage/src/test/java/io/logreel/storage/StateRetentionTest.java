@@ -107,6 +107,15 @@ class StateRetentionTest {
     }
 
     @Test
+    void soItDoesWhileAllCheckpointsWithinTheRetentionArePending() throws IOException {
+        write(OPTIONS, all);
+        checkpoint(250, new OffsetRange(0, 250), "compact", groupAt(40));
+        checkpoint(450, new OffsetRange(0, 450), "compact", groupAt(40));
+        EXECUTE.purge(partition, FROM_DAY_300);
+        assertThat(Records.readAll(partition)).containsAll(all.subList(40, 400)).hasSizeLessThan(400);
+    }
+
+    @Test
     void soItDoesInATopicThatIsBeingReadAgainAndHasNoGroupsYet() throws IOException {
         partition.topic().keepGroups(new GroupSnapshot(390 * DAY, groupAt(40)));
         partition = archive.ensureTopic(partition.topic().metadata(), 1).partition(0);
