@@ -213,6 +213,8 @@ final class Ledger {
     /** A repair has begun to fetch, so what the remote lacks on purpose may be missing here with no gap. */
     void mayFetchFrom(Ledger remote) {
         removed.or(both(damaged, remote.removed));
+        // It also fills the gaps that Kafka left.
+        removed.or(both(without(passed, archived), remote.removed));
     }
 
     /** That repair has claimed to be complete. Of a compacted topic, the remote may have another generation. */
