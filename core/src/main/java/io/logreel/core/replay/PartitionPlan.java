@@ -197,7 +197,7 @@ public record PartitionPlan(
         return count;
     }
 
-    private long countInTable(OffsetRange range) throws IOException {
+    long countInTable(OffsetRange range) throws IOException {
         return range.overlaps(bounds.table())
                 ? requireNonNull(bounds.retained()).lastValues().count(range)
                 : 0;

@@ -186,6 +186,17 @@ public record ReplayPlan(
         return targets.stream().flatMap(target -> target.partitions().stream()).toList();
     }
 
+    /** Finds the last values of compacted partitions on all cores. Otherwise each is read when it is first needed. */
+    public void readTables() {
+        partitions().parallelStream().forEach(part -> {
+            try {
+                part.countInTable(part.offsets());
+            } catch (IOException reportedWhenNeeded) {
+                // It is read again then.
+            }
+        });
+    }
+
     /** It errs on the high side. */
     public long estimatedRecords() {
         return targets.stream().mapToLong(target -> target.summary().count()).sum();

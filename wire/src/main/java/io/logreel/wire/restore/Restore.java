@@ -80,6 +80,7 @@ public final class Restore {
                         .computeIfAbsent(topic.metadata().topicId(), any -> new ArrayList<>())
                         .add(topic));
         this.skipped = SkippedInput.of(plan, groups);
+        plan.readTables();
         this.topics = plan(plan.targets(), live);
     }
 
