@@ -218,7 +218,7 @@ final class Upload implements Closeable {
         try (InputStream in = planned.file().open(out.length())) {
             for (int at = out.length(); at < length; at = out.length()) {
                 Extent drafted = drafts.next(planned.key(), at)
-                        .filter(extent -> extent.to() <= length)
+                        .filter(extent -> extent.to() <= length && !isHeader(planned.key()))
                         .orElse(null);
                 if (drafted == null || drafted.from() > at) {
                     out.write(in, Math.min(packs.packSize(), (drafted == null ? length : drafted.from()) - at));
@@ -240,13 +240,23 @@ final class Upload implements Closeable {
     private Optional<byte[]> readLocal(String key, Extent extent) throws IOException {
         CommittedFile file = local.get(key);
         try {
-            return file == null || file.length() < extent.to()
+            return file == null || file.length() < extent.to() || isAnotherHeader(key, file)
                     ? Optional.empty()
                     : Optional.of(file.readUnchecked(extent.from(), extent.length()))
                             .filter(bytes -> digests.matches(key, extent, bytes));
         } catch (ArchiveException changedOrDamaged) {
             return Optional.empty();
         }
+    }
+
+    private boolean isAnotherHeader(String key, CommittedFile file) {
+        RemoteFile wanted = next.files().get(key);
+        return isHeader(key) && (wanted == null || !wanted.isSameAs(key, file, digests));
+    }
+
+    /** A segment's header ends with its own CRC, which leaves an extent's check only 16 bits to tell two of them apart. */
+    private static boolean isHeader(String key) {
+        return key.endsWith(".conf");
     }
 
     private Optional<byte[]> readRemote(Extent extent) throws IOException {

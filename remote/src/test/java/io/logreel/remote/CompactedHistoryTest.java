@@ -14,10 +14,12 @@ import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.zip.CRC32C;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
@@ -107,6 +109,31 @@ class CompactedHistoryTest extends TwoFoldersScenario {
         assertThat(partitionOf(inRemote()).gaps()).isEmpty();
         assertThat(countIn(inRemote())).isEqualTo(countIn(archive));
         assertThat(historyIn(inRemote())).isEqualTo(historyIn(archive));
+    }
+
+    @Test
+    void theFoldersHeaderIsNotSentForTheRemotesThatHasTheSameChecksum() throws IOException {
+        Path file = partition().path().resolve("%020d.conf".formatted(0));
+        int checksum = checksumOf(Files.readAllBytes(file), 0);
+        MAINTENANCE.purge(partition(), before(200));
+        ByteBuffer header = ByteBuffer.wrap(Files.readAllBytes(file));
+        // Its revision is random, and about one in 65,536 does this.
+        for (long revision = 0; checksumOf(header.array(), 0) != checksum; revision++) {
+            header.putLong(33, revision).putInt(header.limit() - 4, checksumOf(header.array(), 4));
+        }
+        Files.write(file, header.array());
+        // With another key, all is sent again that the folder has.
+        recipients = Recipients.parse(
+                String.join(",", recipients.keys()) + "," + Identity.generate(scratch.resolve("second.key")));
+        push();
+
+        assertThat(countIn(inRemote())).isEqualTo(300);
+    }
+
+    private static int checksumOf(byte[] bytes, int leftOut) {
+        CRC32C crc = new CRC32C();
+        crc.update(bytes, 0, bytes.length - leftOut);
+        return (int) crc.getValue();
     }
 
     /** Of five keys, and then a checkpoint. */

@@ -59,7 +59,9 @@ class LifeTest {
     /** Each of these once failed, in a way of its own. Another operation shifts them, so the mends have direct tests too. */
     @ParameterizedTest
     @ValueSource(
-            longs = {2222, 5368, 5980, 8221, 9563, 10336, 11297, 16161, 21513, 22880, 23731, 26465, 26777, 35378, 80844
+            longs = {
+                2222, 5368, 5980, 8221, 9563, 10336, 11297, 16161, 21513, 22880, 23731, 26465, 26777, 35378, 80844,
+                92647
             })
     void aLifeThatOnceFailedObeysTheRule(long seed) throws IOException {
         new Life(seed, scratch, null).run();
