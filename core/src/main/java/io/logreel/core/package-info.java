@@ -1,4 +1,4 @@
-/** Values as users type them, for connector settings and command options alike. */
+/** What the other packages share: the clocks, and values as users type them. */
 @NullMarked
 package io.logreel.core;
 

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.core.cluster.Cluster;
+import io.logreel.core.recovery.ArchivedGroups;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.Generations;
@@ -11,7 +12,6 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.replay.Throttle;
-import io.logreel.core.restore.ArchivedGroups;
 import io.logreel.storage.Archive;
 import io.logreel.wire.restore.Restore;
 import java.io.IOException;

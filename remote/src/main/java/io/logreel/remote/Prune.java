@@ -1,8 +1,15 @@
 package io.logreel.remote;
 
+import io.logreel.remote.format.Drafts;
+import io.logreel.remote.format.Manifest;
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.StoredObject;
+import io.logreel.remote.format.Version;
+import io.logreel.remote.format.Versions;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.Workers;
 import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.time.Duration;

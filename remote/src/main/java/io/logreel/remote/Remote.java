@@ -1,10 +1,24 @@
 package io.logreel.remote;
 
+import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Manifest;
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.PackCheck;
+import io.logreel.remote.format.Version;
+import io.logreel.remote.format.Versions;
+import io.logreel.remote.push.PurgeLimits;
+import io.logreel.remote.push.PushOptions;
+import io.logreel.remote.push.PushResult;
+import io.logreel.remote.push.Pusher;
+import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.store.Workers;
 import io.logreel.storage.Archive;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.model.InvalidInputException;
@@ -15,11 +29,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
@@ -27,17 +39,6 @@ import java.util.stream.IntStream;
 
 /** An archive's copy in a bucket or another folder. For one thread; the archives that it opens are for any. */
 public final class Remote implements AutoCloseable {
-    private static final int PUSH_ATTEMPTS = 4;
-
-    /** The maintenance that works on a remote. */
-    public enum Change {
-        PURGE,
-        ERASE;
-
-        String command() {
-            return name().toLowerCase(Locale.ROOT);
-        }
-    }
 
     /**
      * Whether a version's objects are all there.
@@ -49,7 +50,7 @@ public final class Remote implements AutoCloseable {
     private final RemoteUrl url;
     private final ObjectStore store;
     private final Versions versions;
-    private final PackCheck packs;
+    private final Pusher pusher;
     private final InstantSource clock;
 
     Remote(RemoteUrl url, ObjectStore store) {
@@ -62,7 +63,7 @@ public final class Remote implements AutoCloseable {
         this.url = url;
         this.store = store;
         this.versions = new Versions(store);
-        this.packs = new PackCheck(store);
+        this.pusher = new Pusher(url, store, versions, clock);
     }
 
     /** It sends no request yet. */
@@ -77,7 +78,7 @@ public final class Remote implements AutoCloseable {
 
     /** Whether an archive has begun to push here, even if it has made no version. No other archive can then. */
     public boolean isClaimed() throws IOException {
-        return store.getStart(Push.OWNER, 1).isPresent();
+        return pusher.isClaimed();
     }
 
     /** Oldest first. It takes a request for each, and leaves out those whose manifests are too damaged to tell. */
@@ -127,69 +128,22 @@ public final class Remote implements AutoCloseable {
 
     /** Copies what is committed and new, and makes one version of it. It takes none of the locks of the archive's writers. */
     public PushResult push(Archive archive, PushOptions options) throws IOException {
-        for (int attempt = 0; attempt < PUSH_ATTEMPTS; attempt++) {
-            long startedAt = clock.millis();
-            PushRecord record = new PushRecord(archive, url);
-            PushBase base = PushBase.find(
-                    versions,
-                    record.before(),
-                    packs.isDue(startedAt),
-                    new Digests(archive.id()).archive(),
-                    options.recipients());
-            if (base.manifest().isEmpty() && record.before().version() > 0) {
-                throw record.vanished();
-            }
-            Set<String> lost = packs.lost(base.manifest(), startedAt);
-            // A prune deletes the packs of a version that is no longer the latest.
-            if (!lost.isEmpty()
-                    && base.manifest().isPresent()
-                    && versions.latestNumber()
-                            != base.manifest().get().version().number()) {
-                continue;
-            }
-            try {
-                Push.Done done = new Push(store, versions, clock, archive, options)
-                        .run(base, lost, Optional.empty(), () -> record.beforeVersion(base.lineage()))
-                        .orElse(null);
-                if (done != null) {
-                    return record.done(done, base.lineage(), startedAt, packs.checkedAt());
-                }
-            } catch (DamagedObjectException e) {
-                throw record.unusable(e);
-            }
-        }
-        throw new RemoteException(
-                "Another writer keeps making the next version of " + url + " first. Let only one push to it.");
+        return pusher.push(archive, options);
     }
 
     /** What the archive has noted of its last push to this remote. */
     public static Optional<PushState> stateOf(Archive archive, RemoteUrl url) throws IOException {
-        return archive.pushes().stream()
-                .filter(push -> push.remote().equals(url.toString()))
-                .findFirst();
+        return Pusher.stateOf(archive, url);
     }
 
     /** Makes a version with what maintenance has changed in the latest one. */
-    public PushResult commit(RemoteArchive changed, Change change, LongConsumer progress) throws IOException {
-        return new Push(
-                        store,
-                        versions,
-                        clock,
-                        changed.archive(),
-                        new PushOptions(changed.version().recipients(), true, progress))
-                .run(
-                        new PushBase(Optional.of(changed.manifest()), new Lineage(PushRecord.none(url), false), null),
-                        Set.of(),
-                        Optional.of(new PartitionChange(change, changed.unchanged())),
-                        () -> {})
-                .orElseThrow(() -> new RemoteException("A push to " + url
-                        + " came in between, so NOTHING was changed. Stop what pushes to it, and run this again."))
-                .result();
+    public PushResult commit(RemoteArchive changed, RemoteChange change, LongConsumer progress) throws IOException {
+        return pusher.commit(changed, change, progress);
     }
 
     /** Copies a version into a new or empty folder, as an archive that can be written on and pushed here again. */
     public void pull(RemoteArchive version, Path folder, LongConsumer progress) throws IOException {
-        new PushRecord(version.archive().copyTo(folder, progress), url).pulled(version.manifest());
+        pusher.pulled(version.archive().copyTo(folder, progress), version.manifest());
     }
 
     /**
@@ -228,12 +182,7 @@ public final class Remote implements AutoCloseable {
         if (number != latest.version().number()) {
             latest = versions.read(number);
         }
-        return new RepairSource(
-                archive,
-                version,
-                latest.contents(),
-                Lineage.of(new PushRecord(archive, url).before(), versions, number),
-                withheld);
+        return new RepairSource(archive, version, latest.contents(), pusher.lineageOf(archive, number), withheld);
     }
 
     /** Keeps the latest version, and those that were made within this time. */

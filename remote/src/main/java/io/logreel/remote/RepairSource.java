@@ -1,5 +1,11 @@
 package io.logreel.remote;
 
+import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.ErasedKeys;
+import io.logreel.remote.format.PartitionNotes;
+import io.logreel.remote.push.Lineage;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;

@@ -4,6 +4,15 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Extent;
+import io.logreel.remote.format.Manifest;
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.RemoteFile;
+import io.logreel.remote.format.Version;
+import io.logreel.remote.push.PushResult;
+import io.logreel.remote.read.PackCache;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Digests;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.RemoteException;
 import java.io.IOException;
 import java.io.OutputStream;

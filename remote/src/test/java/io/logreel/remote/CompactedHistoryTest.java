@@ -3,6 +3,8 @@ package io.logreel.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Recipients;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.PartitionWriter;

@@ -3,6 +3,10 @@ package io.logreel.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Recipients;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;

@@ -4,6 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.logreel.remote.format.Version;
+import io.logreel.remote.format.Versions;
+import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteUrl;
@@ -69,7 +73,7 @@ class HistoryTest extends RemoteScenario {
         push();
         try (RemoteArchive opened = open()) {
             MAINTENANCE.purge(partitionOf(opened.archive()), before(200));
-            assertThat(remote().commit(opened, Remote.Change.PURGE, bytes -> {}).sentBytes())
+            assertThat(remote().commit(opened, RemoteChange.PURGE, bytes -> {}).sentBytes())
                     .isLessThan(2 * packSize);
         }
         long first = latest().get(0);
@@ -91,7 +95,7 @@ class HistoryTest extends RemoteScenario {
             MAINTENANCE.erase(partitionOf(opened.archive()), isKey(3));
             append(1);
             push();
-            assertThatThrownBy(() -> remote().commit(opened, Remote.Change.ERASE, bytes -> {}))
+            assertThatThrownBy(() -> remote().commit(opened, RemoteChange.ERASE, bytes -> {}))
                     .hasMessageContaining("NOTHING was changed");
         }
         assertThat(latest()).isEqualTo(range(0, 51));

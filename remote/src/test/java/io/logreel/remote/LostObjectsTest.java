@@ -3,6 +3,11 @@ package io.logreel.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Version;
+import io.logreel.remote.push.PurgeLimits;
+import io.logreel.remote.push.PushOptions;
+import io.logreel.remote.push.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Mode;

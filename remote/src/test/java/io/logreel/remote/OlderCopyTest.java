@@ -3,6 +3,7 @@ package io.logreel.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;

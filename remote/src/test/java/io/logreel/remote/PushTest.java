@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Pack;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;

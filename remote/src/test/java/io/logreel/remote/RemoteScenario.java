@@ -4,6 +4,12 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Recipients;
+import io.logreel.remote.push.PushOptions;
+import io.logreel.remote.push.PushResult;
+import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteUrl;
@@ -182,7 +188,7 @@ abstract class RemoteScenario {
     void eraseInRemote(long offset) throws IOException {
         try (RemoteArchive opened = open()) {
             MAINTENANCE.erase(partitionOf(opened.archive()), isKey(offset));
-            remote().commit(opened, Remote.Change.ERASE, bytes -> {});
+            remote().commit(opened, RemoteChange.ERASE, bytes -> {});
         }
     }
 

@@ -2,6 +2,8 @@ package io.logreel.remote;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.Integrity;
@@ -97,7 +99,7 @@ abstract class TwoFoldersScenario extends RemoteScenario {
     void purgeRemote(long offset) throws IOException {
         try (RemoteArchive opened = open()) {
             MAINTENANCE.purge(partitionOf(opened.archive()), before(offset));
-            remote().commit(opened, Remote.Change.PURGE, bytes -> {});
+            remote().commit(opened, RemoteChange.PURGE, bytes -> {});
         }
     }
 

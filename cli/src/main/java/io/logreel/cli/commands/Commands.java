@@ -1,5 +1,29 @@
 package io.logreel.cli.commands;
 
+import io.logreel.cli.commands.backup.BackupCommand;
+import io.logreel.cli.commands.checkpoint.CheckpointCommand;
+import io.logreel.cli.commands.common.BaseCommand;
+import io.logreel.cli.commands.common.OptionConverters;
+import io.logreel.cli.commands.inspect.Ls;
+import io.logreel.cli.commands.inspect.Status;
+import io.logreel.cli.commands.maintenance.Compact;
+import io.logreel.cli.commands.maintenance.Erase;
+import io.logreel.cli.commands.maintenance.Purge;
+import io.logreel.cli.commands.maintenance.Repair;
+import io.logreel.cli.commands.maintenance.Truncate;
+import io.logreel.cli.commands.maintenance.Verify;
+import io.logreel.cli.commands.records.Cat;
+import io.logreel.cli.commands.records.Export;
+import io.logreel.cli.commands.records.Import;
+import io.logreel.cli.commands.remote.Keygen;
+import io.logreel.cli.commands.remote.PruneCommand;
+import io.logreel.cli.commands.remote.Pull;
+import io.logreel.cli.commands.remote.PushCommand;
+import io.logreel.cli.commands.restore.Compare;
+import io.logreel.cli.commands.restore.RestoreCommand;
+import io.logreel.cli.commands.restore.RestoreGroups;
+import io.logreel.cli.commands.restore.RollbackCommand;
+import io.logreel.cli.commands.restore.Translate;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.Release;
 import java.util.List;
@@ -24,7 +48,7 @@ import picocli.CommandLine.ScopeType;
             "",
             "Exit code 0: success. 1: damage, a difference or a failure. 2: wrong arguments."
         })
-public final class Commands {
+public final class Commands implements BaseCommand.Parent {
     public static final String VERSION = "Logreel " + Release.version();
 
     private static final List<Class<?>> ALL = List.of(
@@ -72,12 +96,12 @@ public final class Commands {
         return line;
     }
 
-    Terminal terminal() {
+    @Override
+    public Terminal terminal() {
         return terminal;
     }
 
     private static List<Class<?>> needed(String... args) {
-
         for (Class<?> command : ALL) {
             if (args.length > 0
                     && BaseCommand.class.isAssignableFrom(command)

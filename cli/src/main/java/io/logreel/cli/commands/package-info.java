@@ -1,4 +1,4 @@
-/** One class for each command. The {@code Options} classes are shared by several, and the {@code Listing} classes belong to {@code ls}. */
+/** The command line. The packages below have the commands, by job. */
 @NullMarked
 package io.logreel.cli.commands;
 

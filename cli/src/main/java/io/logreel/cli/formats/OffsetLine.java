@@ -9,7 +9,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import io.logreel.core.Parse;
-import io.logreel.core.restore.OffsetTranslation;
+import io.logreel.core.recovery.OffsetTranslation;
 import io.logreel.storage.input.BadLineException;
 import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;

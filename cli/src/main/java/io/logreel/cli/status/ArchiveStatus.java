@@ -2,8 +2,8 @@ package io.logreel.cli.status;
 
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.core.Parse;
+import io.logreel.core.checkpoint.LastCheckpoints;
 import io.logreel.core.cluster.Cluster;
-import io.logreel.core.replay.LastCheckpoints;
 import io.logreel.core.replay.Selection;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;

@@ -3,9 +3,9 @@ package io.logreel.cli.life;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.logreel.core.backup.ModelPartition;
-import io.logreel.remote.Identity;
 import io.logreel.remote.Remote;
-import io.logreel.remote.RemoteArchive;
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;

@@ -5,8 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelTopic;
-import io.logreel.remote.PurgeLimits;
 import io.logreel.remote.Remote;
+import io.logreel.remote.push.PurgeLimits;
+import io.logreel.remote.push.RemoteChange;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
@@ -66,7 +67,7 @@ final class MaintenanceOperations {
         if (place == Place.FOLDER && !ledger.knowsRemote) {
             ledger.unsent.or(past);
         }
-        return place.change(life, Remote.Change.PURGE, archive -> {
+        return place.change(life, RemoteChange.PURGE, archive -> {
             Maintenance.Purger purger = dropKeys
                     ? (partition, limit) -> MAINTENANCE.purgeWithKeys(partition, retention, limit)
                     : MAINTENANCE.purger(archive, retention);
@@ -115,7 +116,7 @@ final class MaintenanceOperations {
         Set<ModelPartition> found = new HashSet<>();
         boolean done = place.change(
                 life,
-                Remote.Change.ERASE,
+                RemoteChange.ERASE,
                 archive -> each(life, archive, partition -> {
                     Outcome outcome = MAINTENANCE.erase(partition, bytes::equals);
                     assertThat(outcome.held().isEmpty())

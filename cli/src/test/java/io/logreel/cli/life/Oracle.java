@@ -2,7 +2,7 @@ package io.logreel.cli.life;
 
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelTopic;
-import io.logreel.core.restore.GroupPosition;
+import io.logreel.core.recovery.GroupPosition;
 import io.logreel.storage.model.Gap;
 import java.io.IOException;
 import java.util.BitSet;

@@ -1,8 +1,9 @@
 package io.logreel.cli.life;
 
-import io.logreel.remote.Identity;
 import io.logreel.remote.Remote;
-import io.logreel.remote.RemoteArchive;
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.util.Map;
@@ -39,7 +40,7 @@ enum Place {
     }
 
     /** Whether it has finished. */
-    boolean change(Life life, Remote.Change change, Use use) {
+    boolean change(Life life, RemoteChange change, Use use) {
         if (this == FOLDER) {
             return life.sink.onDisk(ledger(life).fault, () -> read(life, use));
         }

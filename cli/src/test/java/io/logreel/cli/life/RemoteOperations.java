@@ -2,10 +2,10 @@ package io.logreel.cli.life;
 
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelSink;
-import io.logreel.remote.PushOptions;
-import io.logreel.remote.PushResult;
-import io.logreel.remote.Recipients;
 import io.logreel.remote.Remote;
+import io.logreel.remote.format.Recipients;
+import io.logreel.remote.push.PushOptions;
+import io.logreel.remote.push.PushResult;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;

@@ -2,6 +2,8 @@ package io.logreel.cli.life;
 
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelTopic;
+import io.logreel.core.recovery.ArchivedGroups;
+import io.logreel.core.recovery.GroupPosition;
 import io.logreel.core.replay.Bounds;
 import io.logreel.core.replay.CheckpointChoice;
 import io.logreel.core.replay.Delivery;
@@ -14,8 +16,6 @@ import io.logreel.core.replay.ReplayRequest;
 import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.replay.TargetPlan;
-import io.logreel.core.restore.ArchivedGroups;
-import io.logreel.core.restore.GroupPosition;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Checkpoints;

@@ -1,15 +1,15 @@
 package io.logreel.cli.life;
 
-import io.logreel.core.backup.Checkpointer;
-import io.logreel.core.backup.CutMethod;
 import io.logreel.core.backup.ModelCluster;
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelSink;
 import io.logreel.core.backup.ModelTopic;
+import io.logreel.core.checkpoint.Checkpointer;
+import io.logreel.core.checkpoint.CutMethod;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.LiveTopic;
-import io.logreel.remote.PurgeLimits;
 import io.logreel.remote.Remote;
+import io.logreel.remote.push.PurgeLimits;
 import io.logreel.storage.Archive;
 import io.logreel.storage.MemoryArchive;
 import io.logreel.storage.model.Checkpoint;

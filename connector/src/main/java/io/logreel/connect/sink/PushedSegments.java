@@ -1,7 +1,7 @@
 package io.logreel.connect.sink;
 
-import io.logreel.remote.PurgeLimits;
 import io.logreel.remote.Remote;
+import io.logreel.remote.push.PurgeLimits;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.PushState;

@@ -7,7 +7,7 @@ import io.logreel.connect.common.ConfigValidator;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Parse;
-import io.logreel.remote.Recipients;
+import io.logreel.remote.format.Recipients;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Compression;

@@ -3,7 +3,7 @@ package io.logreel.connect.sink;
 import io.logreel.connect.common.ConfigValidator;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Parse;
-import io.logreel.core.backup.Checkpointer;
+import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.replay.InternalTopics;

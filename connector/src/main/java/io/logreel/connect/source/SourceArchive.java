@@ -2,9 +2,9 @@ package io.logreel.connect.source;
 
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.RemoteSettings;
-import io.logreel.remote.Identity;
 import io.logreel.remote.Remote;
-import io.logreel.remote.RemoteArchive;
+import io.logreel.remote.format.Identity;
+import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.InvalidInputException;
 import java.io.Closeable;

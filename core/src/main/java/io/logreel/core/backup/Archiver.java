@@ -1,5 +1,8 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
+import io.logreel.core.background.Scheduler;
+import io.logreel.core.background.ThreadScheduler;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.HoleProbe;
 import io.logreel.storage.Archive;

@@ -1,5 +1,7 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
+import io.logreel.core.background.FailureLog;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.Watermarks;

@@ -1,5 +1,8 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
+import io.logreel.core.background.FailureLog;
+import io.logreel.core.background.Scheduler;
 import io.logreel.core.cluster.Batches;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.OffsetRange;

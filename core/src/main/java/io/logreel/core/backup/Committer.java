@@ -2,6 +2,8 @@ package io.logreel.core.backup;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.core.Time;
+import io.logreel.core.background.Scheduler;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.GroupCommit;
 import java.io.IOException;

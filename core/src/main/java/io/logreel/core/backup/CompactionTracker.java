@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;

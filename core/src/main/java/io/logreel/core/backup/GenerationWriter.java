@@ -2,6 +2,7 @@ package io.logreel.core.backup;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.core.Time;
 import io.logreel.core.backup.ArchivingState.Event;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.PartitionWriter;

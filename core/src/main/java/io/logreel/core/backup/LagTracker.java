@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
 import java.time.Duration;
 
 /** How far a partition is behind, by how long it took to reach the ends that Kafka was seen at. Safe for several threads. */

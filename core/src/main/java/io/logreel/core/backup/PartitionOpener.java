@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
 import io.logreel.core.cluster.Batches;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;

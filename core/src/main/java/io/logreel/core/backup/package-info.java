@@ -1,4 +1,4 @@
-/** From consumed records to the archive, exactly once, with checkpoints. */
+/** From consumed records to the archive, exactly once, for the sink and for {@code backup}. */
 @NullMarked
 package io.logreel.core.backup;
 

@@ -2,6 +2,7 @@ package io.logreel.core.replay;
 
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.core.checkpoint.LastCheckpoints;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;

@@ -1,6 +1,7 @@
 package io.logreel.core.replay;
 
 import io.logreel.core.Parse;
+import io.logreel.core.checkpoint.LastCheckpoints;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Checkpoints;

@@ -1,5 +1,6 @@
 package io.logreel.core.replay;
 
+import io.logreel.core.checkpoint.LastCheckpoints;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Checkpoint;

@@ -3,6 +3,7 @@ package io.logreel.core.backup;
 import static java.util.stream.Collectors.toMap;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.core.Time;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.MemoryArchive;

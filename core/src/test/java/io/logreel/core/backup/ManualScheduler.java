@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.background.Scheduler;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

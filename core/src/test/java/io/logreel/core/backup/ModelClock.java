@@ -1,5 +1,6 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;

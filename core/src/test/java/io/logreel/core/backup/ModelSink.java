@@ -2,6 +2,7 @@ package io.logreel.core.backup;
 
 import static org.assertj.core.api.Assertions.fail;
 
+import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.storage.Archive;
 import io.logreel.storage.MemoryArchive;

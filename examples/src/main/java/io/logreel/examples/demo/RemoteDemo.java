@@ -4,7 +4,7 @@ import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.ConnectorFile;
 import io.logreel.examples.local.LocalBucket;
 import io.logreel.examples.local.Wait;
-import io.logreel.remote.Identity;
+import io.logreel.remote.format.Identity;
 import io.logreel.storage.Archive;
 import java.io.IOException;
 import java.nio.file.Path;

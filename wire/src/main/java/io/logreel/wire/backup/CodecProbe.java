@@ -3,7 +3,7 @@ package io.logreel.wire.backup;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.Codec;
-import io.logreel.core.backup.Checkpointer;
+import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.storage.Archive;

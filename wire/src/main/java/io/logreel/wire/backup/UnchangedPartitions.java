@@ -2,7 +2,7 @@ package io.logreel.wire.backup;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.backup.Checkpointer;
+import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.cluster.Watermarks;

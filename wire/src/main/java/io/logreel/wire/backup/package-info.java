@@ -1,4 +1,4 @@
-/** The {@code backup} command's own consumer, which readers the archiver that it shares with the sink. */
+/** The parts of {@code backup} that read whole batches: finding codecs, and partitions with nothing new. */
 @NullMarked
 package io.logreel.wire.backup;
 

@@ -2,7 +2,7 @@ package io.logreel.wire.checkpoint;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.backup.CutMethod;
+import io.logreel.core.checkpoint.CutMethod;
 import io.logreel.storage.model.OffsetRange;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

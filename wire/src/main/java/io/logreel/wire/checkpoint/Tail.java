@@ -1,6 +1,6 @@
 package io.logreel.wire.checkpoint;
 
-import io.logreel.core.backup.CutMethod;
+import io.logreel.core.checkpoint.CutMethod;
 import io.logreel.storage.model.OffsetRange;
 import java.util.ArrayList;
 import java.util.List;

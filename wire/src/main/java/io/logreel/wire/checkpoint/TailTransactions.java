@@ -1,6 +1,6 @@
 package io.logreel.wire.checkpoint;
 
-import io.logreel.core.backup.CutMethod;
+import io.logreel.core.checkpoint.CutMethod;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;

@@ -1,12 +1,12 @@
 package io.logreel.wire.restore;
 
 import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.recovery.ExpectedRecords;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Throttle;
-import io.logreel.core.restore.ExpectedRecords;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;

@@ -2,7 +2,7 @@ package io.logreel.wire.checkpoint;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.logreel.core.backup.CutMethod;
+import io.logreel.core.checkpoint.CutMethod;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,0 +1,91 @@
+package io.logreel.core.checkpoint;
+
+import io.logreel.core.background.FailureLog;
+import io.logreel.core.background.Scheduler;
+import io.logreel.core.background.ThreadScheduler;
+import io.logreel.storage.Archive;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.Set;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes checkpoints on a thread of its own: at an interval, and as soon as the archive has a new generation. */
+public final class CheckpointSchedule implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(CheckpointSchedule.class);
+    private static final Duration POLL_INTERVAL = Duration.ofSeconds(1);
+
+    private final Archive archive;
+    private final Checkpointer checkpointer;
+    private final Duration interval;
+    private final FailureLog failureLog = new FailureLog(
+            LOG, "Archiving goes on, and the last settings and group offsets that could be read stay in force.");
+    private final Scheduler thread = new ThreadScheduler("logreel-checkpoints");
+    private final long startedAt = System.currentTimeMillis();
+    private Set<String> covered = Set.of();
+    private boolean tried;
+    private long triedAtNanos;
+    private volatile long succeededAtNanos = System.nanoTime();
+    private volatile long newestComplete = -1;
+    private volatile boolean closed;
+
+    public CheckpointSchedule(Archive archive, Checkpointer checkpointer, Duration interval) {
+        this.archive = archive;
+        this.checkpointer = checkpointer;
+        this.interval = interval;
+        Duration pause = interval.compareTo(POLL_INTERVAL) < 0 ? interval : POLL_INTERVAL;
+        thread.submit(this::poll);
+        thread.repeat(pause, this::poll);
+    }
+
+    /** Since settings and groups were last read without a failure, or else since the start. */
+    public Duration snapshotAge() {
+        return Duration.ofNanos(System.nanoTime() - succeededAtNanos);
+    }
+
+    /** Of the newest complete checkpoint, or else since the start. */
+    public Duration checkpointAge() {
+        return Duration.ofMillis(
+                Math.max(0, System.currentTimeMillis() - (newestComplete < 0 ? startedAt : newestComplete)));
+    }
+
+    @Override
+    public void close() {
+        closed = true;
+        thread.close();
+    }
+
+    private void poll() {
+        try {
+            checkpointer
+                    .checkpoints()
+                    .newestCompleteAfter(newestComplete)
+                    .ifPresent(found -> newestComplete = found.time());
+            takeIfDue();
+        } catch (IOException e) {
+            if (!closed) {
+                failureLog.note(e);
+            }
+        }
+    }
+
+    private void takeIfDue() throws IOException {
+        Set<String> present = new HashSet<>(archive.generationNames());
+        if (tried
+                && covered.containsAll(present)
+                && Duration.ofNanos(System.nanoTime() - triedAtNanos).compareTo(interval) < 0) {
+            return;
+        }
+        tried = true;
+        covered = present;
+        triedAtNanos = System.nanoTime();
+        Checkpointer.Result result = checkpointer.take();
+        result.checkpoint().topics().forEach(topic -> present.add(topic.folderName()));
+        if (!result.failures().isEmpty()) {
+            throw result.failures().get(0);
+        }
+        succeededAtNanos = triedAtNanos;
+        failureLog.end();
+    }
+}
