@@ -10,7 +10,7 @@ import org.apache.kafka.common.TopicPartition;
 /**
  * What the cluster said of the assigned partitions. A topic that is left out does not exist.
  *
- * @param askedAtNanos all of this is at least as new as that reading of {@link Time#nanos}
+ * @param askedAtNanos all of this is at least as new as that reading of {@link io.logreel.core.Time#nanos}
  * @param tombstoneRetention by topic id, the {@code delete.retention.ms} of the compacted topics
  */
 record ClusterView(

@@ -18,8 +18,8 @@ import java.util.stream.Stream;
 import java.util.zip.GZIPOutputStream;
 
 /** Writes the text that {@link ManifestReader} describes. */
-public final class ManifestWriter {
-    public static final int FORMAT = 1;
+final class ManifestWriter {
+    static final int FORMAT = 1;
     static final String DETAILS = ".details";
 
     private ManifestWriter() {}

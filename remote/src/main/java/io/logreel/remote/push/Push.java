@@ -1,11 +1,9 @@
 package io.logreel.remote.push;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Manifest;
-import io.logreel.remote.format.ManifestWriter;
+import io.logreel.remote.format.Owner;
 import io.logreel.remote.format.Pack;
 import io.logreel.remote.format.RemoteFile;
 import io.logreel.remote.format.Version;
@@ -28,10 +26,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One attempt at making the next version from an archive. */
 final class Push {
-    /** Says whose remote this is. It also shows whether the server refuses to overwrite. */
-    static final String OWNER = "remote.json";
-
-    private static final int MAX_OWNER_BYTES = 1024;
 
     static final String COMMAND = "push";
 
@@ -229,17 +223,14 @@ final class Push {
 
     /** Before anything else is written, so that a listing that was wrongly empty cannot start a second remote over the first. */
     private void claim() throws RemoteException {
-        String archiveField = "\"archive\":\"" + digests.archive() + "\"";
-        ByteBuffer owner = ByteBuffer.wrap(("{\"format\":" + ManifestWriter.FORMAT + "," + archiveField
-                        + ",\"encrypted\":" + options.recipients().encrypts() + "}\n")
-                .getBytes(UTF_8));
-        byte[] found = store.getStart(OWNER, MAX_OWNER_BYTES).orElse(null);
-        if (found == null && !store.create(OWNER, owner)) {
-            found = store.getStart(OWNER, MAX_OWNER_BYTES).orElse(new byte[0]);
+        ByteBuffer owner = new Owner(digests.archive(), options.recipients().encrypts()).toBytes();
+        byte[] found = store.getStart(Owner.KEY, Owner.MAX_BYTES).orElse(null);
+        if (found == null && !store.create(Owner.KEY, owner)) {
+            found = store.getStart(Owner.KEY, Owner.MAX_BYTES).orElse(new byte[0]);
         }
         if (found != null) {
-            String text = new String(found, UTF_8);
-            checkOwner(text.contains(archiveField), text.contains("\"encrypted\":true"));
+            Owner claimed = Owner.parse(found);
+            checkOwner(claimed.archive().equals(digests.archive()), claimed.encrypted());
         }
         if (overwrites(owner)) {
             throw new RemoteException(
@@ -250,7 +241,7 @@ final class Push {
 
     private boolean overwrites(ByteBuffer owner) throws RemoteException {
         try {
-            return store.putIfAbsent(OWNER, owner);
+            return store.putIfAbsent(Owner.KEY, owner);
         } catch (ObjectStore.DeniedException asGoodAsARefusal) {
             return false;
         }

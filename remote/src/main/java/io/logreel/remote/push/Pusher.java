@@ -2,6 +2,7 @@ package io.logreel.remote.push;
 
 import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Manifest;
+import io.logreel.remote.format.Owner;
 import io.logreel.remote.format.PackCheck;
 import io.logreel.remote.format.Versions;
 import io.logreel.remote.read.RemoteArchive;
@@ -40,7 +41,7 @@ public final class Pusher {
     }
 
     public boolean isClaimed() throws IOException {
-        return store.getStart(Push.OWNER, 1).isPresent();
+        return store.getStart(Owner.KEY, 1).isPresent();
     }
 
     public PushResult push(Archive archive, PushOptions options) throws IOException {

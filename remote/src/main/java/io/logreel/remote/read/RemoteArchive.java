@@ -19,7 +19,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** One version of a remote, open as an archive. Maintenance on it changes nothing in the remote until {@link Remote#commit}. */
+/** One version of a remote, open as an archive. Maintenance on it changes nothing in the remote until {@code Remote.commit}. */
 public final class RemoteArchive implements Closeable {
     private final Manifest manifest;
     private final PackCache packs;
