@@ -79,7 +79,7 @@ final class PartitionJobs {
     }
 
     void append(CompletableFuture<StoredChangeset> compressed) {
-        ChainWriter.Gate gate = gate();
+        long appendedByNanos = System.nanoTime();
         queue.add(() -> {
             StoredChangeset changeset;
             try {
@@ -92,7 +92,14 @@ final class PartitionJobs {
                 return false;
             }
             run(() -> {
-                chain.append(changeset, gate);
+                if (chain.needsRollFor(changeset)) {
+                    askGuard(
+                            chain.hasBegun()
+                                    ? chain.appendedEnd()
+                                    : changeset.header().baseOffset(),
+                            appendedByNanos);
+                }
+                chain.append(changeset);
                 holdsDescriptor = holdsDescriptor || pipeline.descriptors().tryAcquire();
                 if (!holdsDescriptor) {
                     chain.releaseDescriptor();
@@ -104,12 +111,17 @@ final class PartitionJobs {
     }
 
     void skipTo(long offset) {
-        ChainWriter.Gate gate = gate();
+        long appendedByNanos = System.nanoTime();
         queue.add(() -> {
             if (!chain.hasBegun() && mustWaitFor(offset)) {
                 return false;
             }
-            run(() -> chain.skipTo(offset, gate));
+            run(() -> {
+                if (!chain.hasBegun()) {
+                    askGuard(offset, appendedByNanos);
+                }
+                chain.skipTo(offset);
+            });
             return true;
         });
     }
@@ -120,7 +132,7 @@ final class PartitionJobs {
      * @param shared whether the caller syncs the file system afterwards, and then calls {@link #noteDurable}
      */
     CompletableFuture<Boolean> commit(long endOffset, boolean shared) {
-        ChainWriter.Gate gate = gate();
+        long appendedByNanos = System.nanoTime();
         CompletableFuture<Boolean> done = new CompletableFuture<>();
         queue.add(() -> {
             boolean rolls = chain.isDueToRoll();
@@ -130,12 +142,14 @@ final class PartitionJobs {
             AtomicReference<Optional<SegmentHeader>> header = new AtomicReference<>(Optional.empty());
             run(() -> {
                 if (rolls) {
-                    chain.roll(gate);
+                    askGuard(chain.appendedEnd(), appendedByNanos);
+                    chain.roll();
                 }
                 header.set(chain.sync(shared));
                 returnDescriptor();
             });
-            synced.add(new Synced(endOffset, () -> chain.publish(requireNonNull(header.get()), shared, gate), done));
+            synced.add(
+                    new Synced(endOffset, () -> publish(requireNonNull(header.get()), shared, appendedByNanos), done));
             publishApproved();
             return true;
         });
@@ -186,9 +200,16 @@ final class PartitionJobs {
         }
     }
 
-    private ChainWriter.Gate gate() {
-        long now = System.nanoTime();
-        return () -> policy.guard().beforeCommit(now);
+    private void publish(Optional<SegmentHeader> header, boolean shared, long appendedByNanos) throws IOException {
+        askGuard(header.map(SegmentHeader::endOffset).orElse(0L), appendedByNanos);
+        chain.publish(header, shared);
+    }
+
+    /** Before a step that shows readers all below this offset. */
+    private void askGuard(long endOffset, long appendedByNanos) throws IOException {
+        if (!chain.isPublished(endOffset)) {
+            policy.guard().beforeCommit(appendedByNanos);
+        }
     }
 
     private boolean mustWaitFor(long offset) {

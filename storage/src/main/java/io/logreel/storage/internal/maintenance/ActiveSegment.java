@@ -76,7 +76,7 @@ public final class ActiveSegment {
     static Segment seal(Segment segment) throws IOException {
         if (reread(segment).header().state().isLast()) {
             try (ChainWriter writer = ChainWriter.open(segment.folder(), OPTIONS)) {
-                writer.roll(() -> {});
+                writer.roll();
             }
         }
         return reread(segment);

@@ -131,7 +131,7 @@ public final class GapFill {
     private void sealUpTo(OffsetRange offsets) throws IOException {
         try (ChainWriter writer = ChainWriter.open(folder, WriterOptions.DEFAULTS)) {
             if (!writer.hasBegun()) {
-                writer.skipTo(offsets.from(), () -> {});
+                writer.skipTo(offsets.from());
             }
             long end = writer.committedEnd();
             if (end < offsets.to()) {
@@ -139,7 +139,7 @@ public final class GapFill {
                 PartitionState.change(folder, state -> state.withLostTailUpTo(new OffsetRange(end, offsets.to())));
             }
             if (writer.activeBase() < offsets.to()) {
-                writer.rollTo(Math.max(end, offsets.to()), () -> {});
+                writer.rollTo(Math.max(end, offsets.to()));
             }
         }
     }

@@ -21,10 +21,6 @@ import org.jspecify.annotations.Nullable;
  * calls from one thread at a time, and only closes it once a call has failed.
  */
 public final class ChainWriter implements Closeable {
-    /** Runs before anything new is published, and stops that by throwing. */
-    public interface Gate {
-        void pass() throws IOException;
-    }
 
     private final PartitionFolder folder;
     private final WriterOptions options;
@@ -81,7 +77,7 @@ public final class ChainWriter implements Closeable {
         return active == null || !active.hasRoomFor(changeset, options.segmentBytes());
     }
 
-    public void append(StoredChangeset changeset, Gate gate) throws IOException {
+    public void append(StoredChangeset changeset) throws IOException {
         if (needsRollFor(changeset)) {
             long next = active == null || active.header().isEmpty()
                     ? -1
@@ -89,8 +85,7 @@ public final class ChainWriter implements Closeable {
             rollTo(
                     next >= 0 && changeset.header().lastOffset() - next <= Integer.MAX_VALUE
                             ? next
-                            : changeset.header().baseOffset(),
-                    gate);
+                            : changeset.header().baseOffset());
         }
         if (options.preallocate() && !preallocated) {
             preallocate(requireNonNull(active));
@@ -99,9 +94,9 @@ public final class ChainWriter implements Closeable {
     }
 
     /** Moves the end offset on without a record. In a new partition, this is where the first segment begins. */
-    public void skipTo(long offset, Gate gate) throws IOException {
+    public void skipTo(long offset) throws IOException {
         if (active == null) {
-            rollTo(offset, gate);
+            rollTo(offset);
         } else {
             active.skipTo(offset);
         }
@@ -110,6 +105,16 @@ public final class ChainWriter implements Closeable {
     /** Whether the partition had a segment when this was opened, or has got one since. */
     public boolean hasBegun() {
         return active != null;
+    }
+
+    /** The offset after all that was appended or skipped. */
+    public long appendedEnd() {
+        return active == null ? 0 : active.header().endOffset();
+    }
+
+    /** Whether readers already see all below this offset. */
+    public boolean isPublished(long endOffset) {
+        return endOffset <= committedEnd;
     }
 
     /** Whether the active segment is old enough to roll. */
@@ -132,13 +137,13 @@ public final class ChainWriter implements Closeable {
     }
 
     /** Commits what a {@link #sync} covered, unless a roll has done so since. */
-    public void publish(Optional<SegmentHeader> synced, boolean shared, Gate gate) throws IOException {
+    public void publish(Optional<SegmentHeader> synced, boolean shared) throws IOException {
         SegmentHeader header =
                 synced.filter(found -> found.endOffset() > committedEnd).orElse(null);
         if (header == null) {
             return;
         }
-        gate.pass();
+
         if (shared) {
             HeaderFile.publishWithoutSyncingName(folder, header);
         } else {
@@ -152,9 +157,9 @@ public final class ChainWriter implements Closeable {
      * Commits, and seals the active segment unless it is empty. Any hole that follows its last record goes to the next one,
      * so that a repair can tell from the names alone that nothing is missing between them.
      */
-    public void roll(Gate gate) throws IOException {
+    public void roll() throws IOException {
         if (active != null && !active.header().isEmpty()) {
-            rollTo(active.header().records().lastOffset() + 1, gate);
+            rollTo(active.header().records().lastOffset() + 1);
         }
     }
 
@@ -179,15 +184,13 @@ public final class ChainWriter implements Closeable {
     }
 
     /** The new segment is durable before anything points to it, or a crash would look like a lost segment. */
-    public void rollTo(long nextBase, Gate gate) throws IOException {
-        long end = Math.max(nextBase, active == null ? 0 : active.header().endOffset());
+    public void rollTo(long nextBase) throws IOException {
+        long end = Math.max(nextBase, appendedEnd());
         SegmentHeader sealed = active == null ? null : active.seal(nextBase);
         SegmentWriter next = SegmentWriter.create(folder, nextBase);
         next.skipTo(end);
         HeaderFile.publish(folder, next.header());
-        if (end > committedEnd) {
-            gate.pass();
-        }
+
         if (sealed == null) {
             PartitionState.change(folder, state -> state.startingAt(nextBase));
         } else {
