@@ -68,7 +68,7 @@ public final class Comparison implements AutoCloseable {
             return List.of("The topic %s has %d partitions, and the archive has %d."
                     .formatted(topic.name(), topic.partitionCount(), target.partitionCount()));
         }
-        return pair(target, topic, List.of()).values().stream()
+        return pair(target, topic, Map.of()).values().stream()
                 .flatMap(comparison -> comparison.difference().stream())
                 .toList();
     }
@@ -101,7 +101,7 @@ public final class Comparison implements AutoCloseable {
                     && !groups.checkpoints().isEmpty()) {
                 LiveTopic topic = describe(target);
                 if (topic != null && !hasTooFewPartitions(target, topic)) {
-                    pair(target, topic, List.of());
+                    pair(target, topic, Map.of());
                 }
             }
         }
@@ -116,7 +116,10 @@ public final class Comparison implements AutoCloseable {
         if (!target.keepsPartitions()) {
             return GroupMove.toStart(positions, watermarksOf(topic));
         }
-        Map<Integer, PartitionComparison> comparisons = pair(target, topic, positions);
+        Map<Integer, Set<Long>> ordinals = positions.stream()
+                .collect(Collectors.groupingBy(
+                        GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet())));
+        Map<Integer, PartitionComparison> comparisons = pair(target, topic, ordinals);
         return positions.stream()
                 .map(position -> {
                     PartitionComparison comparison = requireNonNull(comparisons.get(position.partition()));
@@ -125,9 +128,9 @@ public final class Comparison implements AutoCloseable {
                 .toList();
     }
 
-    /** By partition, where these positions are in the replayed topic. */
-    Map<Integer, PartitionComparison> locate(TargetPlan target, List<GroupPosition> positions) throws IOException {
-        return pair(target, replayed(target), positions);
+    /** By partition, where these ordinals are in the replayed topic. */
+    Map<Integer, PartitionComparison> locate(TargetPlan target, Map<Integer, Set<Long>> ordinals) throws IOException {
+        return pair(target, replayed(target), ordinals);
     }
 
     @Override
@@ -163,11 +166,8 @@ public final class Comparison implements AutoCloseable {
     }
 
     /** A partition that was not chosen is not looked at. One that the archive does not have at all must be empty. */
-    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, List<GroupPosition> positions)
+    private Map<Integer, PartitionComparison> pair(TargetPlan target, LiveTopic topic, Map<Integer, Set<Long>> ordinals)
             throws IOException {
-        Map<Integer, Set<Long>> ordinals = positions.stream()
-                .collect(Collectors.groupingBy(
-                        GroupPosition::partition, Collectors.mapping(GroupPosition::ordinal, Collectors.toSet())));
         Map<TopicPartition, Watermarks> ends = watermarksOf(topic);
         List<List<PartitionPlan>> lanes = target.lanes(topic.partitionCount());
         Map<Integer, PartitionComparison> comparisons = new TreeMap<>();

@@ -5,10 +5,8 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.core.cluster.Group;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.TargetPlan;
-import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.GroupSnapshot;
-import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -16,7 +14,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 
@@ -35,20 +32,14 @@ public record GroupPosition(Group group, int partition, long ordinal, String met
                     topic.toString(),
                     groups.of(topic).stream().collect(Collectors.groupingBy(ArchivedGroups.Offset::partition)));
         }
-        return of(
-                target,
-                partition -> requireNonNull(byPartition.get(partition.topic().toString()))
-                        .getOrDefault(partition.number(), List.of()));
-    }
-
-    static List<GroupPosition> of(TargetPlan target, Function<ArchivedPartition, List<ArchivedGroups.Offset>> offsetsIn)
-            throws IOException {
         Map<Map.Entry<Group, Integer>, GroupPosition> positions = new LinkedHashMap<>();
         Map<Integer, List<PartitionPlan>> earlier = new HashMap<>();
         for (PartitionPlan plan : target.partitions()) {
             int partition = plan.partition().number();
             List<PartitionPlan> lane = earlier.computeIfAbsent(partition, any -> new ArrayList<>());
-            List<ArchivedGroups.Offset> offsets = offsetsIn.apply(plan.partition());
+            List<ArchivedGroups.Offset> offsets = requireNonNull(
+                            byPartition.get(plan.partition().topic().toString()))
+                    .getOrDefault(partition, List.of());
             for (GroupPosition position :
                     offsets.isEmpty() ? List.<GroupPosition>of() : within(plan, PartitionPlan.count(lane), offsets)) {
                 positions.put(Map.entry(position.group(), partition), position);
@@ -69,47 +60,20 @@ public record GroupPosition(Group group, int partition, long ordinal, String met
     /** @param before how many records of earlier generations precede the plan's */
     static List<GroupPosition> within(PartitionPlan plan, long before, List<ArchivedGroups.Offset> offsets)
             throws IOException {
-        PartitionPlan repeats = plan.repeats();
-        Map<Long, Long> ordinals = ordinalsOf(offsets, plan);
-        Map<Long, Long> amongRepeats = repeats == null ? Map.of() : ordinalsOf(offsets, repeats);
-        long repeated = repeats == null ? 0 : repeats.count();
+        Map<Long, Ordinal> ordinals = Ordinal.within(
+                plan,
+                before,
+                offsets.stream().map(offset -> offset.commit().offset()).toList());
         List<GroupPosition> positions = new ArrayList<>();
         for (ArchivedGroups.Offset offset : offsets) {
-            long read = amongRepeats.getOrDefault(offset.commit().offset(), 0L);
-            // The repeated records are among the earlier ones, so at least as many of those come before its next.
-            boolean early = read < repeated;
-            Optional<String> doubt = early && repeated < before
-                    ? Optional.of(
-                            "It stood among records that " + plan.partition() + " shares with an earlier generation.")
-                    : offset.doubt();
+            Ordinal ordinal = requireNonNull(ordinals.get(offset.commit().offset()));
             positions.add(new GroupPosition(
                     offset.group(),
                     offset.partition(),
-                    early
-                            ? read
-                            : before
-                                    + requireNonNull(
-                                            ordinals.get(offset.commit().offset())),
+                    ordinal.value(),
                     offset.commit().metadata(),
-                    doubt));
+                    ordinal.doubt().or(offset::doubt)));
         }
         return positions;
-    }
-
-    /** By committed offset. In order, so that records which have to be read to be counted are read once. */
-    private static Map<Long, Long> ordinalsOf(List<ArchivedGroups.Offset> offsets, PartitionPlan plan)
-            throws IOException {
-        Map<Long, Long> ordinals = new HashMap<>();
-        long ordinal = 0;
-        long from = 0;
-        for (long offset : offsets.stream()
-                .mapToLong(each -> each.commit().offset())
-                .sorted()
-                .toArray()) {
-            ordinal += plan.count(new OffsetRange(from, offset));
-            ordinals.put(offset, ordinal);
-            from = offset;
-        }
-        return ordinals;
     }
 }

@@ -2,12 +2,11 @@ package io.logreel.core.recovery;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.cluster.Group;
+import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.SelectionException;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.storage.ArchivedTopic;
-import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.HashMap;
@@ -57,13 +56,8 @@ public final class OffsetTranslation {
             throw new SelectionException("Offsets cannot be translated into " + target.name()
                     + ", since it has the records in other partitions or among other topics'.");
         }
-        Map<Integer, List<ArchivedGroups.Offset>> asked = offsets.stream()
-                .map(old -> new ArchivedGroups.Offset(
-                        new Group(String.valueOf(old.offset()), Group.Kind.CONSUMER),
-                        old.partition(),
-                        new GroupSnapshot.Commit(old.offset(), ""),
-                        Optional.empty()))
-                .collect(Collectors.groupingBy(ArchivedGroups.Offset::partition));
+        Map<Integer, Set<Long>> asked = offsets.stream()
+                .collect(Collectors.groupingBy(Old::partition, Collectors.mapping(Old::offset, Collectors.toSet())));
         TargetPlan narrowed = new TargetPlan(
                 target.name(),
                 target.topics(),
@@ -71,28 +65,46 @@ public final class OffsetTranslation {
                         .filter(part -> asked.containsKey(part.partition().number()))
                         .toList(),
                 target.delivery());
-        List<GroupPosition> positions =
-                GroupPosition.of(narrowed, partition -> asked.getOrDefault(partition.number(), List.of()));
-        Map<Integer, PartitionComparison> located = comparison.locate(narrowed, positions);
-        Map<Integer, Long> ends = new HashMap<>();
-        narrowed.partitions()
-                .forEach(part -> ends.put(
-                        part.partition().number(), part.snapshot().offsets().to()));
-        for (GroupPosition position : positions) {
-            Old old = new Old(
-                    offsets.get(0).topic(),
-                    position.partition(),
-                    Long.parseLong(position.group().name()));
-            PartitionComparison found = requireNonNull(located.get(old.partition()));
-            long end = ends.getOrDefault(old.partition(), 0L);
-            Optional<String> doubt = position.ordinal() > found.paired()
-                    ? found.difference()
-                    : old.offset() > end
-                            ? Optional.of(
-                                    "The archive ends at offset %d of %s-%d, so the records from there to offset %d were not restored."
-                                            .formatted(end, old.topic(), old.partition(), old.offset()))
-                            : position.doubt();
-            into.put(old, new New(target.name(), found.offsetOf(position.ordinal()), doubt));
+        Map<Integer, List<PartitionPlan>> lanes = narrowed.partitions().stream()
+                .collect(Collectors.groupingBy(part -> part.partition().number()));
+        Map<Integer, Map<Long, Ordinal>> ordinals = new HashMap<>();
+        Map<Integer, Set<Long>> wanted = new HashMap<>();
+        for (Map.Entry<Integer, List<PartitionPlan>> lane : lanes.entrySet()) {
+            Map<Long, Ordinal> found = inLatestGeneration(lane.getValue(), requireNonNull(asked.get(lane.getKey())));
+            ordinals.put(lane.getKey(), found);
+            wanted.put(
+                    lane.getKey(), found.values().stream().map(Ordinal::value).collect(Collectors.toSet()));
         }
+        Map<Integer, PartitionComparison> located = comparison.locate(narrowed, wanted);
+        for (Old old : offsets) {
+            List<PartitionPlan> lane = lanes.get(old.partition());
+            if (lane != null) {
+                Ordinal ordinal = requireNonNull(
+                        requireNonNull(ordinals.get(old.partition())).get(old.offset()));
+                PartitionComparison found = requireNonNull(located.get(old.partition()));
+                long end = lane.get(lane.size() - 1).snapshot().offsets().to();
+                into.put(
+                        old,
+                        new New(target.name(), found.offsetOf(ordinal.value()), doubtOf(old, ordinal, found, end)));
+            }
+        }
+    }
+
+    /** @param lane one partition's generations, oldest first */
+    private static Map<Long, Ordinal> inLatestGeneration(List<PartitionPlan> lane, Set<Long> offsets)
+            throws IOException {
+        int latest = lane.size() - 1;
+        return Ordinal.within(lane.get(latest), PartitionPlan.count(lane.subList(0, latest)), offsets);
+    }
+
+    private static Optional<String> doubtOf(Old old, Ordinal ordinal, PartitionComparison found, long archiveEnd) {
+        if (ordinal.value() > found.paired()) {
+            return found.difference();
+        }
+        return old.offset() > archiveEnd
+                ? Optional.of(
+                        "The archive ends at offset %d of %s-%d, so the records from there to offset %d were not restored."
+                                .formatted(archiveEnd, old.topic(), old.partition(), old.offset()))
+                : ordinal.doubt();
     }
 }
