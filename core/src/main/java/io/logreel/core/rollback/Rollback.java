@@ -99,6 +99,7 @@ public final class Rollback implements AutoCloseable {
 
     /** Writes nothing. It tells of each record that it has read. */
     public Plan plan(LongConsumer progress) throws IOException {
+        checkNoOpenTransaction();
         List<PartitionRollback> partitions = new ArrayList<>();
         for (Watermarks kafka : setting.state().partitions()) {
             PartitionRollback partition = new PartitionRollback(setting, partitions.size());
@@ -134,13 +135,38 @@ public final class Rollback implements AutoCloseable {
         target.close();
     }
 
+    /**
+     * A partition's two ends are not read at one moment, so any producer can set them apart. Only an open transaction keeps
+     * the last stable offset below a high watermark that was read earlier.
+     */
+    private void checkNoOpenTransaction() throws IOException {
+        List<Watermarks> earlier = setting.state().partitions();
+        if (earlier.stream().allMatch(kafka -> kafka.stableEnd() >= kafka.end())) {
+            return;
+        }
+        List<Watermarks> later = stateNow().partitions();
+        for (int number = 0; number < earlier.size(); number++) {
+            long stableEnd = later.get(number).stableEnd();
+            if (stableEnd < earlier.get(number).end()) {
+                throw new ClusterException(
+                        "%s-%d has an open transaction, from offset %d. Stop its producer, and wait until that has ended."
+                                .formatted(topic, number, stableEnd));
+            }
+        }
+    }
+
+    private RollbackTarget.State stateNow() throws IOException {
+        RollbackTarget.State planned = setting.state();
+        RollbackTarget.State now = target.state();
+        if (!now.topicId().equals(planned.topicId())
+                || now.partitions().size() != planned.partitions().size()) {
+            throw new ClusterException(topic + " was created again or given more partitions during the rollback.");
+        }
+        return now;
+    }
+
     private void checkEnds(PartitionRollback partition, Watermarks kafka) throws IOException {
         String name = topic + "-" + partition.number();
-        if (kafka.stableEnd() < kafka.end()) {
-            throw new ClusterException(
-                    "%s has an open transaction, from offset %d. Stop its producer, and wait until that has ended."
-                            .formatted(name, kafka.stableEnd()));
-        }
         if (partition.archiveEnd() > kafka.end()) {
             throw new ClusterException(
                     "%s ended at offset %d, and is archived up to %d. Either it is being written, so stop its producers, or it has lost records, so archive it again."
@@ -156,11 +182,7 @@ public final class Rollback implements AutoCloseable {
     /** By counting offsets, since the cleaner may already have removed another's record that one of these replaced. */
     private void checkOnlyWriter(Plan plan, boolean written) throws IOException {
         RollbackTarget.State planned = setting.state();
-        RollbackTarget.State found = target.state();
-        if (!found.topicId().equals(planned.topicId())
-                || found.partitions().size() != planned.partitions().size()) {
-            throw new ClusterException(topic + " was created again or given more partitions during the rollback.");
-        }
+        RollbackTarget.State found = stateNow();
         for (PartitionRollback partition : plan.partitions()) {
             long before = planned.partitions().get(partition.number()).end();
             long expected = before + (written ? partition.writes() : 0);

@@ -111,6 +111,21 @@ class RollbackTest {
     }
 
     @Test
+    void aWriteBetweenReadingTheTwoEndsIsNotTakenForAnOpenTransaction() throws IOException {
+        goodThenBad();
+        topic.openOffsets = 1;
+        Rollback rollback =
+                new Rollback(topic.archive, topic, new Rollback.Request("t", time, IfUnknown.REFUSE), topic.now);
+        topic.openOffsets = 0;
+        topic.write("a=3");
+
+        assertThat(rollback.plan(any -> {}).problems())
+                .singleElement()
+                .asString()
+                .contains("The archive is behind");
+    }
+
+    @Test
     void whatCannotBeRolledBackAtAllIsNamed() throws IOException {
         goodThenBad();
         assertThatThrownBy(() -> topic.rollBack(topic.now + 1)).hasMessageContaining("in the future");
