@@ -2,6 +2,7 @@ package io.logreel.storage;
 
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.threads.Daemons;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
@@ -22,7 +23,7 @@ public final class ArchiveWriter implements Closeable {
     private final WriterOptions options;
     private final WritePipeline pipeline;
     private final ScheduledExecutorService timer =
-            Executors.newSingleThreadScheduledExecutor(WritePipeline.daemons("logreel-commit"));
+            Executors.newSingleThreadScheduledExecutor(Daemons.named("logreel-commit"));
     private final OpenPartitions partitions;
 
     private volatile Duration lastCommitTime = Duration.ZERO;

@@ -6,6 +6,7 @@ import io.logreel.storage.internal.changeset.ChangesetCompressor;
 import io.logreel.storage.internal.changeset.StoredChangeset;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.WriterOptions;
+import io.logreel.storage.threads.Daemons;
 import java.io.InterruptedIOException;
 import java.util.Deque;
 import java.util.List;
@@ -17,7 +18,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 
@@ -54,9 +54,9 @@ final class WritePipeline implements AutoCloseable {
     WritePipeline(WriterOptions options) {
         this(
                 options,
-                Executors.newFixedThreadPool(DISK_THREADS, daemons("logreel-writer")),
-                Executors.newFixedThreadPool(COMPRESSING_THREADS, daemons("logreel-compressor")),
-                Executors.newSingleThreadExecutor(daemons("logreel-retention")));
+                Executors.newFixedThreadPool(DISK_THREADS, Daemons.named("logreel-writer")),
+                Executors.newFixedThreadPool(COMPRESSING_THREADS, Daemons.named("logreel-compressor")),
+                Executors.newSingleThreadExecutor(Daemons.named("logreel-retention")));
     }
 
     WritePipeline(WriterOptions options, Executor disk, Executor compressing, Executor retention) {
@@ -65,14 +65,6 @@ final class WritePipeline implements AutoCloseable {
         this.compressing = compressing;
         this.buffers = new BufferPool(options);
         this.retention = new RetentionEnforcer(options, retention);
-    }
-
-    static ThreadFactory daemons(String name) {
-        return job -> {
-            Thread thread = new Thread(job, name);
-            thread.setDaemon(true);
-            return thread;
-        };
     }
 
     Executor disk() {

@@ -1,5 +1,6 @@
 package io.logreel.core.background;
 
+import io.logreel.storage.threads.Daemons;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -22,14 +23,7 @@ public final class ThreadScheduler implements Scheduler {
 
     public ThreadScheduler(String name) {
         this.name = name;
-        this.executor = new ScheduledThreadPoolExecutor(
-                1,
-                work -> {
-                    Thread thread = new Thread(work, name);
-                    thread.setDaemon(true);
-                    return thread;
-                },
-                new ThreadPoolExecutor.DiscardPolicy());
+        this.executor = new ScheduledThreadPoolExecutor(1, Daemons.named(name), new ThreadPoolExecutor.DiscardPolicy());
     }
 
     @Override

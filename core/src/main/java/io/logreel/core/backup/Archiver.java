@@ -180,8 +180,7 @@ public final class Archiver implements Closeable {
         if (!writers.hasRoom(diskTimeout)
                 || partition.accept(records, redeliveries, counters) == ArchivingState.Event.BUFFER_FULL) {
             // All of them: the consumer keeps a whole fetch for as long as a paused partition has a record in it, so
-            // one
-            // that went on with the others would fill the heap.
+            // one that went on with the others would fill the heap.
             LOG.debug("Pausing the partitions until the disk has caught up");
             partitions.values().forEach(each -> each.fire(ArchivingState.Event.BUFFER_FULL));
         }

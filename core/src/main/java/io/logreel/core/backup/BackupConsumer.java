@@ -3,6 +3,7 @@ package io.logreel.core.backup;
 import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.ConsumerTuning;
 import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.Archive;
@@ -40,15 +41,6 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     private static final Duration LEADER_TIMEOUT = Duration.ofSeconds(12);
 
     private static final Duration READ_TIMEOUT = Duration.ofSeconds(45);
-    private static final Map<String, String> TUNING = Map.of(
-            "max.poll.records",
-            "2000",
-            "fetch.max.bytes",
-            "4194304",
-            "receive.buffer.bytes",
-            "-1",
-            "fetch.max.wait.ms",
-            "50");
 
     /** How far one partition is to be read. */
     private static final class Goal {
@@ -83,7 +75,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
         this.cluster = cluster;
         this.batches = batches;
         this.listener = listener;
-        this.consumer = cluster.consumer(TUNING);
+        this.consumer = cluster.consumer(ConsumerTuning.BACKUP);
         this.archiver = new Archiver(archive, options, cluster, this, Archiver.Input.EXACT);
     }
 

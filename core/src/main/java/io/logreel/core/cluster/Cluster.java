@@ -322,13 +322,12 @@ public final class Cluster implements AutoCloseable {
     }
 
     /** A consumer of bytes in no group, which neither creates topics nor jumps when its offset is gone. */
-    public KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning) throws ClusterException {
+    public KafkaConsumer<byte[], byte[]> consumer(ConsumerTuning tuning) throws ClusterException {
         return consumer(tuning, IsolationLevel.READ_COMMITTED);
     }
 
-    KafkaConsumer<byte[], byte[]> consumer(Map<String, String> tuning, IsolationLevel isolation)
-            throws ClusterException {
-        Map<String, Object> config = new HashMap<>(tuning);
+    KafkaConsumer<byte[], byte[]> consumer(ConsumerTuning tuning, IsolationLevel isolation) throws ClusterException {
+        Map<String, Object> config = new HashMap<>(tuning.properties());
         config.putAll(properties);
         config.keySet().removeAll(Set.of("group.id", "group.instance.id"));
         config.putAll(Map.of(

@@ -58,8 +58,7 @@ public final class FirstRecords {
             BiConsumer<String, ArchivedRecord> records,
             Consumer<String> unreadable)
             throws ClusterException {
-        KafkaConsumer<byte[], byte[]> consumer = cluster.consumer(
-                Map.of("max.partition.fetch.bytes", "16384", "fetch.max.bytes", "4194304", "fetch.max.wait.ms", "10"));
+        KafkaConsumer<byte[], byte[]> consumer = cluster.consumer(ConsumerTuning.SAMPLE);
         try {
             consumer.assign(open.keySet());
             open.forEach((partition, kafka) -> consumer.seek(partition, kafka.start()));

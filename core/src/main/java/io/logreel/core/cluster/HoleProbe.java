@@ -34,15 +34,7 @@ public final class HoleProbe implements AutoCloseable {
     /** For each of the ranges, the part at its beginning that is proven to hold no committed record, if any. */
     public Map<TopicPartition, OffsetRange> holesAt(Map<TopicPartition, OffsetRange> ranges) throws ClusterException {
         if (consumer == null) {
-            consumer = cluster.consumer(
-                    Map.of(
-                            "max.partition.fetch.bytes",
-                            "16384",
-                            "fetch.max.bytes",
-                            "1048576",
-                            "fetch.max.wait.ms",
-                            "50"),
-                    isolation);
+            consumer = cluster.consumer(ConsumerTuning.PROBE, isolation);
         }
         KafkaConsumer<byte[], byte[]> reader = consumer;
         Map<TopicPartition, OffsetRange> holes = new HashMap<>();

@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
@@ -28,16 +27,7 @@ public final class TopicReader implements AutoCloseable {
 
     public TopicReader(Cluster cluster) throws ClusterException {
         this.cluster = cluster;
-        this.consumer = cluster.consumer(Map.of(
-                "fetch.max.wait.ms",
-                "0",
-                "max.poll.records",
-                "5000",
-                "receive.buffer.bytes",
-                "-1",
-                // Each new topic takes a metadata request, which would otherwise wait a tenth of a second.
-                "retry.backoff.ms",
-                "1"));
+        this.consumer = cluster.consumer(ConsumerTuning.ONE_PARTITION);
     }
 
     public static ArchivedRecord toArchived(ConsumerRecord<byte[], byte[]> record) {

@@ -2,6 +2,7 @@ package io.logreel.remote.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.logreel.storage.threads.Daemons;
 import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -92,11 +93,7 @@ final class HttpTransport implements SdkHttpClient {
 
     /** Its thread ends when it is idle, so that none outlives a connector. */
     private static ScheduledThreadPoolExecutor newTimer() {
-        ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, work -> {
-            Thread thread = new Thread(work, "logreel-upload-timer");
-            thread.setDaemon(true);
-            return thread;
-        });
+        ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, Daemons.named("logreel-upload-timer"));
         timer.setRemoveOnCancelPolicy(true);
         timer.setKeepAliveTime(5, TimeUnit.SECONDS);
         timer.allowCoreThreadTimeOut(true);

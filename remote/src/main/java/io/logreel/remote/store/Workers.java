@@ -1,5 +1,6 @@
 package io.logreel.remote.store;
 
+import io.logreel.storage.threads.Daemons;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.util.ArrayList;
@@ -25,11 +26,7 @@ public final class Workers implements AutoCloseable {
     private final ExecutorService threads;
 
     public Workers(int count) {
-        threads = Executors.newFixedThreadPool(count, job -> {
-            Thread thread = new Thread(job, "logreel-remote");
-            thread.setDaemon(true);
-            return thread;
-        });
+        threads = Executors.newFixedThreadPool(count, Daemons.named("logreel-remote"));
     }
 
     /** The results, in the order of the items. */

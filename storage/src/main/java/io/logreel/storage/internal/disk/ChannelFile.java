@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.text.Printable;
+import io.logreel.storage.threads.Daemons;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.ByteBuffer;
@@ -120,10 +121,7 @@ final class ChannelFile implements ReadableFile, WritableFile {
 
     /** They end when idle, so that they do not keep a plugin's classes loaded. */
     private static Executor flushingThreads() {
-        return new ThreadPoolExecutor(0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), job -> {
-            Thread thread = new Thread(job, "logreel-flush");
-            thread.setDaemon(true);
-            return thread;
-        });
+        return new ThreadPoolExecutor(
+                0, Integer.MAX_VALUE, 5, TimeUnit.SECONDS, new SynchronousQueue<>(), Daemons.named("logreel-flush"));
     }
 }
