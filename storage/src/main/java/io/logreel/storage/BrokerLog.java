@@ -47,7 +47,7 @@ public final class BrokerLog {
 
     /**
      * Copies a partition's committed logs into a new folder, checking them on the way. The folder gets its name only
-     * when it is whole.
+     * when it is whole. Every batch gets leader epoch 0, so that the partition can be replicated.
      *
      * @param progress is told each amount of bytes that has been copied
      */
@@ -69,7 +69,7 @@ public final class BrokerLog {
         boolean endsInHole = chain.records().count() > 0 && chain.records().lastOffset() < end - 1;
         disk.write(
                 unfinished.resolve(SegmentFile.LOG.nameFor(endsInHole ? end - 1 : end)),
-                endsInHole ? BatchHeader.emptyBatch(end - 1) : new byte[0]);
+                endsInHole ? BatchHeader.withFirstLeaderEpoch(BatchHeader.emptyBatch(end - 1)) : new byte[0]);
         disk.syncDirectory(unfinished);
         disk.rename(unfinished, target);
         disk.syncDirectory(requireNonNull(target.toAbsolutePath().getParent()));
@@ -157,7 +157,8 @@ public final class BrokerLog {
                         .create(into.resolve(
                                 SegmentFile.LOG.nameFor(segment.header().baseOffset())))) {
             while (log.next()) {
-                log.copyTo(copy);
+                byte[] batch = BatchHeader.withFirstLeaderEpoch(log.copyOfChangeset());
+                copy.write(log.position(), batch, 0, batch.length);
                 progress.accept(log.changeset().size());
             }
             copy.sync();

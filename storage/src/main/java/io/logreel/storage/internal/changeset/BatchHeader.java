@@ -47,6 +47,7 @@ public record BatchHeader(
     public static final byte MAGIC = 2;
 
     private static final int BYTES_BEFORE_LENGTH_COUNTS = 12;
+    private static final int LEADER_EPOCH_POSITION = 12;
     private static final int CRC_POSITION = 17;
     private static final int CHECKED_FROM = 21;
 
@@ -89,6 +90,14 @@ public record BatchHeader(
                 .put(out);
         out.putInt(CRC_POSITION, Checksums.of(batch, CHECKED_FROM, size - CHECKED_FROM));
         return read(batch, 0);
+    }
+
+    /**
+     * Gives a batch the first leader epoch, in place. A follower refuses a batch without one, and every leader's own is at
+     * least this. The CRC does not cover it.
+     */
+    public static byte[] withFirstLeaderEpoch(byte[] batch) {
+        return ByteBuffer.wrap(batch).putInt(LEADER_EPOCH_POSITION, 0).array();
     }
 
     /** A batch without records, such as Kafka's cleaner leaves. It is no changeset. */

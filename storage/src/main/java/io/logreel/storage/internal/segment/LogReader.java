@@ -7,7 +7,6 @@ import io.logreel.storage.internal.changeset.ChangesetInflater;
 import io.logreel.storage.internal.changeset.MalformedException;
 import io.logreel.storage.internal.changeset.RecordDecoder;
 import io.logreel.storage.internal.disk.ReadableFile;
-import io.logreel.storage.internal.disk.WritableFile;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
@@ -97,11 +96,6 @@ public final class LogReader implements Closeable {
         } catch (MalformedException e) {
             throw damage(e);
         }
-    }
-
-    /** Writes the changeset that {@link #next} found to the same position in another file. */
-    public void copyTo(WritableFile copy) throws IOException {
-        copy.write(position, window, position - windowPosition, changeset().size());
     }
 
     /** Of the changeset that {@link #next} found. */
