@@ -1,9 +1,12 @@
 package io.logreel.it;
 
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
 import io.logreel.examples.local.Broker;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;
+import io.logreel.examples.local.KafkaProxy;
 import io.logreel.examples.local.LocalBroker;
 import io.logreel.examples.local.LocalBucket;
 import io.logreel.examples.local.LocalCluster;
@@ -58,6 +61,13 @@ final class Shared {
             clients = new Clients(broker.bootstrapServers());
         }
         return broker.bootstrapServers();
+    }
+
+    /** Another way to the shared broker. A test that uses it resets it. */
+    static synchronized KafkaProxy proxy() throws IOException {
+        servers();
+        assumeTrue(broker instanceof LocalBroker, "A broker in a container has no proxy.");
+        return ((LocalBroker) broker).proxy();
     }
 
     static synchronized Clients kafka() throws IOException {

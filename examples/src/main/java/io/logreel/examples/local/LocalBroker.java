@@ -32,6 +32,9 @@ public final class LocalBroker implements Broker {
             "auto.create.topics.enable",
             "false");
 
+    /** The name of the listener that is advertised at the address of {@link #proxy}. */
+    public static final String PROXIED = "PROXIED";
+
     /** A broker runs only Kafka's own classes, and starts sooner without verifying them. */
     private static final String[] UNVERIFIED = {"-XX:+UnlockDiagnosticVMOptions", "-XX:-BytecodeVerificationRemote"};
 
@@ -43,14 +46,21 @@ public final class LocalBroker implements Broker {
     private final Jvm jvm;
     private final String address;
     private final Path properties;
+    private final int proxyPort;
+    private final int proxiedPort;
+    private KafkaProxy proxy;
     private ChildProcess process;
 
-    private LocalBroker(int id, Path folder, Jvm jvm, String address, Path properties) throws IOException {
+    private LocalBroker(int id, Path folder, Jvm jvm, String address, Path properties, int proxyPort, int proxiedPort)
+            throws IOException {
         this.id = id;
         this.folder = folder;
         this.jvm = jvm;
         this.address = address;
         this.properties = properties;
+        this.proxyPort = proxyPort;
+        this.proxiedPort = proxiedPort;
+        this.proxy = new KafkaProxy(proxyPort, proxiedPort);
         this.process = launch();
     }
 
@@ -67,6 +77,9 @@ public final class LocalBroker implements Broker {
         String address = Ports.HOST + ":" + Ports.free();
         String listeners =
                 "PLAINTEXT://" + address + (settings.containsKey("listeners") ? "," + settings.get("listeners") : "");
+        int proxyPort = Ports.free();
+        int proxiedPort = Ports.free();
+        String proxied = "," + PROXIED + "://" + Ports.HOST + ":";
         Map<String, String> all = new HashMap<>(SINGLE_NODE);
         // Or a broker that was killed could not come back for nine seconds.
         all.putAll(Map.of("broker.heartbeat.interval.ms", "500", "broker.session.timeout.ms", "4000"));
@@ -86,11 +99,11 @@ public final class LocalBroker implements Broker {
                 "controller.listener.names",
                 "CONTROLLER",
                 "listener.security.protocol.map",
-                "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL",
+                "CONTROLLER:PLAINTEXT,PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,SSL:SSL," + PROXIED + ":PLAINTEXT",
                 "listeners",
-                listeners + (node.id() == 1 ? ",CONTROLLER://" + node.controller() : ""),
+                listeners + proxied + proxiedPort + (node.id() == 1 ? ",CONTROLLER://" + node.controller() : ""),
                 "advertised.listeners",
-                listeners,
+                listeners + proxied + proxyPort,
                 "log.dirs",
                 folder.resolve("data").toString()));
         Path properties = Jvm.writeProperties(folder.resolve("server.properties"), all);
@@ -103,12 +116,17 @@ public final class LocalBroker implements Broker {
                         "--config",
                         properties.toString())
                 .awaitSuccess();
-        return new LocalBroker(node.id(), folder, jvm, address, properties);
+        return new LocalBroker(node.id(), folder, jvm, address, properties, proxyPort, proxiedPort);
     }
 
     @Override
     public String bootstrapServers() {
         return address;
+    }
+
+    /** Another way to this broker. A client that starts there stays there. */
+    public KafkaProxy proxy() {
+        return proxy;
     }
 
     /** Where its partition folders are. */
@@ -122,13 +140,15 @@ public final class LocalBroker implements Broker {
 
     /** Starts it again on the same files and ports, killing it first if it is running. */
     public void restart() throws IOException {
-        process.close();
+        close();
+        proxy = new KafkaProxy(proxyPort, proxiedPort);
         process = launch();
     }
 
     @Override
     public void close() {
         process.close();
+        proxy.close();
     }
 
     private ChildProcess launch() throws IOException {
@@ -155,6 +175,7 @@ public final class LocalBroker implements Broker {
             return child;
         } catch (IOException e) {
             child.close();
+            proxy.close();
             throw e;
         }
     }

@@ -3,6 +3,7 @@ package io.logreel.examples.local;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ExecutorService;
@@ -31,15 +32,18 @@ public final class LocalCluster implements Broker {
     }
 
     public static LocalCluster start(Path folder) throws IOException {
+        return start(folder, Jvm.quick().withOptions("-Xmx512m"), Map.of());
+    }
+
+    public static LocalCluster start(Path folder, Jvm jvm, Map<String, String> settings) throws IOException {
+        Map<String, String> all = new HashMap<>(SETTINGS);
+        all.putAll(settings);
         Uuid id = Uuid.randomUuid();
         String controller = Ports.HOST + ":" + Ports.free();
         ExecutorService threads = Executors.newCachedThreadPool();
         List<Future<LocalBroker>> starting = IntStream.rangeClosed(1, 3)
                 .mapToObj(node -> threads.submit(() -> LocalBroker.start(
-                        folder.resolve("broker-" + node),
-                        Jvm.quick().withOptions("-Xmx512m"),
-                        SETTINGS,
-                        new LocalBroker.Node(node, id, controller))))
+                        folder.resolve("broker-" + node), jvm, all, new LocalBroker.Node(node, id, controller))))
                 .toList();
         threads.shutdown();
         List<LocalBroker> brokers = new ArrayList<>();
