@@ -4,12 +4,15 @@ import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.Jvm;
 import io.logreel.examples.local.LocalBroker;
+import io.logreel.examples.local.LocalCluster;
 import io.logreel.examples.local.LocalWorker;
 import io.logreel.examples.local.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
@@ -20,26 +23,39 @@ import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 
-/** A broker at full speed, and workers for it that have the baseline connectors too. */
+/** One broker or three at full speed, and workers that have the baseline connectors too. */
 final class BenchmarkCluster implements AutoCloseable {
+    private static final Duration FAR = Duration.ofMillis(40);
+    private static final Map<String, String> SETTINGS = Map.of(
+            "log.segment.delete.delay.ms",
+            "0",
+            "log.initial.task.delay.ms",
+            "0",
+            "log.index.size.max.bytes",
+            "1048576");
+
     private final Path folder;
-    private final LocalBroker broker;
+    private final List<LocalBroker> brokers;
     private final Clients kafka;
     private int names;
 
     BenchmarkCluster(Path folder) throws IOException {
+        this(folder, List.of(LocalBroker.start(folder.resolve("broker"), jvm("2g"), SETTINGS)));
+    }
+
+    private BenchmarkCluster(Path folder, List<LocalBroker> brokers) {
         this.folder = folder;
-        this.broker = LocalBroker.start(
-                folder.resolve("broker"),
-                jvm("2g"),
-                Map.of(
-                        "log.segment.delete.delay.ms",
-                        "0",
-                        "log.initial.task.delay.ms",
-                        "0",
-                        "log.index.size.max.bytes",
-                        "1048576"));
-        this.kafka = new Clients(broker.bootstrapServers());
+        this.brokers = brokers;
+        this.kafka = new Clients(servers());
+    }
+
+    /** Its topics have three replicas. */
+    static BenchmarkCluster ofThree(Path folder) throws IOException {
+        Map<String, String> settings = new HashMap<>(SETTINGS);
+        // Kafka's default, so that a busy follower stays in sync.
+        settings.put("replica.lag.time.max.ms", "30000");
+        LocalCluster cluster = LocalCluster.start(folder, jvm("1g"), settings);
+        return new BenchmarkCluster(folder, List.of(cluster.broker(1), cluster.broker(2), cluster.broker(3)));
     }
 
     /** More options can be given in {@code LOGREEL_BENCHMARK_JVM}, to profile. */
@@ -53,7 +69,17 @@ final class BenchmarkCluster implements AutoCloseable {
     }
 
     String servers() {
-        return broker.bootstrapServers();
+        return brokers.get(0).bootstrapServers();
+    }
+
+    /** The same cluster, with a round trip of 40 ms. */
+    String farServers() {
+        brokers.forEach(broker -> broker.proxy().setLatency(FAR));
+        return brokers.get(0).proxy().bootstrapServers();
+    }
+
+    int replicas() {
+        return brokers.size();
     }
 
     Clients kafka() {
@@ -116,8 +142,9 @@ final class BenchmarkCluster implements AutoCloseable {
                 .sum();
     }
 
+    /** Of one replica. */
     long logBytes(String topic) throws IOException {
-        try (Stream<Path> files = Files.walk(broker.dataFolder())) {
+        try (Stream<Path> files = Files.walk(brokers.get(0).dataFolder())) {
             return files.filter(file -> file.toString().matches(".*/" + topic + "-[0-9]+/[0-9]+\\.log"))
                     .mapToLong(file -> file.toFile().length())
                     .sum();
@@ -127,11 +154,13 @@ final class BenchmarkCluster implements AutoCloseable {
     /** Waits until the broker has removed its files too, or it would do that in the next round's time. */
     void discard(String topic) throws IOException {
         kafka.deleteTopic(topic);
-        Wait.until("the broker to remove " + topic, () -> {
-            try (Stream<Path> logs = Files.list(broker.dataFolder())) {
-                return logs.noneMatch(log -> log.getFileName().toString().startsWith(topic + "-"));
-            }
-        });
+        for (LocalBroker broker : brokers) {
+            Wait.until("the broker to remove " + topic, () -> {
+                try (Stream<Path> logs = Files.list(broker.dataFolder())) {
+                    return logs.noneMatch(log -> log.getFileName().toString().startsWith(topic + "-"));
+                }
+            });
+        }
         settle();
     }
 
@@ -143,6 +172,6 @@ final class BenchmarkCluster implements AutoCloseable {
     @Override
     public void close() {
         kafka.close();
-        broker.close();
+        brokers.forEach(LocalBroker::close);
     }
 }

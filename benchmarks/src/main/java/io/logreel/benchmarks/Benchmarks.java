@@ -22,12 +22,17 @@ import picocli.CommandLine.Parameters;
 public final class Benchmarks implements Callable<Integer> {
     enum Suite {
         SINK,
+        SINK_ZSTD,
         SOURCE,
         RESTORE,
+        FAR_RESTORE,
+        SHIPPING,
+        SHIPPING_REPLICATED,
         RETAINED,
-        QUOTA,
         BACKUP,
+        FAR_BACKUP,
         TOPICS,
+        FAR_TOPICS,
         CHECKPOINT,
         PUSH,
         REMOTE,
@@ -49,8 +54,21 @@ public final class Benchmarks implements Callable<Integer> {
             description = "Sample events, one a line. Without it, events are made up.")
     private @Nullable Path input;
 
-    @Option(names = "--records", description = "How many records a round moves.")
+    @Option(names = "--records", description = "How many records a round moves. Some suites move a multiple.")
     private int records = 3_000_000;
+
+    @Option(names = "--topics", description = "How many topics TOPICS and FAR_TOPICS have.")
+    private int topics = 1000;
+
+    @Option(
+            names = "--codecs",
+            split = ",",
+            paramLabel = "CODEC",
+            description = "The codecs of FAR_RESTORE and FAR_BACKUP.")
+    private List<String> codecs = new ArrayList<>(List.of("none", "lz4", "zstd"));
+
+    @Option(names = "--connections", description = "How many the baseline of the SHIPPING suites has to each broker.")
+    private int connections = 4;
 
     @Option(names = "--rounds", description = "How many rounds count.")
     private int rounds = 5;
@@ -89,19 +107,33 @@ public final class Benchmarks implements Callable<Integer> {
         return CommandLine.ExitCode.OK;
     }
 
-    private static void run(Suite suite, Table table, Path folder, Workload workload) throws IOException {
+    private void run(Suite suite, Table table, Path folder, Workload workload) throws IOException {
         switch (suite) {
             case SINK -> onCluster(folder, bench -> SinkBenchmark.run(table, bench, workload));
+            case SINK_ZSTD ->
+                onCluster(
+                        folder,
+                        bench -> SinkBenchmark.againstCompressing(
+                                table, bench, workload.sized(workload.records() / 3 * 4, workload.partitions())));
             case SOURCE -> onCluster(folder, bench -> SourceBenchmark.run(table, bench, workload));
-            case RESTORE -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).restore());
+            case RESTORE -> onCluster(folder, bench -> RestoreBenchmark.restore(table, bench, workload));
+            case FAR_RESTORE -> onCluster(folder, bench -> RestoreBenchmark.farRestore(table, bench, workload, codecs));
+            case SHIPPING -> onCluster(folder, bench -> RestoreBenchmark.shipping(table, bench, workload, connections));
+            case SHIPPING_REPLICATED -> {
+                try (BenchmarkCluster bench = BenchmarkCluster.ofThree(folder)) {
+                    RestoreBenchmark.shipping(table, bench, workload, connections);
+                }
+            }
             case RETAINED -> onCluster(folder, bench -> new RetainedBenchmark(table, bench, workload).run());
-            case QUOTA -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).underQuota());
+
             case CHECKPOINT -> onCluster(folder, bench -> CheckpointBenchmark.run(table, bench, workload));
             case PUSH -> RemoteBenchmark.push(table, folder, workload);
             case REMOTE -> onCluster(folder, bench -> RemoteBenchmark.restore(table, bench, workload));
             case REQUESTS -> RemoteBenchmark.requests(table, folder, workload);
-            case TOPICS -> ManyTopicsBenchmark.run(table, folder, workload);
-            case BACKUP -> onCluster(folder, bench -> new RestoreBenchmark(table, bench, workload).backup());
+            case TOPICS -> new ManyTopicsBenchmark(table, folder, workload, topics).near();
+            case FAR_TOPICS -> new ManyTopicsBenchmark(table, folder, workload, topics).far();
+            case BACKUP -> onCluster(folder, bench -> RestoreBenchmark.backup(table, bench, workload));
+            case FAR_BACKUP -> onCluster(folder, bench -> RestoreBenchmark.farBackup(table, bench, workload, codecs));
             case OFFLINE -> CommandBenchmark.offline(table, folder, workload);
             case BACKLOG -> onCluster(folder, bench -> ManyPartitionsBenchmark.backlog(table, bench, workload));
             case PARTITIONS -> onCluster(folder, bench -> ManyPartitionsBenchmark.partitions(table, bench, workload));

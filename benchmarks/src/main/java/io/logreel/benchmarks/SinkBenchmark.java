@@ -15,7 +15,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 
-/** The sink against one that drops every record, from the first record to the last one's being durable. */
+/** The sink against one that drops every record, or compresses it first, from the first record to the last one's being durable. */
 final class SinkBenchmark {
     private final BenchmarkCluster bench;
     private final LocalWorker worker;
@@ -69,6 +69,19 @@ final class SinkBenchmark {
                     small::archive,
                     small::drop);
             bench.discard(small.topic);
+        }
+    }
+
+    static void againstCompressing(Table table, BenchmarkCluster bench, Workload events) throws IOException {
+        try (LocalWorker worker = bench.worker(BenchmarkCluster.jvm("1g"), false)) {
+            SinkBenchmark sinks = new SinkBenchmark(bench, worker, events);
+            table.compare(
+                    "Sink, zstd, sample events",
+                    "A sink that only compresses with zstd and drops",
+                    events.records(),
+                    "records/s",
+                    sinks::archive,
+                    () -> sinks.drop(true));
         }
     }
 
@@ -129,8 +142,12 @@ final class SinkBenchmark {
     }
 
     double drop() throws IOException {
+        return drop(false);
+    }
+
+    private double drop(boolean compress) throws IOException {
         Path signals = bench.freshFolder();
-        ConnectorFile sink = dropping(signals);
+        ConnectorFile sink = dropping(signals).with("compress", compress);
         worker.rest().create(sink);
         double seconds = Table.between(
                 () -> Files.exists(signals.resolve("first")), () -> Files.exists(signals.resolve("last")));

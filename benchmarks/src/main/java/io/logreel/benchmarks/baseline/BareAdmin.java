@@ -2,6 +2,7 @@ package io.logreel.benchmarks.baseline;
 
 import io.logreel.examples.local.Clients;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
@@ -15,7 +16,7 @@ import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.TopicPartition;
 
-/** The Admin calls alone, for so many topics of two partitions with a group each. Arguments: servers, create or list, topics. */
+/** The Admin calls alone, for so many topics of two partitions with a group each. Arguments: servers, create or list, topics, and for create the number of clients that commit. */
 public final class BareAdmin {
     private BareAdmin() {}
 
@@ -26,6 +27,7 @@ public final class BareAdmin {
         try (Admin admin = Admin.create(Map.of("bootstrap.servers", args[0]))) {
             if (args[1].equals("create")) {
                 create(admin, names);
+                commit(admin, args[0], Integer.parseInt(args[3]), names);
             } else {
                 list(admin, names);
             }
@@ -37,19 +39,35 @@ public final class BareAdmin {
                         .map(name -> new NewTopic(name, 2, (short) 1))
                         .toList())
                 .all());
-        List<KafkaFuture<Void>> commits = names.stream()
-                .map(name -> admin.alterConsumerGroupOffsets(
-                                name,
-                                Map.of(
-                                        new TopicPartition(name, 0),
-                                        new OffsetAndMetadata(1),
-                                        new TopicPartition(name, 1),
-                                        new OffsetAndMetadata(1)))
-                        .all())
-                .toList();
-        for (KafkaFuture<Void> commit : commits) {
-            Clients.get(commit);
+    }
+
+    /** A client has one request in flight to a broker, and a group takes two. So over a slow network, several are needed. */
+    private static void commit(Admin first, String servers, int clients, List<String> names) throws IOException {
+        List<Admin> admins = new ArrayList<>(List.of(first));
+        try {
+            while (admins.size() < clients) {
+                admins.add(Admin.create(Map.of("bootstrap.servers", servers)));
+            }
+            List<KafkaFuture<Void>> commits = IntStream.range(0, names.size())
+                    .mapToObj(number -> commit(admins.get(number % clients), names.get(number)))
+                    .toList();
+            for (KafkaFuture<Void> commit : commits) {
+                Clients.get(commit);
+            }
+        } finally {
+            admins.stream().skip(1).forEach(Admin::close);
         }
+    }
+
+    private static KafkaFuture<Void> commit(Admin admin, String name) {
+        return admin.alterConsumerGroupOffsets(
+                        name,
+                        Map.of(
+                                new TopicPartition(name, 0),
+                                new OffsetAndMetadata(1),
+                                new TopicPartition(name, 1),
+                                new OffsetAndMetadata(1)))
+                .all();
     }
 
     private static void list(Admin admin, List<String> names) throws IOException {

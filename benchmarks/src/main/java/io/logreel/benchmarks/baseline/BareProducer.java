@@ -13,7 +13,10 @@ import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.clients.producer.RecordMetadata;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 
-/** Sends a workload from memory, with a producer that is tuned for throughput. Arguments: servers, topic, input, records, codec. */
+/**
+ * Sends a workload from memory, with an idempotent producer that is tuned for throughput. Arguments: servers, topic, input,
+ * records, codec, batch size, and linger in milliseconds.
+ */
 public final class BareProducer {
     private BareProducer() {}
 
@@ -22,25 +25,21 @@ public final class BareProducer {
                 .map(line -> line.getBytes(UTF_8))
                 .toList();
         long now = System.currentTimeMillis();
-        Map<String, Object> settings = Map.of(
-                "bootstrap.servers",
-                args[0],
-                "batch.size",
-                262_144,
-                "linger.ms",
-                5,
-                "compression.type",
-                args[4],
-                "client.id",
-                "logreel",
-                "delivery.timeout.ms",
-                600_000,
-                "max.block.ms",
-                600_000,
-                "send.buffer.bytes",
-                -1,
-                "max.request.size",
-                4 << 20);
+        Map<String, Object> settings = Map.ofEntries(
+                Map.entry("bootstrap.servers", args[0]),
+                Map.entry("enable.idempotence", true),
+                Map.entry("acks", "all"),
+                Map.entry("max.in.flight.requests.per.connection", 5),
+                Map.entry("compression.type", args[4]),
+                // The archive's level, which is faster than Kafka's default.
+                Map.entry("compression.zstd.level", 1),
+                Map.entry("batch.size", args[5]),
+                Map.entry("linger.ms", args[6]),
+                Map.entry("delivery.timeout.ms", 600_000),
+                Map.entry("max.block.ms", 600_000),
+                // The OS then grows the buffer as far as it allows.
+                Map.entry("send.buffer.bytes", -1),
+                Map.entry("max.request.size", 4 << 20));
         try (KafkaProducer<byte[], byte[]> producer =
                 new KafkaProducer<>(settings, new ByteArraySerializer(), new ByteArraySerializer())) {
             int partitions = producer.partitionsFor(args[1]).size();

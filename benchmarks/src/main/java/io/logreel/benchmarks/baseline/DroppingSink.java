@@ -9,13 +9,14 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.common.config.ConfigDef;
 import org.apache.kafka.connect.connector.Task;
 import org.apache.kafka.connect.sink.SinkConnector;
 import org.apache.kafka.connect.sink.SinkRecord;
 import org.apache.kafka.connect.sink.SinkTask;
 
-/** Drops every record. Creates the files {@code first} and {@code last} in the folder {@code signals} to show when. It writes {@code last} again after each further {@code records}. */
+/** Drops every record, with {@code compress=true} after compressing it with zstd. Creates the files {@code first} and {@code last} in the folder {@code signals} to show when. It writes {@code last} again after each further {@code records}. */
 public final class DroppingSink extends SinkConnector {
     private Map<String, String> config = Map.of();
 
@@ -51,6 +52,7 @@ public final class DroppingSink extends SinkConnector {
         private Path signals = Path.of("");
         private long expected;
         private long seen;
+        private Optional<DroppingCompressor> compressor = Optional.empty();
 
         @Override
         public String version() {
@@ -61,6 +63,9 @@ public final class DroppingSink extends SinkConnector {
         public void start(Map<String, String> settings) {
             signals = Path.of(requireNonNull(settings.get("signals")));
             expected = Long.parseLong(requireNonNull(settings.get("records")));
+            if (Boolean.parseBoolean(settings.get("compress"))) {
+                compressor = Optional.of(new DroppingCompressor());
+            }
         }
 
         @Override
@@ -69,6 +74,8 @@ public final class DroppingSink extends SinkConnector {
                 if (seen == 0 && !records.isEmpty()) {
                     Files.createFile(signals.resolve("first"));
                 }
+                compressor.ifPresent(
+                        zstd -> records.forEach(record -> zstd.add((byte[]) record.key(), (byte[]) record.value())));
                 seen += records.size();
                 if (seen % expected == 0 && !records.isEmpty()) {
                     Files.write(signals.resolve("last"), new byte[0]);
@@ -79,6 +86,8 @@ public final class DroppingSink extends SinkConnector {
         }
 
         @Override
-        public void stop() {}
+        public void stop() {
+            compressor.ifPresent(DroppingCompressor::close);
+        }
     }
 }
