@@ -23,15 +23,17 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewPartitionReassignment;
 import org.apache.kafka.clients.admin.NewTopic;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.common.Node;
 import org.apache.kafka.common.TopicPartitionInfo;
 import org.junit.jupiter.api.AfterAll;
@@ -52,11 +54,18 @@ class ReplicatedTargetsIT extends RestoreScenario {
                 Shared.FOLDER.resolve("replicated"),
                 Jvm.quick().withOptions("-Xmx512m"),
                 Map.of(
-                        "inter.broker.listener.name", LocalBroker.PROXIED,
-                        "replica.lag.time.max.ms", "60000",
-                        "min.insync.replicas", "1",
-                        "log.initial.task.delay.ms", "0",
-                        "log.retention.check.interval.ms", "200"));
+                        "inter.broker.listener.name",
+                        LocalBroker.PROXIED,
+                        "replica.lag.time.max.ms",
+                        "60000",
+                        "replica.fetch.max.bytes",
+                        "1024",
+                        "min.insync.replicas",
+                        "1",
+                        "log.initial.task.delay.ms",
+                        "0",
+                        "log.retention.check.interval.ms",
+                        "200"));
         clients = new Clients(cluster.bootstrapServers());
     }
 
@@ -90,38 +99,42 @@ class ReplicatedTargetsIT extends RestoreScenario {
                 restore, "Kafka has deleted", "retention.ms=" + DAY_MS, "delete the topic", "NOT finished");
     }
 
+    /** The high watermark moves all the time, but through another producer's records, which lie before the last batch. */
     @Test
     void anAppendThatWasKilledWhileAFollowerLagsIsNotRepeated() throws IOException {
-        List<Message> own = messages("other", 0, 10, 1);
         List<Message> old = aged(MONTH, messages(0, 1000, 1));
         archiveInSmallBatches(old);
         kafka.createTopic(new NewTopic(topic, Map.of(0, List.of(1, 2))).configs(KEPT));
-        kafka.send(topic, own);
-        long replicated = leadersBytes();
-        cluster.broker(1).proxy().setLatency(Duration.ofHours(1));
-        Running first = startRestore(cluster.bootstrapServers(), "--append");
-        await().until(() -> leadersBytes() > replicated);
+        Message other = Message.of(0, NOW, null, new byte[2000]);
+        kafka.send(topic, List.of(other));
+        KafkaProxy proxy = cluster.broker(1).proxy();
+        AtomicLong beforeLastBatch = new AtomicLong(Long.MAX_VALUE);
+        proxy.before(withRecord(999), () -> {
+            // The follower gets one batch in a fetch, so it needs 20 seconds for these.
+            proxy.setLatency(Duration.ofMillis(200));
+            try (KafkaProducer<byte[], byte[]> producer = kafka.producer(Map.of("acks", "1", "batch.size", "0"))) {
+                Clients.send(producer, topic, Collections.nCopies(100, other));
+            }
+            beforeLastBatch.set(leadersBytes());
+        });
+        Running first = startRestore(proxy.bootstrapServers(), "--append");
+        await().until(() -> leadersBytes() > beforeLastBatch.get());
         first.kill();
-        long unreplicated = leadersBytes();
-        assertThat(written(topic)).as("the high watermark").isEqualTo(own.size());
+        long killedAt = leadersBytes();
+        assertThat(written(topic)).as("the high watermark").isLessThan(1101);
 
         Running second = startRestore(cluster.bootstrapServers(), "--append");
-        // A restore that waits for the follower shows no sign of it.
-        Instant patience = Instant.now().plusSeconds(12);
-        await().until(() -> !second.process().isAlive()
-                || leadersBytes() > unreplicated
-                || Instant.now().isAfter(patience));
-        cluster.broker(1).proxy().setLatency(Duration.ZERO);
+        await().until(() -> !second.process().isAlive() || leadersBytes() > killedAt || written(topic) == 1101);
+        proxy.setLatency(Duration.ZERO);
 
         Run run = second.finish();
-        if (run.status() == 0) {
-            assertRestored(run, concat(own, old));
-        } else {
-            assertThat(run.expect(1)).contains(topic);
-            assertThat(leadersBytes())
-                    .as("the log after a refusal:%n%s%s", run.out(), run.err())
-                    .isEqualTo(unreplicated);
-        }
+        await().until(() -> written(topic) >= 1101);
+        assertRestoredOrRefused(run, 1101, 1101);
+        assertSame(
+                kafka.read(topic).stream()
+                        .filter(message -> !message.equals(other))
+                        .toList(),
+                old);
     }
 
     @Test
