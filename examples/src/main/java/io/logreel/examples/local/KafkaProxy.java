@@ -1,6 +1,7 @@
 package io.logreel.examples.local;
 
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.channels.ServerSocketChannel;
 import java.nio.channels.SocketChannel;
@@ -41,7 +42,7 @@ public final class KafkaProxy implements AutoCloseable {
     KafkaProxy(int port, int brokerPort) throws IOException {
         this.port = port;
         this.brokerPort = brokerPort;
-        this.server = ServerSocketChannel.open().bind(new InetSocketAddress(Ports.HOST, port));
+        this.server = ServerSocketChannel.open().bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
         inBackground(this::accept);
     }
 
@@ -105,7 +106,7 @@ public final class KafkaProxy implements AutoCloseable {
 
     /** Each choice is used once. */
     Optional<HeldRequest> choose(ProducedBatches batches) {
-        for (Choice choice : choices) {
+        for (Choice choice : List.copyOf(choices)) {
             if (choice.matches().test(batches) && choices.remove(choice)) {
                 return Optional.of(choice.request());
             }
@@ -146,7 +147,9 @@ public final class KafkaProxy implements AutoCloseable {
     private void connect(SocketChannel client) throws IOException {
         try {
             ProxyConnection connection = new ProxyConnection(
-                    this, client, SocketChannel.open(new InetSocketAddress(Ports.HOST, brokerPort)));
+                    this,
+                    client,
+                    SocketChannel.open(new InetSocketAddress(InetAddress.getLoopbackAddress(), brokerPort)));
             connections.add(connection);
             connection.start();
         } catch (IOException e) {
