@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -30,6 +31,7 @@ public final class KafkaProxy implements AutoCloseable {
     private record Choice(Predicate<ProducedBatches> matches, HeldRequest request) {}
 
     private final ServerSocketChannel server;
+    private final CompletableFuture<Void> stopped = new CompletableFuture<>();
     private final int port;
     private final int brokerPort;
     private final Set<ProxyConnection> connections = ConcurrentHashMap.newKeySet();
@@ -93,6 +95,8 @@ public final class KafkaProxy implements AutoCloseable {
     @Override
     public void close() {
         ProxyConnection.close(server);
+        // The port is free again only once the thread that accepts has let go of it.
+        stopped.join();
         reset();
     }
 
@@ -135,12 +139,16 @@ public final class KafkaProxy implements AutoCloseable {
     }
 
     private void accept() {
-        while (server.isOpen()) {
-            try {
-                connect(server.accept());
-            } catch (IOException closedOrBrokerDown) {
-                // The client sees a lost connection.
+        try {
+            while (server.isOpen()) {
+                try {
+                    connect(server.accept());
+                } catch (IOException closedOrBrokerDown) {
+                    // The client sees a lost connection.
+                }
             }
+        } finally {
+            stopped.complete(null);
         }
     }
 
