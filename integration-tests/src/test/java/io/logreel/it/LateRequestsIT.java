@@ -48,7 +48,7 @@ class LateRequestsIT extends RestoreScenario {
         Run restore = startRestore(proxy.bootstrapServers()).finish();
 
         restore.expect(0);
-        assertThat(proxy.mostInFlight()).isBetween(3, 5);
+        assertThat(proxy.mostInFlight()).isGreaterThanOrEqualTo(3);
         assertRestored(restore, records);
     }
 

@@ -113,7 +113,7 @@ class LoginsIT extends Scenario {
 
         assertThat(inProcess("", "restore", "--command-config", login, "--acls", "--quotas")
                         .expect(0))
-                .containsSubsequence("Restored 5 records", "Created 1 ACL, and set 1 quota");
+                .containsSubsequence("Created 1 ACL, and set 1 quota", "Restored 5 records");
         await().untilAsserted(() -> assertThat(aclsOfTopic()).containsExactly(allow));
         await().until(() -> Objects.equals(quotaOf(user), 5e6));
         assertThat(inProcess(Shared.servers(), "restore", "--acls").expect(1)).contains("needs an authorizer");

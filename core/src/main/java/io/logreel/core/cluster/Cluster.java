@@ -248,8 +248,11 @@ public final class Cluster implements AutoCloseable {
         return new OpenTransactions(this, admin);
     }
 
-    /** Creates topics, and waits until they can be written. Returns the names of those that somebody else has just created. */
-    public Set<String> create(List<NewTopic> topics) throws ClusterException {
+    /** @param byOthers the names of those among them that somebody else has just created */
+    public record Created(Map<String, LiveTopic> topics, Set<String> byOthers) {}
+
+    /** Creates topics, and waits until they can be written. */
+    public Created create(List<NewTopic> topics) throws ClusterException {
         Set<String> existing = new TreeSet<>();
         for (List<NewTopic> batch : Batches.toCreate(topics)) {
             for (Map.Entry<String, KafkaFuture<Void>> asked :
@@ -263,13 +266,7 @@ public final class Cluster implements AutoCloseable {
                 }
             }
         }
-        awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1)));
-        return existing;
-    }
-
-    /** Of topics that are known to exist. A broker that has not heard of a new one yet is waited for. */
-    public Map<String, LiveTopic> describeExisting(Collection<String> names) throws ClusterException {
-        return awaitDescribed(names.stream().collect(Collectors.toMap(name -> name, name -> 1)));
+        return new Created(awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1))), existing);
     }
 
     /** The release of the Kafka client that this runs on, such as {@code 3.9.1}. In a plugin it is the worker's. */

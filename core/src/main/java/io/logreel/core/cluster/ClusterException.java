@@ -30,7 +30,7 @@ public final class ClusterException extends IOException {
         return getCause() instanceof TimeoutException;
     }
 
-    ClusterException(String message, Throwable cause) {
+    public ClusterException(String message, Throwable cause) {
         super(message, cause);
     }
 }

@@ -42,12 +42,12 @@ public final class TopicConfigs {
 
     /** By topic, every config that has a value, defaults included. For topics that are known to exist. */
     public Map<String, Map<String, String>> effective(Collection<String> topics) throws ClusterException {
-        return describeAll(topics, entry -> true);
+        return describeAll(topics, config -> values(config, entry -> true));
     }
 
     /** By topic, the configs that were set on the topic itself. For topics that are known to exist. */
     public Map<String, Map<String, String>> overrides(Collection<String> topics) throws ClusterException {
-        return describeAll(topics, TopicConfigs::isOverride);
+        return describeAll(topics, config -> values(config, TopicConfigs::isOverride));
     }
 
     /**
@@ -58,6 +58,13 @@ public final class TopicConfigs {
      * @param codec what its {@code compression.type} makes of every batch, by its own setting or the brokers' default
      */
     public record Own(Map<String, String> overrides, Map<String, String> inherited, Optional<Codec> codec) {
+        /** The values in force of the {@link DecidingConfigs}, and its other overrides. */
+        public Map<String, String> effective() {
+            Map<String, String> effective = new HashMap<>(inherited);
+            effective.putAll(overrides);
+            return effective;
+        }
+
         private static Own of(Config config) {
             Map<String, String> effective = values(config, entry -> true);
             Map<String, String> overrides = values(config, TopicConfigs::isOverride);
@@ -66,6 +73,11 @@ public final class TopicConfigs {
                     DecidingConfigs.inherited(effective, overrides),
                     Codec.named(effective.get("compression.type")));
         }
+    }
+
+    /** For topics that are known to exist. */
+    public Map<String, Own> own(Collection<String> topics) throws ClusterException {
+        return describeAll(topics, Own::of);
     }
 
     /** Of those topics that exist and can be read. It tells of each that cannot. */
@@ -176,11 +188,11 @@ public final class TopicConfigs {
     }
 
     /** A broker that has not heard of a new topic yet must not make it look like one without limits. */
-    private Map<String, Map<String, String>> describeAll(Collection<String> topics, Predicate<ConfigEntry> wanted)
+    private <T> Map<String, T> describeAll(Collection<String> topics, Function<Config, T> reader)
             throws ClusterException {
         for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
             List<ClusterException> failures = new ArrayList<>();
-            Map<String, Map<String, String>> found = describe(topics, config -> values(config, wanted), failures::add);
+            Map<String, T> found = describe(topics, reader, failures::add);
             if (!failures.isEmpty()) {
                 throw failures.get(0);
             }

@@ -103,7 +103,7 @@ public record AccessRestore(
     }
 
     /** Only once all else is done: a quota could slow the restore down, and an ACL could stop it. */
-    public void apply(Cluster cluster) throws ClusterException {
+    void apply(Cluster cluster) throws ClusterException {
         cluster.access().set(quotas);
         cluster.access().create(acls);
     }

@@ -174,11 +174,11 @@ public final class Comparison implements AutoCloseable {
         for (int number = 0; number < lanes.size(); number++) {
             if (!lanes.get(number).isEmpty() || number >= target.partitionCount()) {
                 TopicPartition partition = new TopicPartition(topic.name(), number);
-                try (ExpectedRecords expected = new ExpectedRecords(
-                        ExpectedRecords.readersAfter(lanes.get(number), 0), target.delivery(), number, lanes.size())) {
+                try (ExpectedRecords expected = ExpectedRecords.of(target, lanes, number)) {
                     Watermarks kafka = requireNonNull(ends.get(partition));
                     long start = appended
                             ? PartitionComparison.findStart(reader, partition, kafka, expected)
+                                    .orElse(kafka.start())
                             : kafka.start();
                     comparisons.put(
                             number,

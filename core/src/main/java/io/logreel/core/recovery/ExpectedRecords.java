@@ -3,6 +3,7 @@ package io.logreel.core.recovery;
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
+import io.logreel.core.replay.TargetPlan;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.Closeable;
@@ -10,22 +11,73 @@ import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The records that one partition of a target should have, in order and as they were sent. */
 public final class ExpectedRecords implements Closeable {
+    private interface Dealt {
+        /** False to stop. */
+        boolean accept(int partition, long ordinal, ArchivedRecord record);
+    }
+
     private final Deque<PartitionReader> readers = new ArrayDeque<>();
     private final Delivery delivery;
     private final int partition;
     private final int partitionCount;
     private @Nullable ArchivedRecord head;
 
-    public ExpectedRecords(List<PartitionReader> readers, Delivery delivery, int partition, int partitionCount) {
+    private ExpectedRecords(List<PartitionReader> readers, Delivery delivery, int partition, int partitionCount) {
         this.readers.addAll(readers);
         this.delivery = delivery;
         this.partition = partition;
         this.partitionCount = partitionCount;
+    }
+
+    /** @param lanes the target's, for the partitions that it has */
+    public static ExpectedRecords of(TargetPlan target, List<List<PartitionPlan>> lanes, int partition)
+            throws IOException {
+        return new ExpectedRecords(readersAfter(lanes.get(partition), 0), target.delivery(), partition, lanes.size());
+    }
+
+    /** By partition, the record that has so many before it, where there is one. */
+    public static Map<Integer, ArchivedRecord> at(
+            TargetPlan target, List<List<PartitionPlan>> lanes, Map<Integer, Long> ordinals) throws IOException {
+        Map<Integer, ArchivedRecord> found = new HashMap<>();
+        if (target.delivery().byKey() && !ordinals.isEmpty()) {
+            deal(target, lanes.size(), (partition, ordinal, record) -> {
+                if (ordinal == ordinals.getOrDefault(partition, -1L)) {
+                    found.put(partition, record);
+                }
+                return found.size() < ordinals.size();
+            });
+            return found;
+        }
+        for (Map.Entry<Integer, Long> asked : ordinals.entrySet()) {
+            try (ExpectedRecords expected = new ExpectedRecords(
+                    readersAfter(lanes.get(asked.getKey()), asked.getValue()),
+                    target.delivery(),
+                    asked.getKey(),
+                    lanes.size())) {
+                Optional.ofNullable(expected.peek()).ifPresent(record -> found.put(asked.getKey(), record));
+            }
+        }
+        return found;
+    }
+
+    /** By partition, how many records it is to get. */
+    static long[] counts(TargetPlan target, int partitionCount) throws IOException {
+        if (target.delivery().byKey()) {
+            return deal(target, partitionCount, (partition, ordinal, record) -> true);
+        }
+        long[] counts = new long[partitionCount];
+        for (PartitionPlan plan : target.partitions()) {
+            counts[plan.partition().number()] += plan.count();
+        }
+        return counts;
     }
 
     /** The readers of a lane whose records all go to one partition, after so many of those. */
@@ -70,5 +122,22 @@ public final class ExpectedRecords implements Closeable {
         for (PartitionReader reader : readers) {
             reader.close();
         }
+    }
+
+    /** No index knows where keys go, so this reads the records. Returns how many each partition has got. */
+    private static long[] deal(TargetPlan target, int partitionCount, Dealt dealt) throws IOException {
+        long[] counts = new long[partitionCount];
+        boolean more = true;
+        for (PartitionPlan plan : target.partitions()) {
+            try (PartitionReader reader = new PartitionReader(plan, 0)) {
+                while (more && reader.hasNext()) {
+                    ArchivedRecord record = reader.next();
+                    int number = target.delivery().partitionOf(plan.partition(), record.key(), partitionCount);
+                    more = dealt.accept(
+                            number, counts[number]++, target.delivery().prepare(plan.partition(), record));
+                }
+            }
+        }
+        return counts;
     }
 }

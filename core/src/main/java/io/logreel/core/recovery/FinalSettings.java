@@ -33,16 +33,17 @@ public record FinalSettings(
     public static final String POLICY = "cleanup.policy";
 
     /** Only what differs from the configs that the topic has, since a cluster may forbid even naming some. */
-    public TopicConfigs.Change changeFrom(String topic, Map<String, String> current) {
+    TopicConfigs.Change changeFrom(String topic, Map<String, String> current) {
         Map<String, String> set = new HashMap<>(configs);
         set.entrySet().removeAll(current.entrySet());
         Set<String> unset = new HashSet<>(current.keySet());
+        unset.retainAll(TargetRules.SAFE_KEYS);
         unset.removeAll(configs.keySet());
         return new TopicConfigs.Change(topic, set, unset);
     }
 
     /** For a cluster that has refused that. Where its default is the same, the topic can go on naming its policy. */
-    public Optional<TopicConfigs.Change> changeKeepingPolicy(String topic, Map<String, String> current) {
+    Optional<TopicConfigs.Change> changeKeepingPolicy(String topic, Map<String, String> current) {
         TopicConfigs.Change change = changeFrom(topic, current);
         return cleanupPolicy.equals(current.get(POLICY)) && change.unset().remove(POLICY)
                 ? Optional.of(change)

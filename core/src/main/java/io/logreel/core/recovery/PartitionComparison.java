@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import org.apache.kafka.common.TopicPartition;
@@ -21,20 +22,21 @@ import org.apache.kafka.common.TopicPartition;
  * @param paired how many records agree
  */
 record PartitionComparison(long endOffset, Map<Long, Long> offsets, Optional<String> difference, long paired) {
-    /** Where the first expected record is, in a partition that had others before. Its start if it is not there. */
-    static long findStart(TopicReader reader, TopicPartition partition, Watermarks kafka, ExpectedRecords expected)
+    /** Where the first expected record is, in a partition that had others before. Empty if it is not there. */
+    static OptionalLong findStart(
+            TopicReader reader, TopicPartition partition, Watermarks kafka, ExpectedRecords expected)
             throws IOException {
         ArchivedRecord first = expected.peek();
         if (first == null) {
-            return kafka.stableEnd();
+            return OptionalLong.of(kafka.stableEnd());
         }
         reader.seek(partition, new OffsetRange(kafka.start(), kafka.stableEnd()));
         for (ArchivedRecord found = reader.next(); found != null; found = reader.next()) {
             if (RecordDifference.between(first, found).isEmpty()) {
-                return found.offset();
+                return OptionalLong.of(found.offset());
             }
         }
-        return kafka.start();
+        return OptionalLong.empty();
     }
 
     static PartitionComparison of(

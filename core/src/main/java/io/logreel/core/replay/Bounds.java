@@ -83,7 +83,7 @@ public record Bounds(
     }
 
     /** The offsets of which only each key's last value is meant. */
-    OffsetRange table() {
+    public OffsetRange table() {
         return retained == null ? new OffsetRange(0, 0) : retained.table();
     }
 

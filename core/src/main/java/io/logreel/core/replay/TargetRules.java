@@ -19,6 +19,9 @@ public final class TargetRules {
 
     private static final int DEFAULT_MAX_MESSAGE_BYTES = 1_048_588;
 
+    /** Those of {@link #safeConfigs}. */
+    public static final Set<String> SAFE_KEYS = safeConfigs(0).keySet();
+
     private final TargetPlan plan;
     private final RecordSummary records;
     private final long now;
@@ -37,7 +40,10 @@ public final class TargetRules {
     /** Configs under which any of the records survives. */
     public Map<String, String> safeConfigs() {
         // Compression can make a record that does not compress a little larger.
-        long largest = requestBytes(records) + requestBytes(records) / 100;
+        return safeConfigs(requestBytes(records) + requestBytes(records) / 100);
+    }
+
+    private static Map<String, String> safeConfigs(long largest) {
         return Map.of(
                 "cleanup.policy", "delete",
                 "retention.ms", "-1",
@@ -122,9 +128,16 @@ public final class TargetRules {
         partitionCountProblem(topic.partitionCount()).ifPresent(problems::add);
         Map<String, String> byKey = new TreeMap<>(writeProblems(configs));
         byKey.putAll(retentionProblems(configs));
-        byKey.forEach((key, why) -> problems.add("Its %s=%s %s: set %s=%s."
-                .formatted(key, configs.get(key), why, key, safeConfigs().get(key))));
+        problems.addAll(describe(byKey, configs));
         return problems;
+    }
+
+    /** Each of these problems with these configs, as a sentence with its remedy. */
+    public List<String> describe(Map<String, String> problems, Map<String, String> configs) {
+        List<String> sentences = new ArrayList<>();
+        problems.forEach((key, why) -> sentences.add("Its %s=%s %s: set %s=%s."
+                .formatted(key, configs.get(key), why, key, safeConfigs().get(key))));
+        return sentences;
     }
 
     private long oldest() {

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.admin.NewTopic;
 
@@ -30,13 +29,12 @@ public final class Targets {
                 .filter(target -> !live.containsKey(target.name()))
                 .map(target -> describeNew(target, 0, brokers))
                 .toList();
-        Set<String> createdByOthers = cluster.create(missing);
-        live.putAll(
-                cluster.describeExisting(missing.stream().map(NewTopic::name).toList()));
+        Cluster.Created created = cluster.create(missing);
+        live.putAll(created.topics());
         check(
                 cluster,
                 targets.stream()
-                        .filter(target -> createdByOthers.contains(target.name()))
+                        .filter(target -> created.byOthers().contains(target.name()))
                         .toList(),
                 live,
                 atEnd);

@@ -2,6 +2,8 @@ package io.logreel.wire.net;
 
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
+import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.replay.Targets;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -10,7 +12,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.IntStream;
 import org.apache.kafka.clients.ApiVersions;
 import org.apache.kafka.clients.BootstrapConfiguration;
 import org.apache.kafka.clients.ClientResponse;
@@ -25,27 +26,18 @@ import org.apache.kafka.common.errors.NetworkException;
 import org.apache.kafka.common.metrics.Metrics;
 import org.apache.kafka.common.network.Selector;
 import org.apache.kafka.common.requests.AbstractRequest;
-import org.apache.kafka.common.requests.AbstractResponse;
 import org.apache.kafka.common.utils.Time;
 import org.apache.kafka.common.utils.internals.LogContext;
 
 /**
- * Several connections to each broker, which serves one request of a connection at a time. Kafka's own client does TLS, SASL,
- * quotas and version negotiation. Nothing is sent twice. For one thread, but for {@link #wakeUp}.
+ * Real connections. Kafka's own client does TLS, SASL, quotas and version negotiation.
  */
-public final class BrokerConnections implements AutoCloseable {
-    /** Hears how a request has ended, within {@link #poll}. */
-    public interface Handler {
-        void answered(AbstractResponse response);
-
-        /** The broker may or may not have done what was asked. */
-        void failed(KafkaException cause);
-    }
+public final class BrokerConnections implements Brokers, AutoCloseable {
 
     /** Time for a broker to say that its own wait has run out. */
     private static final int GRACE_MS = 5000;
 
-    private final int perBroker;
+    private final Cluster cluster;
     private final int timeoutMs;
     private final Metrics metrics = new Metrics();
     private final NetworkClient client;
@@ -54,9 +46,10 @@ public final class BrokerConnections implements AutoCloseable {
     private final Map<Node, List<Node>> connections = new HashMap<>();
 
     private final Set<Node> connecting = new HashSet<>();
+    private int nextId;
 
-    public BrokerConnections(Cluster cluster, int perBroker) throws ClusterException {
-        this.perBroker = perBroker;
+    public BrokerConnections(Cluster cluster) throws ClusterException {
+        this.cluster = cluster;
         Map<String, Object> properties =
                 new HashMap<>(Map.of("client.id", "logreel", "send.buffer.bytes", -1, "receive.buffer.bytes", -1));
         properties.putAll(cluster.properties());
@@ -74,7 +67,7 @@ public final class BrokerConnections implements AutoCloseable {
                             log),
                     new ManualMetadataUpdater(),
                     config.getString(AdminClientConfig.CLIENT_ID_CONFIG),
-                    1,
+                    MAX_IN_FLIGHT,
                     config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MS_CONFIG),
                     config.getLong(AdminClientConfig.RECONNECT_BACKOFF_MAX_MS_CONFIG),
                     config.getInt(AdminClientConfig.SEND_BUFFER_CONFIG),
@@ -94,20 +87,27 @@ public final class BrokerConnections implements AutoCloseable {
         }
     }
 
-    /** The user's {@code request.timeout.ms}. */
+    @Override
+    public Map<String, LiveTopic> describe(List<LiveTopic> topics) throws ClusterException {
+        return Targets.checkUnchanged(cluster, topics);
+    }
+
+    @Override
+    public ClusterException explain(String action, Throwable failure) {
+        return cluster.explain(action, failure);
+    }
+
+    @Override
     public int timeoutMs() {
         return timeoutMs;
     }
 
-    /**
-     * The broker's connections that can take a request now. It begins to open the others.
-     *
-     * @throws KafkaException if none can, and an attempt to connect has failed
-     */
-    public List<Node> ready(Node broker) {
+    @Override
+    public List<Node> ready(Node broker, int count) {
+        List<Node> wanted = connectionsTo(broker, count);
         List<Node> ready = new ArrayList<>();
         KafkaException failure = null;
-        for (Node connection : connectionsTo(broker)) {
+        for (Node connection : wanted) {
             if (client.connectionFailed(connection) && connecting.remove(connection)) {
                 failure = Objects.requireNonNullElse(
                         client.authenticationException(connection),
@@ -122,14 +122,13 @@ public final class BrokerConnections implements AutoCloseable {
         }
         if (failure != null
                 && ready.isEmpty()
-                && connectionsTo(broker).stream()
-                        .noneMatch(connection -> client.hasInFlightRequests(connection.idString()))) {
+                && wanted.stream().noneMatch(connection -> client.hasInFlightRequests(connection.idString()))) {
             throw failure;
         }
         return ready;
     }
 
-    /** @param connection one that is {@link #ready} */
+    @Override
     public void send(Node connection, AbstractRequest.Builder<?> request, Handler handler) {
         long now = System.currentTimeMillis();
         client.send(
@@ -143,11 +142,12 @@ public final class BrokerConnections implements AutoCloseable {
                 now);
     }
 
+    @Override
     public void poll(Duration timeout) {
         client.poll(timeout.toMillis(), System.currentTimeMillis());
     }
 
-    /** Ends a {@link #poll} early. */
+    @Override
     public void wakeUp() {
         client.wakeup();
     }
@@ -158,13 +158,12 @@ public final class BrokerConnections implements AutoCloseable {
         metrics.close();
     }
 
-    private List<Node> connectionsTo(Node broker) {
-        int firstId = connections.size() * perBroker;
-        return connections.computeIfAbsent(
-                broker,
-                any -> IntStream.range(firstId, firstId + perBroker)
-                        .mapToObj(id -> new Node(id, broker.host(), broker.port()))
-                        .toList());
+    private List<Node> connectionsTo(Node broker, int count) {
+        List<Node> known = connections.computeIfAbsent(broker, any -> new ArrayList<>());
+        while (known.size() < count) {
+            known.add(new Node(nextId++, broker.host(), broker.port()));
+        }
+        return known.subList(0, count);
     }
 
     private static KafkaException failureOf(ClientResponse response) {

@@ -11,41 +11,15 @@ import org.apache.kafka.common.record.internal.DefaultRecordBatch;
 import org.apache.kafka.common.record.internal.MemoryRecords;
 import org.apache.kafka.common.record.internal.RecordBatch;
 
-/**
- * A record batch that is ready to be sent: its offsets count from 0, and it names no producer. A broker forgets a producer
- * whose records are more than a day old, so idempotence would protect nothing.
- */
-record Batch(ByteBuffer bytes, int records) {
+/** A record batch whose offsets count from 0, and whose bytes begin with room for its header. */
+record Batch(ByteBuffer bytes, Codec codec, int records, long baseTimestamp, long maxTimestamp) {
     static final int HEADER_BYTES = DefaultRecordBatch.RECORD_BATCH_OVERHEAD;
-
-    /** Writes the header into the room at the start of the bytes. */
-    static Batch of(ByteBuffer bytes, Codec codec, int records, long baseTimestamp, long maxTimestamp) {
-        DefaultRecordBatch.writeHeader(
-                bytes.duplicate(),
-                0,
-                records - 1,
-                bytes.limit(),
-                RecordBatch.MAGIC_VALUE_V2,
-                CompressionType.forName(codec.toString()),
-                TimestampType.CREATE_TIME,
-                baseTimestamp,
-                maxTimestamp,
-                RecordBatch.NO_PRODUCER_ID,
-                RecordBatch.NO_PRODUCER_EPOCH,
-                RecordBatch.NO_SEQUENCE,
-                false,
-                false,
-                false,
-                RecordBatch.NO_PARTITION_LEADER_EPOCH,
-                records);
-        return new Batch(bytes, records);
-    }
 
     /** Of a changeset without holes, whose bytes it takes over. Only the header changes. */
     static Batch asStored(RawChangeset changeset) {
         DefaultRecordBatch stored = (DefaultRecordBatch)
                 requireNonNull(MemoryRecords.readableRecords(changeset.bytes()).firstBatch());
-        return of(
+        return new Batch(
                 changeset.bytes(),
                 codecOf(changeset),
                 changeset.recordCount(),
@@ -59,5 +33,32 @@ record Batch(ByteBuffer bytes, int records) {
             case LZ4 -> Codec.LZ4;
             case ZSTD -> Codec.ZSTD;
         };
+    }
+
+    /**
+     * Writes the header.
+     *
+     * @param ordinal how many of the plan's records precede it in its partition
+     */
+    MemoryRecords toSend(Producer producer, long ordinal) {
+        DefaultRecordBatch.writeHeader(
+                bytes.duplicate(),
+                0,
+                records - 1,
+                bytes.limit(),
+                RecordBatch.MAGIC_VALUE_V2,
+                CompressionType.forName(codec.toString()),
+                TimestampType.CREATE_TIME,
+                baseTimestamp,
+                maxTimestamp,
+                producer.id(),
+                producer.epoch(),
+                producer.sequenceOf(ordinal),
+                false,
+                false,
+                false,
+                RecordBatch.NO_PARTITION_LEADER_EPOCH,
+                records);
+        return MemoryRecords.readableRecords(bytes);
     }
 }

@@ -110,13 +110,13 @@ final class BatchBuilder implements AutoCloseable {
         // Records that do not compress can grow past the topic's limit. Every consumer reads them as they are.
         batches.add(
                 compressed == null || compressed.limit() > format.maxBytes()
-                        ? Batch.of(
+                        ? new Batch(
                                 ByteBuffer.wrap(Arrays.copyOf(buffer.array(), buffer.position())),
                                 Codec.NONE,
                                 records,
                                 baseTimestamp,
                                 maxTimestamp)
-                        : Batch.of(compressed, format.codec(), records, baseTimestamp, maxTimestamp));
+                        : new Batch(compressed, format.codec(), records, baseTimestamp, maxTimestamp));
         buffer = (buffer.capacity() > KEPT_BYTES ? ByteBuffer.allocate(KEPT_BYTES) : buffer)
                 .position(Batch.HEADER_BYTES);
         records = 0;

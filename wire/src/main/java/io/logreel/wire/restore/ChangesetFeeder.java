@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Gives a {@link Sender} whole changesets: as they are stored where that will do, and else rebuilt. For one thread. */
 final class ChangesetFeeder implements Transfer.Feeder {
-    /** A partition sends one batch at a time, so smaller changesets are merged. */
+    /** A request has one batch of a partition, so smaller changesets are merged. */
     private static final int SMALL_BYTES = 64 << 10;
 
     private static final int OPEN_PARTITIONS = 64;

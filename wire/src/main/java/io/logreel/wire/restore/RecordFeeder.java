@@ -25,9 +25,12 @@ final class RecordFeeder implements Transfer.Feeder {
     /** What a record takes in memory besides its bytes, roughly. */
     private static final int RECORD_OVERHEAD_BYTES = 100;
 
-    /** @param toSkip by partition, how many of the records that come for it are there already */
+    /**
+     * @param destinations by partition, of those that are written now
+     * @param toSkip for every partition, how many of the records that come for it are there already
+     */
     @SuppressWarnings("ArrayRecordComponent")
-    record Route(Delivery delivery, List<Destination> destinations, long[] toSkip) {}
+    record Route(Delivery delivery, Map<Integer, Destination> destinations, long[] toSkip) {}
 
     private static final class Pending {
         private final List<ArchivedRecord> records = new ArrayList<>();
@@ -70,7 +73,7 @@ final class RecordFeeder implements Transfer.Feeder {
         pending.entrySet().removeIf(entry -> {
             Destination to = entry.getKey();
             Pending ready = entry.getValue();
-            if (!all && to.queued() > 0 && ready.bytes < to.format().fillBytes()) {
+            if (!all && !to.isIdle() && ready.bytes < to.format().fillBytes()) {
                 return false;
             }
             sender.add(to, builders.submit(builder -> builder.build(ready.records, to.format())), ready.bytes);
@@ -88,15 +91,14 @@ final class RecordFeeder implements Transfer.Feeder {
     private void accept(PartitionReader reader, ArchivedRecord record) {
         Route route = requireNonNull(routes.get(reader));
         ArchivedPartition from = reader.plan().partition();
-        int number = route.delivery()
-                .partitionOf(from, record.key(), route.destinations().size());
-        if (route.toSkip()[number] > 0) {
-            route.toSkip()[number]--;
+        int number = route.delivery().partitionOf(from, record.key(), route.toSkip().length);
+        Destination to = route.destinations().get(number);
+        if (to == null || route.toSkip()[number]-- > 0) {
             return;
         }
         ArchivedRecord prepared = route.delivery().prepare(from, record);
         int size = (int) prepared.size() + RECORD_OVERHEAD_BYTES;
-        Pending gathered = pending.computeIfAbsent(route.destinations().get(number), any -> new Pending());
+        Pending gathered = pending.computeIfAbsent(to, any -> new Pending());
         gathered.records.add(prepared);
         gathered.bytes += size;
         pendingBytes += size;

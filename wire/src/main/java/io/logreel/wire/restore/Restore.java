@@ -4,24 +4,26 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.Codec;
 import io.logreel.core.Parse;
+import io.logreel.core.Time;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
-import io.logreel.core.cluster.TopicConfigs;
-import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.recovery.ArchivedGroups;
 import io.logreel.core.recovery.Comparison;
 import io.logreel.core.recovery.ConfigPreviews;
 import io.logreel.core.recovery.GroupMove;
+import io.logreel.core.recovery.RestoredTopic;
 import io.logreel.core.recovery.SkippedInput;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
-import io.logreel.core.replay.Targets;
 import io.logreel.core.replay.Throttle;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.threads.Daemons;
+import io.logreel.wire.net.BrokerConnections;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -29,14 +31,14 @@ import java.util.ListIterator;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.LongConsumer;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.NewTopic;
 
-/** Brings topics back. Each step can be repeated, so a restore that was killed is finished by running it again. */
+/** The plan of the {@code restore} command, and its way of creating the topics and writing their records. */
 public final class Restore {
     /**
      * @param append whether a topic may hold other records already
@@ -60,6 +62,8 @@ public final class Restore {
     public record Shape(int replicas, Map<String, String> configs) {
         public static final Shape ARCHIVED = new Shape(0, Map.of());
     }
+
+    private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(2);
 
     private final Cluster cluster;
     private final Options options;
@@ -96,31 +100,41 @@ public final class Restore {
         return skipped;
     }
 
-    /** Creates the topics that are missing, and returns once every record is acknowledged. */
-    public void write(Throttle throttle, LongConsumer progress) throws IOException {
+    /** Creates the topics that are missing, and returns once their logs show that they have every record. */
+    public List<RestoredTopic> write(Throttle throttle, LongConsumer progress) throws IOException {
         checkNoProblems(" cannot take the records");
-        List<NewTopic> missing =
-                topics.stream().flatMap(topic -> topic.toCreate().stream()).toList();
-        Set<String> createdByOthers = cluster.create(missing);
-        Map<String, LiveTopic> live =
-                cluster.describeExisting(missing.stream().map(NewTopic::name).toList());
-        for (ListIterator<TopicRestore> all = topics.listIterator(); all.hasNext(); ) {
-            TopicRestore topic = all.next();
-            if (createdByOthers.contains(topic.target().name())) {
-                all.set(plan(
-                                List.of(topic.target()),
-                                Map.of(
-                                        topic.target().name(),
-                                        live.get(topic.target().name())))
-                        .get(0));
-            } else if (!topic.exists()) {
-                topic.created(requireNonNull(live.get(topic.target().name())));
-            }
+        // Time has passed since the plan was made.
+        topics.stream()
+                .filter(TopicRestore::exists)
+                .forEach(topic -> topic.progress().doubt());
+        create();
+        ExecutorService builders =
+                Executors.newFixedThreadPool(BuilderPool.THREADS, Daemons.named("logreel-batch-builder"));
+        try (BrokerConnections brokers = new BrokerConnections(cluster)) {
+            Duration timeout =
+                    cluster.property("delivery.timeout.ms").map(Parse::duration).orElse(DEFAULT_TIMEOUT);
+            new RestoreWriter(
+                            brokers,
+                            Time.SYSTEM,
+                            new RestoreWriter.Settings(timeout, throttle, builders),
+                            topics.stream().map(TopicRestore::progress).toList(),
+                            progress)
+                    .run();
+        } finally {
+            builders.shutdownNow();
         }
-        checkNoProblems(
-                " was created by something else after the plan was made, perhaps by a client through auto-creation");
-        new RestoreWriter(cluster, topics, throttle, progress).run();
-        Targets.checkUnchanged(cluster, topics.stream().map(TopicRestore::live).toList());
+        return topics.stream().map(TopicRestore::restored).toList();
+    }
+
+    /** After {@link #write}: what has gone wrong since in topics that may have other records, in sentences. */
+    public List<String> checkAmongOthers() throws IOException {
+        if (!options.append()) {
+            return List.of();
+        }
+        try (BrokerConnections brokers = new BrokerConnections(cluster)) {
+            return new ProgressFinder(brokers, Time.SYSTEM)
+                    .findAgain(topics.stream().map(TopicRestore::progress).toList());
+        }
     }
 
     /** After {@link #write}. */
@@ -134,21 +148,21 @@ public final class Restore {
         return moves;
     }
 
-    /** Comes last, as compaction and retention may start on the records at once. Returns the failures, by topic. */
-    public SortedMap<String, ClusterException> applySettings() {
-        SortedMap<String, ClusterException> failures = new TreeMap<>(cluster.configs()
-                .change(topics.stream()
-                        .flatMap(topic -> topic.finalChange().stream())
-                        .toList()));
-        List<TopicConfigs.Change> again = topics.stream()
-                .filter(topic -> Optional.ofNullable(failures.get(topic.target().name()))
-                        .filter(ClusterException::isRefusedConfig)
-                        .isPresent())
-                .flatMap(topic -> topic.finalChangeKeepingPolicy().stream())
-                .toList();
-        again.forEach(change -> failures.remove(change.topic()));
-        failures.putAll(cluster.configs().change(again));
-        return failures;
+    private void create() throws IOException {
+        List<NewTopic> missing =
+                topics.stream().flatMap(topic -> topic.toCreate().stream()).toList();
+        Cluster.Created created = cluster.create(missing);
+        for (ListIterator<TopicRestore> all = topics.listIterator(); all.hasNext(); ) {
+            TopicRestore topic = all.next();
+            LiveTopic live = created.topics().get(topic.target().name());
+            if (live != null && created.byOthers().contains(live.name())) {
+                all.set(plan(List.of(topic.target()), Map.of(live.name(), live)).get(0));
+            } else if (live != null) {
+                topic.progress().createdAs(live);
+            }
+        }
+        checkNoProblems(
+                " was created by something else after the plan was made, perhaps by a client through auto-creation");
     }
 
     private List<TopicRestore> plan(List<TargetPlan> targets, Map<String, LiveTopic> live) throws IOException {
@@ -156,18 +170,21 @@ public final class Restore {
         ConfigPreviews previews = new ConfigPreviews(cluster);
         checkShape(targets.get(0).name(), states.brokers(), previews);
         List<TopicRestore> planned = new ArrayList<>();
-        try (TopicReader reader = new TopicReader(cluster)) {
-            for (TargetPlan target : targets) {
-                LiveTopic topic = live.get(target.name());
-                planned.add(new TopicRestore(
-                        target,
-                        states,
-                        previews,
-                        topic == null ? List.of() : archivedById.getOrDefault(topic.id(), List.of()),
-                        reader,
-                        groups,
-                        options));
+        for (TargetPlan target : targets) {
+            planned.add(new TopicRestore(target, states, previews, groups, options));
+        }
+        if (!live.isEmpty()) {
+            try (BrokerConnections brokers = new BrokerConnections(cluster)) {
+                new ProgressFinder(brokers, Time.SYSTEM)
+                        .findAll(planned.stream()
+                                .filter(TopicRestore::isReadable)
+                                .map(TopicRestore::progress)
+                                .toList());
             }
+        }
+        for (TopicRestore topic : planned) {
+            LiveTopic existing = live.get(topic.target().name());
+            topic.check(existing == null ? List.of() : archivedById.getOrDefault(existing.id(), List.of()));
         }
         Map<String, Map<String, String>> configs = new HashMap<>(states.effective());
         configs.putAll(cluster.configs()
@@ -185,7 +202,7 @@ public final class Restore {
                     .or(() -> Codec.named(options.shape().configs().get("compression.type")))
                     .or(topic.target()::codec)
                     .orElse(Codec.NONE);
-            topic.useFormat(BatchFormat.of(codec, effective, cluster.properties()));
+            topic.progress().useFormat(BatchFormat.of(codec, effective, cluster.properties()));
         }
         return planned;
     }

@@ -1,177 +1,158 @@
 package io.logreel.wire.restore;
 
-import static java.util.Objects.requireNonNull;
-
-import io.logreel.core.Parse;
-import io.logreel.core.cluster.Cluster;
+import io.logreel.core.Time;
 import io.logreel.core.cluster.ClusterException;
-import io.logreel.core.cluster.LiveTopic;
-import io.logreel.core.cluster.TopicReader;
-import io.logreel.core.cluster.Watermarks;
-import io.logreel.core.replay.Targets;
 import io.logreel.core.replay.Throttle;
+import io.logreel.storage.text.Sentences;
+import io.logreel.wire.net.Brokers;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.Executor;
 import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
 import org.apache.kafka.common.TopicPartition;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes a restore's records through failures of brokers. After each failure it finds out where the partitions' logs end,
- * and goes on from there. A partition that cannot be written waits while the others go on.
+ * Writes a restore's records through failures of brokers. It reads the logs where it is in doubt, sends what they lack, and
+ * goes on like that until they show that nothing is lacking. A partition that cannot be written waits while the others go on.
  */
 final class RestoreWriter {
     private static final Logger LOG = LoggerFactory.getLogger(RestoreWriter.class);
-    private static final Duration DEFAULT_TIMEOUT = Duration.ofMinutes(2);
 
     /** Time for a broker to finish a request that is still in its queue. */
-    private static final Duration RETRY_PAUSE = Duration.ofSeconds(1);
+    private static final Duration FAILURE_PAUSE = Duration.ofSeconds(1);
 
-    private final Cluster cluster;
-    private final List<TopicRestore> topics;
-    private final List<TopicRestore> unfinished;
-    private final Throttle throttle;
+    private static final Duration REPLICATION_PAUSE = Duration.ofMillis(100);
+    private static final Duration SILENT_WAIT = Duration.ofSeconds(3);
+
+    /**
+     * @param timeout how long it tries without getting anywhere
+     * @param builders runs the work of building batches
+     */
+    record Settings(Duration timeout, Throttle throttle, Executor builders) {}
+
+    private final Brokers brokers;
+    private final Time time;
+    private final Settings settings;
+    private final ProgressFinder finder;
+    private final List<TopicProgress> unfinished;
     private final LongConsumer progress;
-    private final Duration timeout;
     private final Set<String> warned = new HashSet<>();
 
     /** Since the last attempt in which none failed. One that has failed twice sits out, so that the others can finish. */
     private final Map<TopicPartition, Integer> failures = new HashMap<>();
 
-    private String problem = "";
-    private long progressNanos = System.nanoTime();
+    private long progressNanos;
 
     /** How many records the progress has been told are still to be written. */
     private long reportedLeft;
 
-    RestoreWriter(Cluster cluster, List<TopicRestore> topics, Throttle throttle, LongConsumer progress) {
-        this.cluster = cluster;
-        this.topics = topics;
-        this.unfinished = new ArrayList<>(
-                topics.stream().filter(topic -> topic.remaining() > 0).toList());
-        this.throttle = throttle;
-        this.progress = progress.andThen(records -> reportedLeft -= records);
-        this.timeout =
-                cluster.property("delivery.timeout.ms").map(Parse::duration).orElse(DEFAULT_TIMEOUT);
+    RestoreWriter(Brokers brokers, Time time, Settings settings, List<TopicProgress> topics, LongConsumer progress) {
+        this.brokers = brokers;
+        this.time = time;
+        this.settings = settings;
+        this.finder = new ProgressFinder(brokers, time);
+        this.unfinished = new ArrayList<>(topics);
+        this.progress = progress;
+        this.progressNanos = time.nanos();
         this.reportedLeft = remaining();
     }
 
-    /** Returns once every record is acknowledged. Gives up when none has been written for {@code delivery.timeout.ms}. */
     void run() throws IOException {
-        // An earlier restore that was killed can have left records beyond the high watermarks too.
-        List<TopicRestore> inDoubt =
-                unfinished.stream().filter(TopicRestore::exists).toList();
-        for (Duration pause = Duration.ZERO; !unfinished.isEmpty(); pause = RETRY_PAUSE, inDoubt = unfinished) {
+        while (!unfinished.isEmpty()) {
             try {
-                Map<String, LiveTopic> live = Targets.checkUnchanged(
-                        cluster, unfinished.stream().map(TopicRestore::live).toList());
-                findEnds(inDoubt, live, pause);
-                send(live);
+                findProgress();
+                if (!unfinished.isEmpty() && !send()) {
+                    awaitSettled();
+                }
             } catch (ClusterException e) {
                 if (!e.isRetriable()) {
                     throw e;
                 }
-                problem = String.valueOf(e.getMessage());
-                LockSupport.parkNanos(pause.toNanos());
-            }
-            if (!unfinished.isEmpty()) {
-                checkTimeout();
+                checkTimeout(String.valueOf(e.getMessage()), true);
+                finder.pause(FAILURE_PAUSE);
             }
         }
     }
 
-    private void findEnds(List<TopicRestore> inDoubt, Map<String, LiveTopic> live, Duration pause) throws IOException {
-        if (inDoubt.isEmpty()) {
-            return;
-        }
-
-        Map<TopicPartition, Watermarks> before = cluster.watermarks(
-                LiveTopic.partitionsWithLeader(inDoubt.stream()
-                                .map(topic -> live.get(topic.target().name()))
-                                .toList())
-                        .stream()
-                        .filter(partition -> failures.getOrDefault(partition, 0) < 2)
-                        .toList());
-        LockSupport.parkNanos(pause.toNanos());
-        Set<TopicPartition> settled = LogEnds.atHighWatermark(cluster, live, before);
-        Map<TopicPartition, Watermarks> ends = cluster.watermarks(before.keySet());
-        // Where others write, the log never rests; a high watermark that moves on has passed what was written before.
-        Set<String> shared = inDoubt.stream()
-                .filter(topic -> topic.restoreProgress().foreign().isPresent())
-                .map(topic -> topic.target().name())
-                .collect(Collectors.toSet());
-        ends.entrySet()
-                .removeIf(end -> !settled.contains(end.getKey())
-                        && !(shared.contains(end.getKey().topic())
-                                && end.getValue().end()
-                                        > requireNonNull(before.get(end.getKey()))
-                                                .end()));
-        long remainingBefore = remaining();
-        try (TopicReader reader = new TopicReader(cluster)) {
-            for (TopicRestore topic : inDoubt) {
-                topic.findProgress(ends, reader);
+    private void findProgress() throws IOException {
+        finder.find(unfinished);
+        for (TopicProgress topic : unfinished) {
+            Obstacle obstacle = topic.obstacle().orElse(null);
+            if (obstacle != null) {
+                throw new ClusterException("The restore is NOT finished, and has set no group. " + obstacle.finding()
+                        + (obstacle.isOtherRecords()
+                                ? " Something else has written to it during the restore, or a request came very late. "
+                                : " ")
+                        + obstacle.remedy());
             }
         }
-        if (remaining() < remainingBefore) {
-            progressNanos = System.nanoTime();
+        unfinished.removeIf(TopicProgress::isComplete);
+        if (remaining() < reportedLeft) {
+            report(reportedLeft - remaining());
         }
-        progress.accept(reportedLeft - remaining());
     }
 
-    private void send(Map<String, LiveTopic> live) throws IOException {
-        try (Sender sender = new Sender(cluster, progress);
-                Transfer transfer = new Transfer(sender, throttle)) {
-            for (TopicRestore topic : unfinished) {
-                transfer.add(
-                        topic.target(),
-                        requireNonNull(live.get(topic.target().name())),
-                        topic.format(),
-                        topic.restoreProgress());
+    /** False if no partition could be sent anything. */
+    private boolean send() throws IOException {
+        Sender sender = new Sender(brokers, time, this::report);
+        try (Transfer transfer = new Transfer(sender, settings.throttle(), settings.builders())) {
+            for (TopicProgress topic : unfinished) {
+                transfer.add(topic, partition -> failures.getOrDefault(partition, 0) < 2);
             }
-            try {
-                transfer.run();
-            } finally {
-                sender.failedPartitions().forEach(partition -> failures.merge(partition, 1, Integer::sum));
-                progressNanos = sender.hasAcknowledged() ? System.nanoTime() : progressNanos;
-            }
+            transfer.run();
+        } finally {
+            sender.failedPartitions().forEach(partition -> failures.merge(partition, 1, Integer::sum));
         }
-        unfinished.removeIf(TopicRestore::markWritten);
-        if (failures.isEmpty() && !unfinished.isEmpty()) {
-            problem = "%s-%d has no leader, or has records that its replicas have not copied yet."
-                    .formatted(
-                            unfinished.get(0).target().name(),
-                            Collections.min(unfinished.get(0).restoreProgress().unknown()));
-        }
+        boolean anySatOut = !failures.isEmpty();
         failures.clear();
+        return sender.hasSent() || anySatOut;
     }
 
-    private void checkTimeout() throws ClusterException {
-        if (System.nanoTime() - progressNanos > timeout.toNanos()) {
+    private void awaitSettled() throws ClusterException {
+        List<PartitionProgress> unsettled = ProgressFinder.unsettled(unfinished);
+        if (unsettled.isEmpty()) {
+            throw new ClusterException(
+                    "The restore is NOT finished, and has set no group. %s does not have the number of records that was planned, so the archive has changed, or another restore has written there. Run the restore again."
+                            .formatted(unfinished.get(0).target().name()));
+        }
+        checkTimeout(unsettled.get(0).whyUnsettled(), time.hasPassed(SILENT_WAIT, progressNanos));
+        finder.pause(time.hasPassed(SILENT_WAIT, progressNanos) ? FAILURE_PAUSE : REPLICATION_PAUSE);
+    }
+
+    private void report(long records) {
+        long told = Math.min(records, reportedLeft);
+        reportedLeft -= told;
+        progress.accept(told);
+        progressNanos = time.nanos();
+    }
+
+    private void checkTimeout(String problem, boolean warn) throws ClusterException {
+        if (time.hasPassed(settings.timeout(), progressNanos)) {
             throw new ClusterException(
                     "%s Gave up after %d seconds without progress, and set no group. Run the restore again to finish %s."
                             .formatted(
                                     problem,
-                                    timeout.toSeconds(),
-                                    unfinished.stream()
-                                            .map(topic -> topic.target().name())
-                                            .collect(Collectors.joining(", "))));
+                                    settings.timeout().toSeconds(),
+                                    Sentences.some(
+                                            unfinished.stream()
+                                                    .map(topic -> topic.target().name())
+                                                    .toList(),
+                                            10)));
         }
-        if (warned.add(problem)) {
+        if (warn && warned.add(problem)) {
             LOG.warn("{} The restore tries again.", problem);
         }
     }
 
     private long remaining() {
-        return topics.stream().mapToLong(TopicRestore::remaining).sum();
+        return unfinished.stream().mapToLong(TopicProgress::remaining).sum();
     }
 }

@@ -1,15 +1,20 @@
 package io.logreel.wire.restore;
 
-import io.logreel.core.cluster.Cluster;
+import static java.util.Objects.requireNonNull;
+
+import io.logreel.core.Time;
 import io.logreel.core.cluster.ClusterException;
-import io.logreel.wire.net.BrokerConnections;
+import io.logreel.wire.net.Brokers;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -33,37 +38,47 @@ import org.apache.kafka.common.requests.ProduceResponse;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Produces batches, and checks that each is acknowledged at the offset that it should have. For one thread.
- *
- * <p>A partition has one batch in flight at a time, so that none can overtake another. No batch is sent twice: after a failure
- * the sender stops, and the caller finds out where the logs end.
+ * Produces batches, several of a partition at a time. No batch is sent twice: after a failure the sender stops, and the caller
+ * reads the logs. For one thread.
  */
-final class Sender implements AutoCloseable {
+final class Sender {
     private static final int CONNECTIONS_PER_BROKER = 4;
     private static final int REQUEST_BYTES = 2 << 20;
     private static final long BUFFER_BYTES = 24 << 20;
 
-    /** What a piece of work takes in memory besides its records, roughly. */
-    private static final int OVERHEAD_BYTES = 2048;
+    /** A request that would queue behind one that is this old could time out before its turn. */
+    private static final Duration SLOW = Duration.ofSeconds(1);
 
-    private final Cluster cluster;
+    /** With these the broker only says that the producer's last batch is not the one before. */
+    private static final Set<Errors> SEQUENCE_ERRORS = EnumSet.of(
+            Errors.OUT_OF_ORDER_SEQUENCE_NUMBER,
+            Errors.DUPLICATE_SEQUENCE_NUMBER,
+            Errors.INVALID_PRODUCER_EPOCH,
+            Errors.UNKNOWN_PRODUCER_ID);
+
+    private final Brokers brokers;
+    private final Time time;
     private final LongConsumer progress;
-    private final BrokerConnections connections;
 
-    /** Those with work and no batch in flight, in the order of their turns. */
-    private final Set<Destination> waiting = new LinkedHashSet<>();
+    /** Those with work, in the order of their turns. */
+    private final Set<Destination> busy = new LinkedHashSet<>();
 
-    private final Set<Destination> inFlight = new HashSet<>();
+    /** By connection, oldest first. */
+    private final Map<Node, Deque<Request>> inFlight = new HashMap<>();
+
+    /** By leader, how many are in use. A partition that is the last with work may be on any of them. */
+    private final Map<Node, Integer> connections = new HashMap<>();
+
     private final Set<TopicPartition> failedPartitions = new HashSet<>();
     private @Nullable ClusterException failure;
     private long bufferedBytes;
-    private boolean anyAcknowledged;
+    private boolean sent;
 
     /** @param progress is told of the acknowledged records */
-    Sender(Cluster cluster, LongConsumer progress) throws ClusterException {
-        this.cluster = cluster;
+    Sender(Brokers brokers, Time time, LongConsumer progress) {
+        this.brokers = brokers;
+        this.time = time;
         this.progress = progress;
-        this.connections = new BrokerConnections(cluster, CONNECTIONS_PER_BROKER);
     }
 
     boolean hasRoom() {
@@ -72,38 +87,35 @@ final class Sender implements AutoCloseable {
 
     /** Whether everything is acknowledged. */
     boolean isIdle() {
-        return waiting.isEmpty() && inFlight.isEmpty();
+        return busy.isEmpty();
     }
 
-    /** @param bytes about the memory that the batches take, while they are built and until they are acknowledged */
+    /** @param bytes about the memory that the batches take while they are built */
     void add(Destination to, CompletableFuture<List<Batch>> batches, int bytes) {
-        bufferedBytes += bytes + OVERHEAD_BYTES;
-        to.add(batches, bytes + OVERHEAD_BYTES);
-        if (!inFlight.contains(to)) {
-            waiting.add(to);
-        }
+        bufferedBytes -= to.bufferedBytes();
+        to.add(batches, bytes);
+        bufferedBytes += to.bufferedBytes();
+        busy.add(to);
         if (!batches.isDone()) {
-            CompletableFuture<?> unused = batches.whenComplete((built, failed) -> connections.wakeUp());
+            CompletableFuture<?> unused = batches.whenComplete((built, failed) -> brokers.wakeUp());
         }
     }
 
     /** Sends what is ready, and waits this long at most for news. After a failure it waits for all that is in flight, and throws. */
     void poll(Duration timeout) throws IOException {
         long before = bufferedBytes;
-        for (Map.Entry<Node, Deque<Destination>> leader : readyByLeader().entrySet()) {
-            send(leader.getKey(), leader.getValue());
-        }
-        connections.poll(bufferedBytes < before || failure != null ? Duration.ZERO : timeout);
+        busyByLeader().forEach(this::send);
+        brokers.poll(bufferedBytes < before || busy.isEmpty() || failure != null ? Duration.ZERO : timeout);
         if (failure != null) {
-            while (!inFlight.isEmpty()) {
-                connections.poll(Duration.ofMillis(50));
+            while (!inFlight.values().stream().allMatch(Deque::isEmpty)) {
+                brokers.poll(Duration.ofMillis(50));
             }
             throw failure;
         }
     }
 
-    boolean hasAcknowledged() {
-        return anyAcknowledged;
+    boolean hasSent() {
+        return sent;
     }
 
     /** Those for which there was an error that may pass. */
@@ -111,89 +123,115 @@ final class Sender implements AutoCloseable {
         return failedPartitions;
     }
 
-    @Override
-    public void close() {
-        connections.close();
-    }
-
-    private Map<Node, Deque<Destination>> readyByLeader() throws IOException {
-        Map<Node, Deque<Destination>> ready = new HashMap<>();
-        for (Iterator<Destination> all = waiting.iterator(); all.hasNext(); ) {
-            Destination destination = all.next();
-            bufferedBytes -= destination.release();
-            if (destination.queued() == 0) {
+    private Map<Node, List<Destination>> busyByLeader() throws IOException {
+        Map<Node, List<Destination>> byLeader = new LinkedHashMap<>();
+        bufferedBytes = 0;
+        for (Iterator<Destination> all = busy.iterator(); all.hasNext(); ) {
+            Destination to = all.next();
+            to.collect();
+            bufferedBytes += to.bufferedBytes();
+            if (to.isIdle()) {
                 all.remove();
-            } else if (destination.leader().isEmpty()) {
-                fail(destination, new LeaderNotAvailableException("it has no leader"));
-            } else if (destination.next().isPresent()) {
-                ready.computeIfAbsent(destination.leader().get(), any -> new ArrayDeque<>())
-                        .add(destination);
+            } else if (to.leader().isEmpty()) {
+                fail(to, new LeaderNotAvailableException("it has no leader"));
+            } else {
+                byLeader.computeIfAbsent(to.leader().get(), any -> new ArrayList<>())
+                        .add(to);
             }
         }
-        return ready;
+        return byLeader;
     }
 
-    /** Spreads the partitions over the free connections, so that the broker works on them at the same time. */
-    private void send(Node leader, Deque<Destination> ready) throws IOException {
-        List<Node> free;
+    /** Spreads the partitions over the connections, so that the broker works on them at the same time. */
+    private void send(Node leader, List<Destination> destinations) {
+        List<Node> ready;
         try {
-            free = connections.ready(leader);
+            ready = brokers.ready(
+                    leader,
+                    connections.merge(leader, Math.min(CONNECTIONS_PER_BROKER, destinations.size()), Math::max));
         } catch (KafkaException e) {
-            ready.forEach(destination -> fail(destination, e));
+            destinations.forEach(to -> fail(to, e));
             return;
         }
-        for (int left = free.size(); left > 0 && !ready.isEmpty() && failure == null; left--) {
-            Request request = new Request();
-            for (int share = (ready.size() + left - 1) / left; share > 0 && request.bytes < REQUEST_BYTES; share--) {
-                request.add(ready.remove());
+        int share = (destinations.size() + CONNECTIONS_PER_BROKER - 1) / CONNECTIONS_PER_BROKER;
+        for (Node connection : ready) {
+            Deque<Request> earlier = inFlight.computeIfAbsent(connection, any -> new ArrayDeque<>());
+            if (failure != null || (!earlier.isEmpty() && time.hasPassed(SLOW, earlier.getFirst().sentNanos))) {
+                continue;
             }
-            connections.send(free.get(left - 1), ProduceRequest.builder(request.data), request);
-        }
-    }
-
-    private void fail(Destination destination, KafkaException cause) {
-        if (cause instanceof RetriableException) {
-            failedPartitions.add(destination.partition());
-        }
-        if (failure == null || !(cause instanceof RetriableException)) {
-            fail(cluster.explain("write to " + destination.partition(), cause));
+            long room = share
+                    - destinations.stream()
+                            .filter(to -> connection.equals(to.connection()))
+                            .count();
+            Request request = new Request(connection);
+            for (Destination to : destinations) {
+                if (request.bytes < REQUEST_BYTES
+                        && to.canSend()
+                        && (to.connection() == null ? room-- > 0 : connection.equals(to.connection()))) {
+                    request.add(to);
+                }
+            }
+            if (request.bytes > 0) {
+                sent = true;
+                earlier.add(request);
+                brokers.send(connection, ProduceRequest.builder(request.data), request);
+            }
         }
     }
 
     /** One that cannot pass goes before one that may. */
-    private void fail(ClusterException cause) {
-        failure = failure == null || failure.isRetriable() ? cause : failure;
+    private void fail(Destination to, KafkaException cause) {
+        if (cause instanceof RetriableException) {
+            failedPartitions.add(to.partition());
+        }
+        if (failure == null || (failure.isRetriable() && !(cause instanceof RetriableException))) {
+            failure = brokers.explain("write to " + to.partition(), cause);
+        }
     }
 
-    private final class Request implements BrokerConnections.Handler {
+    /** The log has to be read to go on. */
+    private static final class UnexpectedAnswerException extends RetriableException {
+        UnexpectedAnswerException(String message) {
+            super(message);
+        }
+    }
+
+    private final class Request implements Brokers.Handler {
+        private final Node connection;
+        private final long sentNanos = time.nanos();
         private final ProduceRequestData data =
-                new ProduceRequestData().setAcks((short) -1).setTimeoutMs(connections.timeoutMs());
-        private final Map<TopicPartition, Map.Entry<Destination, Batch>> unanswered = new HashMap<>();
+                new ProduceRequestData().setAcks((short) -1).setTimeoutMs(brokers.timeoutMs());
+        private final Map<TopicPartition, Destination> unanswered = new LinkedHashMap<>();
 
         /** Newer brokers answer with a topic's id instead of its name. */
         private final Map<Uuid, String> names = new HashMap<>();
 
         private int bytes;
 
-        void add(Destination to) throws IOException {
-            Batch batch = to.next().orElseThrow();
+        Request(Node connection) {
+            this.connection = connection;
+        }
+
+        void add(Destination to) {
+            MemoryRecords records = to.send(connection);
             String name = to.partition().topic();
-            if (names.put(to.topicId(), name) == null) {
+            Uuid id = to.topicId();
+            if (names.put(id, name) == null) {
                 data.topicData()
                         .add(new ProduceRequestData.TopicProduceData()
                                 .setName(name)
-                                .setTopicId(to.topicId()));
+                                .setTopicId(id));
             }
             data.topicData()
-                    .find(name, to.topicId())
+                    .find(name, id)
                     .partitionData()
                     .add(new ProduceRequestData.PartitionProduceData()
                             .setIndex(to.partition().partition())
-                            .setRecords(MemoryRecords.readableRecords(batch.bytes())));
-            unanswered.put(to.partition(), Map.entry(to, batch));
-            bytes += batch.bytes().limit();
-            waiting.remove(to);
-            inFlight.add(to);
+                            .setRecords(records));
+            unanswered.put(to.partition(), to);
+            bytes += records.sizeInBytes();
+            busy.remove(to);
+            busy.add(to);
         }
 
         @Override
@@ -201,13 +239,14 @@ final class Sender implements AutoCloseable {
             for (ProduceResponseData.TopicProduceResponse topic :
                     ((ProduceResponse) response).data().responses()) {
                 for (ProduceResponseData.PartitionProduceResponse answer : topic.partitionResponses()) {
-                    Map.Entry<Destination, Batch> sent = unanswered.remove(
+                    Destination to = unanswered.remove(
                             new TopicPartition(names.getOrDefault(topic.topicId(), topic.name()), answer.index()));
-                    if (sent != null) {
-                        answered(sent.getKey(), sent.getValue(), answer);
+                    if (to != null) {
+                        answered(to, answer);
                     }
                 }
             }
+            requireNonNull(inFlight.get(connection)).remove(this);
             if (!unanswered.isEmpty()) {
                 failed(new NetworkException("the broker's answer left it out"));
             }
@@ -215,31 +254,34 @@ final class Sender implements AutoCloseable {
 
         @Override
         public void failed(KafkaException cause) {
-            for (Map.Entry<Destination, Batch> sent : unanswered.values()) {
-                inFlight.remove(sent.getKey());
-                fail(sent.getKey(), cause);
+            requireNonNull(inFlight.get(connection)).remove(this);
+            for (Destination to : unanswered.values()) {
+                to.fail(false);
+                fail(to, cause);
             }
+            unanswered.clear();
         }
 
-        private void answered(Destination to, Batch batch, ProduceResponseData.PartitionProduceResponse answer) {
-            inFlight.remove(to);
-            if (answer.errorCode() != Errors.NONE.code()) {
+        private void answered(Destination to, ProduceResponseData.PartitionProduceResponse answer) {
+            Errors error = Errors.forCode(answer.errorCode());
+            if (SEQUENCE_ERRORS.contains(error)) {
+                to.fail(true);
+                fail(to, new UnexpectedAnswerException("the broker expected another batch"));
+            } else if (error != Errors.NONE) {
+                to.fail(false);
                 fail(
                         to,
-                        Errors.forCode(answer.errorCode())
-                                .exception(
-                                        answer.recordErrors().isEmpty()
-                                                ? answer.errorMessage()
-                                                : answer.recordErrors().get(0).batchIndexErrorMessage()));
-                return;
-            }
-            try {
-                to.acknowledge(batch, answer.baseOffset());
-                waiting.add(to);
-                anyAcknowledged = true;
-                progress.accept(batch.records());
-            } catch (ClusterException e) {
-                fail(e);
+                        error.exception(
+                                answer.recordErrors().isEmpty()
+                                        ? answer.errorMessage()
+                                        : answer.recordErrors().get(0).batchIndexErrorMessage()));
+            } else {
+                int records = to.acknowledge(answer.baseOffset(), answer.logAppendTimeMs() != -1);
+                if (records > 0) {
+                    progress.accept(records);
+                } else {
+                    fail(to, new UnexpectedAnswerException("a batch was there already, or went to another offset"));
+                }
             }
         }
     }

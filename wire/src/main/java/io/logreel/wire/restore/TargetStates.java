@@ -3,17 +3,15 @@ package io.logreel.wire.restore;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
-import io.logreel.core.cluster.Watermarks;
 import io.logreel.core.replay.InternalTopics;
 import java.util.Map;
-import org.apache.kafka.common.TopicPartition;
 
 /** What the cluster has of a restore's target topics, asked for all of them at once. */
 record TargetStates(
         Map<String, LiveTopic> live,
         Map<String, Map<String, String>> overrides,
         Map<String, Map<String, String>> effective,
-        Map<TopicPartition, Watermarks> watermarks,
+
         int brokers) {
     /** @param live those of the topics that exist */
     static TargetStates of(Cluster cluster, Map<String, LiveTopic> live) throws ClusterException {
@@ -22,7 +20,6 @@ record TargetStates(
                 live,
                 cluster.configs().overrides(live.keySet()),
                 cluster.configs().effective(live.keySet()),
-                cluster.watermarksOfAll(live.values()),
                 cluster.brokerCount());
     }
 }

@@ -3,11 +3,7 @@ package io.logreel.wire.restore;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.core.Codec;
-import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
-import io.logreel.core.cluster.TopicConfigs;
-import io.logreel.core.cluster.TopicReader;
-import io.logreel.core.cluster.Watermarks;
 import io.logreel.core.recovery.ArchivedGroups;
 import io.logreel.core.recovery.Comparison;
 import io.logreel.core.recovery.ConfigPlan;
@@ -15,11 +11,13 @@ import io.logreel.core.recovery.ConfigPreviews;
 import io.logreel.core.recovery.FinalSettings;
 import io.logreel.core.recovery.GroupMove;
 import io.logreel.core.recovery.GroupPosition;
-import io.logreel.core.replay.PartitionPlan;
+import io.logreel.core.recovery.RecoveryCheck;
+import io.logreel.core.recovery.RestoredTopic;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TargetRules;
 import io.logreel.core.replay.Targets;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,43 +26,35 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.common.TopicPartition;
 import org.jspecify.annotations.Nullable;
 
 /** What a restore is going to do to one topic, worked out and checked before anything is written. */
 public final class TopicRestore {
     private final TargetPlan target;
-    private final boolean append;
+    private final long plannedAt = System.currentTimeMillis();
+    private final TargetRules rules;
     private final @Nullable NewTopic toCreate;
     private final int replicas;
-    private final long records;
+    private final boolean tooFewBrokers;
     private final List<GroupPosition> positions;
     private final ConfigPlan configs;
-    private final Map<String, String> overrides;
+    private final Map<String, String> effective;
+    private final TopicProgress progress;
 
     private final List<String> problems = new ArrayList<>();
-    private @Nullable LiveTopic live;
-    private RestoreProgress restoreProgress;
-    private @Nullable BatchFormat format;
-    private boolean written;
+    private RestoredTopic.Writer writer = RestoredTopic.Writer.THIS_RUN;
 
-    /** @param archivedAs the generations that were archived from the very topic that exists */
+    /** It is not complete before {@link #check}, for which its {@link #progress} has to be found if it exists. */
     TopicRestore(
             TargetPlan target,
             TargetStates cluster,
             ConfigPreviews previews,
-            List<ArchivedTopic> archivedAs,
-            TopicReader reader,
             ArchivedGroups groups,
             Restore.Options options)
             throws IOException {
         LiveTopic live = cluster.live().get(target.name());
-        long now = System.currentTimeMillis();
-        TargetRules rules = new TargetRules(target, now);
         this.target = target;
-        this.live = live;
-        this.append = options.append();
-        this.records = PartitionPlan.count(target.partitions());
+        this.rules = new TargetRules(target, plannedAt);
         this.positions = GroupPosition.of(target, groups);
         Map<String, String> given = options.shape().configs();
         if (live == null) {
@@ -72,38 +62,57 @@ public final class TopicRestore {
             int wanted = options.shape().replicas();
             toCreate = wanted == 0 ? usual : new NewTopic(usual.name(), usual.numPartitions(), (short) wanted);
             replicas = toCreate.replicationFactor();
-            configs = ConfigPlan.toApply(previews, target, given, replicas, now);
+            tooFewBrokers = wanted == 0
+                    && target.settings()
+                            .filter(had -> had.replicationFactor() > replicas)
+                            .isPresent();
+            configs = ConfigPlan.toApply(previews, target, given, replicas, plannedAt);
             FinalSettings settings = configs.settings().orElse(null);
-            overrides = new HashMap<>(rules.safeConfigs());
+            effective = new HashMap<>(rules.safeConfigs());
             if (settings != null && options.keepCleanupPolicy()) {
-                overrides.put(
+                effective.put(
                         FinalSettings.POLICY,
                         settings.configs().getOrDefault(FinalSettings.POLICY, settings.cleanupPolicy()));
             }
-            toCreate.configs(overrides);
-            restoreProgress = RestoreProgress.none(toCreate.numPartitions());
+            toCreate.configs(effective);
+            progress = new TopicProgress(target, toCreate.numPartitions(), options.append());
         } else {
             toCreate = null;
             replicas = live.replicationFactor();
-            overrides = requireNonNull(cluster.overrides().get(live.name()));
-            Map<String, String> effective = requireNonNull(cluster.effective().get(live.name()));
-            configs = rules.areSafeConfigs(overrides)
-                    ? ConfigPlan.toApply(previews, target, given, replicas, now)
+            tooFewBrokers = false;
+            effective = requireNonNull(cluster.effective().get(live.name()));
+            configs = rules.areSafeConfigs(requireNonNull(cluster.overrides().get(live.name())))
+                    ? ConfigPlan.toApply(previews, target, given, replicas, plannedAt)
                     : ConfigPlan.toKeep(target, given, effective);
-            boolean enoughPartitions =
-                    rules.partitionCountProblem(live.partitionCount()).isEmpty();
-            restoreProgress = enoughPartitions
-                    ? RestoreProgress.of(target, live.partitionCount(), cluster.watermarks(), reader, append)
-                    : RestoreProgress.none(live.partitionCount());
-            if (isRetainedCopyOfItself(target, live)) {
-                problems.add(
-                        "What the cluster retained is this very topic, which was archived as %s. To restore an earlier generation, or to finish that, add --topic and --generation."
-                                .formatted(target.topics().get(0)));
-            } else if (!append && restoreProgress.foreign().isPresent()) {
-                problems.add(refusal(restoreProgress.foreign().get(), archivedAs));
-            } else if (remaining() > 0 || !enoughPartitions) {
-                problems.addAll(rules.problems(live, effective));
-            }
+            progress = new TopicProgress(target, live.partitionCount(), options.append());
+            progress.existsAs(live);
+        }
+    }
+
+    /** Whether there are logs to read. */
+    boolean isReadable() {
+        return exists() && rules.partitionCountProblem(partitionCount()).isEmpty();
+    }
+
+    /** @param archivedAs the generations that were archived from the very topic that exists */
+    void check(List<ArchivedTopic> archivedAs) {
+        Obstacle obstacle = progress.obstacle().orElse(null);
+        writer = remaining() > 0
+                ? RestoredTopic.Writer.THIS_RUN
+                : progress.hasOwnBatches() ? RestoredTopic.Writer.EARLIER_RUN : RestoredTopic.Writer.OTHER;
+        if (!exists()) {
+            return;
+        }
+        if (isRetainedCopyOfItself(target, progress.live())) {
+            problems.add(
+                    "What the cluster retained is this very topic, which was archived as %s. To restore an earlier generation, or to finish that, add --topic and --generation."
+                            .formatted(target.topics().get(0)));
+        } else if (obstacle != null) {
+            problems.add(refusal(obstacle, archivedAs));
+        } else if (remaining() > 0 || !isReadable()) {
+            problems.addAll(rules.problems(progress.live(), effective));
+        } else {
+            problems.addAll(RecoveryCheck.ofConfigs(restored(), effective));
         }
     }
 
@@ -116,10 +125,15 @@ public final class TopicRestore {
     }
 
     /** Nobody is told to delete a topic that is being archived. */
-    private String refusal(String foreign, List<ArchivedTopic> archivedAs) {
+    private String refusal(Obstacle obstacle, List<ArchivedTopic> archivedAs) {
+        if (!obstacle.isOtherRecords()) {
+            return obstacle.finding() + " "
+                    + (archivedAs.isEmpty()
+                            ? obstacle.remedy()
+                            : "This topic is itself archived, by its id. To get a copy beside it, add --target-topic 'restored.{topic}'.");
+        }
         if (archivedAs.isEmpty()) {
-            return foreign
-                    + " Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.";
+            return obstacle.finding() + " " + obstacle.remedy();
         }
         ArchivedTopic same = archivedAs.get(archivedAs.size() - 1);
         List<String> others = target.topics().stream()
@@ -142,7 +156,7 @@ public final class TopicRestore {
     }
 
     public int partitionCount() {
-        return restoreProgress.ends().size();
+        return progress.partitionCount();
     }
 
     /** -1 if the cluster decides. */
@@ -150,18 +164,18 @@ public final class TopicRestore {
         return replicas;
     }
 
+    /** Whether that is why it gets fewer replicas than it had. */
+    public boolean hasTooFewBrokers() {
+        return tooFewBrokers;
+    }
+
     public long records() {
-        return records;
+        return progress.records();
     }
 
     /** The records that the topic does not have yet. */
     public long remaining() {
-        return written
-                ? 0
-                : records
-                        - restoreProgress.restored().stream()
-                                .mapToLong(Long::longValue)
-                                .sum();
+        return progress.remaining();
     }
 
     public long groupCount() {
@@ -186,59 +200,28 @@ public final class TopicRestore {
         return Optional.ofNullable(toCreate);
     }
 
-    void created(LiveTopic topic) {
-        live = topic;
-    }
-
-    /** Once it exists. */
-    LiveTopic live() {
-        return requireNonNull(live);
-    }
-
-    void useFormat(BatchFormat chosen) {
-        format = chosen;
-    }
-
-    BatchFormat format() {
-        return requireNonNull(format);
-    }
-
     /** Of the batches that are written. */
     public Codec codec() {
-        return format().codec();
+        return progress.format().codec();
     }
 
-    RestoreProgress restoreProgress() {
-        return restoreProgress;
+    TopicProgress progress() {
+        return progress;
     }
 
-    /** Looks again at what it holds, in the partitions whose ends are given. */
-    void findProgress(Map<TopicPartition, Watermarks> ends, TopicReader reader) throws IOException {
-        restoreProgress = RestoreProgress.of(target, partitionCount(), ends, reader, append)
-                .after(restoreProgress);
-        if (!append && restoreProgress.foreign().isPresent()) {
-            throw new ClusterException(
-                    restoreProgress.foreign().get() + " Something else has written to it during the restore.");
-        }
-    }
-
-    /** After a transfer without a failure. False if that had to leave partitions out. */
-    boolean markWritten() {
-        written = restoreProgress.unknown().isEmpty() || remaining() == 0;
-        return written;
-    }
-
-    Optional<TopicConfigs.Change> finalChange() {
-        return settings().map(wanted -> wanted.changeFrom(target.name(), overrides));
-    }
-
-    Optional<TopicConfigs.Change> finalChangeKeepingPolicy() {
-        return settings().flatMap(wanted -> wanted.changeKeepingPolicy(target.name(), overrides));
+    /** Once its records are in. */
+    RestoredTopic restored() {
+        boolean mayBeCompacted = TopicSettings.compacts(effective.getOrDefault(FinalSettings.POLICY, ""))
+                || settings()
+                        .filter(own -> TopicSettings.compacts(own.cleanupPolicy()))
+                        .isPresent();
+        return new RestoredTopic(
+                target, progress.live(), settings(), progress.spans(), writer, mayBeCompacted, plannedAt);
     }
 
     /** In a topic that holds nothing else, an ordinal is an offset. */
     List<GroupMove> moves(Comparison comparison) throws IOException {
-        if (!target.keepsPartitions() || restoreProgress.foreign().isPresent()) {
+        if (!target.keepsPartitions() || !progress.hasNoOthers()) {
             return comparison.translate(target, positions);
         }
         return positions.stream()

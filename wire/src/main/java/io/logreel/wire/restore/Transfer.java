@@ -1,18 +1,21 @@
 package io.logreel.wire.restore;
 
-import io.logreel.core.cluster.LiveTopic;
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.core.recovery.ExpectedRecords;
 import io.logreel.core.replay.Delivery;
-import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
-import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Throttle;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import java.util.stream.IntStream;
+import java.util.concurrent.Executor;
+import java.util.function.Predicate;
+import org.apache.kafka.common.TopicPartition;
 
 /** One attempt to send the records that the topics of a restore do not have yet. For one thread. */
 final class Transfer implements Closeable {
@@ -29,52 +32,42 @@ final class Transfer implements Closeable {
 
     private final Sender sender;
     private final Throttle throttle;
-    private final BuilderPool builders = new BuilderPool();
+    private final BuilderPool builders;
     private final ChangesetFeeder changesets;
     private final RecordFeeder records;
 
-    Transfer(Sender sender, Throttle throttle) {
+    Transfer(Sender sender, Throttle throttle, Executor threads) {
         this.sender = sender;
+        this.builders = new BuilderPool(threads);
         this.throttle = throttle;
         this.changesets = new ChangesetFeeder(sender, builders);
         this.records = new RecordFeeder(sender, builders, throttle);
     }
 
-    /** Partitions whose ends are not known are left out. */
-    void add(TargetPlan target, LiveTopic topic, BatchFormat format, RestoreProgress progress) throws IOException {
-        int partitionCount = progress.ends().size();
-        List<Destination> destinations = IntStream.range(0, partitionCount)
-                .mapToObj(number -> new Destination(
-                        topic,
-                        number,
-                        format,
-                        progress.ends().get(number),
-                        progress.foreign().isEmpty()))
+    /** Only the partitions that are settled, lack records and are wanted. */
+    void add(TopicProgress topic, Predicate<TopicPartition> wanted) throws IOException {
+        Delivery delivery = topic.target().delivery();
+        List<PartitionProgress> due = topic.lacking().stream()
+                .filter(partition -> partition.isSettled() && wanted.test(partition.partition()))
                 .toList();
-        if (target.delivery().byKey()) {
-            long[] toSkip = IntStream.range(0, partitionCount)
-                    .mapToLong(number -> progress.unknown().contains(number)
-                            ? Long.MAX_VALUE
-                            : progress.restored().get(number))
-                    .toArray();
-            records.add(
-                    ExpectedRecords.readersAfter(target.partitions(), 0),
-                    destinations.get(0).partition(),
-                    new RecordFeeder.Route(target.delivery(), destinations, toSkip));
-            return;
+        long[] toSkip = new long[topic.partitionCount()];
+        Map<Integer, Destination> destinations = new HashMap<>();
+        for (PartitionProgress partition : due) {
+            destinations.put(partition.partition().partition(), new Destination(topic, partition));
+            toSkip[partition.partition().partition()] = delivery.byKey() ? partition.count() : 0;
         }
-        RecordFeeder.Route route = new RecordFeeder.Route(target.delivery(), destinations, new long[partitionCount]);
-        List<List<PartitionPlan>> lanes = target.lanes(partitionCount);
-        for (int number = 0; number < partitionCount; number++) {
-            if (progress.unknown().contains(number)) {
-                continue;
-            }
-            List<PartitionReader> readers = ExpectedRecords.readersAfter(
-                    lanes.get(number), progress.restored().get(number));
-            if (throttle.isUnlimited() && target.delivery().equals(Delivery.EXACT)) {
-                changesets.add(readers, destinations.get(number));
+        RecordFeeder.Route route = new RecordFeeder.Route(delivery, destinations, toSkip);
+        // Where keys decide, all partitions are fed by one reading.
+        for (PartitionProgress partition :
+                delivery.byKey() ? due.stream().limit(1).toList() : due) {
+            List<PartitionReader> readers =
+                    ExpectedRecords.readersAfter(topic.laneOf(partition), delivery.byKey() ? 0 : partition.count());
+            if (throttle.isUnlimited() && delivery.equals(Delivery.EXACT)) {
+                changesets.add(
+                        readers,
+                        requireNonNull(destinations.get(partition.partition().partition())));
             } else {
-                records.add(readers, destinations.get(number).partition(), route);
+                records.add(readers, partition.partition(), route);
             }
         }
     }

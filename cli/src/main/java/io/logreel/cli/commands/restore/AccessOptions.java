@@ -67,12 +67,12 @@ final class AccessOptions {
     }
 
     /** @param allElseDone false if the restore has to be run again */
-    static void apply(Terminal terminal, Cluster cluster, AccessRestore plan, boolean allElseDone) throws IOException {
+    static void report(Terminal terminal, AccessRestore plan, boolean allElseDone) {
         if (plan.hasWork() && !allElseDone) {
             terminal.warn(
                     "ACLs and quotas are NOT restored yet, as they could lock out the run that finishes the rest.");
         } else if (plan.hasWork()) {
-            plan.apply(cluster);
+
             terminal.say("Created %s, and set %s."
                     .formatted(
                             HumanFormat.count(plan.acls().size(), "ACL"),

@@ -9,9 +9,11 @@ import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.Codec;
 import io.logreel.core.cluster.Cluster;
-import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.recovery.AccessRestore;
+import io.logreel.core.recovery.GroupMove;
 import io.logreel.core.recovery.GroupRestore;
+import io.logreel.core.recovery.Recovery;
+import io.logreel.core.recovery.RestoredTopic;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
@@ -201,29 +203,33 @@ public final class RestoreCommand extends ReadingCommand {
                 .filter(topic -> !topic.exists() || topic.settings().isPresent())
                 .map(topic -> topic.target().name())
                 .toList();
-        try (Progress progress = Progress.ofRecords(terminal, "Restoring", result.toWrite())) {
-            restore.write(new Throttle(recordRate, byteRate, pace), progress);
-        }
-        List<GroupRestore.Report> reports =
-                GroupRestore.run(cluster, groups.target().rename(restore.groupMoves()), overwrite.permission());
-        boolean groupsDone = GroupReports.print(terminal, reports, overwrite.permission());
-        Map<String, ClusterException> refused = restore.applySettings();
-        refused.forEach((topic, failure) ->
-                terminal.warn(topic + " has its records, but NOT its own configs. " + failure.getMessage()
-                        + (failure.isRefusedConfig() && !keepCleanupPolicy
-                                ? " If the cluster does not let cleanup.policy change, delete this copy and restore it with --keep-cleanup-policy, or create it yourself first."
-                                : " Fix that, and run the restore again.")));
-        result.done(reports, refused.keySet());
-        terminal.say("Restored %s into %s."
-                .formatted(
-                        HumanFormat.count(result.toWrite(), "record"),
-                        HumanFormat.count(restore.topics().size(), "topic")));
-        boolean ok = groupsKnown && groupsDone && refused.isEmpty();
-        if (rules.isPresent()) {
-            AccessOptions.apply(terminal, cluster, rules.get(), ok);
-            result.accessApplied(ok);
-        }
-        return ok && skipsNothing;
+        RestoreReport report =
+                new RestoreReport(terminal, result, overwrite.permission(), groupsKnown, keepCleanupPolicy);
+        Recovery.Result outcome =
+                new Recovery(cluster, overwrite.permission(), report).run(records(terminal, restore, result), rules);
+        report.end(outcome, rules, restore.topics().size());
+        return outcome.complete() && skipsNothing;
+    }
+
+    private Recovery.Records records(Terminal terminal, Restore restore, RestoreJson result) {
+        return new Recovery.Records() {
+            @Override
+            public List<RestoredTopic> write() throws IOException {
+                try (Progress progress = Progress.ofRecords(terminal, "Restoring", result.toWrite())) {
+                    return restore.write(new Throttle(recordRate, byteRate, pace), progress);
+                }
+            }
+
+            @Override
+            public List<GroupMove> groupMoves() throws IOException {
+                return groups.target().rename(restore.groupMoves());
+            }
+
+            @Override
+            public List<String> problems() throws IOException {
+                return restore.checkAmongOthers();
+            }
+        };
     }
 
     /** Damage there must not keep the records from being restored. */

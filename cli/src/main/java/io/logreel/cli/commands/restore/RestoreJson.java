@@ -6,15 +6,16 @@ import io.logreel.core.Parse;
 import io.logreel.core.recovery.AccessRestore;
 import io.logreel.core.recovery.FinalSettings;
 import io.logreel.core.recovery.GroupRestore;
+import io.logreel.core.recovery.Recovery;
 import io.logreel.core.replay.ReplayPlan;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.wire.restore.Restore;
 import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 
 /** What a restore has done, for programs. */
 final class RestoreJson {
@@ -23,10 +24,9 @@ final class RestoreJson {
     private final Optional<String> checkpoint;
     private final List<Map<String, Object>> topics;
     private final long toWrite;
-    private boolean written;
-    private boolean accessApplied;
+    private Optional<Recovery.Result> result = Optional.empty();
     private List<GroupRestore.Report> groups = List.of();
-    private Set<String> withoutConfigs = Set.of();
+    private final List<String> withoutConfigs = new ArrayList<>();
     private Optional<AccessRestore> access = Optional.empty();
 
     /** Before anything is written. */
@@ -81,18 +81,21 @@ final class RestoreJson {
         access = plan;
     }
 
-    void done(List<GroupRestore.Report> reports, Set<String> topicsWithoutConfigs) {
-        written = true;
+    void groupsDealtWith(List<GroupRestore.Report> reports) {
         groups = reports;
-        withoutConfigs = topicsWithoutConfigs;
     }
 
-    void accessApplied(boolean applied) {
-        accessApplied = applied;
+    void settingsRefused(String topic) {
+        withoutConfigs.add(topic);
+    }
+
+    void ended(Recovery.Result outcome) {
+        result = Optional.of(outcome);
     }
 
     void print(Terminal terminal, boolean ok) throws IOException {
-        Optional<AccessRestore> applied = access.filter(any -> accessApplied);
+        Optional<AccessRestore> applied =
+                access.filter(any -> result.filter(Recovery.Result::complete).isPresent());
         Json.print(
                 terminal,
                 Json.object(
@@ -101,7 +104,11 @@ final class RestoreJson {
                         "dryRun",
                         dryRun,
                         "records",
-                        written ? toWrite : 0,
+                        result.isPresent() ? toWrite : 0,
+                        "partitionsChecked",
+                        result.map(Recovery.Result::partitions).orElse(0),
+                        "checkProblems",
+                        result.map(Recovery.Result::problems).orElse(List.of()),
                         "checkpoint",
                         checkpoint,
                         "topics",
@@ -140,7 +147,7 @@ final class RestoreJson {
                                         "checkpoint", String.valueOf(found.checkpoint())))
                                 .toList(),
                         "topicsWithoutConfigs",
-                        List.copyOf(withoutConfigs),
+                        withoutConfigs,
                         "aclsCreated",
                         applied.map(plan -> plan.acls().size()).orElse(0),
                         "quotasSet",

@@ -123,7 +123,7 @@ final class RestorePlanReport {
         List<String> notes = new ArrayList<>();
         topic.target()
                 .settings()
-                .filter(original -> !topic.exists() && original.replicationFactor() > topic.replicas())
+                .filter(original -> topic.hasTooFewBrokers())
                 .ifPresent(original -> notes.add("it had " + original.replicationFactor()
                         + " replicas, which this cluster has too few brokers for."));
         notes.addAll(topic.configs().notes());
