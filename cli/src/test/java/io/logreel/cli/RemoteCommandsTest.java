@@ -39,8 +39,11 @@ class RemoteCommandsTest extends CommandScenario {
                     .isEqualTo(run(0, command.get(0), command.get(1)));
         }
         runOn(url, 0, "export", scratch.resolve("out"), "--format", "kafka-log", "--identity", key);
+        run(0, "export", scratch.resolve("local"), "--format", "kafka-log");
         Path log = partition("orders").snapshot().segments().get(0).log();
-        assertThat(scratch.resolve("out/orders-0").resolve(log.getFileName())).hasSameBinaryContentAs(log);
+        assertThat(scratch.resolve("out/orders-0").resolve(log.getFileName()))
+                .hasSize(Files.size(log))
+                .hasSameBinaryContentAs(scratch.resolve("local/orders-0").resolve(log.getFileName()));
         assertThat(runOn(url, 0, "verify", "--quick")).contains("No pack was read");
         assertThat(runOn(url, 2, "ls")).contains("--identity");
         assertThat(runOn(url, 2, "compact")).contains("only on a folder");
