@@ -21,7 +21,7 @@ public final class RecoveryCheck {
 
     /** The remedy for a partition that has the wrong records. */
     public static final String START_AGAIN =
-            "Stop the cause. Then delete the topic and restore it again, or choose another target topic.";
+            "Stop the cause. Then choose another target topic, or delete the topic if it has no other records that you need, and restore again.";
 
     private RecoveryCheck() {}
 
