@@ -30,6 +30,7 @@ class ChangedTargetsIT extends RestoreScenario {
     private static final List<Message> OLD = aged(MONTH, messages(0, 1000, 1));
 
     private KafkaProxy proxy;
+    private String source;
 
     @BeforeEach
     void findProxy() throws IOException {
@@ -86,7 +87,38 @@ class ChangedTargetsIT extends RestoreScenario {
     @Tag("long")
     @Test
     void theSourceFailsIfRecordsAreDeletedDuringTheReplay() throws IOException {
-        assertThat(failureOfAReplay(() -> deleteOnceWritten(321))).contains("Kafka has deleted", "delete the topic");
+        assertThat(failureOfAReplay(() -> deleteOnceWritten(321)))
+                .contains("Kafka has deleted", "another target topic");
+    }
+
+    @Tag("long")
+    @Test
+    void theSourceFailsIfItsTopicIsCompactedDuringTheReplay() throws IOException {
+        assertThat(failureOfAReplay(() -> kafka.setConfig(topic, "cleanup.policy", "compact")))
+                .contains("cleanup.policy=compact");
+    }
+
+    @Tag("long")
+    @Test
+    void aRestartDoesNotMakeTheSourceForgetReplacedTimestamps() throws IOException {
+        assertThat(failureOfAReplay(() -> kafka.setConfig(topic, "message.timestamp.type", "LogAppendTime")))
+                .contains("LogAppendTime");
+
+        assertThat(failureAfterARestart()).contains("LogAppendTime");
+        assertThat(offsets(kafka, topic)).isEmpty();
+    }
+
+    @Tag("long")
+    @Test
+    void aSourceThatIsRestartedMuchLaterTellsNobodyToDeleteItsTopic() throws IOException {
+        archiveWithGroup(OLD);
+        source = start(source().with("restore.groups", true));
+        await().until(() -> !offsets(kafka, topic).isEmpty());
+        kafka.send(topic, messages("live", 0, 2000, 1));
+        deleteRecordsBefore(1500);
+        Clients.get(kafka.admin().deleteConsumerGroups(List.of(topic)).all());
+
+        assertThat(failureAfterARestart()).contains("Kafka has deleted").doesNotContain("delete the topic");
     }
 
     @Tag("long")
@@ -166,10 +198,18 @@ class ChangedTargetsIT extends RestoreScenario {
         deleteRecordsBefore(records);
     }
 
+    private String failureAfterARestart() throws IOException {
+        rest().call("POST", "/connectors/" + source + "/restart", null);
+        await().until(() -> rest().failure(source)
+                .filter(text -> text.contains("only delete the connector"))
+                .isPresent());
+        return awaitFailure(source);
+    }
+
     private String failureOfAReplay(KafkaProxy.Action beforeTheLastRecord) throws IOException {
         archiveWithGroup(OLD);
         HeldRequest last = proxy.before(withRecord(999), beforeTheLastRecord);
-        String source = start(source().with("restore.groups", true)
+        source = start(source().with("restore.groups", true)
                 .with("producer.override.bootstrap.servers", proxy.bootstrapServers())
                 .with("producer.override.batch.size", 2048));
         last.awaitHandled();

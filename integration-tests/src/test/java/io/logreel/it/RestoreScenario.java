@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.assertj.core.api.InstanceOfAssertFactories;
 import org.junit.jupiter.api.AfterEach;
@@ -121,5 +122,20 @@ abstract class RestoreScenario extends Scenario {
         } else {
             assertThat(restore.expect(1)).contains(topic).doesNotContain("Restored ");
         }
+    }
+
+    /** A year of events with 10 keys, so that segments roll by the default segment.ms. The last has a key of its own. */
+    static List<Message> updates() {
+        return IntStream.range(0, 1000)
+                .mapToObj(i -> Message.of(
+                        0,
+                        NOW - Duration.ofHours(8).toMillis() * (1000 - i),
+                        bytes("key-" + (i == 999 ? i : i % 10)),
+                        bytes("value-" + i)))
+                .toList();
+    }
+
+    Path properties(String text) throws IOException {
+        return Files.writeString(Files.createTempFile(scratch, "client", ".properties"), text);
     }
 }

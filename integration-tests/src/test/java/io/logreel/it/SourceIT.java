@@ -176,6 +176,8 @@ class SourceIT extends Scenario {
     @Test
     @Tag("long")
     void internalTopicsAreNeverWritten() throws IOException {
+        // Its topics are among those that are archived.
+        Shared.worker();
         // This group's topics have names that give nothing away.
         String group = topic + "-group";
         kafka.createTopic(topic, 1, Map.of());

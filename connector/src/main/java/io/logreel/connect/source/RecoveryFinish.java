@@ -67,7 +67,7 @@ final class RecoveryFinish implements AutoCloseable {
                     plan.targets().stream().map(TargetPlan::name).toList());
             if (SourceOffset.areAllComplete(
                     context.offsetStorageReader(), opened.archive().id(), plan, topics)) {
-                end(new SourceRecovery(cluster, opened.archive(), plan, config, topics, writer).run());
+                finish(new SourceRecovery(cluster, opened.archive(), plan, config, topics, writer));
             } else {
                 writer = RestoredTopic.Writer.THIS_RUN;
             }
@@ -77,6 +77,14 @@ final class RecoveryFinish implements AutoCloseable {
             } else {
                 end(List.of(String.valueOf(e.getMessage())));
             }
+        }
+    }
+
+    private void finish(SourceRecovery recovery) throws IOException {
+        try {
+            end(recovery.run());
+        } finally {
+            writer = recovery.isPastFirstCheck() ? RestoredTopic.Writer.EARLIER_RUN : writer;
         }
     }
 

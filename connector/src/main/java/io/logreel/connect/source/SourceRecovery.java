@@ -41,6 +41,7 @@ final class SourceRecovery implements Recovery.Records, Recovery.Listener {
     private final List<SkippedInput> skipped = new ArrayList<>();
     private List<GroupMove> moves = List.of();
     private boolean anySettings;
+    private boolean pastFirstCheck;
 
     /** @param writer whether the tasks were complete already when the connector started */
     SourceRecovery(
@@ -70,6 +71,9 @@ final class SourceRecovery implements Recovery.Records, Recovery.Listener {
             return List.of();
         }
         undone.addAll(0, result.problems());
+        if (!result.problems().isEmpty() && writer == RestoredTopic.Writer.EARLIER_RUN) {
+            undone.add("If it had logged 'Recovery complete' before this start, only delete the connector.");
+        }
         undone.addAll(new PlanReport(archive, SourceSettings.request(config), plan).losses());
         if (undone.isEmpty()) {
             LOG.info(
@@ -79,6 +83,11 @@ final class SourceRecovery implements Recovery.Records, Recovery.Listener {
                             : "topics' configs");
         }
         return undone;
+    }
+
+    /** If so, the topics may have their own configs when it is tried again. */
+    boolean isPastFirstCheck() {
+        return pastFirstCheck;
     }
 
     /** The tasks have done that. Transforms, which go only without groups, can send any number of records anywhere. */
@@ -129,6 +138,7 @@ final class SourceRecovery implements Recovery.Records, Recovery.Listener {
 
     @Override
     public boolean groupsDealtWith(List<GroupRestore.Report> reports) {
+        pastFirstCheck = true;
         for (GroupRestore.Report report : reports) {
             switch (report.status()) {
                 case FAILED -> undone.add(report.failure());
@@ -169,11 +179,13 @@ final class SourceRecovery implements Recovery.Records, Recovery.Listener {
 
     /** A connector may be restarted long after its recovery, when retention has rightly begun on the records. */
     private boolean wasFinishedEarlier() {
-        return writer == RestoredTopic.Writer.EARLIER_RUN
-                && !anySettings
-                && undone.isEmpty()
-                && GroupRestore.run(cluster, moves, GroupRestore.Permission.LOOK).stream()
-                        .noneMatch(report -> report.status() == GroupRestore.Status.WOULD_BE_SET
-                                || report.status() == GroupRestore.Status.FAILED);
+        if (writer != RestoredTopic.Writer.EARLIER_RUN || anySettings || !undone.isEmpty()) {
+            return false;
+        }
+        // Groups expire, but none is set before the first check has passed.
+        return moves.isEmpty()
+                || GroupRestore.run(cluster, moves, GroupRestore.Permission.LOOK).stream()
+                        .anyMatch(report -> report.status() != GroupRestore.Status.WOULD_BE_SET
+                                && report.status() != GroupRestore.Status.FAILED);
     }
 }

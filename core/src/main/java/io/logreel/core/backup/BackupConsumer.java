@@ -75,7 +75,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
         this.cluster = cluster;
         this.batches = batches;
         this.listener = listener;
-        this.consumer = cluster.consumer(ConsumerTuning.BACKUP);
+        this.consumer = cluster.consumer(ConsumerTuning.forBackup(cluster.brokerCount()));
         this.archiver = new Archiver(archive, options, cluster, this, Archiver.Input.EXACT);
     }
 

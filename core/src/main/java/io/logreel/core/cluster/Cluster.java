@@ -378,6 +378,11 @@ public final class Cluster implements AutoCloseable {
                 new ListOffsetsOptions(isolation));
     }
 
+    /** The caller closes it. */
+    Admin newClient() {
+        return connections.get();
+    }
+
     <T> Optional<T> awaitIfExists(String action, KafkaFuture<T> result) throws ClusterException {
         return awaitUnless(UnknownTopicOrPartitionException.class, action, result);
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.model.GroupSnapshot;
 import java.lang.reflect.Method;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -36,6 +37,11 @@ public final class Groups {
             Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> known, Map<Group, ClusterException> failed) {}
 
     private static final int GROUPS_AT_ONCE = 200;
+
+    /** A client sets one group at a time, in two round trips. */
+    private static final int GROUPS_PER_CLIENT = 32;
+
+    private static final int MOST_CLIENTS = 32;
 
     private final Cluster cluster;
     private final Admin admin;
@@ -115,22 +121,36 @@ public final class Groups {
             Map<Group, Map<TopicPartition, GroupSnapshot.Commit>> commits,
             BiConsumer<Group, ClusterException> failures) {
         Set<Group> withMembers = new HashSet<>();
-        for (List<Group> batch : Batches.of(commits.keySet(), GROUPS_AT_ONCE)) {
-            List<KafkaFuture<?>> asked = batch.stream()
-                    .<KafkaFuture<?>>map(group -> alter(group, requireNonNull(commits.get(group))))
-                    .toList();
-            for (int i = 0; i < batch.size(); i++) {
-                try {
-                    cluster.await("set the offsets of the " + batch.get(i), asked.get(i));
-                } catch (ClusterException e) {
-                    if (e.getCause() instanceof UnknownMemberIdException
-                            || e.getCause() instanceof GroupNotEmptyException) {
-                        withMembers.add(batch.get(i));
-                    } else {
-                        failures.accept(batch.get(i), e);
-                    }
-                }
+        List<Admin> clients = new ArrayList<>(List.of(admin));
+        try {
+            while (clients.size() < Math.min(MOST_CLIENTS, commits.size() / GROUPS_PER_CLIENT)) {
+                clients.add(cluster.newClient());
             }
+            for (List<Group> batch : Batches.of(commits.keySet(), GROUPS_PER_CLIENT * clients.size())) {
+                Map<Group, KafkaFuture<?>> asked = new HashMap<>();
+                for (Group group : batch) {
+                    asked.put(
+                            group,
+                            alter(
+                                    clients.get(asked.size() % clients.size()),
+                                    group,
+                                    requireNonNull(commits.get(group))));
+                }
+                asked.forEach((group, answer) -> {
+                    try {
+                        cluster.await("set the offsets of the " + group, answer);
+                    } catch (ClusterException e) {
+                        if (e.getCause() instanceof UnknownMemberIdException
+                                || e.getCause() instanceof GroupNotEmptyException) {
+                            withMembers.add(group);
+                        } else {
+                            failures.accept(group, e);
+                        }
+                    }
+                });
+            }
+        } finally {
+            clients.stream().skip(1).forEach(client -> client.close(Duration.ZERO));
         }
         return withMembers;
     }
@@ -167,7 +187,7 @@ public final class Groups {
         return notFound;
     }
 
-    private KafkaFuture<?> alter(Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) {
+    private static KafkaFuture<?> alter(Admin admin, Group group, Map<TopicPartition, GroupSnapshot.Commit> commits) {
         if (group.kind() == Group.Kind.SHARE) {
             Map<TopicPartition, Long> offsets = new HashMap<>();
             commits.forEach((partition, commit) -> offsets.put(partition, commit.offset()));

@@ -82,6 +82,26 @@ public record ConfigPlan(Optional<FinalSettings> settings, SortedMap<String, Str
         return new ConfigPlan(Optional.empty(), differing, notes);
     }
 
+    /**
+     * What the archive does not know is allowed, since the cluster's default then holds.
+     *
+     * @param unfinished whether it has the configs that a replay creates a topic with. Otherwise its policy is its owner's choice.
+     */
+    public static RestoredTopic.Allowed allowed(
+            TargetPlan target, Map<String, String> given, boolean unfinished, Map<String, String> effective)
+            throws IOException {
+        Optional<TopicSettings> wanted = Optional.ofNullable(wanted(target, given, new ArrayList<>()));
+        String present = effective.getOrDefault(POLICY, "");
+        return new RestoredTopic.Allowed(
+                (!unfinished && TopicSettings.compacts(present))
+                        || wanted.filter(own -> TopicSettings.compacts(
+                                        own.effective(POLICY).orElse(present)))
+                                .isPresent(),
+                wanted.filter(own ->
+                                !own.effective(RecoveryCheck.TIMESTAMP_TYPE).equals(Optional.of("CreateTime")))
+                        .isPresent());
+    }
+
     /** A topic whose settings were never archived keeps its records for ever, unless the given configs say otherwise. */
     private static @Nullable TopicSettings wanted(TargetPlan target, Map<String, String> given, List<String> notes)
             throws IOException {

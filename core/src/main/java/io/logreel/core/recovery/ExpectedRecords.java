@@ -1,5 +1,7 @@
 package io.logreel.core.recovery;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.core.replay.Delivery;
 import io.logreel.core.replay.PartitionPlan;
 import io.logreel.core.replay.PartitionReader;
@@ -8,10 +10,9 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchivedRecord;
 import java.io.Closeable;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -24,23 +25,25 @@ public final class ExpectedRecords implements Closeable {
         boolean accept(int partition, long ordinal, ArchivedRecord record);
     }
 
-    private final Deque<PartitionReader> readers = new ArrayDeque<>();
+    private final Iterator<PartitionPlan> lane;
     private final Delivery delivery;
     private final int partition;
     private final int partitionCount;
+    private long toSkip;
+    private @Nullable PartitionReader reader;
     private @Nullable ArchivedRecord head;
 
-    private ExpectedRecords(List<PartitionReader> readers, Delivery delivery, int partition, int partitionCount) {
-        this.readers.addAll(readers);
-        this.delivery = delivery;
+    private ExpectedRecords(TargetPlan target, List<List<PartitionPlan>> lanes, int partition, long toSkip) {
+        this.lane = lanes.get(partition).iterator();
+        this.delivery = target.delivery();
         this.partition = partition;
-        this.partitionCount = partitionCount;
+        this.partitionCount = lanes.size();
+        this.toSkip = toSkip;
     }
 
     /** @param lanes the target's, for the partitions that it has */
-    public static ExpectedRecords of(TargetPlan target, List<List<PartitionPlan>> lanes, int partition)
-            throws IOException {
-        return new ExpectedRecords(readersAfter(lanes.get(partition), 0), target.delivery(), partition, lanes.size());
+    public static ExpectedRecords of(TargetPlan target, List<List<PartitionPlan>> lanes, int partition) {
+        return new ExpectedRecords(target, lanes, partition, 0);
     }
 
     /** By partition, the record that has so many before it, where there is one. */
@@ -57,11 +60,7 @@ public final class ExpectedRecords implements Closeable {
             return found;
         }
         for (Map.Entry<Integer, Long> asked : ordinals.entrySet()) {
-            try (ExpectedRecords expected = new ExpectedRecords(
-                    readersAfter(lanes.get(asked.getKey()), asked.getValue()),
-                    target.delivery(),
-                    asked.getKey(),
-                    lanes.size())) {
+            try (ExpectedRecords expected = new ExpectedRecords(target, lanes, asked.getKey(), asked.getValue())) {
                 Optional.ofNullable(expected.peek()).ifPresent(record -> found.put(asked.getKey(), record));
             }
         }
@@ -94,10 +93,15 @@ public final class ExpectedRecords implements Closeable {
     /** The next record; null if there is none. */
     @Nullable
     public ArchivedRecord peek() throws IOException {
-        while (head == null && !readers.isEmpty()) {
-            PartitionReader reader = readers.getFirst();
+        while (head == null && (reader != null || lane.hasNext())) {
+            if (reader == null) {
+                PartitionPlan plan = lane.next();
+                reader = readersAfter(List.of(plan), toSkip).get(0);
+                toSkip = toSkip == 0 ? 0 : Math.max(0, toSkip - plan.count());
+            }
             if (!reader.hasNext()) {
-                readers.removeFirst().close();
+                close();
+                reader = null;
                 continue;
             }
             ArchivedRecord record = reader.next();
@@ -110,7 +114,7 @@ public final class ExpectedRecords implements Closeable {
 
     /** Where the next record is archived. */
     ArchivedPartition origin() {
-        return readers.getFirst().plan().partition();
+        return requireNonNull(reader).plan().partition();
     }
 
     public void advance() {
@@ -119,7 +123,7 @@ public final class ExpectedRecords implements Closeable {
 
     @Override
     public void close() throws IOException {
-        for (PartitionReader reader : readers) {
+        if (reader != null) {
             reader.close();
         }
     }

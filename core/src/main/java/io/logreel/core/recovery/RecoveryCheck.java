@@ -17,11 +17,14 @@ import org.apache.kafka.common.TopicPartition;
 
 /** Compares what a cluster has with what a restore has put there. Each problem is a sentence, with its remedy. */
 public final class RecoveryCheck {
-    private static final String TIMESTAMP_TYPE = "message.timestamp.type";
+    static final String TIMESTAMP_TYPE = "message.timestamp.type";
 
-    /** The remedy for a partition that has the wrong records. */
-    public static final String START_AGAIN =
-            "Stop the cause. Then choose another target topic, or delete the topic if it has no other records that you need, and restore again.";
+    /** The remedy for a topic that has the wrong records, and none but the restore's. */
+    public static final String DELETE_AND_RESTORE =
+            "Stop the cause. Then delete the topic and restore it again, or choose another target topic.";
+
+    /** For one that may have others, whose only copy it is. */
+    public static final String RESTORE_ELSEWHERE = "Stop the cause, and restore into another target topic.";
 
     private RecoveryCheck() {}
 
@@ -37,50 +40,62 @@ public final class RecoveryCheck {
     /** Of its partitions' first offsets and ends. */
     public static List<String> ofOffsets(RestoredTopic topic, Map<TopicPartition, Watermarks> watermarks) {
         List<String> problems = new ArrayList<>();
-        topic.partitions().forEach((number, span) -> {
-            TopicPartition partition = new TopicPartition(topic.name(), number);
+        boolean onlyShort = true;
+        boolean anyOthers = topic.writer() == RestoredTopic.Writer.OTHER;
+        for (Map.Entry<Integer, RestoredTopic.Span> each : topic.partitions().entrySet()) {
+            TopicPartition partition = new TopicPartition(topic.name(), each.getKey());
+            RestoredTopic.Span span = each.getValue();
             Watermarks kafka = requireNonNull(watermarks.get(partition));
+            anyOthers |= kafka.end() > span.records();
             if (kafka.start() > span.firstOffset() && span.records() > 0) {
+                onlyShort = false;
                 problems.add(describeDeleted(
                         partition, Math.min(span.records(), kafka.start() - span.firstOffset()), kafka.start()));
             } else if (kafka.end() < span.end()) {
+                onlyShort &= span.alone();
                 problems.add(
                         "%s ends at offset %d instead of %d, so it has lost records, as in an unclean leader election."
                                 .formatted(partition, kafka.end(), span.end()));
             } else if (kafka.end() > span.end() && span.alone()) {
+                onlyShort = false;
                 problems.add(
                         "%s ends at offset %d instead of %d, so something else has written to it, or a request came very late. 'logreel compare' shows where."
                                 .formatted(partition, kafka.end(), span.end()));
             }
-        });
-        return problems.isEmpty()
-                ? problems
-                : List.of(problems.get(0)
-                        + (problems.size() > 1
-                                ? " %d more of its partitions are not as planned.".formatted(problems.size() - 1)
-                                : "")
-                        + " " + START_AGAIN);
+        }
+        if (problems.isEmpty()) {
+            return problems;
+        }
+        String more = " %d more of its partitions are not as planned.".formatted(problems.size() - 1);
+        String remedy = anyOthers ? RESTORE_ELSEWHERE : DELETE_AND_RESTORE;
+        return List.of(problems.get(0) + (problems.size() > 1 ? more : "") + " "
+                + (onlyShort ? "Run the restore again." : remedy));
     }
 
-    /** Of the configs that would delete or alter its records, before it gets its own. */
+    /** Of the configs that would delete or alter its records. */
     public static List<String> ofConfigs(RestoredTopic topic, Map<String, String> effective) {
+        if (topic.writer() == RestoredTopic.Writer.OTHER) {
+            return List.of();
+        }
         TargetRules rules = new TargetRules(topic.target(), topic.plannedAt());
         Map<String, String> harm = new TreeMap<>();
-        if (topic.writer() != RestoredTopic.Writer.OTHER) {
-            harm.putAll(rules.retentionProblems(effective));
-        }
-        if (topic.writer() == RestoredTopic.Writer.THIS_RUN) {
+        if (topic.writer() == RestoredTopic.Writer.THIS_RUN || !topic.allowed().appendTime()) {
             Optional.ofNullable(rules.writeProblems(effective).get(TIMESTAMP_TYPE))
                     .ifPresent(why -> harm.put(TIMESTAMP_TYPE, why));
-            if (!topic.mayBeCompacted() && TopicSettings.compacts(effective.getOrDefault(FinalSettings.POLICY, ""))) {
-                harm.put(FinalSettings.POLICY, "would delete the older records of each key");
-            }
         }
+        if (!topic.allowed().compaction() && TopicSettings.compacts(effective.getOrDefault(FinalSettings.POLICY, ""))) {
+            harm.put(FinalSettings.POLICY, "would delete the older records of each key");
+        }
+        // Unlike retention, these leave no trace in the offsets.
+        String done = harm.isEmpty()
+                ? ""
+                : " Records may be altered or gone already. If 'logreel compare' finds so, restore into a new topic.";
+        harm.putAll(rules.retentionProblems(effective));
         return harm.isEmpty()
                 ? List.of()
                 : List.of(
-                        "The configs of %s are not as planned. %s If a topic operator or a script manages them, pause it or change them there."
-                                .formatted(topic.name(), String.join(" ", rules.describe(harm, effective))));
+                        "The configs of %s are not as planned. %s If a topic operator or a script manages them, pause it or change them there.%s"
+                                .formatted(topic.name(), String.join(" ", rules.describe(harm, effective)), done));
     }
 
     /** Whether it has the configs that it has just been given, as far as they decide what is kept or accepted. */

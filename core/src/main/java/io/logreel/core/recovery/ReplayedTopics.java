@@ -47,8 +47,18 @@ public final class ReplayedTopics {
             TargetPlan target,
             Optional<FinalSettings> settings,
             Map<Integer, RestoredTopic.Span> spans,
-            RestoredTopic.Writer writer) {
-        return new RestoredTopic(target, topicOf(target), settings, spans, writer, true, now);
+            RestoredTopic.Writer writer)
+            throws IOException {
+        TopicConfigs.Own own = requireNonNull(configs.get(target.name()));
+        boolean unfinished = new TargetRules(target, now).areSafeConfigs(own.overrides());
+        return new RestoredTopic(
+                target,
+                topicOf(target),
+                settings,
+                spans,
+                writer,
+                ConfigPlan.allowed(target, Map.of(), unfinished, own.effective()),
+                now);
     }
 
     /** By topic and partition, where the records must be. Only a partition from which Kafka has deleted any is read. */

@@ -10,7 +10,6 @@ import java.util.Optional;
  *
  * @param settings empty if it keeps the configs that it has
  * @param partitions by number, those that have been given records
- * @param mayBeCompacted whether the plan allows for that
  * @param plannedAt the time by which the plan has judged retention
  */
 public record RestoredTopic(
@@ -19,7 +18,7 @@ public record RestoredTopic(
         Optional<FinalSettings> settings,
         Map<Integer, Span> partitions,
         Writer writer,
-        boolean mayBeCompacted,
+        Allowed allowed,
         long plannedAt) {
     /** Who has written its records. */
     public enum Writer {
@@ -27,6 +26,11 @@ public record RestoredTopic(
         EARLIER_RUN,
         /** As in the topic that was archived, whose configs are not the restore's business. */
         OTHER
+    }
+
+    /** Which of the configs that alter records it is meant to have, at least once they are in. */
+    public record Allowed(boolean compaction, boolean appendTime) {
+        public static final Allowed BOTH = new Allowed(true, true);
     }
 
     /**
@@ -50,6 +54,13 @@ public record RestoredTopic(
 
     /** From then on, its timestamp type and policy are its own. */
     RestoredTopic withItsSettings() {
-        return new RestoredTopic(target, live, settings, partitions, Writer.EARLIER_RUN, mayBeCompacted, plannedAt);
+        return new RestoredTopic(
+                target,
+                live,
+                settings,
+                partitions,
+                writer == Writer.OTHER ? writer : Writer.EARLIER_RUN,
+                Allowed.BOTH,
+                plannedAt);
     }
 }

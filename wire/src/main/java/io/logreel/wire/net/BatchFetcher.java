@@ -129,11 +129,23 @@ public final class BatchFetcher implements AutoCloseable {
     public void fetchEach(
             Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes, Receiver receiver)
             throws IOException {
+        fetchEach(connections, Time.SYSTEM, topics, offsets, partitionBytes, receiver);
+    }
+
+    public static void fetchEach(
+            Brokers brokers,
+            Time time,
+            Map<String, LiveTopic> topics,
+            Map<TopicPartition, Long> offsets,
+            int partitionBytes,
+            Receiver receiver)
+            throws IOException {
         Map<TopicPartition, Long> left = new HashMap<>(offsets);
         for (int before = Integer.MAX_VALUE; !left.isEmpty() && left.size() < before; ) {
             before = left.size();
-            for (Map.Entry<TopicPartition, Fetched> answer :
-                    fetch(topics, left, partitionBytes).entrySet()) {
+            for (Map.Entry<TopicPartition, Fetched> answer : fetch(
+                            brokers, time, topics, left, partitionBytes, IsolationLevel.READ_UNCOMMITTED)
+                    .entrySet()) {
                 if (answer.getValue().records().firstBatch() != null) {
                     left.remove(answer.getKey());
                     receiver.accept(answer.getKey(), answer.getValue().records());

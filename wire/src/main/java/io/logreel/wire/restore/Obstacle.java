@@ -13,6 +13,13 @@ record Obstacle(String finding, String remedy, boolean isOtherRecords) {
     private static final String OTHER_TOPIC =
             "Choose another topic with --target-topic, add to it with --append, or delete it if you do not need its records.";
 
+    /** For a topic that has other records too. */
+    Obstacle sparingTopic() {
+        return remedy.equals(RecoveryCheck.DELETE_AND_RESTORE)
+                ? new Obstacle(finding, RecoveryCheck.RESTORE_ELSEWHERE, false)
+                : this;
+    }
+
     static Obstacle otherRecords(TopicPartition partition) {
         return new Obstacle(partition + " is not empty, and its records do not match the archive.", OTHER_TOPIC, true);
     }
@@ -29,7 +36,8 @@ record Obstacle(String finding, String remedy, boolean isOtherRecords) {
     }
 
     static Obstacle deleted(TopicPartition partition, long records, long start) {
-        return new Obstacle(RecoveryCheck.describeDeleted(partition, records, start), RecoveryCheck.START_AGAIN, false);
+        return new Obstacle(
+                RecoveryCheck.describeDeleted(partition, records, start), RecoveryCheck.DELETE_AND_RESTORE, false);
     }
 
     static Obstacle outOfPlace(TopicPartition partition, long offset, long surplus) {
@@ -42,7 +50,7 @@ record Obstacle(String finding, String remedy, boolean isOtherRecords) {
                         offset,
                         surplus > 0 ? "go back by" : "skip",
                         Math.abs(surplus)),
-                RecoveryCheck.START_AGAIN,
+                RecoveryCheck.DELETE_AND_RESTORE,
                 false);
     }
 
@@ -50,7 +58,15 @@ record Obstacle(String finding, String remedy, boolean isOtherRecords) {
         return new Obstacle(
                 "The broker has replaced timestamps of %s at offset %d, as the topic was given message.timestamp.type=LogAppendTime."
                         .formatted(partition, offset),
-                RecoveryCheck.START_AGAIN,
+                RecoveryCheck.DELETE_AND_RESTORE,
+                false);
+    }
+
+    static Obstacle compacted(TopicPartition partition, long offset) {
+        return new Obstacle(
+                "%s lacks the record at offset %d, as the topic has had cleanup.policy=compact and the archived one had not."
+                        .formatted(partition, offset),
+                RecoveryCheck.DELETE_AND_RESTORE,
                 false);
     }
 

@@ -1,6 +1,7 @@
 package io.logreel.wire.restore;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import io.logreel.core.replay.RecordDifference;
 import io.logreel.storage.model.ArchivedRecord;
@@ -13,6 +14,7 @@ import java.util.function.Predicate;
 import java.util.stream.StreamSupport;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.record.TimestampType;
+import org.apache.kafka.common.record.internal.MemoryRecords;
 import org.apache.kafka.common.record.internal.Record;
 import org.apache.kafka.common.record.internal.RecordBatch;
 import org.jspecify.annotations.Nullable;
@@ -45,6 +47,10 @@ final class PartitionProgress {
     private long refusedAt = NONE;
 
     private boolean ownBatches;
+
+    /** Whether the cleaner has taken any record of those that were read. */
+    private boolean cleaned;
+
     private @Nullable LeaderLog log;
     private @Nullable RecordSearch search;
     private @Nullable ArchivedRecord last;
@@ -86,7 +92,7 @@ final class PartitionProgress {
     }
 
     Optional<Obstacle> obstacle() {
-        return Optional.ofNullable(obstacle);
+        return Optional.ofNullable(obstacle).map(found -> append ? found.sparingTopic() : found);
     }
 
     /** Whether every record that was written so far is counted, so that more can be sent. */
@@ -132,7 +138,7 @@ final class PartitionProgress {
         refusedAt = count;
     }
 
-    /** Returns true if what was known no longer holds, so that it needs {@link #expectLast} or {@link #search}. */
+    /** Returns true if what was known no longer holds, so that it needs {@link #search}, and perhaps {@link #expectLast}. */
     boolean see(LeaderLog seen) {
         log = seen;
         checkStart();
@@ -144,6 +150,7 @@ final class PartitionProgress {
             firstOffset = NONE;
             holes = 0;
             last = null;
+            search = null;
             count = 0;
             offset = append ? seen.start() : 0;
         }
@@ -167,7 +174,7 @@ final class PartitionProgress {
         offset = stableEnd - 1;
     }
 
-    /** Among other records, the plan's are known by their producer, or else by their contents. */
+    /** The plan's records are known by their producer, or else by their contents. */
     void search(RecordSearch records) {
         search = records;
     }
@@ -181,13 +188,32 @@ final class PartitionProgress {
         Predicate<RecordBatch> committed = fetched.committed();
         try (RecordSearch closing = search) {
             for (RecordBatch batch : fetched.records().batches()) {
-                if (obstacle == null && batch.nextOffset() > offset) {
-                    read(batch, committed.test(batch));
-                    offset = batch.nextOffset();
+                if (obstacle != null || batch.nextOffset() <= offset) {
+                    continue;
                 }
+                if (last != null && !showsAllBefore(batch, last)) {
+                    last = null;
+                    offset = 0;
+                    firstOffset = 0;
+                    break;
+                }
+                read(batch, committed.test(batch));
+                offset = batch.nextOffset();
             }
         }
         checkStart();
+    }
+
+    /** Of the log's first batches. */
+    void checkWhole(MemoryRecords first) {
+        long next = 0;
+        for (Record record : first.records()) {
+            if (record.offset() != next) {
+                stop(Obstacle.compacted(partition, next));
+                return;
+            }
+            next++;
+        }
     }
 
     /** After reading. */
@@ -205,10 +231,18 @@ final class PartitionProgress {
         refusedAt = NONE;
     }
 
+    /** Not if other options may have left out other records, or if no timestamp tells the record from one that is like it. */
+    private boolean showsAllBefore(RecordBatch batch, ArchivedRecord wanted) {
+        Producer writer = Producer.of(batch);
+        return writer.hasPlanOf(producer)
+                || (!writer.isOfRestore() && wanted.timestamp() != ArchivedRecord.NO_TIMESTAMP);
+    }
+
     private void read(RecordBatch batch, boolean committed) throws IOException {
         Producer writer = Producer.of(batch);
         ownBatches |= writer.hasPlanOf(producer);
         holes += Math.max(0, batch.baseOffset() - offset);
+        cleaned |= holes > 0 || requireNonNullElse(batch.countOrNull(), 0) < batch.nextOffset() - batch.baseOffset();
         if (writer.hasPlanOf(producer) && batch.timestampType() == TimestampType.LOG_APPEND_TIME) {
             stop(Obstacle.appendTime(partition, batch.baseOffset()));
         } else if (last != null) {
@@ -216,7 +250,7 @@ final class PartitionProgress {
         } else if (writer.hasPlanOf(producer)) {
             readOwn(batch, writer);
         } else if (!append) {
-            stop(Obstacle.otherRecords(partition));
+            readCopy(batch, committed);
         } else if (search != null && committed) {
             readOther(batch, writer, search);
         }
@@ -233,15 +267,30 @@ final class PartitionProgress {
             stop(Obstacle.outOfPlace(partition, batch.baseOffset(), surplus));
         }
         // The cleaner may have taken the record, and left its batch.
-        if (surplus != 0 || !same.orElse(own) || (!own && wanted.timestamp() == ArchivedRecord.NO_TIMESTAMP)) {
+        if (surplus != 0 || !same.orElse(own)) {
             stop(Obstacle.otherRecords(partition));
             return;
         }
         last = null;
+        search = null;
         firstOffset = 0;
         count = batch.nextOffset();
         holes = 0;
         producer = own ? writer : producer.startingAt(count);
+    }
+
+    /** Another producer's batch, where every record has to be the plan's. */
+    private void readCopy(RecordBatch batch, boolean committed) throws IOException {
+        if (search == null
+                || !committed
+                || search.at(batch.baseOffset()) == null
+                || !hasPlannedRecords(batch, batch.baseOffset(), search)) {
+            stop(Obstacle.otherRecords(partition));
+            return;
+        }
+        count = batch.nextOffset();
+        holes = 0;
+        producer = producer.startingAt(count);
     }
 
     private void readOwn(RecordBatch batch, Producer writer) throws IOException {
@@ -280,10 +329,15 @@ final class PartitionProgress {
     private void readOther(RecordBatch batch, Producer writer, RecordSearch planned) throws IOException {
         for (Record record : batch) {
             ArchivedRecord wanted = planned.at(count);
-            if (wanted == null || record.offset() < offset || !isCopy(wanted, record)) {
+            if (wanted == null || record.offset() < offset) {
                 continue;
             }
-            if (wanted.timestamp() != ArchivedRecord.NO_TIMESTAMP) {
+            if (!isCopy(wanted, record)) {
+                // The cleaner may have taken the one that is looked for, and this may be a later one of the plan.
+                if (cleaned && writer.hasOriginOf(producer) && record.timestamp() >= wanted.timestamp()) {
+                    stop(Obstacle.otherPlan(partition, record.offset()));
+                }
+            } else if (wanted.timestamp() != ArchivedRecord.NO_TIMESTAMP) {
                 firstOffset = Math.min(firstOffset, record.offset());
                 producer = producer.startingAt(++count);
                 holes = 0;

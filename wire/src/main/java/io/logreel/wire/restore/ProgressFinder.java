@@ -11,9 +11,11 @@ import io.logreel.wire.net.LeaderLog;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RetriableException;
@@ -22,6 +24,7 @@ import org.apache.kafka.common.protocol.Errors;
 /** Reads the logs of targets, to find out which of the plan's records they have. */
 final class ProgressFinder {
     private static final int PARTITION_BYTES = 4 << 20;
+    private static final int SAMPLE_BYTES = 256 << 10;
     private static final Duration LEADER_WAIT = Duration.ofSeconds(45);
     private static final Duration RETRY_PAUSE = Duration.ofMillis(100);
 
@@ -75,6 +78,28 @@ final class ProgressFinder {
         return problems;
     }
 
+    /** Looks at the first records of each partition, which the cleaner reaches first. Its work does not show in the offsets. */
+    void findHoles(List<TopicProgress> topics) throws IOException {
+        Map<String, LiveTopic> live = new HashMap<>();
+        Map<TopicPartition, PartitionProgress> partitions = new HashMap<>();
+        for (TopicProgress topic : topics) {
+            live.put(topic.target().name(), topic.live());
+            topic.partitions().stream()
+                    .filter(partition -> partition.count() > 0)
+                    .forEach(partition -> partitions.put(partition.partition(), partition));
+        }
+        Map<TopicPartition, Long> starts =
+                partitions.keySet().stream().collect(Collectors.toMap(each -> each, each -> 0L));
+        BatchFetcher.fetchEach(
+                brokers,
+                time,
+                live,
+                starts,
+                SAMPLE_BYTES,
+                (partition, records) ->
+                        requireNonNull(partitions.get(partition)).checkWhole(records));
+    }
+
     /** Finds the topics' leaders, and reads on in the partitions that are not settled. False if there was nothing to read. */
     boolean find(List<TopicProgress> topics) throws IOException {
         Map<String, LiveTopic> live =
@@ -122,7 +147,7 @@ final class ProgressFinder {
                 PartitionProgress progress = requireNonNull(partitions.get(answer.getKey()));
                 long before = progress.offset();
                 progress.read(answer.getValue());
-                moved |= progress.offset() > before;
+                moved |= progress.offset() != before;
             } else if (error != Errors.OFFSET_OUT_OF_RANGE && !(error.exception() instanceof RetriableException)) {
                 throw brokers.explain("read " + answer.getKey(), error.exception());
             }

@@ -12,6 +12,7 @@ import io.logreel.core.recovery.ArchivedGroups;
 import io.logreel.core.recovery.Comparison;
 import io.logreel.core.recovery.ConfigPreviews;
 import io.logreel.core.recovery.GroupMove;
+import io.logreel.core.recovery.RecoveryCheck;
 import io.logreel.core.recovery.RestoredTopic;
 import io.logreel.core.recovery.SkippedInput;
 import io.logreel.core.replay.ReplayPlan;
@@ -120,6 +121,8 @@ public final class Restore {
                             topics.stream().map(TopicRestore::progress).toList(),
                             progress)
                     .run();
+        } catch (ClusterException e) {
+            throw withHarmfulConfigs(e);
         } finally {
             builders.shutdownNow();
         }
@@ -146,6 +149,25 @@ public final class Restore {
             }
         }
         return moves;
+    }
+
+    /** The log shows that records are gone, and the configs may show why. */
+    private ClusterException withHarmfulConfigs(ClusterException failure) throws ClusterException {
+        TopicRestore stopped = topics.stream()
+                .filter(topic -> topic.progress().obstacle().isPresent())
+                .findFirst()
+                .orElse(null);
+        if (stopped == null) {
+            return failure;
+        }
+        String name = stopped.target().name();
+        return RecoveryCheck.ofConfigs(
+                        stopped.restored(),
+                        requireNonNull(cluster.configs().effective(Set.of(name)).get(name)))
+                .stream()
+                .map(cause -> new ClusterException(failure.getMessage() + " " + cause))
+                .findFirst()
+                .orElse(failure);
     }
 
     private void create() throws IOException {
@@ -175,11 +197,15 @@ public final class Restore {
         }
         if (!live.isEmpty()) {
             try (BrokerConnections brokers = new BrokerConnections(cluster)) {
-                new ProgressFinder(brokers, Time.SYSTEM)
-                        .findAll(planned.stream()
-                                .filter(TopicRestore::isReadable)
-                                .map(TopicRestore::progress)
-                                .toList());
+                ProgressFinder finder = new ProgressFinder(brokers, Time.SYSTEM);
+                finder.findAll(planned.stream()
+                        .filter(TopicRestore::isReadable)
+                        .map(TopicRestore::progress)
+                        .toList());
+                finder.findHoles(planned.stream()
+                        .filter(TopicRestore::needsCheckForHoles)
+                        .map(TopicRestore::progress)
+                        .toList());
             }
         }
         for (TopicRestore topic : planned) {

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.LongConsumer;
@@ -49,7 +50,11 @@ final class RestoreWriter {
     /** Since the last attempt in which none failed. One that has failed twice sits out, so that the others can finish. */
     private final Map<TopicPartition, Integer> failures = new HashMap<>();
 
+    /** When anything was last read or written. */
     private long progressNanos;
+
+    /** When the first failure came since a record was written. Reading does not end that, as others may write for ever. */
+    private OptionalLong failingSince = OptionalLong.empty();
 
     /** How many records the progress has been told are still to be written. */
     private long reportedLeft;
@@ -76,14 +81,20 @@ final class RestoreWriter {
                 if (!e.isRetriable()) {
                     throw e;
                 }
-                checkTimeout(String.valueOf(e.getMessage()), true);
+                if (failingSince.isEmpty()) {
+                    progressNanos = time.nanos();
+                    failingSince = OptionalLong.of(progressNanos);
+                }
+                checkTimeout(String.valueOf(e.getMessage()), failingSince.getAsLong(), true);
                 finder.pause(FAILURE_PAUSE);
             }
         }
     }
 
     private void findProgress() throws IOException {
-        finder.find(unfinished);
+        if (finder.find(unfinished)) {
+            progressNanos = time.nanos();
+        }
         for (TopicProgress topic : unfinished) {
             Obstacle obstacle = topic.obstacle().orElse(null);
             if (obstacle != null) {
@@ -123,7 +134,7 @@ final class RestoreWriter {
                     "The restore is NOT finished, and has set no group. %s does not have the number of records that was planned, so the archive has changed, or another restore has written there. Run the restore again."
                             .formatted(unfinished.get(0).target().name()));
         }
-        checkTimeout(unsettled.get(0).whyUnsettled(), time.hasPassed(SILENT_WAIT, progressNanos));
+        checkTimeout(unsettled.get(0).whyUnsettled(), progressNanos, time.hasPassed(SILENT_WAIT, progressNanos));
         finder.pause(time.hasPassed(SILENT_WAIT, progressNanos) ? FAILURE_PAUSE : REPLICATION_PAUSE);
     }
 
@@ -132,10 +143,11 @@ final class RestoreWriter {
         reportedLeft -= told;
         progress.accept(told);
         progressNanos = time.nanos();
+        failingSince = OptionalLong.empty();
     }
 
-    private void checkTimeout(String problem, boolean warn) throws ClusterException {
-        if (time.hasPassed(settings.timeout(), progressNanos)) {
+    private void checkTimeout(String problem, long since, boolean warn) throws ClusterException {
+        if (time.hasPassed(settings.timeout(), since)) {
             throw new ClusterException(
                     "%s Gave up after %d seconds without progress, and set no group. Run the restore again to finish %s."
                             .formatted(

@@ -135,12 +135,16 @@ final class TopicProgress {
         return partitions().stream().allMatch(partition -> partition.offset() == partition.count());
     }
 
-    /** What the partitions must have, once it is complete. */
-    Map<Integer, RestoredTopic.Span> spans() {
+    /**
+     * What the partitions must have, once it is complete.
+     *
+     * @param inUse whether others may write after the plan's records
+     */
+    Map<Integer, RestoredTopic.Span> spans(boolean inUse) {
         Map<Integer, RestoredTopic.Span> spans = new TreeMap<>();
         partitions.forEach((number, partition) -> spans.put(
                 number,
-                append
+                append || inUse
                         ? RestoredTopic.Span.amongOthers(
                                 partition.firstOffset(), partition.offset(), plannedFor(partition))
                         : RestoredTopic.Span.alone(plannedFor(partition))));
@@ -156,9 +160,10 @@ final class TopicProgress {
             if (log == null || !partition.see(log)) {
                 continue;
             }
-            if (append) {
+            if (append || log.stableEnd() > 0) {
                 partition.search(new RecordSearch(ExpectedRecords.of(target, lanes, number)));
-            } else if (log.stableEnd() > 0) {
+            }
+            if (!append && log.stableEnd() > 0) {
                 lastOrdinals.put(number, log.stableEnd() - 1);
             }
         }

@@ -17,7 +17,6 @@ import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.TargetRules;
 import io.logreel.core.replay.Targets;
 import io.logreel.storage.ArchivedTopic;
-import io.logreel.storage.model.TopicSettings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -39,6 +38,7 @@ public final class TopicRestore {
     private final List<GroupPosition> positions;
     private final ConfigPlan configs;
     private final Map<String, String> effective;
+    private final RestoredTopic.Allowed allowed;
     private final TopicProgress progress;
 
     private final List<String> problems = new ArrayList<>();
@@ -75,13 +75,17 @@ public final class TopicRestore {
                         settings.configs().getOrDefault(FinalSettings.POLICY, settings.cleanupPolicy()));
             }
             toCreate.configs(effective);
+            allowed = ConfigPlan.allowed(target, given, true, effective);
             progress = new TopicProgress(target, toCreate.numPartitions(), options.append());
         } else {
             toCreate = null;
             replicas = live.replicationFactor();
             tooFewBrokers = false;
             effective = requireNonNull(cluster.effective().get(live.name()));
-            configs = rules.areSafeConfigs(requireNonNull(cluster.overrides().get(live.name())))
+            boolean unfinished =
+                    rules.areSafeConfigs(requireNonNull(cluster.overrides().get(live.name())));
+            allowed = ConfigPlan.allowed(target, given, unfinished, effective);
+            configs = unfinished
                     ? ConfigPlan.toApply(previews, target, given, replicas, plannedAt)
                     : ConfigPlan.toKeep(target, given, effective);
             progress = new TopicProgress(target, live.partitionCount(), options.append());
@@ -211,12 +215,19 @@ public final class TopicRestore {
 
     /** Once its records are in. */
     RestoredTopic restored() {
-        boolean mayBeCompacted = TopicSettings.compacts(effective.getOrDefault(FinalSettings.POLICY, ""))
-                || settings()
-                        .filter(own -> TopicSettings.compacts(own.cleanupPolicy()))
-                        .isPresent();
         return new RestoredTopic(
-                target, progress.live(), settings(), progress.spans(), writer, mayBeCompacted, plannedAt);
+                target,
+                progress.live(),
+                settings(),
+                progress.spans(writer == RestoredTopic.Writer.OTHER),
+                writer,
+                allowed,
+                plannedAt);
+    }
+
+    /** Whether it had records already, of which none should have been compacted away. */
+    boolean needsCheckForHoles() {
+        return isReadable() && !allowed.compaction() && progress.hasOwnBatches() && progress.hasNoOthers();
     }
 
     /** In a topic that holds nothing else, an ordinal is an offset. */

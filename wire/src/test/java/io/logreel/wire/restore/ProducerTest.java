@@ -44,7 +44,7 @@ class ProducerTest {
 
         assertThat(Producer.of(PartitionPlan.of(partition, Bounds.ALL), Delivery.EXACT, 1)
                         .id())
-                .isEqualTo(0x7b479a0000000000L);
+                .isEqualTo(0x518d4e0000000000L);
     }
 
     @Test

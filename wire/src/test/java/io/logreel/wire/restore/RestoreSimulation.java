@@ -189,7 +189,13 @@ final class RestoreSimulation {
                     new Watermarks(log.start, log.stableEnd(), log.highWatermark));
         }
         RestoredTopic restored = new RestoredTopic(
-                target, topic.live(), Optional.empty(), topic.spans(), RestoredTopic.Writer.THIS_RUN, true, 0);
+                target,
+                topic.live(),
+                Optional.empty(),
+                topic.spans(false),
+                RestoredTopic.Writer.THIS_RUN,
+                RestoredTopic.Allowed.BOTH,
+                0);
         return RecoveryCheck.ofOffsets(restored, watermarks).stream().findFirst();
     }
 
@@ -335,7 +341,7 @@ final class RestoreSimulation {
             log.append(List.of(), ModelLog.Kind.ABORT);
         } else {
             log.append(
-                    List.of(isTimed() ? other : same),
+                    List.of(isTimed() || !append ? other : same),
                     random.nextInt(4) == 0 ? ModelLog.Kind.TRANSACTIONAL : ModelLog.Kind.PLAIN);
         }
     }
