@@ -29,7 +29,7 @@ final class Processes {
         return Table.time(() -> await(logreel(args)));
     }
 
-    /** Likewise for a baseline, with the collector and the heap that the command has. */
+    /** Likewise for a baseline, with the JVM options that the command has. */
     static double timeBaseline(Class<?> main, Object... args) throws IOException {
         return Table.time(() -> await(builder(Stream.concat(
                         Stream.of(
@@ -38,6 +38,10 @@ final class Processes {
                                 "-Xms128m",
                                 "-Xmn96m",
                                 "-Xmx256m",
+                                "-XX:Tier4InvocationThreshold=100000",
+                                "-XX:Tier4MinInvocationThreshold=12000",
+                                "-XX:Tier4CompileThreshold=300000",
+                                "-XX:Tier4BackEdgeThreshold=800000",
                                 "-Dorg.slf4j.simpleLogger.defaultLogLevel=error",
                                 "-cp",
                                 System.getProperty("java.class.path"),
