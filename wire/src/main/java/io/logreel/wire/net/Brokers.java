@@ -12,8 +12,11 @@ import org.apache.kafka.common.requests.AbstractResponse;
 
 /** All that {@code wire} knows of a cluster's brokers, so that a simulation can stand in for them. For one thread. */
 public interface Brokers {
-    /** The most requests that a connection can have in flight. A broker works on them in order. */
-    int MAX_IN_FLIGHT = 64;
+    /**
+     * The most requests that a connection can have in flight. A broker works on them in order. A stored batch is small, so
+     * it takes this many to keep a distant broker busy with one partition.
+     */
+    int MAX_IN_FLIGHT = 256;
 
     /** Hears how a request has ended, within {@link #poll}. */
     interface Handler {
