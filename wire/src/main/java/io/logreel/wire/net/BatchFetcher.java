@@ -2,7 +2,6 @@ package io.logreel.wire.net;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.Time;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
@@ -72,14 +71,13 @@ public final class BatchFetcher implements AutoCloseable {
      */
     public static Map<TopicPartition, Fetched> fetch(
             Brokers brokers,
-            Time time,
             Map<String, LiveTopic> topics,
             Map<TopicPartition, Long> offsets,
             int partitionBytes,
             IsolationLevel isolation) {
         Map<TopicPartition, Fetched> answers = new HashMap<>();
         Map<Uuid, String> names = new HashMap<>();
-        LeaderRequests requests = new LeaderRequests(brokers, time, topics);
+        LeaderRequests requests = new LeaderRequests(brokers, topics);
         requests.add(
                 offsets.keySet(),
                 own -> {
@@ -122,19 +120,18 @@ public final class BatchFetcher implements AutoCloseable {
     /** Likewise, with open transactions. */
     public Map<TopicPartition, Fetched> fetch(
             Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes) {
-        return fetch(connections, Time.SYSTEM, topics, offsets, partitionBytes, IsolationLevel.READ_UNCOMMITTED);
+        return fetch(connections, topics, offsets, partitionBytes, IsolationLevel.READ_UNCOMMITTED);
     }
 
     /** Like {@link #fetch}, but asks again for the partitions that got no batch, for as long as some partition gets one. */
     public void fetchEach(
             Map<String, LiveTopic> topics, Map<TopicPartition, Long> offsets, int partitionBytes, Receiver receiver)
             throws IOException {
-        fetchEach(connections, Time.SYSTEM, topics, offsets, partitionBytes, receiver);
+        fetchEach(connections, topics, offsets, partitionBytes, receiver);
     }
 
     public static void fetchEach(
             Brokers brokers,
-            Time time,
             Map<String, LiveTopic> topics,
             Map<TopicPartition, Long> offsets,
             int partitionBytes,
@@ -144,7 +141,7 @@ public final class BatchFetcher implements AutoCloseable {
         for (int before = Integer.MAX_VALUE; !left.isEmpty() && left.size() < before; ) {
             before = left.size();
             for (Map.Entry<TopicPartition, Fetched> answer : fetch(
-                            brokers, time, topics, left, partitionBytes, IsolationLevel.READ_UNCOMMITTED)
+                            brokers, topics, left, partitionBytes, IsolationLevel.READ_UNCOMMITTED)
                     .entrySet()) {
                 if (answer.getValue().records().firstBatch() != null) {
                     left.remove(answer.getKey());

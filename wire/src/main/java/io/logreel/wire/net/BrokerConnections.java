@@ -41,6 +41,7 @@ public final class BrokerConnections implements Brokers, AutoCloseable {
     private final int timeoutMs;
     private final Metrics metrics = new Metrics();
     private final NetworkClient client;
+    private final UnthrottledTime unthrottledTime = new UnthrottledTime(io.logreel.core.Time.SYSTEM);
 
     /** By broker. The client has one connection for each node id, so each of these has an id of its own. */
     private final Map<Node, List<Node>> connections = new HashMap<>();
@@ -103,6 +104,11 @@ public final class BrokerConnections implements Brokers, AutoCloseable {
     }
 
     @Override
+    public io.logreel.core.Time unthrottledTime() {
+        return unthrottledTime;
+    }
+
+    @Override
     public List<Node> ready(Node broker, int count) {
         List<Node> wanted = connectionsTo(broker, count);
         List<Node> ready = new ArrayList<>();
@@ -134,6 +140,8 @@ public final class BrokerConnections implements Brokers, AutoCloseable {
         client.send(
                 client.newClientRequest(connection.idString(), request, now, true, timeoutMs + GRACE_MS, response -> {
                     if (response.hasResponse()) {
+                        unthrottledTime.throttled(
+                                Duration.ofMillis(response.responseBody().throttleTimeMs()));
                         handler.answered(response.responseBody());
                     } else {
                         handler.failed(failureOf(response));

@@ -1,5 +1,6 @@
 package io.logreel.wire.net;
 
+import io.logreel.core.Time;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import java.time.Duration;
@@ -51,6 +52,9 @@ public interface Brokers {
 
     /** The user's {@code request.timeout.ms}. */
     int timeoutMs();
+
+    /** The clock for timeouts. It stands still while a broker throttles the client, since a slow quota is no failure. */
+    Time unthrottledTime();
 
     /** Turns a failure into a message for the operator. */
     ClusterException explain(String action, Throwable failure);

@@ -2,7 +2,6 @@ package io.logreel.wire.net;
 
 import static java.util.Objects.requireNonNull;
 
-import io.logreel.core.Time;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
 import java.util.ArrayList;
@@ -41,9 +40,9 @@ public record LeaderLog(int leaderEpoch, long start, long stableEnd, long highWa
 
     /** Of those partitions whose leaders answer. It needs only the right to describe their topics. */
     public static Map<TopicPartition, LeaderLog> of(
-            Brokers brokers, Time time, Map<String, LiveTopic> topics, Collection<TopicPartition> partitions)
+            Brokers brokers, Map<String, LiveTopic> topics, Collection<TopicPartition> partitions)
             throws ClusterException {
-        LeaderRequests requests = new LeaderRequests(brokers, time, topics);
+        LeaderRequests requests = new LeaderRequests(brokers, topics);
         List<KafkaException> failures = new ArrayList<>();
         Map<TopicPartition, Listed> highWatermarks = list(
                 requests, partitions, ListOffsetsRequest.LATEST_TIMESTAMP, IsolationLevel.READ_UNCOMMITTED, failures);

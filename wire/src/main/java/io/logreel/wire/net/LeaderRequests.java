@@ -30,9 +30,9 @@ final class LeaderRequests {
     private final List<Request> unsent = new ArrayList<>();
     private int inFlight;
 
-    LeaderRequests(Brokers brokers, Time time, Map<String, LiveTopic> topics) {
+    LeaderRequests(Brokers brokers, Map<String, LiveTopic> topics) {
         this.brokers = brokers;
-        this.time = time;
+        this.time = brokers.unthrottledTime();
         this.topics = topics;
     }
 

@@ -31,9 +31,9 @@ final class ProgressFinder {
     private final Brokers brokers;
     private final Time time;
 
-    ProgressFinder(Brokers brokers, Time time) {
+    ProgressFinder(Brokers brokers) {
         this.brokers = brokers;
-        this.time = time;
+        this.time = brokers.unthrottledTime();
     }
 
     /** For a plan: returns once all is read that can be read yet, and waits for partitions that have no leader. */
@@ -92,7 +92,6 @@ final class ProgressFinder {
                 partitions.keySet().stream().collect(Collectors.toMap(each -> each, each -> 0L));
         BatchFetcher.fetchEach(
                 brokers,
-                time,
                 live,
                 starts,
                 SAMPLE_BYTES,
@@ -106,7 +105,7 @@ final class ProgressFinder {
                 brokers.describe(topics.stream().map(TopicProgress::live).toList());
         Map<TopicPartition, PartitionProgress> unsettled = new LinkedHashMap<>();
         unsettled(topics).forEach(partition -> unsettled.put(partition.partition(), partition));
-        Map<TopicPartition, LeaderLog> logs = LeaderLog.of(brokers, time, live, unsettled.keySet());
+        Map<TopicPartition, LeaderLog> logs = LeaderLog.of(brokers, live, unsettled.keySet());
         for (TopicProgress topic : topics) {
             topic.existsAs(requireNonNull(live.get(topic.target().name())));
             topic.see(logs);
@@ -140,7 +139,7 @@ final class ProgressFinder {
 
         boolean moved = false;
         for (Map.Entry<TopicPartition, BatchFetcher.Fetched> answer : BatchFetcher.fetch(
-                        brokers, time, live, offsets, PARTITION_BYTES, IsolationLevel.READ_COMMITTED)
+                        brokers, live, offsets, PARTITION_BYTES, IsolationLevel.READ_COMMITTED)
                 .entrySet()) {
             Errors error = answer.getValue().error();
             if (error == Errors.NONE) {

@@ -135,7 +135,7 @@ public final class Restore {
             return List.of();
         }
         try (BrokerConnections brokers = new BrokerConnections(cluster)) {
-            return new ProgressFinder(brokers, Time.SYSTEM)
+            return new ProgressFinder(brokers)
                     .findAgain(topics.stream().map(TopicRestore::progress).toList());
         }
     }
@@ -197,7 +197,7 @@ public final class Restore {
         }
         if (!live.isEmpty()) {
             try (BrokerConnections brokers = new BrokerConnections(cluster)) {
-                ProgressFinder finder = new ProgressFinder(brokers, Time.SYSTEM);
+                ProgressFinder finder = new ProgressFinder(brokers);
                 finder.findAll(planned.stream()
                         .filter(TopicRestore::isReadable)
                         .map(TopicRestore::progress)

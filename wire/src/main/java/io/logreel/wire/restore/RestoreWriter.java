@@ -41,6 +41,7 @@ final class RestoreWriter {
 
     private final Brokers brokers;
     private final Time time;
+    private final Time unthrottled;
     private final Settings settings;
     private final ProgressFinder finder;
     private final List<TopicProgress> unfinished;
@@ -62,11 +63,12 @@ final class RestoreWriter {
     RestoreWriter(Brokers brokers, Time time, Settings settings, List<TopicProgress> topics, LongConsumer progress) {
         this.brokers = brokers;
         this.time = time;
+        this.unthrottled = brokers.unthrottledTime();
         this.settings = settings;
-        this.finder = new ProgressFinder(brokers, time);
+        this.finder = new ProgressFinder(brokers);
         this.unfinished = new ArrayList<>(topics);
         this.progress = progress;
-        this.progressNanos = time.nanos();
+        this.progressNanos = unthrottled.nanos();
         this.reportedLeft = remaining();
     }
 
@@ -82,7 +84,7 @@ final class RestoreWriter {
                     throw e;
                 }
                 if (failingSince.isEmpty()) {
-                    progressNanos = time.nanos();
+                    progressNanos = unthrottled.nanos();
                     failingSince = OptionalLong.of(progressNanos);
                 }
                 checkTimeout(String.valueOf(e.getMessage()), failingSince.getAsLong(), true);
@@ -93,7 +95,7 @@ final class RestoreWriter {
 
     private void findProgress() throws IOException {
         if (finder.find(unfinished)) {
-            progressNanos = time.nanos();
+            progressNanos = unthrottled.nanos();
         }
         for (TopicProgress topic : unfinished) {
             Obstacle obstacle = topic.obstacle().orElse(null);
@@ -134,20 +136,20 @@ final class RestoreWriter {
                     "The restore is NOT finished, and has set no group. %s does not have the number of records that was planned, so the archive has changed, or another restore has written there. Run the restore again."
                             .formatted(unfinished.get(0).target().name()));
         }
-        checkTimeout(unsettled.get(0).whyUnsettled(), progressNanos, time.hasPassed(SILENT_WAIT, progressNanos));
-        finder.pause(time.hasPassed(SILENT_WAIT, progressNanos) ? FAILURE_PAUSE : REPLICATION_PAUSE);
+        checkTimeout(unsettled.get(0).whyUnsettled(), progressNanos, unthrottled.hasPassed(SILENT_WAIT, progressNanos));
+        finder.pause(unthrottled.hasPassed(SILENT_WAIT, progressNanos) ? FAILURE_PAUSE : REPLICATION_PAUSE);
     }
 
     private void report(long records) {
         long told = Math.min(records, reportedLeft);
         reportedLeft -= told;
         progress.accept(told);
-        progressNanos = time.nanos();
+        progressNanos = unthrottled.nanos();
         failingSince = OptionalLong.empty();
     }
 
     private void checkTimeout(String problem, long since, boolean warn) throws ClusterException {
-        if (time.hasPassed(settings.timeout(), since)) {
+        if (unthrottled.hasPassed(settings.timeout(), since)) {
             throw new ClusterException(
                     "%s Gave up after %d seconds without progress, and set no group. Run the restore again to finish %s."
                             .formatted(

@@ -165,6 +165,11 @@ final class ModelBrokers implements Brokers, Time {
     public void wakeUp() {}
 
     @Override
+    public Time unthrottledTime() {
+        return this;
+    }
+
+    @Override
     public int timeoutMs() {
         return TIMEOUT_MS;
     }

@@ -155,7 +155,7 @@ final class RestoreSimulation {
                 topic.createdAs(brokers.topic());
             } else {
                 topic.existsAs(brokers.topic());
-                new ProgressFinder(brokers, brokers).findAll(List.of(topic));
+                new ProgressFinder(brokers).findAll(List.of(topic));
                 topic.doubt();
             }
             var settings = new RestoreWriter.Settings(Duration.ofMinutes(2), Throttle.none(), Runnable::run);
@@ -173,7 +173,7 @@ final class RestoreSimulation {
         IntStream.range(0, random.nextInt(5)).forEach(step -> brokers.poll(Duration.ofMillis(100)));
         brokers.still = true;
         try {
-            List<String> problems = append ? new ProgressFinder(brokers, brokers).findAgain(List.of(topic)) : List.of();
+            List<String> problems = append ? new ProgressFinder(brokers).findAgain(List.of(topic)) : List.of();
             return problems.stream().findFirst().or(() -> checkOffsets(topic));
         } finally {
             brokers.still = false;
