@@ -29,7 +29,7 @@ final class Processes {
         return Table.time(() -> await(logreel(args)));
     }
 
-    /** Likewise for a baseline, with the JVM options that the command has. */
+    /** Likewise for a baseline, with the collector, heap and compiler thresholds of {@code bin/logreel}. */
     static double timeBaseline(Class<?> main, Object... args) throws IOException {
         return Table.time(() -> await(builder(Stream.concat(
                         Stream.of(

@@ -40,7 +40,10 @@ final class RestoreWriter {
     record Settings(Duration timeout, Throttle throttle, Executor builders) {}
 
     private final Brokers brokers;
+
+    /** For the sender, whose requests age during throttling too. The timeouts here go by {@link #unthrottled}. */
     private final Time time;
+
     private final Time unthrottled;
     private final Settings settings;
     private final ProgressFinder finder;
