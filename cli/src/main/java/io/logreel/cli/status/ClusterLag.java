@@ -33,8 +33,9 @@ record ClusterLag(Map<String, Long> behind, List<String> unknown, List<String> n
                                 .id()
                                 .equals(status.topic().metadata().topicId()))
                 .toList();
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarks(LiveTopic.partitionsWithLeader(
-                present.stream().map(status -> live.get(status.name())).toList()));
+        Map<TopicPartition, Watermarks> watermarks = cluster.offsets()
+                .watermarks(LiveTopic.partitionsWithLeader(
+                        present.stream().map(status -> live.get(status.name())).toList()));
         Map<String, Long> behind = new HashMap<>();
         List<String> unknown = new ArrayList<>();
         for (TopicStatus status : present) {

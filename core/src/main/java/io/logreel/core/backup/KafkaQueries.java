@@ -20,13 +20,13 @@ record KafkaQueries(Cluster cluster, HoleProbe probe) implements ClusterQueries 
 
     @Override
     public Map<TopicPartition, Watermarks> watermarks(Collection<TopicPartition> partitions) throws ClusterException {
-        return cluster.watermarks(partitions);
+        return cluster.offsets().watermarks(partitions);
     }
 
     @Override
     public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)
             throws ClusterException {
-        return cluster.watermarksFromCurrentLeaders(partitions);
+        return cluster.offsets().watermarksFromCurrentLeaders(partitions);
     }
 
     @Override

@@ -257,14 +257,15 @@ public final class Checkpointer {
     /** The starts come first: what an application has had deleted by then, it has processed, so its output is below the ends. */
     private Map<TopicPartition, Watermarks> watermarks(Map<LiveTopic, ArchivedTopic> generations) throws IOException {
         Map<TopicPartition, Long> archivedEnds = archivedEnds(generations.values());
-        Map<TopicPartition, Long> starts = cluster.startOffsets(LiveTopic.partitionsWithLeader(generations.keySet()));
-        Map<TopicPartition, Watermarks> ends = cluster.watermarks(starts.keySet());
+        Map<TopicPartition, Long> starts =
+                cluster.offsets().startOffsets(LiveTopic.partitionsWithLeader(generations.keySet()));
+        Map<TopicPartition, Watermarks> ends = cluster.offsets().watermarks(starts.keySet());
         Predicate<Map.Entry<TopicPartition, Watermarks>> tooLow =
                 end -> end.getValue().end() < archivedEnds.getOrDefault(end.getKey(), 0L);
         List<TopicPartition> doubtful =
                 ends.entrySet().stream().filter(tooLow).map(Map.Entry::getKey).toList();
         if (!doubtful.isEmpty()) {
-            ends.putAll(cluster.watermarksFromCurrentLeaders(doubtful));
+            ends.putAll(cluster.offsets().watermarksFromCurrentLeaders(doubtful));
             ends.entrySet().removeIf(tooLow);
         }
         ends.replaceAll((partition, kafka) ->

@@ -1,42 +1,27 @@
 package io.logreel.core.cluster;
 
-import static java.util.Objects.requireNonNull;
-
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.AdminClientConfig;
 import org.apache.kafka.clients.admin.FinalizedVersionRange;
-import org.apache.kafka.clients.admin.ListOffsetsOptions;
-import org.apache.kafka.clients.admin.ListOffsetsResult;
 import org.apache.kafka.clients.admin.ListTopicsOptions;
-import org.apache.kafka.clients.admin.NewPartitions;
-import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.IsolationLevel;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.KafkaFuture;
-import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.TopicPartitionInfo;
-import org.apache.kafka.common.errors.InvalidPartitionsException;
-import org.apache.kafka.common.errors.TopicExistsException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.jspecify.annotations.Nullable;
@@ -47,8 +32,8 @@ import org.slf4j.LoggerFactory;
 public final class Cluster implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Cluster.class);
     private static final Duration DEFAULT_TIMEOUT = Duration.ofSeconds(20);
-    private static final Duration RETRY_PAUSE = Duration.ofMillis(50);
-    private static final Duration STALL = Duration.ofSeconds(45);
+    static final Duration RETRY_PAUSE = Duration.ofMillis(50);
+    static final Duration STALL = Duration.ofSeconds(45);
 
     private final Map<String, String> properties;
 
@@ -136,100 +121,18 @@ public final class Cluster implements AutoCloseable {
         return absent;
     }
 
-    /** Of those partitions that have a leader to answer. */
-    public Map<TopicPartition, Watermarks> watermarks(Collection<TopicPartition> partitions) throws ClusterException {
-        return watermarks(partitions, e -> LOG.debug("A partition is left out", e));
-    }
-
-    private Map<TopicPartition, Watermarks> watermarks(
-            Collection<TopicPartition> partitions, Consumer<ClusterException> unanswered) throws ClusterException {
-        ListOffsetsResult starts = listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED);
-        ListOffsetsResult stableEnds = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_COMMITTED);
-        ListOffsetsResult ends = listOffsets(partitions, OffsetSpec.latest(), IsolationLevel.READ_UNCOMMITTED);
-        Map<TopicPartition, Long> start = offsets(partitions, starts, unanswered);
-        Map<TopicPartition, Long> stableEnd = offsets(start.keySet(), stableEnds, unanswered);
-        Map<TopicPartition, Watermarks> found = new HashMap<>();
-        offsets(stableEnd.keySet(), ends, unanswered)
-                .forEach((partition, end) -> found.put(
-                        partition,
-                        new Watermarks(
-                                requireNonNull(start.get(partition)), requireNonNull(stableEnd.get(partition)), end)));
-        return found;
-    }
-
-    private Map<TopicPartition, Long> offsets(
-            Collection<TopicPartition> partitions, ListOffsetsResult result, Consumer<ClusterException> unanswered)
-            throws ClusterException {
-        Map<TopicPartition, Long> found = new HashMap<>();
-        for (TopicPartition partition : partitions) {
-            try {
-                found.put(
-                        partition,
-                        await("list the offsets of " + partition, result.partitionResult(partition))
-                                .offset());
-            } catch (ClusterException e) {
-                if (!e.isRetriable()) {
-                    throw e;
-                }
-                unanswered.accept(e);
-            }
-        }
-        return found;
-    }
-
-    /** Likewise, only the high watermarks or the last stable offsets. */
-    public Map<TopicPartition, Long> endOffsets(Collection<TopicPartition> partitions, IsolationLevel isolation)
-            throws ClusterException {
-        return offsets(
-                partitions,
-                listOffsets(partitions, OffsetSpec.latest(), isolation),
-                e -> LOG.debug("A partition is left out", e));
-    }
-
-    /** Likewise, only the starts. */
-    public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws ClusterException {
-        return offsets(
-                partitions,
-                listOffsets(partitions, OffsetSpec.earliest(), IsolationLevel.READ_UNCOMMITTED),
-                e -> LOG.debug("A partition is left out", e));
-    }
-
-    /**
-     * Like {@link #watermarks}, through a new client. A client remembers leaders, and a broker that was deposed and has
-     * not heard of it goes on answering with its old end offsets.
-     */
-    public Map<TopicPartition, Watermarks> watermarksFromCurrentLeaders(Collection<TopicPartition> partitions)
-            throws ClusterException {
-        try (Cluster fresh = new Cluster(properties, connections)) {
-            return fresh.watermarks(partitions);
-        }
-    }
-
-    /** Of every partition of these topics. Waits for those that have no leader yet. */
-    public Map<TopicPartition, Watermarks> watermarksOfAll(Collection<LiveTopic> topics) throws ClusterException {
-        Set<TopicPartition> missing = topics.stream()
-                .flatMap(topic -> topic.partitions().stream())
-                .collect(Collectors.toCollection(HashSet::new));
-        Map<TopicPartition, Watermarks> found = new HashMap<>();
-        for (long since = System.nanoTime(); !missing.isEmpty(); ) {
-            List<ClusterException> failures = new ArrayList<>();
-            Map<TopicPartition, Watermarks> more = watermarks(missing, failures::add);
-            found.putAll(more);
-            if (missing.removeAll(more.keySet())) {
-                since = System.nanoTime();
-            } else if (System.nanoTime() - since > STALL.toNanos()) {
-                throw failures.get(0);
-            } else {
-                LockSupport.parkNanos(RETRY_PAUSE.toNanos());
-            }
-        }
-        return found;
-    }
-
     public Set<String> topicNames() throws ClusterException {
         return await(
                 "list its topics",
                 admin.listTopics(new ListTopicsOptions().listInternal(true)).names());
+    }
+
+    public LogOffsets offsets() {
+        return new LogOffsets(this, admin);
+    }
+
+    public TopicCreation creation() {
+        return new TopicCreation(this, admin);
     }
 
     public TopicConfigs configs() {
@@ -246,27 +149,6 @@ public final class Cluster implements AutoCloseable {
 
     public OpenTransactions transactions() {
         return new OpenTransactions(this, admin);
-    }
-
-    /** @param byOthers the names of those among them that somebody else has just created */
-    public record Created(Map<String, LiveTopic> topics, Set<String> byOthers) {}
-
-    /** Creates topics, and waits until they can be written. */
-    public Created create(List<NewTopic> topics) throws ClusterException {
-        Set<String> existing = new TreeSet<>();
-        for (List<NewTopic> batch : Batches.toCreate(topics)) {
-            for (Map.Entry<String, KafkaFuture<Void>> asked :
-                    admin.createTopics(batch).values().entrySet()) {
-                if (awaitUnless(
-                                TopicExistsException.class,
-                                "create the topic " + asked.getKey(),
-                                asked.getValue().thenApply(done -> true))
-                        .isEmpty()) {
-                    existing.add(asked.getKey());
-                }
-            }
-        }
-        return new Created(awaitReady(topics.stream().collect(Collectors.toMap(NewTopic::name, topic -> 1))), existing);
     }
 
     /** The release of the Kafka client that this runs on, such as {@code 3.9.1}. In a plugin it is the worker's. */
@@ -291,16 +173,6 @@ public final class Cluster implements AutoCloseable {
     /** One of the {@link #properties}. */
     public Optional<String> property(String key) {
         return Optional.ofNullable(properties.get(key));
-    }
-
-    /** Adds partitions unless somebody else just has, and waits until they can be written. */
-    public LiveTopic addPartitions(String topic, int partitionCount) throws ClusterException {
-        awaitUnless(
-                InvalidPartitionsException.class,
-                "add partitions to " + topic,
-                admin.createPartitions(Map.of(topic, NewPartitions.increaseTo(partitionCount)))
-                        .all());
-        return requireNonNull(awaitReady(Map.of(topic, partitionCount)).get(topic));
     }
 
     /** The client properties that the user has set. They hold secrets. */
@@ -353,34 +225,14 @@ public final class Cluster implements AutoCloseable {
         admin.close(Duration.ZERO);
     }
 
-    /** A first batch that is turned away by a broker that is not ready can be overtaken by the second. */
-    private Map<String, LiveTopic> awaitReady(Map<String, Integer> partitionCounts) throws ClusterException {
-        Map<String, LiveTopic> live = awaitDescribed(partitionCounts);
-        watermarksOfAll(live.values());
-        return live;
-    }
-
-    private Map<String, LiveTopic> awaitDescribed(Map<String, Integer> partitionCounts) throws ClusterException {
-        for (long since = System.nanoTime(); ; LockSupport.parkNanos(RETRY_PAUSE.toNanos())) {
-            Map<String, LiveTopic> live = describe(partitionCounts.keySet());
-            live.values().removeIf(topic -> topic.partitionCount() < partitionCounts.getOrDefault(topic.name(), 1));
-            if (live.size() == partitionCounts.size()) {
-                return live;
-            }
-            checkNotStalled("see the new partitions", since);
-        }
-    }
-
-    private ListOffsetsResult listOffsets(
-            Collection<TopicPartition> partitions, OffsetSpec spec, IsolationLevel isolation) {
-        return admin.listOffsets(
-                partitions.stream().collect(Collectors.toMap(partition -> partition, partition -> spec)),
-                new ListOffsetsOptions(isolation));
-    }
-
     /** The caller closes it. */
     Admin newClient() {
         return connections.get();
+    }
+
+    /** Likewise. */
+    Cluster withNewClient() throws ClusterException {
+        return new Cluster(properties, connections);
     }
 
     <T> Optional<T> awaitIfExists(String action, KafkaFuture<T> result) throws ClusterException {

@@ -27,8 +27,9 @@ public final class FirstRecords {
     public static void read(Cluster cluster, Collection<String> topics, BiConsumer<String, ArchivedRecord> records)
             throws ClusterException {
         Map<String, Deque<TopicPartition>> toTry = new HashMap<>();
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarks(
-                LiveTopic.partitionsWithLeader(cluster.describe(topics).values()));
+        Map<TopicPartition, Watermarks> watermarks = cluster.offsets()
+                .watermarks(
+                        LiveTopic.partitionsWithLeader(cluster.describe(topics).values()));
         watermarks.forEach((partition, kafka) -> {
             if (kafka.start() < kafka.stableEnd()) {
                 toTry.computeIfAbsent(partition.topic(), any -> new ArrayDeque<>())

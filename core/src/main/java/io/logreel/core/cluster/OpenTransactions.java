@@ -48,7 +48,7 @@ public final class OpenTransactions {
             Map<TopicPartition, DescribeProducersResult.PartitionProducerState> producers = cluster.await(
                     "describe the producers",
                     admin.describeProducers(partitions.keySet()).all());
-            Map<TopicPartition, Watermarks> after = cluster.watermarks(partitions.keySet());
+            Map<TopicPartition, Watermarks> after = cluster.offsets().watermarks(partitions.keySet());
             Set<TopicPartition> found = new HashSet<>();
             partitions.forEach((partition, kafka) -> {
                 long open = requireNonNull(producers.get(partition)).activeProducers().stream()

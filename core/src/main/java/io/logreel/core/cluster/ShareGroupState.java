@@ -27,8 +27,9 @@ public final class ShareGroupState {
         if (!cluster.topicNames().contains(TOPIC)) {
             return groups;
         }
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarks(
-                LiveTopic.partitionsWithLeader(cluster.describe(List.of(TOPIC)).values()));
+        Map<TopicPartition, Watermarks> watermarks = cluster.offsets()
+                .watermarks(LiveTopic.partitionsWithLeader(
+                        cluster.describe(List.of(TOPIC)).values()));
         try (TopicReader reader = new TopicReader(cluster)) {
             for (Map.Entry<TopicPartition, Watermarks> partition : watermarks.entrySet()) {
                 reader.seek(

@@ -55,7 +55,7 @@ public final class Comparison implements AutoCloseable {
     public void prepare(ReplayPlan plan) throws ClusterException {
         topics.putAll(
                 cluster.describe(plan.targets().stream().map(TargetPlan::name).toList()));
-        watermarks.putAll(cluster.watermarks(LiveTopic.partitionsWithLeader(topics.values())));
+        watermarks.putAll(cluster.offsets().watermarks(LiveTopic.partitionsWithLeader(topics.values())));
     }
 
     /** The first difference in each partition, as a sentence. Empty if the topic has just the archived records. */
@@ -156,7 +156,7 @@ public final class Comparison implements AutoCloseable {
     private Map<TopicPartition, Watermarks> watermarksOf(LiveTopic topic) throws ClusterException {
         return watermarks.keySet().containsAll(topic.partitions())
                 ? topic.partitions().stream().collect(Collectors.toMap(partition -> partition, watermarks::get))
-                : cluster.watermarksOfAll(List.of(topic));
+                : cluster.offsets().watermarksOfAll(List.of(topic));
     }
 
     private static boolean hasTooFewPartitions(TargetPlan target, LiveTopic topic) {

@@ -106,7 +106,7 @@ public final class Recovery {
     private List<String> checkRecords(List<RestoredTopic> topics, Records records) throws IOException {
         Map<String, LiveTopic> live = Targets.checkUnchanged(
                 cluster, topics.stream().map(RestoredTopic::live).toList());
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarksOfAll(live.values());
+        Map<TopicPartition, Watermarks> watermarks = cluster.offsets().watermarksOfAll(live.values());
         List<String> problems = new ArrayList<>();
         topics.forEach(topic -> problems.addAll(RecoveryCheck.ofOffsets(topic, watermarks)));
         problems.addAll(problems.isEmpty() ? records.problems() : List.of());

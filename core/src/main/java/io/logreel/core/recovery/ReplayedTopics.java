@@ -63,7 +63,7 @@ public final class ReplayedTopics {
 
     /** By topic and partition, where the records must be. Only a partition from which Kafka has deleted any is read. */
     public Map<String, Map<Integer, RestoredTopic.Span>> spans(ReplayPlan plan) throws IOException {
-        Map<TopicPartition, Watermarks> watermarks = cluster.watermarksOfAll(live.values());
+        Map<TopicPartition, Watermarks> watermarks = cluster.offsets().watermarksOfAll(live.values());
         Map<String, Map<Integer, RestoredTopic.Span>> spans = new HashMap<>();
         try (TopicReader reader = new TopicReader(cluster)) {
             for (TargetPlan target : plan.targets()) {

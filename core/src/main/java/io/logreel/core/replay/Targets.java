@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicCreation;
 import io.logreel.storage.model.TopicSettings;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,7 +30,7 @@ public final class Targets {
                 .filter(target -> !live.containsKey(target.name()))
                 .map(target -> describeNew(target, 0, brokers))
                 .toList();
-        Cluster.Created created = cluster.create(missing);
+        TopicCreation.Created created = cluster.creation().create(missing);
         live.putAll(created.topics());
         check(
                 cluster,
@@ -57,7 +58,7 @@ public final class Targets {
             TargetRules rules = new TargetRules(target, System.currentTimeMillis());
             if (atEnd == Replay.AtEnd.FOLLOW
                     && rules.partitionCountProblem(topic.partitionCount()).isPresent()) {
-                topic = cluster.addPartitions(topic.name(), target.partitionCount());
+                topic = cluster.creation().addPartitions(topic.name(), target.partitionCount());
                 live.put(topic.name(), topic);
             }
             List<String> problems = rules.problems(topic, requireNonNull(configs.get(topic.name())));

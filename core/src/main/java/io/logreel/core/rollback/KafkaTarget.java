@@ -46,7 +46,7 @@ final class KafkaTarget implements RollbackTarget {
     @Override
     public State state() throws ClusterException {
         LiveTopic live = describe();
-        Map<TopicPartition, Watermarks> ends = cluster.watermarksOfAll(List.of(live));
+        Map<TopicPartition, Watermarks> ends = cluster.offsets().watermarksOfAll(List.of(live));
         return new State(
                 live.id(),
                 live.partitions().stream()

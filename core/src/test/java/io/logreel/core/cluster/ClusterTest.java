@@ -27,10 +27,13 @@ class ClusterTest {
 
     @Test
     void aPartitionWithoutAnAnswerIsLeftOutAndADenialIsThrown() throws ClusterException {
-        assertThat(failingOnSecond(new LeaderNotAvailableException("electing")).watermarks(List.of(FIRST, SECOND)))
+        assertThat(failingOnSecond(new LeaderNotAvailableException("electing"))
+                        .offsets()
+                        .watermarks(List.of(FIRST, SECOND)))
                 .containsOnly(Map.entry(FIRST, new Watermarks(7, 7, 7)));
 
         assertThatThrownBy(() -> failingOnSecond(new TopicAuthorizationException("denied"))
+                        .offsets()
                         .watermarks(List.of(FIRST, SECOND)))
                 .hasMessageContainingAll("orders-1", "lacks an ACL")
                 .hasCauseInstanceOf(TopicAuthorizationException.class);

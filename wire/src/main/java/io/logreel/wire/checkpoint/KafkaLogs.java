@@ -47,17 +47,17 @@ final class KafkaLogs implements Logs {
 
     @Override
     public Map<TopicPartition, Long> startOffsets(Collection<TopicPartition> partitions) throws IOException {
-        return ofAll(partitions, cluster.startOffsets(partitions));
+        return ofAll(partitions, cluster.offsets().startOffsets(partitions));
     }
 
     @Override
     public Map<TopicPartition, Long> lastStableOffsets(Collection<TopicPartition> partitions) throws IOException {
-        return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_COMMITTED));
+        return ofAll(partitions, cluster.offsets().endOffsets(partitions, IsolationLevel.READ_COMMITTED));
     }
 
     @Override
     public Map<TopicPartition, Long> highWatermarks(Collection<TopicPartition> partitions) throws IOException {
-        return ofAll(partitions, cluster.endOffsets(partitions, IsolationLevel.READ_UNCOMMITTED));
+        return ofAll(partitions, cluster.offsets().endOffsets(partitions, IsolationLevel.READ_UNCOMMITTED));
     }
 
     @Override

@@ -8,6 +8,7 @@ import io.logreel.core.Time;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
+import io.logreel.core.cluster.TopicCreation;
 import io.logreel.core.recovery.ArchivedGroups;
 import io.logreel.core.recovery.Comparison;
 import io.logreel.core.recovery.ConfigPreviews;
@@ -173,7 +174,7 @@ public final class Restore {
     private void create() throws IOException {
         List<NewTopic> missing =
                 topics.stream().flatMap(topic -> topic.toCreate().stream()).toList();
-        Cluster.Created created = cluster.create(missing);
+        TopicCreation.Created created = cluster.creation().create(missing);
         for (ListIterator<TopicRestore> all = topics.listIterator(); all.hasNext(); ) {
             TopicRestore topic = all.next();
             LiveTopic live = created.topics().get(topic.target().name());
