@@ -75,6 +75,11 @@
     </dependency>
     <dependency>
       <groupId>com.exceptionfactory.jagged</groupId>
+      <artifactId>jagged-bech32</artifactId>
+      <version>${jagged.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>com.exceptionfactory.jagged</groupId>
       <artifactId>jagged-framework</artifactId>
       <version>${jagged.version}</version>
     </dependency>

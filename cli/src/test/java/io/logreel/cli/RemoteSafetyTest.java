@@ -48,7 +48,7 @@ class RemoteSafetyTest extends CommandScenario {
     void purgeAsksTheRemote() throws IOException {
         fill("orders", 0, 0, 300);
         run(0, "push", url);
-        for (Path pack : filesIn(objects.resolve("packs"))) {
+        for (Path pack : filesIn(objects.resolve("records"))) {
             Files.delete(pack);
         }
         assertThat(run(1, "purge", "--before-offset", 200, "--execute")).contains("has lost", "NOT purged");
@@ -63,7 +63,7 @@ class RemoteSafetyTest extends CommandScenario {
         assertThat(values()).hasSizeLessThan(200);
         assertThat(runOn(url, 0, "cat").lines()).hasSize(300);
 
-        for (Path pack : filesIn(objects.resolve("packs"))) {
+        for (Path pack : filesIn(objects.resolve("records"))) {
             Files.delete(pack);
         }
         assertThat(run(1, "push", url)).contains("cannot send again");

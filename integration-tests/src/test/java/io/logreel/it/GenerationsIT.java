@@ -8,6 +8,7 @@ import io.logreel.core.cluster.Cluster;
 import io.logreel.examples.local.Message;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.home.FolderHome;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
@@ -146,7 +147,8 @@ class GenerationsIT extends Scenario {
         })) {
             Backup.run(
                     cluster,
-                    Archive.open(folder),
+                    new FolderHome(Archive.open(folder)),
+                    new FolderHome(Archive.open(folder)),
                     () -> List.of(topic),
                     group -> true,
                     WriterOptions.DEFAULTS,

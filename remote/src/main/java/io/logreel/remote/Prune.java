@@ -1,34 +1,40 @@
 package io.logreel.remote;
 
-import io.logreel.remote.format.Drafts;
+import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Floor;
+import io.logreel.remote.format.Identity;
 import io.logreel.remote.format.Manifest;
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Packs;
+import io.logreel.remote.format.Recipients;
 import io.logreel.remote.format.StoredObject;
 import io.logreel.remote.format.Version;
 import io.logreel.remote.format.Versions;
+import io.logreel.remote.read.BlockCache;
+import io.logreel.remote.read.History;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.Workers;
+import io.logreel.remote.write.Drafts;
 import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.IntStream;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Deletes old versions, and then the objects that only they needed.
  *
- * <p>A version has the objects of the one before it, and new ones that are named for its own number. So an object that
- * is named for the oldest kept version or an earlier one, and that this version does not have, is never needed again.
- * What a push in progress has sent is named for a later one. The exception is a version that was made after damage,
- * from an earlier one. The damaged one may have been put back since, so the latest's objects always stay.
+ * <p>An object that is named for a number below the oldest kept version's {@link Floor}, and that this version does not have,
+ * is never needed again. The exception is a version that was made after damage, from an earlier one. The damaged one may have
+ * been put back since, so the latest's objects always stay.
  */
 public final class Prune {
     private static final Duration PARTIAL_AGE = Duration.ofHours(1);
@@ -45,6 +51,11 @@ public final class Prune {
     private final Versions versions;
     private final Mode mode;
     private final List<String> refusals = new ArrayList<>();
+    private final Set<String> walked = ConcurrentHashMap.newKeySet();
+    private boolean lostNodes;
+    private boolean isHome;
+    private int objects;
+    private long bytes;
 
     Prune(ObjectStore store, Versions versions, Mode mode) {
         this.store = store;
@@ -58,21 +69,18 @@ public final class Prune {
                 .map(listed -> Versions.numberOf(listed.key()))
                 .toList();
         int oldest = firstVersionFrom(numbers, keep.isZero() ? 0 : oldestSince(numbers, now - keep.toMillis()));
-        Set<String> needed = new HashSet<>();
+        KeySet needed = new KeySet();
         if (oldest > 0) {
-            // With a reader of its own, so that two versions are not in the heap at once.
-            addObjects(readIfIntact(new Versions(store), numbers.get(0)), needed);
+            mark(numbers.get(0), needed);
         }
         // Before anything is deleted, so that it is known to be readable. In place of one that is not, an earlier one
         // stays.
-        Manifest kept = readIfIntact(versions, numbers.get(oldest));
-        while (kept == null && ++oldest < numbers.size()) {
+        Manifest kept = mark(numbers.get(oldest), needed);
+        while (kept == null && !lostNodes && ++oldest < numbers.size()) {
             Version earlier = versions.describeIfIntact(numbers.get(oldest)).orElse(null);
-            kept = earlier == null || versions.isLeftByStalledWriter(earlier)
-                    ? null
-                    : readIfIntact(versions, earlier.number());
+            kept = earlier == null || versions.isLeftByStalledWriter(earlier) ? null : mark(earlier.number(), needed);
         }
-        if (kept == null) {
+        if (kept == null || lostNodes) {
             return new Result(0, 0, 0, numbers.get(numbers.size() - 1), refusals);
         }
         List<ObjectStore.Listed> dropped = new ArrayList<>();
@@ -80,29 +88,19 @@ public final class Prune {
             Optional<String> refusal = delete(manifests.get(index));
             if (refusal.isPresent()) {
                 refusals.add(refusal.get() + " That version and the later ones are kept.");
-                kept = readIfIntact(versions, numbers.get(firstVersionFrom(numbers, index)));
+                kept = mark(numbers.get(firstVersionFrom(numbers, index)), needed);
                 break;
             }
             dropped.add(manifests.get(index));
         }
-        List<ObjectStore.Listed> unused = kept == null
-                ? List.of()
-                : unused(kept, needed, now - Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
-        List<Optional<String>> outcomes = Workers.map(unused, this::delete);
-        outcomes.forEach(outcome -> outcome.ifPresent(refusals::add));
-        List<ObjectStore.Listed> deleted = IntStream.range(0, unused.size())
-                .filter(index -> outcomes.get(index).isEmpty())
-                .mapToObj(unused::get)
-                .toList();
+        if (kept != null) {
+            deleteUnused(kept, needed, keep, now);
+        }
         return new Result(
                 dropped.size(),
-                deleted.size(),
-                Stream.concat(dropped.stream(), deleted.stream())
-                        .mapToLong(ObjectStore.Listed::size)
-                        .sum(),
-                kept == null
-                        ? numbers.get(numbers.size() - 1 - dropped.size())
-                        : kept.version().number(),
+                objects,
+                bytes + dropped.stream().mapToLong(ObjectStore.Listed::size).sum(),
+                kept == null ? numbers.get(numbers.size() - 1 - dropped.size()) : kept.number(),
                 refusals);
     }
 
@@ -133,9 +131,14 @@ public final class Prune {
         return Long.MAX_VALUE;
     }
 
-    private @Nullable Manifest readIfIntact(Versions reader, long number) throws RemoteException {
+    /** Adds the objects that a version needs. Null if it cannot be read. */
+    private @Nullable Manifest mark(long number, KeySet needed) throws IOException {
         try {
-            return reader.read(number);
+            Contents contents = versions.read(number);
+            contents.manifest().indexes().forEach(index -> needed.add(index.key()));
+            isHome |= contents.manifest().isHome();
+            markPacks(contents, needed);
+            return contents.manifest();
         } catch (DamagedObjectException e) {
             if (refusals.isEmpty()) {
                 refusals.add(
@@ -161,27 +164,50 @@ public final class Prune {
         return 0;
     }
 
-    private List<ObjectStore.Listed> unused(Manifest oldest, Set<String> needed, long partialBefore)
-            throws RemoteException {
-        addObjects(oldest, needed);
-        List<ObjectStore.Listed> unused = new ArrayList<>();
-        for (String folder : List.of(Drafts.FOLDER, Pack.FOLDER, Manifest.INDEXES)) {
-            store.list(folder).stream()
-                    .filter(listed -> StoredObject.versionOf(listed.key())
-                                    <= oldest.version().number()
-                            && !needed.contains(listed.key()))
-                    .forEach(unused::add);
+    private void markPacks(Contents contents, KeySet needed) throws IOException {
+        try (BlockCache nodes = new BlockCache(store, Identity.NONE, Recipients.NONE)) {
+            History history = new History(nodes);
+            Workers.map(contents.ids(), id -> {
+                history.walk(contents.folder(id), OffsetRange.ALL, (name, extent) -> {
+                    needed.add(extent.pack());
+                    // Two versions share most of their runs.
+                    return !name.isEmpty() || walked.add(extent.block().toString());
+                });
+                return id;
+            });
+        } catch (DamagedObjectException e) {
+            lostNodes = true;
+            refusals.add(
+                    e.problem() + " Nothing is deleted, since it names packs that version "
+                            + contents.version().number()
+                            + " needs. Put back a good copy, or run 'logreel push', and prune with a --keep that drops the earlier versions.");
         }
-        store.list(ObjectStore.PARTIAL).stream()
-                .filter(listed -> listed.modifiedAt() <= partialBefore)
-                .forEach(unused::add);
-        return unused;
     }
 
-    private static void addObjects(@Nullable Manifest manifest, Set<String> keys) {
-        if (manifest != null) {
-            manifest.objects().forEach(object -> keys.add(object.key()));
+    private void deleteUnused(Manifest oldest, KeySet needed, Duration keep, long now) throws IOException {
+        for (String folder : Stream.concat(Packs.FOLDERS.stream(), Stream.of(Drafts.FOLDER, Manifest.INDEXES))
+                .toList()) {
+            deleteAll(
+                    folder,
+                    object -> StoredObject.versionOf(object.key())
+                                    < oldest.floor().number()
+                            && !needed.contains(object.key()));
         }
+        long partialBefore =
+                now - (isHome ? PARTIAL_AGE.toMillis() : Math.min(keep.toMillis(), PARTIAL_AGE.toMillis()));
+        deleteAll(ObjectStore.PARTIAL, object -> object.modifiedAt() <= partialBefore);
+    }
+
+    private void deleteAll(String folder, Predicate<ObjectStore.Listed> unused) throws IOException {
+        store.forEachPage(folder, page -> {
+            List<ObjectStore.Listed> chosen = page.stream().filter(unused).toList();
+            List<Optional<String>> outcomes = Workers.map(chosen, this::delete);
+            for (int i = 0; i < chosen.size(); i++) {
+                outcomes.get(i).ifPresent(refusals::add);
+                objects += outcomes.get(i).isEmpty() ? 1 : 0;
+                bytes += outcomes.get(i).isEmpty() ? chosen.get(i).size() : 0;
+            }
+        });
     }
 
     private Optional<String> delete(ObjectStore.Listed object) throws RemoteException {

@@ -1,17 +1,21 @@
 package io.logreel.remote;
 
+import io.logreel.remote.change.RemoteChange;
+import io.logreel.remote.change.RemoteEditor;
+import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.FolderName;
 import io.logreel.remote.format.Identity;
-import io.logreel.remote.format.Manifest;
-import io.logreel.remote.format.Pack;
-import io.logreel.remote.format.PackCheck;
+import io.logreel.remote.format.Owner;
+import io.logreel.remote.format.Recipients;
+import io.logreel.remote.format.RemoteAccess;
 import io.logreel.remote.format.Version;
 import io.logreel.remote.format.Versions;
 import io.logreel.remote.push.PurgeLimits;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
 import io.logreel.remote.push.Pusher;
-import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.read.BlockCache;
+import io.logreel.remote.read.History;
+import io.logreel.remote.read.NeededPacks;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.DamagedObjectException;
@@ -19,10 +23,14 @@ import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.remote.store.Workers;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Mode;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.PushState;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -44,14 +52,15 @@ public final class Remote implements AutoCloseable {
      * Whether a version's objects are all there.
      *
      * @param problems by the URL of each that is not, a clause
+     * @param cold how many are in cold storage
      */
-    public record Inventory(Version version, int objects, Map<String, String> problems) {}
+    public record Inventory(Version version, int objects, Map<String, String> problems, long cold) {}
 
     private final RemoteUrl url;
     private final ObjectStore store;
     private final Versions versions;
     private final Pusher pusher;
-    private final InstantSource clock;
+    private final RemoteAccess access;
 
     Remote(RemoteUrl url, ObjectStore store) {
         this(url, store, InstantSource.system());
@@ -59,16 +68,21 @@ public final class Remote implements AutoCloseable {
 
     /** @param clock gives versions and pushes their times */
     public Remote(RemoteUrl url, ObjectStore store, InstantSource clock) {
-        this.clock = clock;
+        this.access = new RemoteAccess(url, store, clock);
         this.url = url;
         this.store = store;
-        this.versions = new Versions(store);
-        this.pusher = new Pusher(url, store, versions, clock);
+        this.versions = access.versions();
+        this.pusher = new Pusher(access);
     }
 
     /** It sends no request yet. */
     public static Remote connect(RemoteUrl url, BucketSettings settings) throws IOException {
         return new Remote(url, url.connect(settings));
+    }
+
+    /** For a writer whose archive this is. */
+    public RemoteAccess access() {
+        return access;
     }
 
     /** 0 if it has no version. */
@@ -78,7 +92,7 @@ public final class Remote implements AutoCloseable {
 
     /** Whether an archive has begun to push here, even if it has made no version. No other archive can then. */
     public boolean isClaimed() throws IOException {
-        return pusher.isClaimed();
+        return Owner.hasClaimed(store);
     }
 
     /** Oldest first. It takes a request for each, and leaves out those whose manifests are too damaged to tell. */
@@ -91,7 +105,7 @@ public final class Remote implements AutoCloseable {
                 .flatMap(Optional::stream)
                 .toList();
         if (found.isEmpty()) {
-            return List.of(manifest(OptionalLong.empty()).version());
+            return List.of(contents(OptionalLong.empty()).version());
         }
         return IntStream.range(0, found.size())
                 .filter(index -> index == found.size() - 1
@@ -104,26 +118,39 @@ public final class Remote implements AutoCloseable {
 
     /** @param number empty for the latest */
     public RemoteArchive open(OptionalLong number, Identity identity) throws IOException {
-        Manifest manifest = manifest(number);
-        if (manifest.version().recipients().encrypts() && identity.isEmpty()) {
+        Contents contents = contents(number);
+        if (contents.version().recipients().encrypts() && identity.isEmpty()) {
             throw new InvalidInputException(
                     "%s is encrypted to %s. Give a file with one of their private keys: --identity, or remote.identity on the source."
                             .formatted(
                                     url,
                                     String.join(
                                             ", ",
-                                            manifest.version().recipients().keys())));
+                                            contents.version().recipients().keys())));
         }
-        return new RemoteArchive(url, store, manifest, identity);
+        return new RemoteArchive(access, contents, identity);
     }
 
-    /** From listings. It fetches no pack, and needs no key. */
+    /** From listings. It fetches no file's bytes, and needs no key. */
     public Inventory inventory(OptionalLong number) throws IOException {
-        Manifest manifest = manifest(number);
-        Map<String, String> problems = new TreeMap<>();
-        PackCheck.problems(store, manifest.contents())
-                .forEach((name, problem) -> problems.put(store.urlOf(Pack.FOLDER + name), problem));
-        return new Inventory(manifest.version(), manifest.objects().size() + 1, problems);
+        Contents contents = contents(number);
+        try (BlockCache nodes = new BlockCache(store, Identity.NONE, Recipients.NONE)) {
+            return inventory(contents, new NeededPacks(new History(nodes)).addAll(contents));
+        }
+    }
+
+    /** Likewise, for these offsets of some partitions. */
+    public Inventory inventory(RemoteArchive version, Map<ArchivedPartition, OffsetRange> partitions)
+            throws IOException {
+        NeededPacks needed = new NeededPacks(version.history());
+        Workers.map(
+                partitions.entrySet(),
+                part -> needed.add(
+                        version.contents()
+                                .folder(version.digests()
+                                        .folder(FolderName.of(part.getKey()).path())),
+                        part.getValue()));
+        return inventory(version.contents(), needed);
     }
 
     /** Copies what is committed and new, and makes one version of it. It takes none of the locks of the archive's writers. */
@@ -138,16 +165,26 @@ public final class Remote implements AutoCloseable {
 
     /** Makes a version with what maintenance has changed in the latest one. */
     public PushResult commit(RemoteArchive changed, RemoteChange change, LongConsumer progress) throws IOException {
-        return pusher.commit(changed, change, progress);
+        return new RemoteEditor(access, changed, progress).commit(change);
+    }
+
+    /** Before an erase in these partitions of the latest version, which may become a later one. See {@link RemoteEditor#closeSegments}. */
+    public void prepareErase(RemoteArchive latest, List<ArchivedPartition> partitions) throws IOException {
+        new RemoteEditor(access, latest, bytes -> {}).closeSegments(partitions);
     }
 
     /** Copies a version into a new or empty folder, as an archive that can be written on and pushed here again. */
     public void pull(RemoteArchive version, Path folder, LongConsumer progress) throws IOException {
-        pusher.pulled(version.archive().copyTo(folder, progress), version.manifest());
+        pusher.pulled(version.archive().copyTo(folder, progress), version.contents());
+    }
+
+    /** Likewise, with only what a writer needs to carry on: see {@link Archive#copyTailTo}. */
+    public void pullTail(RemoteArchive version, Path folder, LongConsumer progress) throws IOException {
+        pusher.pulled(version.archive().copyTailTo(folder, progress), version.contents());
     }
 
     /**
-     * Asks the remote itself what it has of the archive's partitions. It fetches no pack, and needs no key.
+     * Asks the remote itself what it has of the archive's partitions. It needs no key.
      *
      * @throws RemoteException if the remote cannot tell, and so nothing may be purged on its strength
      */
@@ -156,17 +193,13 @@ public final class Remote implements AutoCloseable {
         if (latest == 0) {
             throw new RemoteException(url + " has no versions.");
         }
-        Manifest manifest;
         try {
-            manifest = versions.readAgain(latest);
+            Contents contents = versions.readAgain(latest);
+            checkIsOf(archive, contents.version());
+            return new PurgeLimits(archive, contents, store);
         } catch (DamagedObjectException e) {
             throw new RemoteException(e.problem());
         }
-        checkIsOf(archive, manifest);
-        return new PurgeLimits(
-                archive,
-                manifest.contents(),
-                PackCheck.problems(store, manifest.contents()).keySet());
     }
 
     /**
@@ -176,13 +209,14 @@ public final class Remote implements AutoCloseable {
      */
     public Integrity.Copy copyFor(Archive archive, RemoteArchive version, Consumer<String> withheld)
             throws IOException {
-        checkIsOf(archive, version.manifest());
-        Manifest latest = version.manifest();
-        long number = versions.latestNumber();
-        if (number != latest.version().number()) {
-            latest = versions.read(number);
-        }
-        return new RepairSource(archive, version, latest.contents(), pusher.lineageOf(archive, number), withheld);
+        checkIsOf(archive, version.version());
+        Contents latest = versions.readLatest();
+        return new RepairSource(
+                archive,
+                version,
+                latest,
+                pusher.lineageOf(archive, latest.version().number()),
+                withheld);
     }
 
     /** Keeps the latest version, and those that were made within this time. */
@@ -191,7 +225,8 @@ public final class Remote implements AutoCloseable {
         if (manifests.isEmpty()) {
             throw noVersions();
         }
-        return new Prune(store, versions, mode).run(manifests, keep, clock.millis());
+        return new Prune(store, versions, mode)
+                .run(manifests, keep, access.clock().millis());
     }
 
     @Override
@@ -199,18 +234,36 @@ public final class Remote implements AutoCloseable {
         store.close();
     }
 
-    private void checkIsOf(Archive archive, Manifest manifest) throws RemoteException {
-        if (!manifest.version().archive().equals(new Digests(archive.id()).archive())) {
+    private Inventory inventory(Contents contents, NeededPacks needed) throws IOException {
+        NeededPacks.Found found = needed.lookUp(store);
+        Map<String, String> problems = new TreeMap<>();
+        found.problems().forEach((pack, problem) -> problems.put(store.urlOf(pack), problem));
+        return new Inventory(
+                contents.version(),
+                needed.keys().size() + contents.manifest().indexes().size() + 1,
+                problems,
+                found.cold());
+    }
+
+    private void checkIsOf(Archive archive, Version version) throws RemoteException {
+        if (!version.archive().equals(new Digests(archive.id()).archive())) {
             throw new RemoteException(url + " is the remote of another archive.");
         }
     }
 
-    private Manifest manifest(OptionalLong number) throws IOException {
+    private Contents contents(OptionalLong number) throws IOException {
+        if (number.isEmpty()) {
+            Contents contents = versions.readLatest();
+            if (contents.version().number() == 0) {
+                throw noVersions();
+            }
+            return contents;
+        }
         long latest = versions.latestNumber();
         if (latest == 0) {
             throw noVersions();
         }
-        long wanted = number.orElse(latest);
+        long wanted = number.getAsLong();
         if (wanted != latest) {
             Version found = wanted > latest ? null : versions.describe(wanted).orElse(null);
             if (found == null || versions.isLeftByStalledWriter(found)) {

@@ -42,7 +42,7 @@ record RepairSource(Archive archive, RemoteArchive version, Contents latest, Lin
         }
         ArchivedPartition copy = topic.partition(damaged.number());
         String id = new Digests(archive.id()).folder("topics/" + damaged);
-        PartitionNotes notes = version.manifest().contents().notesOf(id);
+        PartitionNotes notes = version.contents().folder(id).notes();
         PartitionFiles.Changes changes =
                 archive.committedFiles().partition(damaged).since(notes.mark());
         long erased = erasedBelow(damaged, id, notes, changes);
@@ -78,14 +78,14 @@ record RepairSource(Archive archive, RemoteArchive version, Contents latest, Lin
     /** Below this offset, the version may have keys that were erased in the archive, or in the remote since. */
     private long erasedBelow(ArchivedPartition damaged, String id, PartitionNotes notes, PartitionFiles.Changes changes)
             throws IOException {
-        PartitionNotes now = latest.notesOf(id);
+        PartitionNotes now = latest.folder(id).notes();
         boolean pushed =
-                changes.removals() <= 0 && lineage.hasHad(id, now.details().pushed());
+                changes.removals() <= 0 && lineage.hasHad(id, latest.folder(id).pushedState());
         if ((damaged.removed().removals() > 0 && !pushed) || now.removals() > notes.removals()) {
             return Long.MAX_VALUE;
         }
-        ErasedKeys erased = now.details().erased();
-        boolean erasedSince = !erased.equals(notes.details().erased()) || now.erasedBelow() > notes.erasedBelow();
-        return Math.max(notes.details().unerasedBelow(), erasedSince ? Math.max(erased.below(), now.erasedBelow()) : 0);
+        ErasedKeys erased = now.erased();
+        boolean erasedSince = !erased.equals(notes.erased()) || now.erasedBelow() > notes.erasedBelow();
+        return Math.max(notes.unerasedBelow(), erasedSince ? Math.max(erased.below(), now.erasedBelow()) : 0);
     }
 }

@@ -1,21 +1,20 @@
 package io.logreel.remote;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Extent;
-import io.logreel.remote.format.Manifest;
-import io.logreel.remote.format.Pack;
-import io.logreel.remote.format.RemoteFile;
+import io.logreel.remote.format.Folder;
+import io.logreel.remote.format.Lines;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Version;
-import io.logreel.remote.push.PushResult;
-import io.logreel.remote.read.PackCache;
+import io.logreel.remote.read.BlockCache;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
-import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.store.UnavailableException;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
@@ -25,7 +24,7 @@ import io.logreel.storage.model.PushState;
 import io.logreel.storage.model.SegmentInfo;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
-import java.io.OutputStream;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -35,7 +34,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -189,7 +187,7 @@ class AfterDamageTest extends TwoFoldersScenario {
                 .keepGroups(new GroupSnapshot(1000, Map.of("g", Map.of(0, new GroupSnapshot.Commit(1, "")))));
         push();
         archive = without;
-        for (Path pack : files("packs")) {
+        for (Path pack : packs()) {
             Files.delete(pack);
         }
 
@@ -200,19 +198,15 @@ class AfterDamageTest extends TwoFoldersScenario {
     }
 
     @ParameterizedTest
-    @ValueSource(strings = {"METADATA", "RECORDS"})
+    @ValueSource(strings = {Packs.METADATA, Packs.RECORDS})
     void segmentsThatOnlyLostPacksHadBecomeAGapWhenTold(String kind) throws IOException {
         append(150);
         push();
         MAINTENANCE.purge(partition(), before(250));
         long start = partition().snapshot().offsets().from();
         push();
-        try (RemoteArchive opened = open()) {
-            for (Pack pack : opened.manifest().contents().packs().values()) {
-                if (pack.kind().name().equals(kind)) {
-                    Files.delete(objects.resolve(pack.object().key()));
-                }
-            }
+        for (Path pack : files(kind)) {
+            Files.delete(pack);
         }
         assertRefused("cannot send again", "push --replace");
 
@@ -232,13 +226,7 @@ class AfterDamageTest extends TwoFoldersScenario {
         push();
         MAINTENANCE.purge(partition(), before(250));
         try (RemoteArchive opened = open()) {
-            Contents contents = opened.manifest().contents();
-            RemoteFile first = contents.files().entrySet().stream()
-                    .filter(file -> file.getKey().endsWith("0".repeat(20) + ".log"))
-                    .findFirst()
-                    .orElseThrow()
-                    .getValue();
-            Files.delete(objects.resolve(Pack.FOLDER + first.extents().get(0).pack()));
+            Files.delete(objects.resolve(firstRecords(opened).pack()));
         }
 
         assertThat(tryPush(true).problems()).isEmpty();
@@ -250,24 +238,35 @@ class AfterDamageTest extends TwoFoldersScenario {
 
     @Test
     void aPackThatCouldNotBeReadAheadIsFetchedWhenItIsNeeded() throws IOException {
-        Manifest manifest;
+        Extent extent;
         try (RemoteArchive opened = open()) {
-            manifest = opened.manifest();
+            extent = firstRecords(opened);
         }
-        Extent extent =
-                manifest.contents().files().firstEntry().getValue().extents().get(0);
         AtomicInteger requests = new AtomicInteger();
         listener = (call, key) -> {
             if (requests.incrementAndGet() == 1) {
-                throw new RemoteException("the server answered 503");
+                throw new UnavailableException("the server answered 503");
             }
         };
 
-        try (PackCache cache = new PackCache(store(), manifest, identity)) {
-            cache.readAhead(extent.pack());
-            cache.read(extent, 0, new byte[1], 0, 1);
+        try (BlockCache cache = new BlockCache(store(), identity, recipients)) {
+            cache.readAhead(List.of(extent.block()));
+            Digests digests = new Digests(archive.id());
+            cache.read(
+                    Folder.keyOf(digests.folder("topics/" + partition()), Folder.nameOf(0, Folder.LOG)),
+                    extent,
+                    digests);
         }
+
         assertThat(requests).hasValue(2);
+    }
+
+    private Extent firstRecords(RemoteArchive opened) throws IOException {
+        Folder folder = opened.history()
+                .unfold(opened.contents().folder(opened.digests().folder("topics/" + partition())), 0);
+        return opened.history()
+                .extents(folder.files().get(Folder.nameOf(0, Folder.LOG)))
+                .get(0);
     }
 
     private void damageNewest() throws IOException {
@@ -276,11 +275,16 @@ class AfterDamageTest extends TwoFoldersScenario {
 
     /** That release noted neither a partition's end nor the states that the archive has had. */
     private void asOfFirstRelease() throws IOException {
+        Path layer = files("indexes").get(0);
+        byte[] plain = Lines.gzip(gunzip(layer).replaceAll("(?m)^(end|notes) .*\n", ""));
+        Files.write(layer, plain);
         Path manifest = files("versions").get(0);
-        String text = gunzip(manifest).replaceAll("drop \\w+/\\.details .*\n", "");
-        try (OutputStream out = new GZIPOutputStream(Files.newOutputStream(manifest))) {
-            out.write(text.getBytes(ISO_8859_1));
-        }
+        Files.write(
+                manifest,
+                Lines.gzip(gunzip(manifest)
+                        .replaceAll(
+                                "(index \\S+) .*",
+                                "$1 " + plain.length + " " + Digests.sha256(ByteBuffer.wrap(plain)))));
         PushState noted = archive.pushes().get(0);
         archive.recordPush(new PushState(noted.remote(), noted.version(), noted.completeAt(), noted.sealedEnds()));
     }

@@ -1,13 +1,16 @@
 package io.logreel.remote;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.FolderName;
+import io.logreel.remote.format.Lines;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.Upload;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.RandomAccessFile;
@@ -15,6 +18,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Map;
 import java.util.OptionalLong;
 import java.util.function.UnaryOperator;
@@ -35,11 +39,18 @@ class BadObjectsTest extends RemoteScenario {
 
     @ParameterizedTest
     @org.junit.jupiter.params.provider.CsvSource({
-        "packs, cut, of its",
-        "packs, swapped, Damage in",
-        "packs, oversized, at the most",
-        "packs, flipped, SHA-256",
-        "packs, deleted, is missing",
+        "records, cut, it ends before byte",
+        "records, swapped, Damage in",
+        "records, flipped, fails its checksum",
+        "records, deleted, is missing",
+        "metadata, cut, it ends before byte",
+        "metadata, swapped, Damage in",
+        "metadata, flipped, Damage in",
+        "metadata, deleted, is missing",
+        "indexes, cut, of its",
+        "indexes, oversized, at the most",
+        "indexes, flipped, SHA-256",
+        "indexes, deleted, is missing",
         "versions, cut, cut short",
         "versions, swapped, manifest of version 1",
         "versions, oversized, at the most",
@@ -65,7 +76,7 @@ class BadObjectsTest extends RemoteScenario {
 
         assertThatThrownBy(() -> {
                     try (RemoteArchive opened =
-                            remote().open(OptionalLong.of(folder.equals("packs") ? 1 : 2), identity)) {
+                            remote().open(OptionalLong.of(folder.equals("versions") ? 2 : 1), identity)) {
                         opened.archive().copyTo(scratch.resolve("copy"), copied -> {});
                     }
                 })
@@ -79,24 +90,32 @@ class BadObjectsTest extends RemoteScenario {
 
     @Test
     void anInventoryFindsAMissingPackAndFetchesNone() throws IOException {
-        Path pack = files("packs").get(files("packs").size() - 1);
+        Path pack = packs().get(packs().size() - 1);
         Files.delete(pack);
         calls.clear();
 
         assertThat(remote().inventory(OptionalLong.empty()).problems())
                 .isEqualTo(Map.of("file://" + pack, "it is missing"));
-        assertThat(calls).noneMatch(call -> call.matches("get.* packs/.*"));
+        assertThat(calls).noneMatch(call -> call.matches("get.* (records|metadata)/.*"));
     }
 
     @ParameterizedTest
     @ValueSource(strings = {"../outside", "/etc", "topics/..", "topics/../../x", "topics/a/b/c", "groups/."})
     void aFolderOutsideTheArchiveIsRefused(String path) throws IOException {
-        byte[] name = path.getBytes(UTF_8);
-        Files.write(objects.resolve("packs/0000000002-ab"), name);
-        rewriteManifest(text -> text.replace(
-                "\nend\n",
-                "\npack 0000000002-ab METADATA %1$d - %1$d %2$s\nfile 0123456789abcdef/.name 0 0000000002-ab:0:%1$d:0:0\nend\n"
-                        .formatted(name.length, Digests.sha256(ByteBuffer.wrap(name)))));
+        try (RemoteArchive opened = open();
+                Remote writer = remote();
+                Upload upload = new Upload(
+                        writer.access(),
+                        opened.contents(),
+                        opened.history(),
+                        opened.digests(),
+                        new PushOptions(recipients, false, bytes -> {}),
+                        () -> {})) {
+            upload.add(
+                    new FolderName(path, "id"),
+                    List.of(archive.committedFiles().metadata(partition().topic())));
+            upload.commit(new Upload.Terms("push", false, true), () -> {});
+        }
 
         assertThatThrownBy(this::open).hasMessageContainingAll(path, "which no archive has");
     }
@@ -104,19 +123,28 @@ class BadObjectsTest extends RemoteScenario {
     @ParameterizedTest
     @ValueSource(
             strings = {
-                "file 0123456789abcdef/../x.log 0",
-                "pack ../../x RECORDS 1 - 1 ab",
-                "pack 0000000002-ab RECORDS 2000000000 - 1 ab"
+                "file ../x.log,0,0",
+                "file x.log,0,1",
+                "file x.log,0,0,../../x:0:1:1:0:1:0",
+                "file x.log,0,0,packs/0000000002-ab:0:1:2000000000:0:1:0",
+                "file x.log,0,0,packs/0000000002-ab:0:1:1:0:2:0",
+                "segment -1 - .log,0,0",
+                "runs packs/0000000002-ab:0:1:1:0:1:0,0,5,0,1,1,-"
             })
     void aNameOrASizeThatCannotBeIsRefused(String line) throws IOException {
-        rewriteManifest(text -> text.replace("\nend\n", "\n" + line + "\nend\n"));
+        byte[] layer = Lines.gzip("folder " + new Digests(archive.id()).folder("") + "\n" + line + "\n");
+        Files.write(objects.resolve("indexes/0000000002-ab"), layer);
+        rewriteManifest(text -> text.replace(
+                "\ncontents\n",
+                "\nindex indexes/0000000002-ab %d %s\ncontents\n"
+                        .formatted(layer.length, Digests.sha256(ByteBuffer.wrap(layer)))));
 
         assertThatThrownBy(this::open).hasMessageContaining("is not what Logreel writes");
     }
 
     @Test
     void aManifestThatInflatesWithoutEndOrIsOfALaterFormatIsRefused() throws IOException {
-        rewriteManifest(text -> text.replace("logreel-remote 1", "logreel-remote 2"));
+        rewriteManifest(text -> text.replace("logreel-remote 2", "logreel-remote 3"));
         assertThatThrownBy(this::open).hasMessageContaining("Use a newer release");
         rewriteManifest(text -> "x".repeat(20 << 20));
         assertThatThrownBy(this::open).hasMessageContaining("line 1 is not");

@@ -100,10 +100,13 @@ class CompactedHistoryTest extends TwoFoldersScenario {
     void theFoldersLastValuesTakeThePlaceOfHistoryThatTheRemoteHasLost() throws IOException {
         MAINTENANCE.purge(partition(), before(200));
         push();
-        for (Path pack : files("packs")) {
+        for (Path pack : packs()) {
             Files.delete(pack);
         }
-        assertRefused("cannot send again");
+        assertThat(tryPush(false).problems())
+                .satisfiesExactly(
+                        first -> assertThat(first).contains("cannot send again"),
+                        second -> assertThat(second).contains("NOT pushed", "trees/", "push --replace"));
 
         assertThat(tryPush(true).problems()).isEmpty();
         update(10);

@@ -3,8 +3,8 @@ package io.logreel.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.logreel.remote.format.Block;
 import io.logreel.remote.format.Identity;
-import io.logreel.remote.format.Pack;
 import io.logreel.remote.format.Recipients;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.model.Checkpoint;
@@ -14,7 +14,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -105,9 +104,9 @@ class EncryptionTest extends RemoteScenario {
         assertThatThrownBy(this::latest).hasMessageContaining("None of the identity's keys");
     }
 
-    /** A full pack ends just where one of age's chunks does. */
+    /** A full block ends just where one of age's chunks does. */
     @ParameterizedTest
-    @ValueSource(ints = {1, 65_535, 65_536, 65_537, Pack.MAX_SIZE})
+    @ValueSource(ints = {1, 65_535, 65_536, 65_537, Block.MAX_BYTES})
     void theRealAgeOpensAPackAndItsKeysWork(int size) throws Exception {
         org.junit.jupiter.api.Assumptions.assumeTrue(
                 new ProcessBuilder("sh", "-c", "command -v age").start().waitFor() == 0, "age is not installed");
@@ -118,9 +117,9 @@ class EncryptionTest extends RemoteScenario {
                 .isZero();
         byte[] plain = new byte[size];
         new Random(size).nextBytes(plain);
-        ByteBuffer buffer = Recipients.parse(Files.readString(key).replaceAll("(?s).*public key: (\\S+).*", "$1"))
-                .encrypt(ByteBuffer.wrap(plain));
-        byte[] encrypted = Arrays.copyOf(buffer.array(), buffer.limit());
+        Recipients own = Recipients.parse(Files.readString(key).replaceAll("(?s).*public key: (\\S+).*", "$1"));
+        byte[] encrypted = new byte[own.storedSize(size)];
+        own.encrypt(ByteBuffer.wrap(plain), ByteBuffer.wrap(encrypted));
 
         Process age = new ProcessBuilder(
                         "age",
@@ -135,6 +134,7 @@ class EncryptionTest extends RemoteScenario {
                 key,
                 "\ufeff" + Files.readString(key).replace("\n", " \r\n"),
                 java.nio.charset.StandardCharsets.UTF_16LE);
-        assertThat(Identity.read(key).decrypt(encrypted, size)).contains(plain);
+        assertThat(Identity.read(key).decrypt(ByteBuffer.wrap(encrypted))).contains(ByteBuffer.wrap(plain));
+        assertThat(Identity.read(key).publicKeys()).isEqualTo(own.keys());
     }
 }

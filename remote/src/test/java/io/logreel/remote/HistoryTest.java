@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.remote.format.Version;
 import io.logreel.remote.format.Versions;
-import io.logreel.remote.push.RemoteChange;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.ObjectStore;
@@ -88,13 +88,28 @@ class HistoryTest extends RemoteScenario {
     }
 
     @Test
-    void maintenanceThatAPushOvertakesChangesNothing() throws IOException {
+    void maintenanceHoldsOnTopOfAPushThatHasOnlyAddedRecordsElsewhere() throws IOException {
         append(50);
         push();
         try (RemoteArchive opened = open()) {
             MAINTENANCE.erase(partitionOf(opened.archive()), isKey(3));
             append(1);
             push();
+
+            remote().commit(opened, RemoteChange.ERASE, bytes -> {});
+        }
+        assertThat(latest()).hasSize(50).contains(50L).doesNotContain(3L);
+    }
+
+    @Test
+    void maintenanceOfASegmentThatAPushHasAddedToChangesNothing() throws IOException {
+        append(50);
+        push();
+        try (RemoteArchive opened = open()) {
+            MAINTENANCE.erase(partitionOf(opened.archive()), isKey(49));
+            append(1);
+            push();
+
             assertThatThrownBy(() -> remote().commit(opened, RemoteChange.ERASE, bytes -> {}))
                     .hasMessageContaining("NOTHING was changed");
         }

@@ -3,11 +3,11 @@ package io.logreel.remote;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Version;
 import io.logreel.remote.push.PurgeLimits;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Mode;
@@ -35,7 +35,7 @@ class LostObjectsTest extends TwoFoldersScenario {
     void anyLostPackIsSentAgainAndNothingIsPurgedUntilThen() throws IOException {
         long sealed = remote().purgeLimits(archive).of(partition());
         assertThat(sealed).isPositive();
-        List<Path> packs = files("packs");
+        List<Path> packs = packs();
         Remote lasting = remote();
         int holding = 0;
         for (Path pack : packs) {
@@ -172,14 +172,14 @@ class LostObjectsTest extends TwoFoldersScenario {
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
     void aDamagedIndexIsReplaced(boolean bySameWriter) throws IOException {
-        packSize = Pack.MAX_SIZE;
+        packSize = Packs.MAX_SIZE;
         archive.ensureTopic(TopicMetadata.of("wide", 1001));
         push();
         append(1);
         Remote writer = remote();
         PushOptions options = new PushOptions(recipients, false, packSize, bytes -> {});
         writer.push(archive, options);
-        Files.write(files("indexes").get(0), new byte[10]);
+        Files.write(files("indexes").get(bySameWriter ? 0 : 2), new byte[10]);
 
         assertThat((bySameWriter ? writer : remote()).push(archive, options).warnings())
                 .singleElement()
@@ -196,7 +196,7 @@ class LostObjectsTest extends TwoFoldersScenario {
     }
 
     private Path packWithTheFirstRecord() throws IOException {
-        for (Path pack : files("packs")) {
+        for (Path pack : packs()) {
             Path aside = Files.move(pack, scratch.resolve("aside"));
             boolean has = !everything(identity).contains(keyOf(0));
             Files.move(aside, pack);

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.Archive;
@@ -251,7 +251,7 @@ class PushTest extends RemoteScenario {
 
     @Test
     void requestsFollowTheBytesAndNotThePartitionsOrThePushes() throws IOException {
-        packSize = Pack.MAX_SIZE;
+        packSize = Packs.MAX_SIZE;
         ArchivedTopic wide = archive.ensureTopic(TopicMetadata.of("wide", 400));
         for (int round = 0; round < 3; round++) {
             try (ArchiveWriter writer = archive.writer(SMALL)) {
@@ -264,12 +264,14 @@ class PushTest extends RemoteScenario {
             push();
             assertThat(calls).hasSizeLessThanOrEqualTo(20);
         }
-        assertThat(files("indexes")).as("once most files no longer change").hasSize(1);
+        assertThat(Files.size(files("indexes").get(2)))
+                .as("what a push of one partition notes")
+                .isLessThan(1000);
         calls.clear();
         assertThat(push().isNew()).isFalse();
         assertThat(calls)
-                .as("the latest version, its manifest and index, and the packs")
-                .hasSize(4);
+                .as("the latest version, its manifest and three layers, and two kinds of packs")
+                .hasSize(7);
         append(1);
         push();
         assertThat(latest()).containsExactly(0L);
@@ -277,24 +279,25 @@ class PushTest extends RemoteScenario {
 
     @ParameterizedTest
     @ValueSource(booleans = {false, true})
-    void smallPacksAreMergedAndAListingFetchesNoRecords(boolean encrypted) throws IOException {
+    void aVersionNeedsObjectsForItsSegmentsAndNotItsPushesAndAListingFetchesNoRecords(boolean encrypted)
+            throws IOException {
         if (encrypted) {
             encrypt();
         }
-        packSize = Pack.MAX_SIZE;
+        packSize = Packs.MAX_SIZE;
         for (int i = 0; i < 100; i++) {
             append(3);
             push();
         }
 
-        assertThat(remote().inventory(OptionalLong.empty()).objects()).isLessThan(14);
+        assertThat(remote().inventory(OptionalLong.empty()).objects())
+                .isLessThan(2 * partition().snapshot().segments().size() + 18);
         calls.clear();
         try (RemoteArchive opened = open()) {
             assertThat(partitionOf(opened.archive()).snapshot().recordCount()).isEqualTo(300);
-            assertThat(opened.manifest().contents().packs().values())
-                    .filteredOn(pack -> calls.contains("get " + pack.object().key()))
-                    .isNotEmpty()
-                    .allMatch(pack -> pack.kind() == Pack.Kind.METADATA);
+            assertThat(calls)
+                    .anyMatch(call -> call.startsWith("getRange metadata/"))
+                    .noneMatch(call -> call.contains("records/"));
         }
     }
 

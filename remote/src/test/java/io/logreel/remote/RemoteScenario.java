@@ -4,15 +4,16 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Recipients;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
-import io.logreel.remote.push.RemoteChange;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
 import io.logreel.storage.ArchivedPartition;
@@ -29,6 +30,7 @@ import io.logreel.storage.model.Scope;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.Verification;
 import io.logreel.storage.model.WriterOptions;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.InvocationHandler;
@@ -37,6 +39,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -46,6 +49,7 @@ import java.util.UUID;
 import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -202,24 +206,36 @@ abstract class RemoteScenario {
         }
     }
 
+    List<Path> packs() throws IOException {
+        return files("").stream()
+                .filter(file -> Packs.FOLDERS.contains(file.getParent().getFileName() + "/"))
+                .toList();
+    }
+
     static String gunzip(Path file) throws IOException {
-        try (InputStream in = new java.util.zip.GZIPInputStream(Files.newInputStream(file))) {
+        try (InputStream in = new GZIPInputStream(Files.newInputStream(file))) {
             return new String(in.readAllBytes(), ISO_8859_1);
         }
     }
 
-    /** Every object's name and contents. Packs are decrypted if there is a key to do it with. */
+    /** Every object's name and contents, inflated. Packs are decrypted if there is a key to do it with. */
     String everything(Identity key) throws IOException {
         StringBuilder text = new StringBuilder();
         for (Path file : files("")) {
-            byte[] bytes = Files.readAllBytes(file);
-            boolean pack = file.getParent().endsWith("packs");
-            if (pack && !key.isEmpty()) {
-                int body = bytes.length - new String(bytes, ISO_8859_1).indexOf("\n--- ") - 49 - 16;
-                bytes = key.decrypt(bytes, body - 16 * (body / 65_552 + 1)).orElseThrow();
+            text.append(objects.relativize(file));
+            String stored = Files.readString(file, ISO_8859_1);
+            for (String block : stored.split("(?=age-encryption.org/v1\n)", -1)) {
+                byte[] bytes = block.getBytes(ISO_8859_1);
+                if (block.startsWith("age-encryption")) {
+                    bytes = key.decrypt(ByteBuffer.wrap(bytes))
+                            .map(plain -> Arrays.copyOf(plain.array(), plain.limit()))
+                            .orElse(bytes);
+                }
+                boolean compressed = bytes.length > 1 && bytes[0] == 0x1f && bytes[1] == (byte) 0x8b;
+                text.append(new String(
+                        compressed ? new GZIPInputStream(new ByteArrayInputStream(bytes)).readAllBytes() : bytes,
+                        ISO_8859_1));
             }
-            text.append(objects.relativize(file))
-                    .append(pack || file.endsWith("remote.json") ? new String(bytes, ISO_8859_1) : gunzip(file));
         }
         return text.toString();
     }

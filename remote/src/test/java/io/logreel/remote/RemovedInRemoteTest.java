@@ -45,7 +45,7 @@ class RemovedInRemoteTest extends TwoFoldersScenario {
                 recipients = Recipients.parse(
                         String.join(",", recipients.keys()) + "," + Identity.generate(scratch.resolve("second.key")));
             case "lost packs" -> {
-                for (Path pack : files("packs")) {
+                for (Path pack : packs()) {
                     Files.delete(pack);
                 }
             }

@@ -2,7 +2,7 @@ package io.logreel.remote;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;

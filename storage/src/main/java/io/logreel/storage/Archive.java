@@ -19,7 +19,9 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -64,7 +66,25 @@ public final class Archive {
 
     /** Copies every file into a new or empty folder. Not for an archive that is being written. It tells of each amount of bytes. */
     public Archive copyTo(Path target, LongConsumer progress) throws IOException {
-        ArchiveCopy.write(folder, new LocalDisk(), target.toAbsolutePath(), progress);
+        ArchiveCopy.write(folder, any -> Optional.empty(), new LocalDisk(), target.toAbsolutePath(), progress);
+        return open(target);
+    }
+
+    /**
+     * Like {@link #copyTo}, with only what a writer needs to carry on. That leaves out the segments before each partition's
+     * last record, unless it is in a compacted topic's latest generation.
+     */
+    public Archive copyTailTo(Path target, LongConsumer progress) throws IOException {
+        Map<Path, ArchivedPartition> partitions = new HashMap<>();
+        topics().forEach(topic -> topic.partitions().forEach(partition -> partitions.put(partition.path(), partition)));
+        ArchiveCopy.write(
+                folder,
+                path -> partitions.containsKey(path)
+                        ? PartitionEnd.filesToCarryOn(partitions.get(path))
+                        : Optional.empty(),
+                new LocalDisk(),
+                target.toAbsolutePath(),
+                progress);
         return open(target);
     }
 
@@ -200,7 +220,7 @@ public final class Archive {
 
     /** A writer for any number of this archive's partitions. It has threads of its own until closed. */
     public ArchiveWriter writer(WriterOptions options) {
-        return new ArchiveWriter(options, new WritePipeline(options));
+        return ArchiveWriter.create(options);
     }
 
     ArchiveFolder folder() {

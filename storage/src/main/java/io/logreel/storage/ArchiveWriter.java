@@ -39,6 +39,11 @@ public final class ArchiveWriter implements Closeable {
                         () -> startCommit().join(), interval.toMillis(), interval.toMillis(), TimeUnit.MILLISECONDS));
     }
 
+    /** For the partitions of any archive. It has threads of its own until closed. */
+    public static ArchiveWriter create(WriterOptions options) {
+        return new ArchiveWriter(options, new WritePipeline(options));
+    }
+
     /**
      * Takes the partition's lock, and recovers it from any interrupted write.
      *

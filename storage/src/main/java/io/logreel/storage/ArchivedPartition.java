@@ -1,5 +1,6 @@
 package io.logreel.storage;
 
+import io.logreel.storage.internal.partition.PartialChain;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
@@ -43,7 +44,7 @@ public final class ArchivedPartition {
     }
 
     public PartitionSnapshot snapshot(ReadMode mode) throws IOException {
-        return new PartitionSnapshot(SegmentChain.load(folder), mode);
+        return new PartitionSnapshot(PartialChain.load(folder), mode);
     }
 
     /** The offset at which archiving resumes. Unlike a snapshot, it mostly reads just two headers. */

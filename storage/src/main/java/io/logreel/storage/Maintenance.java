@@ -63,7 +63,21 @@ public final class Maintenance {
         return (partition, limit) -> purge(partition, rule, limit);
     }
 
-    /** Likewise, but drops a compacted topic's segments too, and so the last values of the keys that are only in those. */
+    /** For one thread, and one pass through the partitions. */
+    public interface DropLimits {
+        /**
+         * A purge drops no segment that ends above this, and compacts it instead. {@code Long.MAX_VALUE} unless the topic is
+         * compacted.
+         */
+        long of(ArchivedPartition partition) throws IOException;
+    }
+
+    /** For a purge that cannot read records, or need not. */
+    public static DropLimits dropLimits(Archive archive, Retention retention) {
+        return new RetentionRule(archive.folder(), retention)::dropLimit;
+    }
+
+    /** Like a purge, but drops a compacted topic's segments too, and so the last values of the keys that are only in those. */
     public Outcome purgeWithKeys(ArchivedPartition partition, Retention retention, long limit) throws IOException {
         return run(partition, chain -> Purge.run(chain, Purge.end(chain, retention, limit), mode));
     }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.internal.disk.SmallFile;
 import io.logreel.storage.internal.partition.Edits;
+import io.logreel.storage.internal.partition.PartialChain;
 import io.logreel.storage.internal.partition.PartitionState;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.segment.PartitionFolder;
@@ -12,14 +13,18 @@ import io.logreel.storage.internal.segment.Segment;
 import io.logreel.storage.internal.segment.SegmentFile;
 import io.logreel.storage.internal.segment.SegmentPart;
 import io.logreel.storage.internal.segment.SegmentState;
+import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.CompactedHistory;
+import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.ReadMode;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
 
@@ -78,6 +83,29 @@ public final class PartitionFiles {
                 : chain.last().segment().header().records().count();
     }
 
+    /** Empty if its segments have none. */
+    public Optional<ArchivedRecord> lastRecord() throws IOException {
+        long last = chain.records().lastOffset();
+        if (last < 0) {
+            return Optional.empty();
+        }
+        try (RecordCursor cursor = new PartitionSnapshot(new PartialChain(List.of(), chain), ReadMode.PREAD)
+                .read(OffsetRange.startingAt(last))) {
+            return cursor.next() ? Optional.of(cursor.record()) : Optional.empty();
+        }
+    }
+
+    /** With no claim that its segments do not bear out. */
+    PartitionState writersState() {
+        CompactionState now = state.compaction();
+        return state.with(
+                new CompactionState(earlier.compaction().caughtUpAt(), now.readLate(), now.missedTombstones()));
+    }
+
+    long endOffset() {
+        return chain.offsets().to();
+    }
+
     public Missing missing() {
         return new Missing(
                 state.firstOffset(),
@@ -134,17 +162,21 @@ public final class PartitionFiles {
 
     /** A sealed segment without records, for a copy that has a gap there. */
     public CommittedFiles.SegmentFiles emptySegment(OffsetRange offsets) {
+        return emptySegment(folder, SegmentState.SEALED, offsets);
+    }
+
+    static CommittedFiles.SegmentFiles emptySegment(PartitionFolder folder, SegmentState state, OffsetRange offsets) {
         RebuiltSegment empty = new RebuiltSegment(offsets.from(), 0);
         Map<SegmentFile, byte[]> derived = empty.derivedFiles();
         return new CommittedFiles.SegmentFiles(
                 offsets,
-                true,
-                Stream.concat(SegmentFile.DERIVED.stream(), Stream.of(SegmentFile.LOG))
+                !state.isLast(),
+                Stream.concat(state.derivedFiles().stream(), Stream.of(SegmentFile.LOG))
                         .<CommittedFile>map(kind -> new SmallFile(
                                 kind.nameFor(offsets.from()),
                                 kind == SegmentFile.LOG ? new byte[0] : requireNonNull(derived.get(kind))))
                         .toList(),
-                SegmentPart.headerOf(new Segment(folder, empty.header(SegmentState.SEALED, offsets.to()))));
+                SegmentPart.headerOf(new Segment(folder, empty.header(state, offsets.to()))));
     }
 
     private Edits editsIn(PartitionState noted) {

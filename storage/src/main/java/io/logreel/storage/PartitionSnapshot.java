@@ -3,6 +3,7 @@ package io.logreel.storage;
 import io.logreel.storage.internal.BinarySearch;
 import io.logreel.storage.internal.changeset.BatchHeader;
 import io.logreel.storage.internal.partition.ChainReader;
+import io.logreel.storage.internal.partition.PartialChain;
 import io.logreel.storage.internal.partition.SegmentChain;
 import io.logreel.storage.internal.partition.SegmentLink;
 import io.logreel.storage.internal.segment.Location;
@@ -16,13 +17,17 @@ import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
+import io.logreel.storage.model.SegmentSummary;
 import io.logreel.storage.model.TimeSpan;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,62 +35,72 @@ import org.jspecify.annotations.Nullable;
  * thread at a time.
  *
  * <p>A segment that is lost or whose header is damaged shows in {@link #damage}. Whatever depends on it throws a {@link
- * DamageException}; the offsets before and after it can still be read.
+ * DamageException}; the offsets before and after it can still be read. In a remote, older headers are read when they are first
+ * needed. A method that declares no exception throws an {@link UncheckedIOException} if that fails.
  */
 public final class PartitionSnapshot {
-    private final SegmentChain chain;
     private final ReadMode mode;
+    private PartialChain loaded;
+    private SegmentChain chain;
 
     /** By link, up to the first broken one or one past the last: the records and the changesets before it. */
-    private final long[] recordsBefore;
+    private long[] recordsBefore = {};
 
-    private final long[] changesetsBefore;
+    private long[] changesetsBefore = {};
     private @Nullable SegmentIndex lastUsed;
 
-    PartitionSnapshot(SegmentChain chain, ReadMode mode) {
-        this.chain = chain;
+    PartitionSnapshot(PartialChain loaded, ReadMode mode) {
         this.mode = mode;
-        List<Segment> intact = chain.intactSegments();
-        int counted = (int) chain.links().stream()
-                .takeWhile(SegmentLink.Intact.class::isInstance)
-                .count();
-        recordsBefore = new long[counted + 1];
-        changesetsBefore = new long[counted + 1];
-        for (int i = 0; i < counted; i++) {
-            recordsBefore[i + 1] =
-                    recordsBefore[i] + intact.get(i).header().records().count();
-            changesetsBefore[i + 1] =
-                    changesetsBefore[i] + intact.get(i).header().changesets();
-        }
+        this.loaded = loaded;
+        this.chain = loaded.chain();
+        count();
     }
 
     /** What is committed now. Reads only the headers at the end, so it may not show that older segments were purged. */
     public PartitionSnapshot refreshed() throws IOException {
-        return new PartitionSnapshot(chain.refreshed(), mode);
+        return new PartitionSnapshot(
+                loaded.earlier().isEmpty()
+                        ? new PartialChain(List.of(), chain.refreshed())
+                        : PartialChain.load(chain.folder()),
+                mode);
     }
 
     /** From the first segment's base offset to the offset at which archiving resumes. */
     public OffsetRange offsets() {
-        return chain.offsets();
+        return loaded.offsets();
     }
 
     /** The segments that are there, in order. */
     public List<SegmentInfo> segments() {
-        return chain.intactSegments().stream().map(Segment::info).toList();
+        return segments(any -> true);
+    }
+
+    /**
+     * Those that pass the test. In a remote, this reads no headers from long before the first of them.
+     *
+     * @param test must pass for several segments together if it does for one of them
+     */
+    public List<SegmentInfo> segments(Predicate<SegmentSummary> test) {
+        loadUnchecked(test);
+        return chain.intactSegments().stream()
+                .filter(segment -> test.test(segment.summary()))
+                .map(Segment::info)
+                .toList();
+    }
+
+    /** Of the segments that are there. */
+    public SegmentSummary summary() {
+        return loaded.summary();
     }
 
     /** Of the segments that are there. */
     public RecordSummary records() {
-        return chain.records();
+        return summary().records();
     }
 
     /** The time on the writer's clock at which the last segment with records got its first; -1 if there is none. */
     public long lastSegmentBegunAt() {
-        return chain.intactSegments().stream()
-                .filter(segment -> !segment.header().isEmpty())
-                .mapToLong(segment -> segment.header().startedAt())
-                .max()
-                .orElse(-1);
+        return summary().lastBegunAt();
     }
 
     /** What the headers alone show to be wrong. */
@@ -112,6 +127,10 @@ public final class PartitionSnapshot {
         if (offset <= offsets().from() || chain.links().isEmpty()) {
             return 0;
         }
+        load(earlier -> earlier.offsets().to() > offset);
+        if (offset == chain.offsets().from()) {
+            return recordsBefore[0];
+        }
         int link = chain.indexOf(offset - 1);
         long before = before(recordsBefore, link);
         SegmentIndex index = index(link);
@@ -132,6 +151,7 @@ public final class PartitionSnapshot {
     /** The changesets from {@code from}, inclusive, to {@code to}, exclusive. Checks each, and inflates none. */
     public List<ChangesetInfo> changesets(long from, long to) throws IOException {
         Objects.checkFromToIndex(from, to, Long.MAX_VALUE);
+        loadFrom(from, SegmentSummary::changesets);
         List<ChangesetInfo> found = new ArrayList<>();
         while (from + found.size() < to) {
             int link = linkOf(changesetsBefore, from + found.size(), "changeset");
@@ -161,12 +181,12 @@ public final class PartitionSnapshot {
 
     /** When the records of one of the {@link #segments} are from, as far as its time index tells. */
     public List<TimeSpan> timeSpans(SegmentInfo segment) throws IOException {
-        return index(chain.indexOf(segment.offsets().from())).timeSpans();
+        return index(linkAt(segment.offsets().from())).timeSpans();
     }
 
     /** Checks the changesets with offsets in the range, without inflating them. Tells of each one's stored bytes. */
     public void check(OffsetRange range, LongConsumer progress) throws IOException {
-        try (ChainReader reader = new ChainReader(chain, chain.indexOf(range.from()), mode)) {
+        try (ChainReader reader = readerAt(range.from())) {
             for (long from = range.from();
                     from < range.to() && reader.next(new OffsetRange(from, range.to()));
                     from = reader.current().changeset().lastOffset() + 1) {
@@ -182,18 +202,19 @@ public final class PartitionSnapshot {
 
     /** The records with offsets in the range. */
     public RecordCursor read(OffsetRange range) {
-        return new RecordCursor(new ChainReader(chain, chain.indexOf(range.from()), mode), range);
+        return new RecordCursor(readerAt(range.from()), range);
     }
 
     /** The changesets with offsets in the range, as they are stored. */
     public ChangesetCursor readChangesets(OffsetRange range) {
         return new ChangesetCursor(
-                new ChainReader(chain, chain.indexOf(range.from()), mode),
+                readerAt(range.from()),
                 range.intersect(new OffsetRange(0, offsets().to())));
     }
 
     /** From the first record with a timestamp at or after this. Records after it may well be older. */
     public RecordCursor readFromTime(long timestamp) throws IOException {
+        load(earlier -> earlier.records().count() > 0 && earlier.records().maxTimestamp() >= timestamp);
         for (int link = 0; link < chain.links().size(); link++) {
             RecordSummary records = chain.links().get(link).segment().header().records();
             if (records.count() > 0 && records.maxTimestamp() >= timestamp) {
@@ -209,6 +230,7 @@ public final class PartitionSnapshot {
         if (ordinal >= recordsBefore[recordsBefore.length - 1] && ordinal >= recordCount()) {
             return readFromEnd();
         }
+        loadFrom(ordinal, earlier -> earlier.records().count());
         int link = linkOf(recordsBefore, ordinal, "record");
         SegmentIndex index = index(link);
         long inSegment = ordinal - recordsBefore[link];
@@ -230,6 +252,57 @@ public final class PartitionSnapshot {
                         .isOlderThan(options.segmentAge(), options.clock().millis());
     }
 
+    private void load(Predicate<SegmentSummary> needed) throws IOException {
+        PartialChain longer = loaded.from(needed);
+        if (longer.earlier().size() < loaded.earlier().size()) {
+            loaded = longer;
+            chain = longer.chain();
+            count();
+        }
+    }
+
+    /** Up to the record or the changeset of this number. */
+    private void loadFrom(long number, ToLongFunction<SegmentSummary> amount) throws IOException {
+        long[] passed = {0};
+        load(earlier -> (passed[0] += amount.applyAsLong(earlier)) > number);
+    }
+
+    private void loadUnchecked(Predicate<SegmentSummary> needed) {
+        try {
+            load(needed);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e.getMessage(), e);
+        }
+    }
+
+    private void count() {
+        List<Segment> intact = chain.intactSegments();
+        int counted = (int) chain.links().stream()
+                .takeWhile(SegmentLink.Intact.class::isInstance)
+                .count();
+        SegmentSummary earlier = loaded.earlier().stream().reduce(SegmentSummary.NONE, SegmentSummary::plus);
+        recordsBefore = new long[counted + 1];
+        changesetsBefore = new long[counted + 1];
+        recordsBefore[0] = earlier.records().count();
+        changesetsBefore[0] = earlier.changesets();
+        for (int i = 0; i < counted; i++) {
+            recordsBefore[i + 1] =
+                    recordsBefore[i] + intact.get(i).header().records().count();
+            changesetsBefore[i + 1] =
+                    changesetsBefore[i] + intact.get(i).header().changesets();
+        }
+    }
+
+    private int linkAt(long offset) {
+        loadUnchecked(earlier -> earlier.offsets().to() > offset);
+        return chain.indexOf(offset);
+    }
+
+    private ChainReader readerAt(long offset) {
+        int link = linkAt(offset);
+        return new ChainReader(chain, link, mode);
+    }
+
     private RecordCursor readFromEnd() {
         return read(OffsetRange.startingAt(offsets().to()));
     }
@@ -244,6 +317,7 @@ public final class PartitionSnapshot {
         if (changeset == changesetsBefore[changesetsBefore.length - 1]) {
             return recordsBefore[recordsBefore.length - 1];
         }
+        loadFrom(changeset, SegmentSummary::changesets);
         int link = linkOf(changesetsBefore, changeset, "changeset");
         return recordsBefore[link] + index(link).recordsBefore((int) (changeset - changesetsBefore[link]));
     }

@@ -95,6 +95,14 @@ final class RetentionRule {
                 Math.max(dropBelow, end) < due);
     }
 
+    long dropLimit(ArchivedPartition partition) throws IOException {
+        if (!mayHoldState(partition)) {
+            return Long.MAX_VALUE;
+        }
+        CheckpointNeeds.Need first = withinTime().of(partition);
+        return holdsState(partition, first) ? first.start() : Long.MAX_VALUE;
+    }
+
     private CheckpointNeeds withinTime() throws IOException {
         if (withinTime == null) {
             withinTime = retention.beforeTime() > 0

@@ -47,12 +47,13 @@ record TopicStatus(
                 PartitionSnapshot snapshot = partition.snapshot();
                 snapshots.add(snapshot);
                 snapshot.damage().forEach(found -> damage.add(String.valueOf(found.getMessage())));
-                if (snapshot.damage().isEmpty() || !snapshot.segments().isEmpty()) {
+                if (snapshot.damage().isEmpty() || snapshot.summary().segments() > 0) {
                     gaps.put(partition, partition.gaps());
                 }
-                for (SegmentInfo segment : snapshot.segments()) {
-                    records += segment.records().count();
-                    bytes += segment.storedBytes();
+                records += snapshot.summary().records().count();
+                bytes += snapshot.summary().storedBytes();
+                for (SegmentInfo segment :
+                        snapshot.segments(some -> some.records().maxTimestamp() >= dayAgo)) {
                     recent += bytesSince(snapshot, segment, dayAgo);
                 }
             }

@@ -148,7 +148,7 @@ final class Life {
     }
 
     boolean hasRemote() {
-        return !bucket.list("versions/", 1).isEmpty();
+        return !bucket.list("versions/", "", 1).isEmpty();
     }
 
     void say(String format, Object... arguments) {

@@ -35,15 +35,18 @@ final class ModelBucket implements ObjectStore {
     }
 
     @Override
-    public Optional<byte[]> getStart(String key, int count) {
-        return Optional.ofNullable(objects.get(key)).map(bytes -> Arrays.copyOf(bytes, Math.min(count, bytes.length)));
+    public Optional<byte[]> getRange(String key, int position, int count) {
+        return Optional.ofNullable(objects.get(key))
+                .map(bytes -> Arrays.copyOfRange(bytes, Math.min(position, bytes.length), (int)
+                        Math.min((long) position + count, bytes.length)));
     }
 
     @Override
-    public List<Listed> list(String prefix, int limit) {
+    public List<Listed> list(String prefix, String after, int limit) {
         return objects.subMap(prefix, prefix + Character.MAX_VALUE).entrySet().stream()
+                .filter(object -> object.getKey().compareTo(after) > 0)
                 .limit(limit)
-                .map(object -> new Listed(object.getKey(), object.getValue().length, 0))
+                .map(object -> new Listed(object.getKey(), object.getValue().length, 0, false))
                 .toList();
     }
 

@@ -1,8 +1,8 @@
 package io.logreel.cli.life;
 
 import io.logreel.remote.Remote;
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.remote.format.Identity;
-import io.logreel.remote.push.RemoteChange;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import java.io.IOException;

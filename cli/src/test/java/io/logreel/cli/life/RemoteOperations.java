@@ -3,10 +3,11 @@ package io.logreel.cli.life;
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelSink;
 import io.logreel.remote.Remote;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Recipients;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
 import io.logreel.remote.store.ObjectStore;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.model.Mode;
@@ -175,7 +176,7 @@ final class RemoteOperations {
     }
 
     private static boolean pushInOutage(Life life) {
-        life.bucket.failing = life.oneIn(2) ? "packs/" : "versions/";
+        life.bucket.failing = life.any(List.of("records/", "metadata/", "indexes/", "versions/"));
         boolean failed = !push(life);
         life.bucket.failing = null;
         life.folder.ledger().refused = false;
@@ -187,7 +188,8 @@ final class RemoteOperations {
             return false;
         }
         // A pack's name begins with its version, and the rest of it is random.
-        String key = life.any(life.bucket.list("packs/", Integer.MAX_VALUE).stream()
+        String key = life.any(Packs.FOLDERS.stream()
+                .flatMap(folder -> life.bucket.list(folder, "", Integer.MAX_VALUE).stream())
                 .sorted(Comparator.comparing(
                                 (ObjectStore.Listed pack) -> pack.key().split("-")[0])
                         .thenComparing(ObjectStore.Listed::size))
@@ -205,7 +207,7 @@ final class RemoteOperations {
         if (life.remote.fault != null || !life.hasRemote()) {
             return false;
         }
-        String key = life.bucket.list("versions/", 1).get(0).key();
+        String key = life.bucket.list("versions/", "", 1).get(0).key();
         byte[] bytes = life.bucket.objects.get(key);
         life.say("%s", key);
         life.bucket.objects.put(key, Arrays.copyOf(bytes, life.oneIn(2) ? 5 : bytes.length - 12));

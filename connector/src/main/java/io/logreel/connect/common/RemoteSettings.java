@@ -2,13 +2,16 @@ package io.logreel.connect.common;
 
 import io.logreel.core.Parse;
 import io.logreel.remote.Remote;
+import io.logreel.remote.format.Identity;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteUrl;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** The settings with which both connectors reach a remote. */
 public final class RemoteSettings {
@@ -44,6 +47,15 @@ public final class RemoteSettings {
                         REGION.find(config),
                         KEY_ID.find(config).map(id -> new BucketSettings.Keys(id, SECRET.get(config))),
                         timeout));
+    }
+
+    /** @param text the absolute path of a file, or the keys themselves */
+    public static Identity identity(Optional<String> text) throws IOException {
+        return text.isEmpty()
+                ? Identity.NONE
+                : text.get().startsWith("/")
+                        ? Identity.read(Path.of(text.get()))
+                        : Identity.parse(text.get(), "remote.identity");
     }
 
     public static void checkConfig(ConfigValidator validator) {

@@ -5,11 +5,20 @@ import io.logreel.connect.common.Gauges;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Release;
+import io.logreel.core.Time;
 import io.logreel.core.checkpoint.CheckpointSchedule;
 import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
+import io.logreel.remote.home.LiveArchive;
+import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.SharedArchive;
+import java.io.Closeable;
 import java.io.IOException;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -21,12 +30,15 @@ import org.apache.kafka.connect.errors.ConnectException;
 import org.apache.kafka.connect.sink.SinkConnector;
 import org.jspecify.annotations.Nullable;
 
-/** Archives topics into a folder. Its tasks keep the records, and it takes the checkpoints itself. */
+/** Archives topics into a folder or a remote. Its tasks keep the records, and it takes the checkpoints itself. */
 public final class ArchiveSinkConnector extends SinkConnector {
+    private static final Duration MAX_REFRESH_INTERVAL = Duration.ofSeconds(10);
+
     private Map<String, String> taskConfig = Map.of();
     private @Nullable Cluster cluster;
     private @Nullable CheckpointSchedule checkpoints;
     private @Nullable PushSchedule pushes;
+    private @Nullable LiveArchive remoteHome;
     private @Nullable Gauges gauges;
 
     @Override
@@ -48,36 +60,36 @@ public final class ArchiveSinkConnector extends SinkConnector {
     public void start(Map<String, String> config) {
         SinkSettings.checkConfig(config).throwIfRefused();
         try {
-            boolean hasRemote = RemoteSettings.URL.find(config).isPresent();
-            if (hasRemote) {
-                PushSchedule.checkNotStartingAgain(config);
-            }
-            Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
-            taskConfig = CommonSettings.taskConfig(config, archive);
-            cluster = Cluster.connect(CommonSettings.clientProperties(config));
-            Checkpointer checkpointer = new Checkpointer(
+            SharedArchive archive = HomeSettings.isRemote(config) ? openRemote(config) : openFolder(config);
+            Cluster connected = Cluster.connect(CommonSettings.clientProperties(config));
+            cluster = connected;
+            CheckpointSchedule schedule = new CheckpointSchedule(
                     archive,
-                    cluster,
-                    new SinkTopics(cluster, archive, config),
-                    SinkSettings.groups(config),
-                    CommonSettings.RECORD_FORMAT.get(config));
-            CheckpointSchedule schedule =
-                    new CheckpointSchedule(archive, checkpointer, SinkSettings.SNAPSHOT_INTERVAL.get(config));
+                    opened -> new Checkpointer(
+                            archive,
+                            connected,
+                            new SinkTopics(connected, opened, config),
+                            SinkSettings.groups(config),
+                            CommonSettings.RECORD_FORMAT.get(config),
+                            Time.SYSTEM),
+                    SinkSettings.SNAPSHOT_INTERVAL.get(config),
+                    Collections.min(List.of(HomeSettings.INTERVAL.get(config), MAX_REFRESH_INTERVAL)));
             checkpoints = schedule;
-            PushSchedule remote = hasRemote ? new PushSchedule(archive, config) : null;
-            pushes = remote;
+            PushSchedule remote = pushes;
+            boolean isHome = remoteHome != null;
             gauges = Gauges.register(
                     "sink",
                     List.of("connector", CommonSettings.connectorName(config)),
                     Map.of(
-                            "snapshot_age_seconds",
-                            () -> SinkMetrics.seconds(schedule.snapshotAge()),
-                            "checkpoint_age_seconds",
-                            () -> SinkMetrics.seconds(schedule.checkpointAge()),
+                            "snapshot_age_seconds", () -> SinkMetrics.seconds(schedule.snapshotAge()),
+                            "checkpoint_age_seconds", () -> SinkMetrics.seconds(schedule.checkpointAge()),
+                            // A complete checkpoint there shows that every task has pushed.
                             "remote_age_seconds",
-                            () -> remote == null ? Double.NaN : SinkMetrics.seconds(remote.age()),
+                                    () -> isHome
+                                            ? SinkMetrics.seconds(schedule.checkpointAge())
+                                            : remote == null ? Double.NaN : SinkMetrics.seconds(remote.age()),
                             "remote_failing",
-                            () -> remote != null && remote.isFailing() ? 1 : 0));
+                                    () -> schedule.isUnreachable() || (remote != null && remote.isFailing()) ? 1 : 0));
         } catch (IOException e) {
             throw new ConnectException(e.getMessage(), e);
         }
@@ -105,14 +117,43 @@ public final class ArchiveSinkConnector extends SinkConnector {
 
     @Override
     public void stop() {
+        LiveArchive remote = remoteHome;
+        CheckpointSchedule schedule = checkpoints;
         try (Cluster last = cluster;
-                PushSchedule third = pushes;
-                CheckpointSchedule second = checkpoints;
+                PushSchedule second = pushes;
                 Gauges first = gauges) {
             gauges = null;
             cluster = null;
             checkpoints = null;
             pushes = null;
+            remoteHome = null;
+            Closeable archive = remote != null ? remote : () -> {};
+            if (schedule != null) {
+                schedule.close(archive);
+            } else {
+                archive.close();
+            }
+        } catch (IOException e) {
+            throw new ConnectException(e.getMessage(), e);
         }
+    }
+
+    private SharedArchive openFolder(Map<String, String> config) throws IOException {
+        boolean hasRemote = RemoteSettings.URL.find(config).isPresent();
+        if (hasRemote) {
+            PushSchedule.checkNotStartingAgain(config);
+        }
+        Archive archive = Archive.openOrCreate(CommonSettings.ARCHIVE_DIR.get(config));
+        taskConfig = CommonSettings.taskConfig(config, archive);
+        pushes = hasRemote ? new PushSchedule(archive, config) : null;
+        return new FolderHome(archive);
+    }
+
+    private SharedArchive openRemote(Map<String, String> config) throws IOException {
+        RemoteStart.prepare(config);
+        taskConfig = new HashMap<>(config);
+        LiveArchive archive = RemoteStart.open(config, BucketSettings.USUAL.timeout());
+        remoteHome = archive;
+        return archive;
     }
 }

@@ -5,16 +5,23 @@ import static java.util.Objects.requireNonNull;
 import io.logreel.connect.avro.ArchiveCodec;
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.core.Release;
+import io.logreel.core.background.FailureLog;
 import io.logreel.core.backup.Archiver;
 import io.logreel.core.cluster.Cluster;
+import io.logreel.remote.home.RemoteHome;
+import io.logreel.remote.store.BucketSettings;
 import io.logreel.storage.Archive;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.RecordFormat;
+import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.connect.errors.ConnectException;
@@ -36,7 +43,14 @@ public final class ArchiveSinkTask extends SinkTask {
 
     private static final Duration ASSIGNMENT_CHECK_INTERVAL = Duration.ofSeconds(1);
 
+    private static final int NO_SCHEMAS = -2;
+
     private long checkedAtNanos = System.nanoTime();
+
+    /** Of the schemas that the records are encoded with, where the remote is the archive; -1 before there are any. */
+    private int schemaEpoch = NO_SCHEMAS;
+
+    private @Nullable RemoteHome remote;
     private SinkRecords records = new SinkRecords(true, null);
     private @Nullable Cluster cluster;
     private @Nullable Archiver archiver;
@@ -52,16 +66,36 @@ public final class ArchiveSinkTask extends SinkTask {
         boolean exact = CommonSettings.EXACT_COPY.get(config);
         RecordFormat format = CommonSettings.RECORD_FORMAT.get(config);
         try {
-            Archive archive = CommonSettings.openArchive(config);
-            records = new SinkRecords(exact, format == RecordFormat.AVRO ? new ArchiveCodec(archive) : null);
+            Home home;
+            WriterOptions options;
+            if (HomeSettings.isRemote(config)) {
+                options = SinkSettings.writerOptions(config);
+                FailureLog failures = new FailureLog(LOG, "The task goes on up to archive.dir.bytes, and tries again.");
+                remote = new RemoteHome(
+                                RemoteStart.open(config, BucketSettings.USUAL.timeout()),
+                                new RemoteHome.Options(
+                                        options.withWarnings(warning -> LOG.warn("{}", warning)),
+                                        HomeSettings.INTERVAL.get(config),
+                                        HomeSettings.DIR_BYTES.get(config),
+                                        outcome -> outcome.ifPresentOrElse(failures::note, failures::end)))
+                        .start();
+                home = remote;
+                records = new SinkRecords(exact, null);
+                schemaEpoch = format == RecordFormat.AVRO ? -1 : NO_SCHEMAS;
+            } else {
+                Archive archive = CommonSettings.openArchive(config);
+                options = SinkSettings.writerOptions(config, archive);
+                home = new FolderHome(archive);
+                records = new SinkRecords(exact, format == RecordFormat.AVRO ? new ArchiveCodec(archive) : null);
+            }
             cluster = Cluster.connect(CommonSettings.clientProperties(config), ADMIN_TIMEOUT);
             archiver = new Archiver(
-                    archive,
-                    SinkSettings.writerOptions(config, archive),
+                    home,
+                    options,
                     cluster,
                     new ContextControl(),
                     new Archiver.Input(format, exact, SinkSettings.isolation(config)));
-            metrics = new SinkMetrics(config, archive, archiver);
+            metrics = new SinkMetrics(config, archiver, Optional.ofNullable(remote));
         } catch (IOException e) {
             throw failure(e);
         }
@@ -83,7 +117,9 @@ public final class ArchiveSinkTask extends SinkTask {
     public void put(Collection<SinkRecord> batch) {
         context.timeout(POLL_TIMEOUT_MS);
         try {
-            records.deliver(batch, archiver());
+            if (followSchemas()) {
+                records.deliver(batch, archiver());
+            }
             archiver().maintain();
             openAnyMissed();
         } catch (IOException e) {
@@ -119,9 +155,11 @@ public final class ArchiveSinkTask extends SinkTask {
     @Override
     public void stop() {
         try (Cluster last = cluster;
+                RemoteHome third = remote;
                 Archiver second = archiver;
                 SinkMetrics first = metrics) {
             metrics = null;
+            remote = null;
             cluster = null;
             archiver = null;
         } catch (IOException e) {
@@ -141,6 +179,20 @@ public final class ArchiveSinkTask extends SinkTask {
                 open(missed);
             }
         }
+    }
+
+    /** False while no partition is open, and so there is nowhere to keep a schema. */
+    private boolean followSchemas() {
+        if (remote == null || schemaEpoch == NO_SCHEMAS || schemaEpoch == remote.schemaEpoch()) {
+            return true;
+        }
+        int epoch = remote.schemaEpoch();
+        Archive local = remote.local().orElse(null);
+        if (local != null) {
+            records = records.with(new ArchiveCodec(local));
+            schemaEpoch = epoch;
+        }
+        return local != null;
     }
 
     private Archiver archiver() {

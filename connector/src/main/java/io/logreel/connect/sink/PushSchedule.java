@@ -6,12 +6,11 @@ import io.logreel.core.background.FailureLog;
 import io.logreel.core.background.Scheduler;
 import io.logreel.core.background.ThreadScheduler;
 import io.logreel.remote.Remote;
-import io.logreel.remote.format.Recipients;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.PushState;
@@ -47,7 +46,7 @@ final class PushSchedule implements AutoCloseable {
                 .filter(time -> time >= 0)
                 .orElseGet(System::currentTimeMillis);
         thread.submit(this::push);
-        thread.repeat(SinkSettings.REMOTE_INTERVAL.get(config), this::push);
+        thread.repeat(HomeSettings.INTERVAL.get(config), this::push);
     }
 
     /** A new archive could never be pushed to the old one's remote. So none is made until the remote has answered. */
@@ -102,8 +101,7 @@ final class PushSchedule implements AutoCloseable {
             Remote connected = remote != null ? remote : RemoteSettings.connect(config, BucketSettings.USUAL.timeout());
             remote = connected;
             PushResult result = connected.push(
-                    archive,
-                    new PushOptions(SinkSettings.ENCRYPT_TO.find(config).orElse(Recipients.NONE), false, bytes -> {
+                    archive, new PushOptions(HomeSettings.keys(config).recipients(), false, bytes -> {
                         if (closed) {
                             throw new CancellationException();
                         }

@@ -4,7 +4,8 @@ import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.Gauges;
 import io.logreel.core.backup.Archiver;
 import io.logreel.core.backup.PartitionHealth;
-import io.logreel.storage.Archive;
+import io.logreel.remote.home.RemoteHome;
+import java.io.File;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
@@ -24,32 +25,52 @@ final class SinkMetrics implements AutoCloseable {
     private final Gauges task;
     private final Map<TopicPartition, Gauges> partitions = new ConcurrentHashMap<>();
 
-    SinkMetrics(Map<String, String> config, Archive archive, Archiver archiver) {
+    /** @param remote if that is the archive */
+    SinkMetrics(Map<String, String> config, Archiver archiver, Optional<RemoteHome> remote) {
+        File folder = CommonSettings.ARCHIVE_DIR.get(config).toFile();
         this.connector = CommonSettings.connectorName(config);
         this.archiver = archiver;
         this.task = Gauges.register(
                 "sink_task",
                 List.of("connector", connector, "task", CommonSettings.taskIndex(config)),
-                Map.of(
-                        "records_total", archiver::appendedRecords,
-                        "bytes_total", archiver::appendedBytes,
-                        "lag_records",
+                Map.ofEntries(
+                        gauge("records_total", archiver::appendedRecords),
+                        gauge("bytes_total", archiver::appendedBytes),
+                        gauge(
+                                "lag_records",
                                 () -> healths()
                                         .mapToLong(PartitionHealth::lagOffsets)
-                                        .sum(),
-                        "lag_seconds",
+                                        .sum()),
+                        gauge(
+                                "lag_seconds",
                                 () -> healths()
                                         .mapToDouble(health -> seconds(health.lag()))
                                         .max()
-                                        .orElse(0),
-                        "commit_seconds", () -> seconds(archiver.lastCommitTime()),
-                        "free_disk_bytes", () -> archive.path().toFile().getUsableSpace(),
-                        "gaps", () -> healths().mapToInt(PartitionHealth::gaps).sum(),
-                        "waiting_partitions",
+                                        .orElse(0)),
+                        gauge("commit_seconds", () -> seconds(archiver.lastCommitTime())),
+                        gauge("free_disk_bytes", folder::getUsableSpace),
+                        gauge(
+                                "gaps",
+                                () -> healths().mapToInt(PartitionHealth::gaps).sum()),
+                        gauge(
+                                "waiting_partitions",
                                 () -> partitions.keySet().stream()
                                         .filter(partition ->
                                                 archiver.health(partition).isEmpty())
-                                        .count()));
+                                        .count()),
+                        gauge(
+                                "disk_bytes",
+                                () -> remote.map(home -> (double) home.diskBytes())
+                                        .orElse(Double.NaN)),
+                        gauge(
+                                "remote_age_seconds",
+                                () -> remote.map(home -> seconds(home.age())).orElse(Double.NaN)),
+                        gauge(
+                                "remote_failing",
+                                () -> remote.filter(home -> !home.problem().isEmpty())
+                                                .isPresent()
+                                        ? 1
+                                        : 0)));
     }
 
     static double seconds(Duration duration) {
@@ -88,6 +109,10 @@ final class SinkMetrics implements AutoCloseable {
     public void close() {
         remove(List.copyOf(partitions.keySet()));
         task.close();
+    }
+
+    private static Map.Entry<String, Supplier<Number>> gauge(String name, Supplier<Number> value) {
+        return Map.entry(name, value);
     }
 
     private Stream<PartitionHealth> healths() {

@@ -35,6 +35,10 @@ final class SinkRecords {
         this.exact = exact;
     }
 
+    SinkRecords with(ArchiveCodec codec) {
+        return new SinkRecords(exact, codec);
+    }
+
     /** Hands over a poll's records, which come partition by partition. */
     void deliver(Collection<SinkRecord> poll, Archiver archiver) throws IOException {
         TopicPartition partition = null;

@@ -7,7 +7,6 @@ import io.logreel.connect.common.ConfigValidator;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.connect.common.Setting;
 import io.logreel.core.Parse;
-import io.logreel.remote.format.Recipients;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.Compression;
@@ -24,6 +23,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -85,7 +85,7 @@ final class SinkSettings {
                     : DEFAULTS.withRetentionAge(Parse.duration(text))
                             .retentionAge()
                             .orElseThrow(),
-            "Purges a sealed segment once its newest record is this old, but [keeps each key's last value](retention.md#retention-in-the-archive) in a compacted topic. Unset or `-1` keeps it for ever. With a remote, only what has been pushed is purged.");
+            "Purges a sealed segment once its newest record is this old, but [keeps each key's last value](retention.md#retention-in-the-archive) in a compacted topic. Unset or `-1` keeps it for ever. With a remote, only what has been pushed is purged. With `archive.home=remote`, it [applies to the remote](remote.md#retention).");
     static final Setting<Long> RETENTION_BYTES = Setting.optional(
             "retention.bytes",
             text -> isForEver(text)
@@ -106,17 +106,6 @@ final class SinkSettings {
             "worker.consumer.isolation.level",
             Parse::word,
             "For workers that forbid overrides: declares the `consumer.isolation.level` in the worker's own properties.");
-
-    static final Setting<Duration> REMOTE_INTERVAL = Setting.withDefault(
-            "remote.interval.ms",
-            "60s",
-            text -> Duration.ofMillis(Math.max(100, Parse.duration(text).toMillis())),
-            "The time from the end of one push to the start of the next.");
-
-    static final Setting<Recipients> ENCRYPT_TO = Setting.secret(
-            "remote.encrypt.to",
-            Recipients::parse,
-            "The public keys that the remote is encrypted to, separated by commas. Without it, the remote is not encrypted. A blank value is refused.");
 
     static final List<Setting<?>> ALL = Stream.<List<Setting<?>>>of(
                     List.of(
@@ -139,7 +128,7 @@ final class SinkSettings {
                             SNAPSHOT_INTERVAL,
                             WORKER_ISOLATION),
                     RemoteSettings.ALL,
-                    List.of(REMOTE_INTERVAL, ENCRYPT_TO))
+                    HomeSettings.ALL)
             .flatMap(List::stream)
             .toList();
 
@@ -148,9 +137,12 @@ final class SinkSettings {
     static WriterOptions writerOptions(Map<String, String> config, Archive archive) {
         return RemoteSettings.URL
                 .find(config)
-                .map(remote -> DEFAULTS.withPurgeLimit(new PushedSegments(archive, remote)))
-                .orElse(DEFAULTS)
-                .withCompression(COMPRESSION.get(config))
+                .map(remote -> writerOptions(config).withPurgeLimit(new PushedSegments(archive, remote)))
+                .orElse(writerOptions(config));
+    }
+
+    static WriterOptions writerOptions(Map<String, String> config) {
+        return DEFAULTS.withCompression(COMPRESSION.get(config))
                 .withCompressionLevel(COMPRESSION_LEVEL.get(config))
                 .withChangesetBytes(CHANGESET_BYTES.get(config))
                 .withSegmentBytes(SEGMENT_BYTES.get(config))
@@ -182,14 +174,7 @@ final class SinkSettings {
         ConfigValidator validator = new ConfigValidator(ALL, config);
         CommonSettings.checkConfig(validator);
         RemoteSettings.checkConfig(validator);
-        if (validator.word(RemoteSettings.URL.key()).isPresent()
-                && config.containsKey(ENCRYPT_TO.key())
-                && validator.word(ENCRYPT_TO.key()).isEmpty()) {
-            validator.refuse(
-                    ENCRYPT_TO.key(),
-                    ENCRYPT_TO.key()
-                            + " is blank, or its config provider gave nothing. Give a public key. For a remote that is not encrypted, remove the setting.");
-        }
+        HomeSettings.checkConfig(validator, config);
         if (validator.value(COMPRESSION_LEVEL).orElse(1) > 1
                 && validator.value(COMPRESSION).orElse(Compression.ZSTD) != Compression.ZSTD) {
             validator.refuse(COMPRESSION_LEVEL.key(), "compression.level goes only with zstd.");
@@ -204,7 +189,10 @@ final class SinkSettings {
         }
         validator.value(CommonSettings.ARCHIVE_DIR).ifPresent(folder -> {
             try {
-                checkUsable(folder, validator.value(CommonSettings.ARCHIVE_ID).isPresent() ? config : Map.of());
+                boolean isArchive = validator.value(HomeSettings.HOME).equals(Optional.of(HomeSettings.Place.FOLDER));
+                checkUsable(
+                        folder,
+                        isArchive && validator.value(CommonSettings.ARCHIVE_ID).isPresent() ? config : Map.of());
             } catch (IOException e) {
                 validator.refuse(CommonSettings.ARCHIVE_DIR.key(), "archive.dir is not usable. " + e.getMessage());
             }

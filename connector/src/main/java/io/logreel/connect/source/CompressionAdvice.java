@@ -19,8 +19,7 @@ final class CompressionAdvice {
     /** Empty if the connector names a codec. */
     static Optional<String> of(Map<String, String> config, ReplayPlan plan) {
         List<SegmentInfo> segments = plan.partitions().stream()
-                .flatMap(part -> part.snapshot().segments().stream()
-                        .filter(segment -> part.bounds().mayInclude(segment.records())))
+                .flatMap(part -> part.bounds().segmentsOf(part.snapshot()).stream())
                 .toList();
         if (Setting.text(config, KEY).isPresent() || segments.isEmpty()) {
             return Optional.empty();

@@ -3,13 +3,11 @@ package io.logreel.connect.source;
 import io.logreel.connect.common.CommonSettings;
 import io.logreel.connect.common.RemoteSettings;
 import io.logreel.remote.Remote;
-import io.logreel.remote.format.Identity;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.storage.Archive;
 import io.logreel.storage.model.InvalidInputException;
 import java.io.Closeable;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +36,7 @@ final class SourceArchive implements Closeable {
                     SourceSettings.REMOTE_VERSION.find(config).stream()
                             .mapToLong(Long::longValue)
                             .findFirst(),
-                    identity(config));
+                    RemoteSettings.identity(SourceSettings.IDENTITY.find(config)));
             CommonSettings.checkId(config, version.archive());
             return new SourceArchive(version.archive(), remote, version);
         } catch (IOException | RuntimeException e) {
@@ -74,14 +72,5 @@ final class SourceArchive implements Closeable {
                 version.close();
             }
         }
-    }
-
-    private static Identity identity(Map<String, String> config) throws IOException {
-        String text = SourceSettings.IDENTITY.find(config).orElse(null);
-        return text == null
-                ? Identity.NONE
-                : text.startsWith("/")
-                        ? Identity.read(Path.of(text))
-                        : Identity.parse(text, SourceSettings.IDENTITY.key());
     }
 }

@@ -7,6 +7,8 @@ import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.HoleProbe;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.RecordFormat;
@@ -74,11 +76,16 @@ public final class Archiver implements Closeable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Archiver.class);
     private static final Duration RETRY_INTERVAL = Duration.ofMillis(200);
+
+    /** For what was committed to reach a remote, when partitions are let go. Otherwise their next writer reads it again. */
+    private static final Duration HANDOVER_TIMEOUT = Duration.ofSeconds(20);
+
     private static final Duration NO_TIMEOUT = Duration.ofMillis(Long.MAX_VALUE);
 
     private final Map<TopicPartition, PartitionArchiver> partitions = new ConcurrentHashMap<>();
     private final ArchiverCounters counters = new ArchiverCounters();
     private final Set<String> warned = ConcurrentHashMap.newKeySet();
+    private final Home home;
     private final ConsumerControl consumer;
     private final Time time;
     private final Duration diskTimeout;
@@ -91,27 +98,33 @@ public final class Archiver implements Closeable {
     private long retriedAtNanos;
 
     public Archiver(Archive archive, WriterOptions options, Cluster cluster, ConsumerControl consumer, Input input) {
+        this(new FolderHome(archive), options, cluster, consumer, input);
+    }
+
+    public Archiver(Home home, WriterOptions options, Cluster cluster, ConsumerControl consumer, Input input) {
         this(
-                archive,
+                home,
                 options,
                 consumer,
                 input,
                 new Environment(
                         new KafkaQueries(cluster, new HoleProbe(cluster, input.isolation())),
-                        archive::writer,
+                        ArchiveWriter::create,
                         ThreadScheduler::new,
                         Time.SYSTEM,
                         Duration.ofSeconds(3)));
     }
 
-    Archiver(Archive archive, WriterOptions options, ConsumerControl consumer, Input input, Environment environment) {
+    Archiver(Home home, WriterOptions options, ConsumerControl consumer, Input input, Environment environment) {
+        this.home = home;
         this.consumer = consumer;
         this.time = environment.time();
         this.diskTimeout = environment.diskTimeout();
         this.retriedAtNanos = time.nanos();
         this.redeliveries = input.equals(Input.EXACT) ? new RedeliveryCheck() : null;
-        this.writers =
-                environment.writers().apply(options.withoutCommitInterval().withWarnings(this::warnOnce));
+        this.writers = environment
+                .writers()
+                .apply(home.adjust(options).withoutCommitInterval().withWarnings(this::warnOnce));
         this.cluster = new ClusterMetadataCache(environment.cluster(), partitions.keySet(), time);
         this.monitor = new ClusterMonitor(
                 partitions.values(),
@@ -127,7 +140,7 @@ public final class Archiver implements Closeable {
                 environment.threads().apply("logreel-committer"),
                 time);
         this.opener = new PartitionOpener(
-                archive,
+                home,
                 input.format(),
                 cluster,
                 partition -> writers.tryOpenTwoPhase(partition, committer::request),
@@ -148,7 +161,7 @@ public final class Archiver implements Closeable {
         return partitions.containsKey(partition);
     }
 
-    /** Commits the partitions and lets them go. That is safe even if they are another's by now: the lock was ours. */
+    /** Commits the partitions and lets them go. That is safe even if they are another's by now: the lock or the fence sees to that. */
     public void revoke(Collection<TopicPartition> revoked) throws IOException {
         List<PartitionArchiver> closing =
                 revoked.stream().map(partitions::get).filter(Objects::nonNull).toList();
@@ -168,6 +181,7 @@ public final class Archiver implements Closeable {
         if (failure != null) {
             throw failure;
         }
+        home.flush(HANDOVER_TIMEOUT);
         checkHealthy();
     }
 
@@ -177,7 +191,8 @@ public final class Archiver implements Closeable {
         if (partition == null || partition.state() != ArchivingState.ACTIVE) {
             return;
         }
-        if (!writers.hasRoom(diskTimeout)
+        if (!home.hasRoom()
+                || !writers.hasRoom(diskTimeout)
                 || partition.accept(records, redeliveries, counters) == ArchivingState.Event.BUFFER_FULL) {
             // All of them: the consumer keeps a whole fetch for as long as a paused partition has a record in it, so
             // one that went on with the others would fill the heap.
@@ -192,6 +207,11 @@ public final class Archiver implements Closeable {
             redeliveries.close();
         }
         if (time.hasPassed(RETRY_INTERVAL, retriedAtNanos)) {
+            for (PartitionArchiver fenced : partitions.values().stream()
+                    .filter(PartitionArchiver::isFenced)
+                    .toList()) {
+                claimAgain(fenced);
+            }
             for (PartitionArchiver ended : inState(ArchivingState.ENDED)) {
                 startNextGeneration(ended);
             }
@@ -206,7 +226,7 @@ public final class Archiver implements Closeable {
         checkHealthy();
     }
 
-    /** Makes all that was accepted durable. */
+    /** Commits all that was accepted. It is durable once its home is flushed. */
     public void commit() throws IOException {
         committer.commit(NO_TIMEOUT);
         checkHealthy();
@@ -262,7 +282,7 @@ public final class Archiver implements Closeable {
         return find(partition).flatMap(PartitionArchiver::health);
     }
 
-    /** The offset below which all of the partition's records are on disk; empty if it is not being written. */
+    /** The offset below which all of the partition's records outlast this process and, in a remote, its disk; empty if it is not being written. */
     public OptionalLong durableOffset(TopicPartition partition) {
         return health(partition).stream()
                 .mapToLong(PartitionHealth::durableEndOffset)
@@ -293,14 +313,23 @@ public final class Archiver implements Closeable {
                         time));
     }
 
+    private void claimAgain(PartitionArchiver fenced) throws IOException {
+        LOG.info(
+                "Another writer has changed {} in the remote, so this one goes on from where that has left it.",
+                fenced.archived());
+        fenced.close();
+        partitions.put(fenced.source(), new PartitionArchiver(fenced.source(), fenced.afterGeneration(), time));
+    }
+
     private void steerConsumer() throws IOException {
-        boolean hasRoom = writers.hasRoom();
+        boolean hasRoom = home.hasRoom() && writers.hasRoom();
         partitions.values().forEach(partition -> partition.steer(consumer, hasRoom));
     }
 
     private void checkHealthy() throws IOException {
         writers.checkHealthy();
         committer.checkHealthy();
+        home.checkHealthy();
     }
 
     private List<PartitionArchiver> inState(ArchivingState state) {

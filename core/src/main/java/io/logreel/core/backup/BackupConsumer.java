@@ -6,7 +6,7 @@ import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.ConsumerTuning;
 import io.logreel.core.cluster.TopicReader;
 import io.logreel.core.cluster.Watermarks;
-import io.logreel.storage.Archive;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.OffsetRange;
@@ -41,6 +41,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     private static final Duration LEADER_TIMEOUT = Duration.ofSeconds(12);
 
     private static final Duration READ_TIMEOUT = Duration.ofSeconds(45);
+    private static final Duration FOR_EVER = Duration.ofDays(365);
 
     /** How far one partition is to be read. */
     private static final class Goal {
@@ -57,6 +58,7 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     }
 
     private final Cluster cluster;
+    private final Home home;
     private final BatchReader batches;
     private final KafkaConsumer<byte[], byte[]> consumer;
     private final Archiver archiver;
@@ -69,14 +71,14 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
     private long total;
     private long done;
 
-    BackupConsumer(
-            Cluster cluster, Archive archive, WriterOptions options, BatchReader batches, BackupJob.Listener listener)
+    BackupConsumer(Cluster cluster, Home home, WriterOptions options, BatchReader batches, BackupJob.Listener listener)
             throws ClusterException {
         this.cluster = cluster;
+        this.home = home;
         this.batches = batches;
         this.listener = listener;
         this.consumer = cluster.consumer(ConsumerTuning.forBackup(cluster.brokerCount()));
-        this.archiver = new Archiver(archive, options, cluster, this, Archiver.Input.EXACT);
+        this.archiver = new Archiver(home, options, cluster, this, Archiver.Input.EXACT);
     }
 
     /** Commits all that can be read below the checkpoint's ends. Returns the partitions that could not be, with the reasons. */
@@ -91,6 +93,10 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
                 listener.progressed(done, total);
             }
             archiver.commit();
+            if (!home.flush(FOR_EVER)) {
+                home.checkHealthy();
+                throw new IOException(home.whyWaiting());
+            }
         } catch (KafkaException e) {
             throw cluster.explain("read the topics", e);
         }
@@ -216,6 +222,10 @@ final class BackupConsumer implements Archiver.ConsumerControl, Closeable {
             consumer.assign(assigned);
         }
         archiver.maintain();
+        // Unlike a sink, a command does not wait for a remote that is down.
+        if (!home.whyWaiting().isEmpty()) {
+            throw new IOException(home.whyWaiting());
+        }
     }
 
     /** Drops the goals that are reached, or no longer apply. False if nothing has moved. */

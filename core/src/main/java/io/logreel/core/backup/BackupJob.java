@@ -1,8 +1,10 @@
 package io.logreel.core.backup;
 
+import io.logreel.core.Time;
 import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
-import io.logreel.storage.Archive;
+import io.logreel.storage.home.Home;
+import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.RecordFormat;
@@ -54,15 +56,16 @@ public final class BackupJob {
 
     public static Result run(
             Cluster cluster,
-            Archive archive,
+            SharedArchive archive,
+            Home home,
             Checkpointer.Topics topics,
             Predicate<String> groups,
             WriterOptions options,
             BatchReader batches,
             Listener listener)
             throws IOException {
-        Checkpointer checkpointer = new Checkpointer(archive, cluster, topics, groups, RecordFormat.BYTES);
-        try (BackupConsumer consumer = new BackupConsumer(cluster, archive, options, batches, listener)) {
+        Checkpointer checkpointer = new Checkpointer(archive, cluster, topics, groups, RecordFormat.BYTES, Time.SYSTEM);
+        try (BackupConsumer consumer = new BackupConsumer(cluster, home, options, batches, listener)) {
             long bulkDoneNanos = 0;
             String whyNotExact = "";
             for (int attempt = 1; ; attempt++) {
@@ -72,6 +75,7 @@ public final class BackupJob {
                         : checkpointer.takeAtLeastOnce(whyNotExact);
                 long takenAtNanos = System.nanoTime();
                 Map<TopicPartition, String> left = consumer.copyUpTo(taken);
+                archive.refresh();
                 long now = System.nanoTime();
                 boolean recent =
                         attempt > 1 || consumer.appendedRecords() == 0 || now - takenAtNanos < RECENT.toNanos();
@@ -86,7 +90,7 @@ public final class BackupJob {
                 boolean givesUp = (!left.isEmpty() && !consumer.isCheckpointOutdated())
                         || isOutOfTime(attempt, now - bulkDoneNanos);
                 if (status.isComplete() ? recent && isAsGoodAsItGets(ofKind, attempt) : givesUp) {
-                    return finish(batches, consumer, taken, left, status, ofKind);
+                    return finish(archive, batches, consumer, taken, left, status, ofKind);
                 }
                 if (!ofKind.isComplete() && attempt > 1) {
                     consumer.copyFor(RETRY_PAUSE);
@@ -111,6 +115,7 @@ public final class BackupJob {
     }
 
     private static Result finish(
+            SharedArchive archive,
             BatchReader batches,
             BackupConsumer consumer,
             Checkpointer.Result taken,
@@ -120,6 +125,7 @@ public final class BackupJob {
         List<IOException> failures = new ArrayList<>(taken.failures());
         try {
             batches.updateCodecs(taken, consumer.grown());
+            archive.synchronize();
         } catch (IOException e) {
             failures.add(e);
         }

@@ -2,6 +2,7 @@ package io.logreel.core.backup;
 
 import io.logreel.core.Time;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.home.Claim;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
@@ -30,6 +31,7 @@ final class CompactionTracker {
     /** Kafka's partition ended here at this time. */
     private record Mark(long time, long end) {}
 
+    private final Claim claim;
     private final ArchivedPartition archived;
     private final Time time;
     private @Nullable Duration tombstoneRetention;
@@ -52,8 +54,9 @@ final class CompactionTracker {
     private boolean warned;
 
     /** @param firstRead whether the archive has no record of the partition, and so no key that a tombstone could delete */
-    CompactionTracker(ArchivedPartition archived, boolean firstRead, long openedAtNanos, Time time) throws IOException {
-        this.archived = archived;
+    CompactionTracker(Claim claim, boolean firstRead, long openedAtNanos, Time time) throws IOException {
+        this.claim = claim;
+        this.archived = claim.partition();
         this.time = time;
         this.stored = archived.compaction();
         this.missedTombstones = stored.missedTombstones();
@@ -82,7 +85,7 @@ final class CompactionTracker {
      */
     boolean hasLostKeys(long kafkasStart) throws IOException {
         boolean lost = isCompacted()
-                && (archived.removed().purgedBefore() > kafkasStart
+                && (claim.purgedBefore() > kafkasStart
                         || archived.gaps().stream()
                                 .anyMatch(gap -> gap.cause() == Gap.Cause.DAMAGED
                                         && gap.offsets().to() > kafkasStart

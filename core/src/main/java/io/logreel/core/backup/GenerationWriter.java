@@ -6,6 +6,7 @@ import io.logreel.core.Time;
 import io.logreel.core.backup.ArchivingState.Event;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.home.Claim;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.OffsetRange;
@@ -25,6 +26,7 @@ final class GenerationWriter {
     private static final Duration KEYS_CHECK_INTERVAL = Duration.ofSeconds(30);
 
     private final TopicPartition source;
+    private final Claim claim;
     private final PartitionWriter writer;
     private final Time time;
     private final GapDetector gaps;
@@ -45,16 +47,18 @@ final class GenerationWriter {
     /** The same if Kafka has delivered a later one instead, until a commit has found out why; else -1. */
     private long missingOffset = -1;
 
-    GenerationWriter(TopicPartition source, PartitionWriter writer, ClusterView view, Time time) throws IOException {
+    GenerationWriter(TopicPartition source, Claim claim, PartitionWriter writer, ClusterView view, Time time)
+            throws IOException {
+        this.claim = claim;
         this.source = source;
         this.writer = writer;
         this.time = time;
         this.gaps = new GapDetector(source.topic());
         this.endOffset = writer.endOffset();
-        this.lastRecordOffset = writer.partition().snapshot().records().lastOffset();
+        this.lastRecordOffset = Math.max(writer.partition().snapshot().records().lastOffset(), claim.lastOffset());
         this.changedAtNanos = time.nanos();
         this.keysCheckedAtNanos = changedAtNanos;
-        this.compaction = new CompactionTracker(writer.partition(), lastRecordOffset < 0, view.askedAtNanos(), time);
+        this.compaction = new CompactionTracker(claim, lastRecordOffset < 0, view.askedAtNanos(), time);
     }
 
     /** Catches up with what Kafka has deleted. The view must have the partition. */
@@ -226,7 +230,7 @@ final class GenerationWriter {
             return Event.UNEXPECTED_OFFSET;
         }
         expectedOffset = record.offset() + 1;
-        return redeliveries == null || redeliveries.agreesWithArchive(writer, record)
+        return redeliveries == null || redeliveries.agreesWithArchive(claim, writer, record)
                 ? Event.NONE
                 : diverge(Divergence.REWOUND);
     }

@@ -9,6 +9,7 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.GroupCommit;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.PreparedCommit;
+import io.logreel.storage.home.Claim;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.CompactionState;
 import io.logreel.storage.model.Gap;
@@ -38,7 +39,11 @@ final class PartitionArchiver {
             boolean needsCheck) {}
 
     /** What an open partition has. */
-    private record Open(PartitionWriter files, GenerationWriter generation, LagTracker lag) {}
+    private record Open(Claim claim, PartitionWriter files, GenerationWriter generation, LagTracker lag) {
+        long durableEnd() {
+            return claim.durableEnd(files.committedEndOffset());
+        }
+    }
 
     private final TopicPartition source;
     private final int afterGeneration;
@@ -97,17 +102,22 @@ final class PartitionArchiver {
         return opened().files().partition();
     }
 
+    boolean isFenced() {
+        Open now = open;
+        return now != null && now.claim().isFenced();
+    }
+
     synchronized void fire(Event event) {
         state = state.after(event);
     }
 
-    /** Takes over the writer. */
-    synchronized void open(PartitionWriter files, ClusterView view) throws IOException {
+    /** Takes over the writer, and if this returns the claim. */
+    synchronized void open(Claim claim, PartitionWriter files, ClusterView view) throws IOException {
         try {
             gapCount = files.partition().gaps().size();
-            GenerationWriter generation = new GenerationWriter(source, files, view, time);
+            GenerationWriter generation = new GenerationWriter(source, claim, files, view, time);
             Event event = generation.start(view);
-            open = new Open(files, generation, new LagTracker(time));
+            open = new Open(claim, files, generation, new LagTracker(time));
             noteLag(view);
             fire(Event.OPENED);
             fire(event);
@@ -252,7 +262,7 @@ final class PartitionArchiver {
         if (now == null || state == ArchivingState.CLOSING || state == ArchivingState.ENDED) {
             return Optional.empty();
         }
-        long durable = now.files().committedEndOffset();
+        long durable = now.durableEnd();
         return Optional.of(new PartitionHealth(
                 durable, now.lag().offsets(durable), now.lag().time(durable), gapCount));
     }
@@ -264,7 +274,11 @@ final class PartitionArchiver {
             return Optional.empty();
         }
         synchronized (metadataLock) {
-            opened().files().close();
+            try {
+                opened().files().close();
+            } finally {
+                opened().claim().release();
+            }
         }
         synchronized (this) {
             OffsetRange dropped = new OffsetRange(
@@ -291,11 +305,7 @@ final class PartitionArchiver {
     private void noteLag(ClusterView view) {
         Watermarks kafka = view.watermarks().get(source);
         if (kafka != null) {
-            opened().lag()
-                    .note(
-                            kafka.stableEnd(),
-                            view.askedAtNanos(),
-                            opened().files().committedEndOffset());
+            opened().lag().note(kafka.stableEnd(), view.askedAtNanos(), opened().durableEnd());
         }
     }
 

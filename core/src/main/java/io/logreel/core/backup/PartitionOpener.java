@@ -1,21 +1,23 @@
 package io.logreel.core.backup;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.core.Time;
 import io.logreel.core.cluster.Batches;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.cluster.LiveTopic;
-import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
-import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.PartitionWriter;
+import io.logreel.storage.home.Claim;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.TopicMetadata;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +35,7 @@ final class PartitionOpener {
     private static final Duration FIRST_ANSWER_TIMEOUT = Duration.ofSeconds(30);
     private static final int TOPICS_AT_ONCE = 100;
 
-    private final Archive archive;
+    private final Home home;
     private final RecordFormat format;
     private final ClusterMetadataCache cluster;
     private final Writers writers;
@@ -42,13 +44,13 @@ final class PartitionOpener {
     private final Set<String> topicsEverSeen = new HashSet<>();
 
     PartitionOpener(
-            Archive archive,
+            Home home,
             RecordFormat format,
             ClusterMetadataCache cluster,
             Writers writers,
             Archiver.ConsumerControl consumer,
             Time time) {
-        this.archive = archive;
+        this.home = home;
         this.format = format;
         this.cluster = cluster;
         this.writers = writers;
@@ -65,25 +67,45 @@ final class PartitionOpener {
                     .ifPresent(topic -> ready.computeIfAbsent(topic, any -> new ArrayList<>())
                             .add(partition));
         }
-        List<TopicMetadata> topics = ready.keySet().stream()
-                .map(topic -> topic.toMetadata().withFormat(format))
-                .toList();
-        Iterator<List<PartitionArchiver>> partitions = ready.values().iterator();
         long start = time.nanos();
-        for (List<TopicMetadata> some : Batches.of(topics, TOPICS_AT_ONCE)) {
-            for (ArchivedTopic generation : archive.ensureTopics(some)) {
-                // Creating the topics may itself have taken the time, and something must get done.
-                long opening = time.nanos();
-                for (PartitionArchiver partition : partitions.next()) {
-                    open(partition, generation, view.orElseThrow());
-                    if (time.hasPassed(timeout, opening)) {
-                        return;
-                    }
-                }
+        for (List<LiveTopic> some : Batches.of(List.copyOf(ready.keySet()), TOPICS_AT_ONCE)) {
+            Map<Home.Wanted, PartitionArchiver> wanted = new LinkedHashMap<>();
+            for (LiveTopic topic : some) {
+                TopicMetadata metadata = topic.toMetadata().withFormat(format);
+                requireNonNull(ready.get(topic))
+                        .forEach(partition -> wanted.put(
+                                new Home.Wanted(
+                                        metadata,
+                                        partition.afterGeneration(),
+                                        partition.source().partition()),
+                                partition));
             }
+            open(wanted, view.orElseThrow(), timeout);
             if (time.hasPassed(timeout, start)) {
                 return;
             }
+        }
+    }
+
+    private void open(Map<Home.Wanted, PartitionArchiver> wanted, ClusterView view, Duration timeout)
+            throws IOException {
+        Map<Home.Wanted, Claim> claims = new HashMap<>(home.claim(List.copyOf(wanted.keySet())));
+        try {
+            // Creating the topics may itself have taken the time, and something must get done.
+            long opening = time.nanos();
+            for (Map.Entry<Home.Wanted, PartitionArchiver> partition : wanted.entrySet()) {
+                Claim claim = claims.get(partition.getKey());
+                if (claim == null) {
+                    partition.getValue().keepWaiting(home.whyWaiting());
+                } else if (open(partition.getValue(), claim, view)) {
+                    claims.remove(partition.getKey());
+                }
+                if (time.hasPassed(timeout, opening)) {
+                    return;
+                }
+            }
+        } finally {
+            claims.values().forEach(Claim::release);
         }
     }
 
@@ -112,23 +134,20 @@ final class PartitionOpener {
         return Optional.of(topic);
     }
 
-    private void open(PartitionArchiver partition, ArchivedTopic latest, ClusterView view) throws IOException {
-        ArchivedTopic generation = latest.generation() > partition.afterGeneration()
-                ? latest
-                : archive.ensureTopic(latest.metadata(), partition.afterGeneration());
+    /** Whether it has taken the claim over. */
+    private boolean open(PartitionArchiver partition, Claim claim, ClusterView view) throws IOException {
         try {
-            PartitionWriter writer = writers.tryOpen(
-                            generation.partition(partition.source().partition()))
-                    .orElse(null);
-            if (writer == null) {
-                partition.keepWaiting(Archiver.LOCKED);
-            } else {
-                partition.open(writer, view);
+            PartitionWriter writer = writers.tryOpen(claim.partition()).orElse(null);
+            if (writer != null) {
+                partition.open(claim, writer, view);
+                return true;
             }
+            partition.keepWaiting(Archiver.LOCKED);
         } catch (DamageException e) {
             partition.fire(ArchivingState.Event.FAILURE);
             consumer.giveUp(partition.source(), e);
         }
+        return false;
     }
 
     private void keepWaiting(PartitionArchiver partition, String reason) throws ClusterException {

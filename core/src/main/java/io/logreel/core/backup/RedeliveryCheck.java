@@ -4,7 +4,9 @@ import io.logreel.core.replay.RecordDifference;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.RecordCursor;
+import io.logreel.storage.home.Claim;
 import io.logreel.storage.model.ArchivedRecord;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.OffsetRange;
 import java.io.Closeable;
 import java.io.IOException;
@@ -19,7 +21,22 @@ final class RedeliveryCheck implements Closeable {
     private long knownEnd;
 
     /** For an offset that is committed. False if the archive has another record there, or has none and has not removed one there. */
-    boolean agreesWithArchive(PartitionWriter partition, ArchivedRecord record) throws IOException {
+    boolean agreesWithArchive(Claim claim, PartitionWriter partition, ArchivedRecord record) throws IOException {
+        try {
+            return record.offset() <= claim.lastOffset()
+                    ? claim.agreesWith(record)
+                    : agreesWithFiles(partition, record);
+        } catch (ChangedException e) {
+            // Its segment was pushed and deleted meanwhile.
+            if (record.offset() > claim.lastOffset()) {
+                throw e;
+            }
+            close();
+            return claim.agreesWith(record);
+        }
+    }
+
+    private boolean agreesWithFiles(PartitionWriter partition, ArchivedRecord record) throws IOException {
         if (cursor == null
                 || !partition.equals(writer)
                 || record.offset() <= lastAsked

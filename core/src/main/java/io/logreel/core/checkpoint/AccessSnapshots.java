@@ -24,6 +24,7 @@ final class AccessSnapshots {
     private final Archive archive;
     private final Cluster cluster;
     private long dueAtNanos = System.nanoTime();
+    private boolean added;
 
     AccessSnapshots(Archive archive, Cluster cluster) {
         this.archive = archive;
@@ -49,10 +50,17 @@ final class AccessSnapshots {
                             now.scramUsers().or(before::scramUsers));
             if (before == null ? hasAny(kept) : !kept.equals(before)) {
                 archive.keepAccess(System.currentTimeMillis(), kept);
+                added = true;
             }
         } catch (IOException e) {
             failures.accept(e);
         }
+    }
+
+    /** @param kept false if what it has just added to the archive may be lost, so that it is due again */
+    void confirm(boolean kept) {
+        dueAtNanos = kept || !added ? dueAtNanos : System.nanoTime();
+        added = false;
     }
 
     private Optional<ClusterAccess> last(String clusterId) throws IOException {

@@ -10,7 +10,10 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Checkpoints;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.ArchiveException;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.OffsetRange;
@@ -52,6 +55,7 @@ public final class Checkpointer {
 
     private static final int CUT_ATTEMPTS = 5;
 
+    private final SharedArchive shared;
     private final Archive archive;
     private final Predicate<String> selected;
     private final Cluster cluster;
@@ -65,18 +69,19 @@ public final class Checkpointer {
 
     public Checkpointer(
             Archive archive, Cluster cluster, Topics topics, Predicate<String> groups, RecordFormat format) {
-        this(archive, cluster, topics, groups, format, Time.SYSTEM);
+        this(new FolderHome(archive), cluster, topics, groups, format, Time.SYSTEM);
     }
 
     public Checkpointer(
-            Archive archive,
+            SharedArchive shared,
             Cluster cluster,
             Topics topics,
             Predicate<String> groups,
             RecordFormat format,
             Time clock) {
         this.clock = clock;
-        this.archive = archive;
+        this.shared = shared;
+        this.archive = shared.archive();
         this.selected = groups;
         this.cluster = cluster;
         this.topics = topics;
@@ -101,7 +106,7 @@ public final class Checkpointer {
     public Result take(CutMethod method) throws IOException {
         for (int attempt = 1; ; attempt++) {
             try {
-                return takeExactlyOnce(method);
+                return inArchive(() -> takeExactlyOnce(method));
             } catch (CutMethod.NoCutException e) {
                 if (!e.isPassing() || attempt == CUT_ATTEMPTS) {
                     return takeAtLeastOnce(String.valueOf(e.getMessage()));
@@ -110,8 +115,36 @@ public final class Checkpointer {
         }
     }
 
-    /** The order is the point: the groups' offsets, then the topics that they may have written, then those topics' ends. */
     public Result takeAtLeastOnce(String whyNotExact) throws IOException {
+        return inArchive(() -> readAtLeastOnce(whyNotExact));
+    }
+
+    private interface Taking {
+        Result run() throws IOException;
+    }
+
+    /** It is taken again if another writer has given one of its topics a generation meanwhile. */
+    private Result inArchive(Taking taking) throws IOException {
+        for (int attempt = 1; ; attempt++) {
+            shared.refresh();
+            boolean kept = false;
+            try {
+                Result result = taking.run();
+                shared.synchronize();
+                kept = true;
+                return result;
+            } catch (ChangedException e) {
+                if (attempt == CUT_ATTEMPTS) {
+                    throw e;
+                }
+            } finally {
+                access.confirm(kept);
+            }
+        }
+    }
+
+    /** The order is the point: the groups' offsets, then the topics that they may have written, then those topics' ends. */
+    private Result readAtLeastOnce(String whyNotExact) throws IOException {
         List<IOException> failures = new ArrayList<>();
         Map<LiveTopic, ArchivedTopic> before = generations();
         snapshots.keepSettings(before, failures::add);

@@ -152,9 +152,7 @@ public record Bounds(
                         .anyMatch(damage -> damage.offsets().overlaps(offsets))) {
             return range;
         }
-        List<SegmentInfo> candidates = snapshot.segments().stream()
-                .filter(segment -> mayInclude(segment.records()))
-                .toList();
+        List<SegmentInfo> candidates = segmentsOf(snapshot);
         if (candidates.isEmpty()) {
             return new OffsetRange(range.to(), range.to());
         }
@@ -168,5 +166,10 @@ public record Bounds(
         }
         return range.intersect(new OffsetRange(
                 from, candidates.get(candidates.size() - 1).offsets().to()));
+    }
+
+    /** Those that it {@link #mayInclude}. */
+    public List<SegmentInfo> segmentsOf(PartitionSnapshot snapshot) {
+        return snapshot.segments(some -> mayInclude(some.records()));
     }
 }

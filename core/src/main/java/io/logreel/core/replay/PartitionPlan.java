@@ -56,9 +56,8 @@ public record PartitionPlan(
         if (bounds.retained() != null) {
             return bounds.retained().summary();
         }
-        return snapshot.segments().stream()
+        return bounds.segmentsOf(snapshot).stream()
                 .map(SegmentInfo::records)
-                .filter(bounds::mayInclude)
                 .reduce(RecordSummary.EMPTY, RecordSummary::plus);
     }
 
@@ -104,8 +103,7 @@ public record PartitionPlan(
         try {
             return countArchived(range.intersect(snapshot.offsets()));
         } catch (DamageException reportedWhenReached) {
-            return snapshot.segments().stream()
-                    .filter(segment -> segment.offsets().overlaps(range))
+            return snapshot.segments(some -> some.offsets().overlaps(range)).stream()
                     .mapToLong(segment -> segment.records().count())
                     .sum();
         }
@@ -118,10 +116,10 @@ public record PartitionPlan(
                                         new OffsetRange(offset, bounds.offsets().from()))
                                 > 0)
                 || (bounds.fromTime() != Bounds.ALL.fromTime()
-                        && snapshot.segments().stream()
-                                .map(SegmentInfo::records)
-                                .anyMatch(records -> records.lastOffset() >= offset
-                                        && (records.anyUntimed() || records.minTimestamp() < bounds.fromTime())));
+                        && !snapshot.segments(some -> some.records().lastOffset() >= offset
+                                        && (some.records().anyUntimed()
+                                                || some.records().minTimestamp() < bounds.fromTime()))
+                                .isEmpty());
     }
 
     /** Whether it stops, or leaves records out, before the end of a stretch that may have been compacted. */

@@ -89,7 +89,7 @@ public final class PartitionReader implements Closeable {
                                     .formatted(plan.partition(), later.offsets().to())
                             : "%s of %s were purged before they could be read.".formatted(purged, plan.partition()));
         }
-        if (later.segments().size() != plan.snapshot().segments().size()
+        if (later.summary().segments() != plan.snapshot().summary().segments()
                 && before.to() > 0
                 && plan.partition().compactedHistory().offsets().to() > Math.max(before.to(), nextOffset)) {
             throw new ChangedException("Retention compacted " + plan.partition() + " before it could be read.");

@@ -55,7 +55,7 @@ final class RetainedChoice {
                     && checkpoint.others().isEmpty()
                     && offsets.from() > 0
                     && (compacted || !offsets.isEmpty())
-                    && snapshot.segments().stream()
+                    && snapshot.segments(some -> some.offsets().to() >= offsets.from()).stream()
                             .anyMatch(segment -> segment.offsets().from() == offsets.from());
         }
     }

@@ -49,10 +49,8 @@ final class RetainedRecords {
     synchronized RecordSummary summary() {
         if (summary == null) {
             summary = RecordSummary.EMPTY;
-            for (SegmentInfo segment : snapshot.segments()) {
-                if (bounds.mayInclude(segment.records())) {
-                    summary = summary.plus(refine(segment));
-                }
+            for (SegmentInfo segment : bounds.segmentsOf(snapshot)) {
+                summary = summary.plus(refine(segment));
             }
         }
         return summary;

@@ -7,6 +7,7 @@ import io.logreel.core.Time;
 import io.logreel.core.cluster.LiveTopic;
 import io.logreel.core.cluster.Watermarks;
 import io.logreel.storage.MemoryArchive;
+import io.logreel.storage.home.FolderHome;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
@@ -50,7 +51,7 @@ class ClusterMonitorTest implements ClusterQueries, Time {
         MemoryArchive disk = new MemoryArchive();
         ManualScheduler monitor = new ManualScheduler();
         try (Archiver archiver = new Archiver(
-                disk.open(),
+                new FolderHome(disk.open()),
                 WriterOptions.DEFAULTS,
                 new ModelConsumer(),
                 Archiver.Input.EXACT,

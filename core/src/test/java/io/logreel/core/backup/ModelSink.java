@@ -6,6 +6,7 @@ import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.storage.Archive;
 import io.logreel.storage.MemoryArchive;
+import io.logreel.storage.home.FolderHome;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.WriterOptions;
@@ -32,7 +33,7 @@ public final class ModelSink {
         this.cluster = cluster;
         this.clock = clock;
         this.archiver = new Archiver(
-                disk.open(),
+                new FolderHome(disk.open()),
                 options.withClock(clock),
                 consumer,
                 Archiver.Input.EXACT,
@@ -47,7 +48,7 @@ public final class ModelSink {
     /** The real one, in model time. */
     public static Checkpointer checkpointer(
             Archive archive, Cluster cluster, Checkpointer.Topics topics, ModelClock clock) {
-        return new Checkpointer(archive, cluster, topics, group -> true, RecordFormat.BYTES, clock);
+        return new Checkpointer(new FolderHome(archive), cluster, topics, group -> true, RecordFormat.BYTES, clock);
     }
 
     /** Follows the topics that have come and gone. Connect does not notice one that has done both. */

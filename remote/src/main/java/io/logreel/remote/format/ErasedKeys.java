@@ -18,7 +18,7 @@ import java.util.TreeMap;
 public record ErasedKeys(Map<Long, Long> keys, boolean complete) {
     static final ErasedKeys NONE = new ErasedKeys(Map.of(), true);
 
-    /** They are in every manifest that changes the partition. */
+    /** Whoever reads the partition holds them. */
     static final int MAX_KEYS = 10_000;
 
     /** With the keys of the records that a partition has lost within these offsets. */

@@ -20,13 +20,16 @@ public record FolderName(String path, String owner) implements CommittedFile {
         return new FolderName("topics/" + partition, "");
     }
 
+    public static final FolderName ROOT = new FolderName("", "");
+    public static final FolderName SCHEMAS = new FolderName("schemas", "");
+
     public static FolderName of(ArchivedTopic topic) {
         return new FolderName("topics/" + topic, String.valueOf(topic.metadata().topicId()));
     }
 
     @Override
     public String name() {
-        return Contents.NAME;
+        return Folder.NAME;
     }
 
     @Override

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.exceptionfactory.jagged.RecipientStanzaReader;
+import com.exceptionfactory.jagged.bech32.Bech32;
 import com.exceptionfactory.jagged.framework.stream.StandardDecryptingChannelFactory;
 import com.exceptionfactory.jagged.x25519.X25519KeyPairGenerator;
 import com.exceptionfactory.jagged.x25519.X25519RecipientStanzaReaderFactory;
@@ -11,8 +12,8 @@ import io.logreel.storage.input.TextLines;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.text.Printable;
 import java.io.ByteArrayInputStream;
-import java.io.EOFException;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.nio.ByteBuffer;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
@@ -24,12 +25,17 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.security.GeneralSecurityException;
+import java.security.KeyFactory;
 import java.security.KeyPair;
+import java.security.spec.NamedParameterSpec;
+import java.security.spec.XECPrivateKeySpec;
+import java.security.spec.XECPublicKeySpec;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import javax.crypto.KeyAgreement;
 
 /** Private keys in the age format. No message quotes one. */
 public final class Identity {
@@ -37,6 +43,7 @@ public final class Identity {
 
     private static final String PREFIX = "AGE-SECRET-KEY-1";
     private static final int MAX_FILE_BYTES = 1 << 16;
+    private static final BigInteger BASE_POINT = BigInteger.valueOf(9);
 
     private final List<String> keys;
 
@@ -129,21 +136,44 @@ public final class Identity {
         return keys.isEmpty();
     }
 
+    /** X25519 gives a private key's public one by multiplying the curve's base point with it. */
+    public List<String> publicKeys() {
+        try {
+            KeyFactory factory = KeyFactory.getInstance("X25519");
+            List<String> found = new ArrayList<>();
+            for (String key : keys) {
+                KeyAgreement product = KeyAgreement.getInstance("X25519");
+                product.init(factory.generatePrivate(new XECPrivateKeySpec(
+                        NamedParameterSpec.X25519,
+                        Bech32.getDecoder().decode(key).getData())));
+                product.doPhase(
+                        factory.generatePublic(new XECPublicKeySpec(NamedParameterSpec.X25519, BASE_POINT)), true);
+                found.add(Bech32.getEncoder()
+                        .encode("age", product.generateSecret())
+                        .toString());
+            }
+            return found;
+        } catch (GeneralSecurityException e) {
+            throw new IllegalStateException("The keys were checked with X25519 when they were read", e);
+        }
+    }
+
     /** Empty if none of the keys fits. */
-    public Optional<byte[]> decrypt(byte[] encrypted, int plainSize) throws IOException {
+    public Optional<ByteBuffer> decrypt(ByteBuffer encrypted) throws IOException {
         for (String key : keys) {
             try (ReadableByteChannel in = new StandardDecryptingChannelFactory()
                     .newDecryptingChannel(
-                            Channels.newChannel(new ByteArrayInputStream(encrypted)),
+                            Channels.newChannel(new ByteArrayInputStream(
+                                    encrypted.array(),
+                                    encrypted.arrayOffset() + encrypted.position(),
+                                    encrypted.remaining())),
                             List.<RecipientStanzaReader>of(
                                     X25519RecipientStanzaReaderFactory.newRecipientStanzaReader(key)))) {
-                ByteBuffer plain = ByteBuffer.allocate(plainSize);
-                while (plain.hasRemaining()) {
-                    if (in.read(plain) < 0 && plain.hasRemaining()) {
-                        throw new EOFException("it is cut short");
-                    }
+                ByteBuffer plain = ByteBuffer.allocate(encrypted.remaining());
+                while (in.read(plain) >= 0) {
+                    // It is shorter than what was encrypted, so it fits.
                 }
-                return Optional.of(plain.array());
+                return Optional.of(plain.flip());
             } catch (GeneralSecurityException anotherKey) {
                 // The next may fit.
             }

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import io.logreel.remote.store.ObjectStore;
+import io.logreel.remote.store.RemoteException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 
@@ -37,8 +39,55 @@ public record Owner(String archive, boolean encrypted) {
     }
 
     public ByteBuffer toBytes() {
-        return ByteBuffer.wrap(("{\"format\":" + ManifestWriter.FORMAT + ",\"archive\":\"" + archive
-                        + "\",\"encrypted\":" + encrypted + "}\n")
+        return ByteBuffer.wrap(("{\"format\":" + Manifest.FORMAT + ",\"archive\":\"" + archive + "\",\"encrypted\":"
+                        + encrypted + "}\n")
                 .getBytes(UTF_8));
+    }
+
+    /** Before a version or a pack is written, so that a listing that was wrongly empty cannot start a second remote over the first. */
+    public void claim(ObjectStore store) throws RemoteException {
+        byte[] found = store.getStart(KEY, MAX_BYTES).orElse(null);
+        if (found == null && !store.create(KEY, toBytes())) {
+            found = store.getStart(KEY, MAX_BYTES).orElse(new byte[0]);
+        }
+        if (found != null) {
+            checkIs(parse(found), store);
+        }
+        if (overwrites(store)) {
+            throw new RemoteException(
+                    "The server of " + store.urlOf("")
+                            + " ignores If-None-Match, so two writers could overwrite each other's versions. Nothing was pushed. Bucket versioning is a likely cause: Ceph 16 ignores the header once that is on. Use a bucket without versioning, or a server that has conditional writes.");
+        }
+    }
+
+    public static boolean hasClaimed(ObjectStore store) throws RemoteException {
+        return store.getStart(KEY, 1).isPresent();
+    }
+
+    public static Owner of(Version version) {
+        return new Owner(version.archive(), version.recipients().encrypts());
+    }
+
+    public void checkIs(Owner found, ObjectStore store) throws RemoteException {
+        if (!archive.equals(found.archive)) {
+            throw new RemoteException(
+                    store.urlOf("")
+                            + " is the remote of another archive. To carry on with that one, 'logreel pull' it into a new folder. Otherwise give this archive a remote of its own.");
+        }
+        if (encrypted != found.encrypted) {
+            throw new RemoteException(
+                    store.urlOf("")
+                            + (found.encrypted
+                                    ? " is encrypted, so nothing is pushed to it without a public key. Give --encrypt-to, or remote.encrypt.to on the sink."
+                                    : " is not encrypted, and its packs would stay readable. Push to a new remote to encrypt."));
+        }
+    }
+
+    private boolean overwrites(ObjectStore store) throws RemoteException {
+        try {
+            return store.putIfAbsent(KEY, toBytes());
+        } catch (ObjectStore.DeniedException asGoodAsARefusal) {
+            return false;
+        }
     }
 }

@@ -9,64 +9,86 @@ import java.util.List;
  * What a push must know of a partition in the remote, and cannot read from encrypted packs.
  *
  * @param purgedBelow segments that end at or below this were purged, and are not sent again
- * @param removals how often records had been removed in the archive, at the last push
- * @param erasedBelow records below this offset were erased in the remote, and its segments there are still its own
+ * @param mark how far maintenance had come in the archive, at the last push
+ * @param missing as in {@code partition.json}. But below {@link #erasedBelow}, the segments are also still the remote's own.
+ * @param unerasedBelow below this it may have records that were erased in the archive
  */
-public record PartitionNotes(long purgedBelow, long removals, long erasedBelow, List<Gap> gaps, Details details) {
-    static final PartitionNotes NONE = new PartitionNotes(0, 0, 0, List.of(), Details.NONE);
+public record PartitionNotes(
+        long purgedBelow,
+        PartitionFiles.Mark mark,
+        PartitionFiles.Missing missing,
+        long unerasedBelow,
+        ErasedKeys erased,
+        End end) {
+    public static final PartitionNotes NONE = new PartitionNotes(
+            0,
+            new PartitionFiles.Mark(0, 0, 0),
+            new PartitionFiles.Missing(Long.MAX_VALUE, List.of(), CompactedHistory.NONE, 0),
+            0,
+            ErasedKeys.NONE,
+            End.NONE);
 
     /**
-     * What the first release does not note.
+     * What changes with each push.
      *
-     * @param files the {@link Contents#stateOf} that they describe
-     * @param pushed that state as the last push left it. A purge or an erase of the remote does not change this.
-     * @param end of its offsets, or -1
-     * @param lastRecords how many its last segment has
-     * @param edit with {@code truncation}, the archive's {@link PartitionFiles.Mark}
-     * @param unerasedBelow below this it may have records that were erased in the archive
+     * @param offset -1 if the first release has not noted it
+     * @param lastRecords how many the last segment has
+     * @param sincePush what is to be added to {@link Folder#state} for its state at the last push
      */
-    public record Details(
-            long files,
-            long pushed,
-            long end,
-            long lastRecords,
-            long edit,
-            long truncation,
-            long firstOffset,
-            CompactedHistory compacted,
-            long unerasedBelow,
-            ErasedKeys erased) {
-        static final Details NONE =
-                new Details(0, 0, -1, 0, 0, 0, Long.MAX_VALUE, CompactedHistory.NONE, 0, ErasedKeys.NONE);
+    public record End(long offset, long lastRecords, long sincePush, LastRecord last) {
+        static final End NONE = new End(-1, 0, 0, LastRecord.UNKNOWN);
+
+        End withSincePush(long difference) {
+            return new End(offset, lastRecords, difference, last);
+        }
+
+        public End with(LastRecord known) {
+            return new End(offset, lastRecords, sincePush, known);
+        }
     }
 
-    public PartitionFiles.Mark mark() {
-        return new PartitionFiles.Mark(details.edit(), details.truncation(), removals);
+    public List<Gap> gaps() {
+        return missing.gaps();
     }
 
-    PartitionNotes with(Details changed) {
-        return new PartitionNotes(purgedBelow, removals, erasedBelow, gaps, changed);
+    public long removals() {
+        return mark.removals();
     }
 
-    /** Erased keys stay so, whatever takes the partition's place. */
-    PartitionNotes afterDeletion() {
-        return NONE.with(new Details(0, 0, -1, 0, 0, 0, Long.MAX_VALUE, CompactedHistory.NONE, 0, details.erased()));
+    public long erasedBelow() {
+        return missing.erasedBelow();
     }
 
-    /** Without what is no longer known, if the first release has changed the partition since the details were noted. */
-    PartitionNotes inState(long files) {
-        return files == details.files()
-                ? this
-                : with(new Details(
-                        files,
-                        files,
-                        -1,
-                        0,
-                        details.edit(),
-                        details.truncation(),
-                        details.firstOffset(),
-                        details.compacted(),
-                        details.unerasedBelow(),
-                        new ErasedKeys(details.erased().keys(), erasedBelow == 0)));
+    public CompactedHistory compacted() {
+        return missing.compacted();
+    }
+
+    public PartitionNotes with(End changed) {
+        return new PartitionNotes(purgedBelow, mark, missing, unerasedBelow, erased, changed);
+    }
+
+    public PartitionNotes with(ErasedKeys changed) {
+        return new PartitionNotes(purgedBelow, mark, missing, unerasedBelow, changed, end);
+    }
+
+    /** With what another {@code partition.json} says, in a partition that begins here. */
+    public PartitionNotes with(PartitionFiles.Missing said, long start) {
+        return new PartitionNotes(
+                start > said.firstOffset() ? Math.max(purgedBelow, start) : purgedBelow,
+                mark,
+                new PartitionFiles.Missing(said.firstOffset(), said.gaps(), said.compacted(), erasedBelow()),
+                unerasedBelow,
+                erased,
+                end);
+    }
+
+    public PartitionNotes withErasedBelow(long offset) {
+        return new PartitionNotes(
+                purgedBelow,
+                mark,
+                new PartitionFiles.Missing(missing.firstOffset(), gaps(), compacted(), offset),
+                unerasedBelow,
+                erased,
+                end);
     }
 }

@@ -20,9 +20,10 @@ import java.util.stream.Stream;
  * The public keys that packs are encrypted to, in the age format.
  *
  * @param keys in order; none if the packs are not encrypted
+ * @param metadataKeys further ones, which open no record
  */
-public record Recipients(List<String> keys) {
-    public static final Recipients NONE = new Recipients(List.of());
+public record Recipients(List<String> keys, List<String> metadataKeys) {
+    public static final Recipients NONE = new Recipients(List.of(), List.of());
     static final int MAX_KEYS = 50;
     private static final int KEY_CHARS = 62;
 
@@ -47,7 +48,38 @@ public record Recipients(List<String> keys) {
             }
             writerFor(key);
         }
-        return new Recipients(keys);
+        return new Recipients(keys, List.of());
+    }
+
+    /** With these too for all but the records, if it encrypts. */
+    public Recipients andForMetadata(List<String> more) {
+        List<String> further = more.stream()
+                .filter(key -> encrypts() && !keys.contains(key))
+                .distinct()
+                .sorted()
+                .toList();
+        if (keys.size() + further.size() > MAX_KEYS) {
+            throw new InvalidInputException("A remote can have " + MAX_KEYS + " keys at the most.");
+        }
+        return new Recipients(keys, further);
+    }
+
+    /** One of {@link Packs#FOLDERS}. */
+    public Recipients forPacksIn(String folder) {
+        return folder.equals(Packs.TREES)
+                ? NONE
+                : new Recipients(
+                        folder.equals(Packs.METADATA)
+                                ? Stream.concat(keys.stream(), metadataKeys.stream())
+                                        .sorted()
+                                        .toList()
+                                : keys,
+                        List.of());
+    }
+
+    /** Age adds a header with a stanza for each key, a nonce, and a tag for every 64 KiB. */
+    public int storedSize(int plain) {
+        return encrypts() ? 70 + 98 * keys.size() + 16 + plain + 16 * Math.max(1, (plain + 65_535) / 65_536) : plain;
     }
 
     public boolean encrypts() {
@@ -59,14 +91,16 @@ public record Recipients(List<String> keys) {
         return encrypts()
                 ? Digests.sha256(ByteBuffer.wrap(String.join(",", keys).getBytes(UTF_8)))
                         .substring(0, 8)
-                : "-";
+                : "00000000";
     }
 
-    public ByteBuffer encrypt(ByteBuffer plain) throws IOException {
+    /** Puts its {@link #storedSize} of bytes into the buffer. */
+    public void encrypt(ByteBuffer plain, ByteBuffer encrypted) throws IOException {
         if (!encrypts()) {
-            return plain;
+            encrypted.put(plain);
+            return;
         }
-        ByteBuffer encrypted = ByteBuffer.allocate(Pack.maxStoredSize(plain.remaining()));
+        int end = encrypted.position() + storedSize(plain.remaining());
         try (WritableByteChannel out = new StandardEncryptingChannelFactory()
                 .newEncryptingChannel(
                         channelInto(encrypted),
@@ -77,7 +111,9 @@ public record Recipients(List<String> keys) {
         } catch (GeneralSecurityException e) {
             throw new RemoteException("This JVM cannot encrypt in the age format: " + e);
         }
-        return encrypted.flip();
+        if (encrypted.position() != end) {
+            throw new IllegalStateException("A file of age has another size than its format gives it");
+        }
     }
 
     private static RecipientStanzaWriter writerFor(String key) {

@@ -1,19 +1,33 @@
 package io.logreel.remote.format;
 
 import io.logreel.storage.model.CommittedFile;
+import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
 import java.util.List;
-import java.util.Set;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One of the archive's files in a version.
  *
  * @param check its fingerprint: see {@link Digests#mask}
  * @param extents in order
+ * @param summary of a sealed segment's header, unless format 1 has stored that
  */
-public record RemoteFile(long check, List<Extent> extents) {
+public record RemoteFile(long check, List<Extent> extents, Optional<SegmentSummary> summary) {
+    public static final RemoteFile NONE = new RemoteFile(0, List.of(), Optional.empty());
+
     public int length() {
         return Extent.endOf(extents);
+    }
+
+    public RemoteFile with(List<Extent> elsewhere) {
+        return new RemoteFile(check, List.copyOf(elsewhere), summary);
+    }
+
+    /** Wherever its bytes are. */
+    public boolean isSameAs(@Nullable RemoteFile other) {
+        return other != null && check == other.check && length() == other.length();
     }
 
     public boolean isSameAs(String key, CommittedFile file, Digests digests) {
@@ -23,25 +37,5 @@ public record RemoteFile(long check, List<Extent> extents) {
     /** Whether the file begins with these bytes, and has more. */
     public boolean isStartOf(String key, CommittedFile file, Digests digests) throws IOException {
         return length() > 0 && length() < file.length() && file.continues(length(), digests.mask(key, length(), check));
-    }
-
-    /** Whether any of its bytes are in one of these packs. */
-    public boolean isIn(Set<String> packs) {
-        return extents.stream().anyMatch(extent -> packs.contains(extent.pack()));
-    }
-
-    /** The index of the extent that has this position. */
-    public int extentAt(long position) {
-        int low = 0;
-        int high = extents.size() - 1;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (extents.get(middle).to() <= position) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        return low;
     }
 }

@@ -13,7 +13,7 @@ public record StoredObject(String key, int size, String sha256) {
         return prefix(folder, version) + Digests.randomId();
     }
 
-    static String prefix(String folder, long version) {
+    public static String prefix(String folder, long version) {
         return String.format(Locale.ROOT, "%s%010d-", folder, version);
     }
 
@@ -23,10 +23,15 @@ public record StoredObject(String key, int size, String sha256) {
 
     public static StoredObject write(ObjectStore store, String key, ByteBuffer contents) throws RemoteException {
         StoredObject object = new StoredObject(key, contents.remaining(), Digests.sha256(contents));
+        create(store, key, contents);
+        return object;
+    }
+
+    /** Under a key that no other writer has. */
+    public static void create(ObjectStore store, String key, ByteBuffer contents) throws RemoteException {
         if (!store.create(key, contents)) {
             throw new RemoteException(store.urlOf(key) + " does not have the bytes that were sent. Try again.");
         }
-        return object;
     }
 
     public byte[] read(ObjectStore store) throws RemoteException {

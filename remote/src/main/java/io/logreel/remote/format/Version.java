@@ -17,4 +17,6 @@ public record Version(
         String id,
         String previous,
         String archive,
-        Recipients recipients) {}
+        Recipients recipients) {
+    public static final String PUSH = "push";
+}

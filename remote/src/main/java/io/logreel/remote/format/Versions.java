@@ -1,19 +1,27 @@
 package io.logreel.remote.format;
 
+import static java.util.Objects.requireNonNull;
+
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.UnavailableException;
+import io.logreel.remote.store.Workers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.function.Predicate;
 
 /**
  * A remote's manifests. Their keys sort newest first, so one request finds the latest: {@code versions/9999999957-42}.
  *
- * <p>A writer that has stalled can write a manifest under a number that a prune has freed meanwhile. That is no version:
- * a manifest counts only if it is the latest, or the next one names it. For one thread.
+ * <p>A writer that has stalled can write a manifest under a number that a prune has freed meanwhile. That is no version: a
+ * manifest counts only if it is the latest, or the next one names it. For one thread.
  */
 public final class Versions {
     public static final String FOLDER = "versions/";
@@ -21,19 +29,19 @@ public final class Versions {
     /** In place of the id of the version before the first, or of one whose manifest cannot be read. */
     public static final String UNKNOWN_ID = "-";
 
-    static final String WAYS_ON =
+    public static final String WAYS_ON =
             "Otherwise 'logreel push' says how to go on, and commands that only read take another version with --remote-version.";
 
     private static final long LAST_NUMBER = 9_999_999_999L;
 
-    /** A new index is written once so many entries would only be repeated, or so many differ from the old one. */
-    private static final int MAX_REPEATED = 2_000;
-
-    private static final int MAX_UNINDEXED = 60_000;
+    /** A version, and what it has changed. */
+    public record Change(Manifest manifest, Predicate<String> mayHaveChanged) {}
 
     private final ObjectStore store;
-    private @Nullable Manifest cached;
-    private String cachedSha256 = "";
+    private Contents cached = Contents.NONE;
+
+    /** The layers of that version, and those that were written since. */
+    private final Map<StoredObject, Layer> layers = new HashMap<>();
 
     public Versions(ObjectStore store) {
         this.store = store;
@@ -49,7 +57,7 @@ public final class Versions {
 
     /** 0 if there is none. */
     public long latestNumber() throws RemoteException {
-        return store.list(FOLDER, 1).stream()
+        return store.list(FOLDER, "", 1).stream()
                 .mapToLong(listed -> numberOf(listed.key()))
                 .findFirst()
                 .orElse(0);
@@ -63,17 +71,33 @@ public final class Versions {
                 .toList();
     }
 
-    /** Reads only the beginning of its manifest. Empty if there is none. Any thread may ask. */
-    public Optional<ManifestReader.Header> header(long number) throws RemoteException {
-        byte[] start =
-                store.getStart(keyOf(number), ManifestReader.HEADER_BYTES).orElse(null);
-        return start == null
-                ? Optional.empty()
-                : Optional.of(header(new ManifestReader(store.urlOf(keyOf(number)), start), number));
+    /** Reads only its beginning. Empty if there is none. Any thread may ask. */
+    public Optional<Manifest> header(long number) throws RemoteException {
+        byte[] start = store.getStart(keyOf(number), ManifestText.HEADER_BYTES).orElse(null);
+        return start == null ? Optional.empty() : Optional.of(header(new Lines(urlOf(number), start), number));
+    }
+
+    /** Empty if there is none, or it is damaged or of format 1. Any thread may ask. */
+    public Optional<Change> change(long number) throws RemoteException {
+        try {
+            byte[] stored = store.get(keyOf(number), ManifestText.MAX_BYTES).orElse(null);
+            if (stored == null) {
+                return Optional.empty();
+            }
+            Lines lines = new Lines(urlOf(number), stored);
+            Manifest manifest = header(lines, number);
+            if (manifest.format() == 1) {
+                return Optional.empty();
+            }
+            Set<String> changed = lines.checked(() -> ManifestText.changed(lines));
+            return Optional.of(new Change(manifest, id -> changed.contains(ManifestText.shortId(id))));
+        } catch (DamagedObjectException reportedWhenRead) {
+            return Optional.empty();
+        }
     }
 
     public Optional<Version> describe(long number) throws RemoteException {
-        return header(number).map(ManifestReader.Header::version);
+        return header(number).map(Manifest::version);
     }
 
     public Optional<Version> describeIfIntact(long number) throws RemoteException {
@@ -84,17 +108,15 @@ public final class Versions {
         }
     }
 
-    /** For a manifest that is not the latest. */
-    boolean isVersion(Version candidate) throws RemoteException {
-        return describe(candidate.number() + 1)
-                .filter(next -> follows(next, candidate))
-                .isPresent();
-    }
-
-    /** Damage to the next manifest must not keep this one from being read. Its objects are checked as they are. */
+    /**
+     * For a manifest that is not the latest. Damage to the next one must not keep it from being read. Its objects are checked
+     * as they are.
+     */
     public boolean isLeftByStalledWriter(Version candidate) throws RemoteException {
         try {
-            return !isVersion(candidate);
+            return describe(candidate.number() + 1)
+                    .filter(next -> follows(next, candidate))
+                    .isEmpty();
         } catch (DamagedObjectException cannotTell) {
             return false;
         }
@@ -114,113 +136,114 @@ public final class Versions {
     }
 
     /** Without a request. */
-    public Optional<Manifest> known(long number) {
-        return Optional.ofNullable(cached).filter(manifest -> manifest.version().number() == number);
+    public Optional<Contents> known(long number) {
+        return Optional.of(cached).filter(contents -> contents.manifest().number() == number);
     }
 
     /** For one that may be known: it sees that its objects are still as they were. */
-    public Manifest readAgain(long number) throws RemoteException {
-        Manifest known = known(number).orElse(null);
-        if (known != null) {
-            if (known.index().isPresent()) {
-                known.index().get().read(store);
-            }
-            if (!store.get(keyOf(number), ManifestReader.MAX_BYTES)
-                    .map(bytes -> Digests.sha256(ByteBuffer.wrap(bytes)))
-                    .equals(Optional.of(cachedSha256))) {
-                return fetch(number);
-            }
-        }
-        return read(number);
+    public Contents readAgain(long number) throws IOException {
+        layers.clear();
+        return fetch(number);
     }
 
-    public Manifest read(long number) throws RemoteException {
-        Manifest known = known(number).orElse(null);
+    public Contents read(long number) throws IOException {
+        Contents known = known(number).orElse(null);
         return known != null ? known : fetch(number);
     }
 
-    private Manifest fetch(long number) throws RemoteException {
-        Manifest known = cached;
-        String url = store.urlOf(keyOf(number));
-        byte[] stored = store.get(keyOf(number), ManifestReader.MAX_BYTES)
-                .orElseThrow(() -> new RemoteException(url + " was deleted while it was being read. Try again."));
-        ManifestReader reader = new ManifestReader(url, stored);
-        ManifestReader.Header header = header(reader, number);
-        StoredObject index = header.index().orElse(null);
-        Contents indexed = index == null
-                ? Contents.empty()
-                : known != null && known.index().equals(header.index())
-                        ? known.indexed()
-                        : new ManifestReader(store.urlOf(index.key()), index.read(store)).whole();
-        Contents contents = reader.contents(indexed.copy());
-        reader.checkWhole(contents);
-        contents.dropUnusedPacks();
-        cachedSha256 = Digests.sha256(ByteBuffer.wrap(stored));
-        cached = new Manifest(header.version(), header.index(), indexed, contents);
+    /** {@link Contents#NONE} if there is none. */
+    public Contents readLatest() throws IOException {
+        for (long number = latestNumber(); number > 0; ) {
+            try {
+                return read(number);
+            } catch (RemoteException e) {
+                long later = e instanceof UnavailableException ? number : latestNumber();
+                if (later <= number) {
+                    throw e;
+                }
+                // It may have been pruned.
+                number = later;
+            }
+        }
+        return Contents.NONE;
+    }
+
+    /** It fetches only the layers that are new. */
+    public Contents read(Manifest manifest) throws IOException {
+        List<StoredObject> missing = manifest.indexes().stream()
+                .filter(index -> !layers.containsKey(index))
+                .toList();
+        Workers.map(missing, index -> Layer.parse(store.urlOf(index.key()), Optional.of(index), index.read(store)))
+                .forEach(layer -> layers.put(layer.object().orElseThrow(), layer));
+        cached = new Contents(
+                manifest,
+                manifest.indexes().stream()
+                        .map(index -> requireNonNull(layers.get(index)))
+                        .toList(),
+                true);
         return cached;
     }
 
-    /** Makes the next version, unless another writer has made one since. All of its packs must be there already. */
-    public boolean add(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
-        Manifest manifest = withIndex(previous, version, contents);
-        String key = keyOf(version.number());
-        ByteBuffer stored = ManifestWriter.manifest(manifest);
-        if (stored.remaining() > ManifestReader.MAX_BYTES) {
-            manifest = withNewIndex(version, contents);
-            stored = ManifestWriter.manifest(manifest);
-        }
-        String sha256 = Digests.sha256(stored);
-        if (latestNumber() >= version.number() || !store.create(key, stored)) {
-            return false;
-        }
-        if (latestNumber() > version.number() && !isVersion(version)) {
-            try {
-                store.delete(key);
-            } catch (ObjectStore.DeniedException leftToTheNextPrune) {
-                // No reader takes it for a version.
+    /** For a version of this number or a later one. */
+    public StoredObject write(long number, byte[] layer) throws RemoteException {
+        StoredObject object =
+                StoredObject.write(store, StoredObject.newKey(Manifest.INDEXES, number), ByteBuffer.wrap(layer));
+        layers.put(object, Layer.parse(store.urlOf(object.key()), Optional.of(object), layer));
+        return object;
+    }
+
+    /** False if the number is taken, even if that was this very call before a retry. */
+    public boolean offer(Manifest manifest, Collection<String> changed) throws RemoteException {
+        try {
+            return store.putIfAbsent(keyOf(manifest.number()), ManifestText.write(manifest, changed));
+        } catch (ObjectStore.DeniedException e) {
+            // A policy can deny overwriting outright.
+            if (latestNumber() < manifest.number()) {
+                throw e;
             }
             return false;
         }
-        cachedSha256 = sha256;
-        cached = manifest;
-        return true;
     }
 
-    private Manifest withIndex(Optional<Manifest> previous, Version version, Contents contents) throws IOException {
-        Contents indexed = previous.map(Manifest::indexed).orElseGet(Contents::empty);
-        long unindexed =
-                ManifestWriter.changed(indexed.files(), contents.files()).count()
-                        + indexed.files().keySet().stream()
-                                .filter(key -> !contents.files().containsKey(key))
-                                .count();
-        long changed = ManifestWriter.changed(
-                        previous.map(Manifest::contents)
-                                .orElseGet(Contents::empty)
-                                .files(),
-                        contents.files())
-                .count();
-        return unindexed - changed > Math.max(MAX_REPEATED, changed) || unindexed > MAX_UNINDEXED
-                ? withNewIndex(version, contents)
-                : new Manifest(version, previous.flatMap(Manifest::index), indexed, contents);
-    }
-
-    private Manifest withNewIndex(Version version, Contents contents) throws IOException {
-        return new Manifest(
-                version,
-                Optional.of(StoredObject.write(
-                        store,
-                        StoredObject.newKey(Manifest.INDEXES, version.number()),
-                        ManifestWriter.contents(contents))),
-                contents,
-                contents);
-    }
-
-    private static ManifestReader.Header header(ManifestReader reader, long number) throws RemoteException {
-        ManifestReader.Header header = reader.header();
-        if (header.version().number() != number) {
-            throw reader.damage(
-                    "it is the manifest of version " + header.version().number());
+    /** Has {@link #read} know a version that this writer has made, if that takes no request. */
+    public void remember(Manifest made) throws IOException {
+        if (layers.keySet().containsAll(made.indexes())) {
+            read(made);
+            layers.keySet().retainAll(made.indexes());
         }
-        return header;
+    }
+
+    private Contents fetch(long number) throws IOException {
+        String url = urlOf(number);
+        Lines lines = new Lines(
+                url,
+                store.get(keyOf(number), ManifestText.MAX_BYTES)
+                        .orElseThrow(
+                                () -> new RemoteException(url + " was deleted while it was being read. Try again.")));
+        Manifest manifest = header(lines, number);
+        if (manifest.format() == 1) {
+            FirstFormat reader = new FirstFormat();
+            for (StoredObject index : manifest.indexes()) {
+                reader.readIndex(store.urlOf(index.key()), index.read(store));
+            }
+            cached = new Contents(
+                    manifest, List.of(lines.checked(() -> reader.read(lines)).toLayer(url)), false);
+            return cached;
+        }
+        lines.checked(() -> ManifestText.changed(lines));
+        layers.keySet().retainAll(manifest.indexes());
+        return read(manifest);
+    }
+
+    private Manifest header(Lines lines, long number) throws RemoteException {
+        Manifest manifest = lines.checked(() -> ManifestText.header(lines, urlOf(number)));
+        if (manifest.number() != number) {
+            throw Lines.damage(urlOf(number), "it is the manifest of version " + manifest.number());
+        }
+        return manifest;
+    }
+
+    private String urlOf(long number) {
+        return store.urlOf(keyOf(number));
     }
 }

@@ -1,9 +1,11 @@
 package io.logreel.remote.push;
 
-import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.FolderName;
-import io.logreel.remote.format.Pack;
 import io.logreel.remote.format.RemoteFile;
+import io.logreel.remote.write.Resending;
+import io.logreel.remote.write.TopicNames;
+import io.logreel.remote.write.Upload;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
@@ -20,7 +22,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 
 /**
  * Goes through an archive, and puts its folders into the next version. One that is damaged, or does not continue the
@@ -36,16 +37,19 @@ final class ArchivePush {
     private final Archive archive;
     private final CommittedFiles files;
     private final Upload upload;
+    private final Resending resending;
     private final Push.Terms terms;
     private final List<String> problems = new ArrayList<>();
     private final List<String> warnings = new ArrayList<>();
     private final Map<String, Long> sealedEnds = new HashMap<>();
     private final List<ArchivedPartition> pushed = new ArrayList<>();
+    private final List<FolderName> topics = new ArrayList<>();
 
     /** How often the archive has shown itself to be an older copy of the folder. */
     private int older;
 
-    ArchivePush(Archive archive, Upload upload, Push.Terms terms) {
+    ArchivePush(Archive archive, Upload upload, Resending resending, Push.Terms terms) {
+        this.resending = resending;
         this.archive = archive;
         this.files = archive.committedFiles();
         this.upload = upload;
@@ -71,13 +75,21 @@ final class ArchivePush {
         }
         List<CommittedFile> root = new ArrayList<>(List.of(files.identity()));
         attempt("The list of schemas", () -> pushSchemas().ifPresent(root::add));
-        pushSmall(new FolderName("", ""), root);
+        pushSmall(FolderName.ROOT, root);
+        TopicNames.gatherIfScattered(upload, topics);
     }
 
     /** To the segments that have nothing in these packs. */
     void limitSealedEnds(Set<String> lostPacks) throws IOException {
         for (ArchivedPartition partition : pushed) {
-            long end = PurgeLimits.of(files, partition, upload.next(), upload.digests(), lostPacks);
+            long end = PurgeLimits.of(
+                    files,
+                    partition,
+                    upload.next(partitionId(partition.topic(), partition.number())),
+                    upload.base(),
+                    upload.history(),
+                    upload.digests(),
+                    lostPacks);
             sealedEnds.merge(partition.toString(), end, Math::min);
         }
     }
@@ -97,25 +109,22 @@ final class ArchivePush {
 
     private void pushTopic(ArchivedTopic topic) throws IOException {
         FolderName name = FolderName.of(topic);
-        String id = upload.idOf(name.path());
+        String id = upload.idOf(name);
         CommittedFile metadata = files.metadata(topic);
-        upload.offer(id, name);
-        upload.offer(id, metadata);
+        resending.offer(id, List.of(name, metadata));
         checkIsSameTopic(topic, name);
-        long state = upload.next().stateOf(id);
+        topics.add(name);
+        long state = upload.next(id).state();
         boolean upToDate = terms.lineage().hasHad(id, state)
                 || terms.replace()
                 || upload.has(id, metadata)
-                || upload.next().filesIn(id).isEmpty();
+                || upload.next(id).isEmpty();
         int olderBefore = older;
         boolean grown = false;
         List<ArchivedPartition> added = new ArrayList<>();
         for (ArchivedPartition partition : topic.partitions()) {
-            if (upToDate
-                    || !upload.next()
-                            .filesIn(partitionId(topic, partition.number()))
-                            .isEmpty()) {
-                grown |= pushPartition(partition);
+            if (upToDate || !upload.next(partitionId(topic, partition.number())).isEmpty()) {
+                grown |= pushPartition(partition, !upToDate);
             } else {
                 added.add(partition);
             }
@@ -126,18 +135,18 @@ final class ArchivePush {
                     "Its records aside, the remote has other settings of it than the archive has ever had");
         }
         for (ArchivedPartition partition : added) {
-            pushPartition(partition);
+            pushPartition(partition, false);
         }
         pushSmall(name, List.of(metadata));
-        terms.lineage().note(id, state, upload.next().stateOf(id));
+        terms.lineage().note(id, state, upload.next(id).state());
         pushHistory("groups/" + topic, files.groups(topic), older > olderBefore);
     }
 
-    private void checkIsSameTopic(ArchivedTopic topic, FolderName name) throws Refusal {
-        String id = upload.idOf(name.path());
+    private void checkIsSameTopic(ArchivedTopic topic, FolderName name) throws IOException {
+        String id = upload.idOf(name);
         int count = topic.metadata().partitionCount();
-        boolean another = !upload.before().filesIn(id).isEmpty() && !upload.has(id, name);
-        if (!another && upload.before().filesIn(partitionId(topic, count)).isEmpty()) {
+        boolean another = !upload.base().folder(id).isEmpty() && !upload.has(id, name);
+        if (!another && upload.base().folder(partitionId(topic, count)).isEmpty()) {
             return;
         }
         if (!terms.replace()) {
@@ -146,31 +155,32 @@ final class ArchivePush {
                     : Refusal.olderCopy("The remote has more partitions of it");
         }
         for (int number = another ? 0 : count;
-                !upload.next().filesIn(partitionId(topic, number)).isEmpty();
+                !upload.next(partitionId(topic, number)).isEmpty();
                 number++) {
-            upload.next().filesIn(partitionId(topic, number)).clear();
+            upload.put(
+                    partitionId(topic, number),
+                    upload.next(partitionId(topic, number)).emptied());
             terms.lineage().forget(partitionId(topic, number));
         }
-        upload.next().filesIn(upload.idOf("groups/" + topic)).clear();
+        upload.put(upload.digests().folder("groups/" + topic), Folder.EMPTY);
     }
 
-    /** Whether that has changed the remote's. */
-    private boolean pushPartition(ArchivedPartition partition) throws IOException {
+    /** @return if asked, whether that has changed the remote's */
+    private boolean pushPartition(ArchivedPartition partition, boolean asked) throws IOException {
         String id = partitionId(partition.topic(), partition.number());
-        long before = upload.next().stateOf(id);
+        long before = asked ? upload.next(id).state() : 0;
+        int problemsBefore = problems.size();
         attempt(partition.toString(), () -> {
-            if (terms.change().isPresent()) {
-                terms.change().get().run(files, upload, partition);
-            } else {
-                sealedEnds.put(
-                        partition.toString(), new PartitionPush(files, upload, terms, partition, warnings::add).run());
-                pushed.add(partition);
-            }
+            sealedEnds.put(
+                    partition.toString(),
+                    new PartitionPush(files.partition(partition), upload, resending, terms, partition, warnings::add)
+                            .run());
+            pushed.add(partition);
         });
-        if (upload.next().filesIn(id).isEmpty()) {
+        if (problems.size() > problemsBefore && upload.next(id).isEmpty()) {
             pushSmall(FolderName.of(partition), List.of(files.stateOfLost(partition)));
         }
-        return upload.next().stateOf(id) != before;
+        return asked && upload.next(id).state() != before;
     }
 
     /** Gives the list of them, unless the remote's is to stay. Two lists cannot be joined without reading the remote's. */
@@ -180,66 +190,62 @@ final class ArchivePush {
             return Optional.empty();
         }
         List<CommittedFile> schemas = all.subList(1, all.size());
-        String id = upload.idOf("schemas");
-        FolderName folder = new FolderName("schemas", "");
-        upload.offer(id, folder);
-        schemas.forEach(schema -> upload.offer(id, schema));
-        Set<String> own = new HashSet<>(Set.of(Contents.keyOf(id, Contents.NAME)));
-        schemas.forEach(schema -> own.add(Contents.keyOf(id, schema.name())));
-        if (!own.containsAll(upload.next().filesIn(id).keySet())) {
-            if (terms.change().isPresent()
-                    || (!terms.replace() && schemas.stream().allMatch(schema -> upload.has(id, schema)))) {
+        String id = upload.idOf(FolderName.SCHEMAS);
+        resending.offer(id, List.of(FolderName.SCHEMAS));
+        resending.offer(id, schemas);
+        Set<String> own = new HashSet<>(Set.of(Folder.NAME));
+        schemas.forEach(schema -> own.add(schema.name()));
+        Folder remote = upload.next(id);
+        if (!own.containsAll(remote.files().keySet())) {
+            if (!terms.replace() && schemas.stream().allMatch(schema -> remote.has(id, schema, upload.digests()))) {
                 return Optional.empty();
             }
             if (!terms.replace()) {
                 throw Refusal.lacksSchemas();
             }
-            upload.next().filesIn(id).keySet().retainAll(own);
+            upload.put(id, remote.without(name -> !own.contains(name)));
         }
-        pushSmall(folder, schemas);
+        pushSmall(FolderName.SCHEMAS, schemas);
         return Optional.of(all.get(0));
     }
 
     private String partitionId(ArchivedTopic topic, int number) {
-        return upload.idOf("topics/" + topic + "/partition-" + number);
+        return upload.digests().folder("topics/" + topic + "/partition-" + number);
     }
 
     /** The folder's other files stay. */
     private void pushSmall(FolderName folder, List<CommittedFile> small) throws IOException {
-        String id = upload.idOf(folder.path());
-        List<Upload.Planned> planned = new ArrayList<>(List.of(upload.plan(id, folder, Pack.Kind.METADATA)));
-        for (CommittedFile file : small) {
-            planned.add(upload.plan(id, file, Pack.Kind.METADATA));
-        }
-        upload.replace(id, upload.send(planned), name -> true);
+        resending.offer(upload.idOf(folder), List.of(folder));
+        resending.offer(upload.idOf(folder), small);
+        upload.add(folder, small);
     }
 
     /** What the archive lacks goes only if it is due to be thinned out, since an older copy of the folder never had it. */
-    private void pushHistory(String folder, List<CommittedFile> history, boolean olderCopy) throws IOException {
+    private void pushHistory(String path, List<CommittedFile> history, boolean olderCopy) throws IOException {
+        FolderName folder = new FolderName(path, "");
         String id = upload.idOf(folder);
+        resending.offer(id, List.of(folder));
+        resending.offer(id, history);
         if (history.isEmpty() || olderCopy) {
-            upload.offer(id, new FolderName(folder, ""));
-            history.forEach(file -> upload.offer(id, file));
             return;
         }
-        Map<String, RemoteFile> sent =
-                upload.send(List.of(upload.plan(id, new FolderName(folder, ""), Pack.Kind.METADATA)));
+        Folder remote = upload.next(id);
+        Map<String, RemoteFile> sent = upload.sender().send(id, remote, List.of(folder));
         Set<String> damaged = new HashSet<>();
         for (CommittedFile file : history) {
             try {
-                sent.putAll(upload.send(List.of(upload.plan(id, file, Pack.Kind.HISTORY))));
+                sent.putAll(upload.sender().send(id, remote, List.of(file)));
             } catch (ChangedException thinnedOutSince) {
                 // A later one stands for it.
             } catch (ArchiveException e) {
                 damaged.add(file.name());
-                problems.add(folder + "/" + file.name() + " is NOT pushed. " + e.getMessage());
+                problems.add(path + "/" + file.name() + " is NOT pushed. " + e.getMessage());
             }
         }
-        Set<String> surplus = CommittedFiles.surplus(
-                Stream.concat(upload.next().filesIn(id).keySet().stream(), sent.keySet().stream())
-                        .map(Contents::nameOf)
-                        .toList());
-        upload.replace(id, sent, name -> damaged.contains(name) || !surplus.contains(name));
+        Folder all = remote.plus(sent);
+        Set<String> surplus = CommittedFiles.surplus(all.files().keySet());
+        upload.put(
+                id, all.without(name -> surplus.contains(name) && !sent.containsKey(name) && !damaged.contains(name)));
     }
 
     /** Only the archive's failures are noted. The remote's end the push. */

@@ -3,9 +3,10 @@ package io.logreel.remote.push;
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.ErasedKeys;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.FolderName;
 import io.logreel.remote.format.PartitionNotes;
-import io.logreel.remote.format.RemoteFile;
+import io.logreel.remote.read.History;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.CommittedFiles.SegmentFiles;
@@ -35,6 +36,8 @@ final class Continuation {
     private final ArchivedPartition partition;
     private final PartitionFiles files;
     private final Contents contents;
+    private final History history;
+    private final Folder remote;
     private final Digests digests;
     private final String id;
     private final PartitionNotes notes;
@@ -42,19 +45,36 @@ final class Continuation {
     private final List<SegmentFiles> segments;
     private final List<Stretch> stretches;
 
-    Continuation(ArchivedPartition partition, PartitionFiles files, Contents contents, Digests digests)
+    /** @param remote the partition there, unfolded from {@link #startOf} on */
+    Continuation(
+            ArchivedPartition partition,
+            PartitionFiles files,
+            Folder remote,
+            Contents contents,
+            History history,
+            Digests digests)
             throws IOException {
+        this.remote = remote;
+        this.history = history;
         this.partition = partition;
         this.files = files;
         this.contents = contents;
         this.digests = digests;
         this.id = digests.folder("topics/" + partition);
-        this.notes = contents.notesOf(id);
+        this.notes = remote.notes();
         this.changes = files.since(notes.mark());
         this.segments = files.segments().stream()
                 .filter(segment -> !segment.sealed() || segment.offsets().to() > notes.purgedBelow())
                 .toList();
-        this.stretches = Stretch.allOf(segments, contents, id, digests);
+        this.stretches = Stretch.allOf(segments, remote, id, digests);
+    }
+
+    /** The remote's segments below this offset can only stay or go together, so they need not be read. */
+    static long startOf(PartitionFiles files) throws IOException {
+        return files.segments().stream()
+                .mapToLong(segment -> segment.offsets().from())
+                .findFirst()
+                .orElse(Long.MAX_VALUE);
     }
 
     List<Stretch> stretches() {
@@ -82,11 +102,11 @@ final class Continuation {
     }
 
     /** Whether the remote has lost a pack there, and the archive's segments are better than a gap in its place. */
-    boolean makesUpFor(Stretch stretch, Set<String> lostPacks) {
-        long lost = stretch.remote().stream()
-                .filter(base -> contents.segmentFilesIn(id, new OffsetRange(base, base + 1)).values().stream()
-                        .anyMatch(file -> file.isIn(lostPacks)))
-                .count();
+    boolean makesUpFor(Stretch stretch, Set<String> lostPacks) throws IOException {
+        int lost = 0;
+        for (long base : stretch.remote()) {
+            lost += history.anyIn(remote.segmentFiles(new OffsetRange(base, base + 1)), lostPacks) ? 1 : 0;
+        }
         return lost > 0
                 && !beginsLater(stretch)
                 && (lost == stretch.remote().size() || newGaps(stretch).isEmpty());
@@ -94,23 +114,21 @@ final class Continuation {
 
     boolean isThinnerInRemote(Stretch stretch) {
         return stretch.offsets().from()
-                < Math.max(
-                        notes.purgedBelow(),
-                        notes.details().compacted().offsets().to());
+                < Math.max(notes.purgedBelow(), notes.compacted().offsets().to());
     }
 
     /** Why the next version cannot have the archive's segments there, unless it is told to. */
     Optional<Refusal> objection(Stretch stretch, Lineage lineage) throws IOException {
-        boolean upToDate = lineage.hasHad(id, notes.details().pushed());
+        boolean upToDate = lineage.hasHad(id, remote.pushedState());
         if (stretch.remote().isEmpty()) {
             return Optional.empty();
         }
         boolean shorter = stretch.isLast()
-                && end() < Math.max(notes.details().end(), stretch.remote().last());
+                && end() < Math.max(notes.end().offset(), stretch.remote().last());
         if (stretch.same() && !shorter) {
             // A repair that was interrupted has noted its gap, and has not replaced the segment yet.
             Optional<OffsetRange> lost = newGaps(stretch).stream()
-                    .filter(gap -> gap.to() != Long.MAX_VALUE && notes.details().end() >= 0)
+                    .filter(gap -> gap.to() != Long.MAX_VALUE && notes.end().offset() >= 0)
                     .filter(gap -> files.missing().gaps().contains(new Gap(gap, Gap.Cause.DAMAGED)))
                     .findFirst();
             if (lost.isPresent()) {
@@ -139,12 +157,12 @@ final class Continuation {
 
     /** Throws if the archive's segments there have records that were erased in the remote. */
     void checkErased(Stretch stretch, boolean replace) throws IOException {
-        ErasedKeys erased = notes.details().erased();
+        ErasedKeys erased = notes.erased();
         if (stretch.same() && !stretch.isLast()) {
             return;
         }
-        long from = Math.max(
-                stretch.offsets().from(), stretch.same() ? notes.details().end() : 0);
+        long from =
+                Math.max(stretch.offsets().from(), stretch.same() ? notes.end().offset() : 0);
         OffsetRange added = new OffsetRange(from, stretch.offsets().to());
         if (erased.anyIn(partition, added, digests) || isErasedInEarlierReading(added)) {
             throw Refusal.erasedInRemote(true);
@@ -159,16 +177,14 @@ final class Continuation {
 
     /** Segments that end at or below this can be purged from the archive, since the remote has them in packs that are there. */
     long sealedEnd(Set<String> lostPacks) throws IOException {
-        if (contents.filesIn(id).tailMap(Contents.keyOf(id, "a")).values().stream()
-                .anyMatch(file -> file.isIn(lostPacks))) {
+        if (history.anyIn(remote.files().tailMap("a"), lostPacks)) {
             return 0;
         }
         for (Stretch stretch : stretches) {
             if (!stretch.own().isEmpty()
                     && (stretch.isLast()
                             || !(stretch.same() || keeps(stretch))
-                            || stretch.remoteFiles(contents, id).values().stream()
-                                    .anyMatch(file -> file.isIn(lostPacks)))) {
+                            || history.anyIn(stretch.in(remote), lostPacks))) {
                 return stretch.own().get(0).offsets().from();
             }
         }
@@ -182,12 +198,10 @@ final class Continuation {
             FolderName earlier = new FolderName(
                     "topics/" + topic.name() + (generation == 1 ? "" : "~" + generation),
                     FolderName.of(topic).owner());
-            String key = Contents.keyOf(digests.folder(earlier.path()), earlier.name());
-            RemoteFile name = contents.files().get(key);
-            if (name != null
-                    && name.isSameAs(key, earlier, digests)
-                    && contents.notesOf(digests.folder(earlier.path() + "/partition-" + partition.number()))
-                            .details()
+            String earlierId = digests.folder(earlier.path());
+            if (contents.folder(earlierId).has(earlierId, earlier, digests)
+                    && contents.folder(digests.folder(earlier.path() + "/partition-" + partition.number()))
+                            .notes()
                             .erased()
                             .anyIn(partition, offsets, digests)) {
                 return true;
@@ -198,7 +212,7 @@ final class Continuation {
 
     private boolean isOnPurpose(Stretch stretch, boolean shorter) throws IOException {
         if (shorter) {
-            long end = Math.max(notes.details().end(), stretch.remote().last());
+            long end = Math.max(notes.end().offset(), stretch.remote().last());
             return changes.truncated().stream().anyMatch(dropped -> dropped.to() >= end);
         }
         return stretch.offsets().to() > truncatedTo()
@@ -220,7 +234,7 @@ final class Continuation {
                                             + ", where none of the remote's segments does, as when records were purged before they were pushed"));
         }
         long compacted = files.missing().compacted().offsets().to();
-        if (stretch.offsets().from() < compacted && contents.hasRecordsIn(id)) {
+        if (stretch.offsets().from() < compacted && remote.hasRecords()) {
             return Optional.of(Refusal.doesNotContinue("Retention has compacted the archive up to offset " + compacted
                     + ", and the remote has history there that it cannot be joined to"));
         }
@@ -254,8 +268,8 @@ final class Continuation {
 
     /** Where the end is not noted, the remote may have any offset, but for a lost tail that follows what was fetched. */
     private long remoteEndFor(OffsetRange gap) {
-        if (notes.details().end() >= 0) {
-            return notes.details().end();
+        if (notes.end().offset() >= 0) {
+            return notes.end().offset();
         }
         return gap.to() == Long.MAX_VALUE && changes.rewritten().stream().anyMatch(filled -> filled.to() == gap.from())
                 ? stretches.get(stretches.size() - 1).remote().last() + 1
@@ -265,14 +279,14 @@ final class Continuation {
     /** Whether a lost tail has come back from Kafka with no fewer records than the remote has. */
     private boolean isArchivedAgain(Stretch stretch) throws IOException {
         long from = stretch.offsets().from();
-        long to = stretch.isLast() ? notes.details().end() : stretch.offsets().to();
+        long to = stretch.isLast() ? notes.end().offset() : stretch.offsets().to();
         if (to < 0 || end() < to) {
             return false;
         }
         PartitionSnapshot snapshot = partition.snapshot();
         return snapshot.countBefore(to) - snapshot.countBefore(from)
                 >= (stretch.isLast() && stretch.remote().size() == 1
-                        ? notes.details().lastRecords()
+                        ? notes.end().lastRecords()
                         : to - from);
     }
 

@@ -1,7 +1,8 @@
 package io.logreel.remote.push;
 
-import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Version;
 import io.logreel.remote.format.Versions;
+import io.logreel.remote.write.Upload;
 import io.logreel.storage.model.PushState;
 import java.io.IOException;
 import java.util.HashMap;
@@ -33,7 +34,7 @@ public final class Lineage {
         boolean upToDate = isOfFirstRelease(noted) && noted.version() > 0 && noted.version() <= latest;
         for (long number = latest; upToDate && number > noted.version(); number--) {
             upToDate = versions.describeIfIntact(number)
-                    .filter(version -> !version.madeBy().equals(Push.COMMAND))
+                    .filter(version -> !version.madeBy().equals(Version.PUSH))
                     .isPresent();
         }
         return new Lineage(noted, upToDate);
@@ -79,11 +80,17 @@ public final class Lineage {
         states.remove(folder);
     }
 
-    /** Whether these contents have each folder as the archive last pushed it. */
-    boolean isAllIn(Contents contents) {
-        return states.entrySet().stream()
-                .allMatch(folder -> folder.getKey().equals(MADE)
-                        || folder.getValue().endsWith(Long.toHexString(contents.pushedStateOf(folder.getKey()))));
+    /** Whether the next version has each folder as the archive last pushed it. */
+    boolean isAllIn(Upload upload) throws IOException {
+        for (Map.Entry<String, String> folder : states.entrySet()) {
+            if (!folder.getKey().equals(MADE)
+                    && !folder.getValue()
+                            .endsWith(Long.toHexString(
+                                    upload.next(folder.getKey()).pushedState()))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     Map<String, String> states() {

@@ -1,15 +1,19 @@
 package io.logreel.remote.push;
 
 import io.logreel.remote.format.ErasedKeys;
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Folder;
+import io.logreel.remote.format.FolderName;
+import io.logreel.remote.format.LastRecord;
 import io.logreel.remote.format.PartitionNotes;
 import io.logreel.remote.format.RemoteFile;
+import io.logreel.remote.write.Resending;
+import io.logreel.remote.write.Upload;
 import io.logreel.storage.ArchivedPartition;
-import io.logreel.storage.CommittedFiles;
 import io.logreel.storage.CommittedFiles.SegmentFiles;
 import io.logreel.storage.PartitionFiles;
 import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.CompactedHistory;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
@@ -19,18 +23,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Puts one partition into the next version, with each stretch from the side that its {@link Continuation} gives. */
 final class PartitionPush {
-    private final CommittedFiles archive;
+
     private final Upload upload;
     private final Push.Terms terms;
     private final ArchivedPartition partition;
     private final Consumer<String> warnings;
     private final String id;
+    private final Resending resending;
+    private final PartitionFiles files;
+
+    /** The remote's, unfolded as far back as the archive has segments. */
+    private final Folder before;
+
     private final PartitionNotes notes;
     private final NavigableSet<Long> remote;
 
@@ -47,43 +56,47 @@ final class PartitionPush {
     private final List<OffsetRange> lost = new ArrayList<>();
 
     PartitionPush(
-            CommittedFiles archive,
+            PartitionFiles files,
             Upload upload,
+            Resending resending,
             Push.Terms terms,
             ArchivedPartition partition,
-            Consumer<String> warnings) {
-        this.archive = archive;
+            Consumer<String> warnings)
+            throws IOException {
+        this.files = files;
         this.upload = upload;
+        this.resending = resending;
         this.terms = terms;
         this.partition = partition;
         this.warnings = warnings;
-        this.id = upload.idOf("topics/" + partition);
-        this.notes = upload.next().notesOf(id);
-        this.remote = upload.next().segmentsIn(id);
+        this.id = upload.idOf(FolderName.of(partition));
+        this.before = new LostNodes(upload, id, files, terms.replace())
+                .unfold(upload.next(id), terms.givesUpLostPacks() ? 0 : Continuation.startOf(files));
+        this.notes = before.notes();
+        this.remote = before.basesWithRuns();
     }
 
     /** Returns where the archive's sealed segments end. */
     long run() throws IOException {
-        boolean upToDate = terms.lineage().hasHad(id, notes.details().pushed());
-        PartitionFiles files = archive.partition(partition);
-        Continuation continuation = new Continuation(partition, files, upload.next(), upload.digests());
-        continuation.stretches().forEach(stretch -> upload.offer(id, partition, stretch.own()));
+        boolean upToDate = terms.lineage().hasHad(id, before.pushedState());
+        Continuation continuation =
+                new Continuation(partition, files, before, upload.base(), upload.history(), upload.digests());
+        resending.offer(id, List.of(FolderName.of(partition)));
+        continuation.stretches().forEach(stretch -> resending.offerSegments(id, stretch.own()));
         // Another folder's count of removals says nothing of this one's.
         boolean erasedSince = continuation.changes().removals() > 0
                 || (!upToDate && files.mark().removals() > 0);
-        choose(files, continuation);
+        choose(continuation);
         if (erasedSince && keepsOwnOffsets(continuation)) {
             warnings.accept(
                     partition
                             + " keeps the remote's own segments where records were lost or retention has been at work. If keys were erased in the archive, run 'logreel erase' on the remote too.");
         }
-        Map<String, RemoteFile> before = new TreeMap<>(upload.next().filesIn(id));
-        Map<String, RemoteFile> sent = upload.sendSegments(id, partition, taken);
-        kept.forEach(offsets -> sent.putAll(upload.next().segmentFilesIn(id, offsets)));
-        if (terms.replace()) {
-            giveUpLostSegments(files, sent);
+        Map<String, RemoteFile> sent = upload.sender().sendSegments(id, before, taken);
+        kept.forEach(offsets -> sent.putAll(before.segmentFiles(offsets)));
+        if (terms.givesUpLostPacks()) {
+            giveUpLostSegments(sent);
         }
-
         long start = Stream.concat(
                         kept.stream().limit(1).map(offsets -> remote.ceiling(offsets.from())),
                         taken.stream().limit(1).map(segment -> segment.offsets().from()))
@@ -92,22 +105,22 @@ final class PartitionPush {
         long keptBelow = kept.isEmpty() ? 0 : kept.get(kept.size() - 1).to();
         PartitionFiles.Missing missing = missing(files.missing(), continuation, start, keptBelow);
         CommittedFile state = files.stateOfCopy(start, keptBelow, missing);
-        upload.offer(id, state);
+        resending.offer(id, List.of(state));
         // With no more records, and no sign of being up to date, its partition.json may be the older one.
         if (!upToDate
                 && !terms.replace()
                 && !remote.isEmpty()
-                && !upload.has(id, state)
+                && !before.has(id, state, upload.digests())
                 && !hasGapAfterRemote(missing)
-                && before.entrySet().containsAll(sent.entrySet())) {
+                && before.hasAll(sent)) {
             return sealedEnd();
         }
-        sent.putAll(upload.send(List.of(upload.plan(id, state, Pack.Kind.METADATA))));
-        upload.replace(id, sent, name -> false);
-        if (!sent.equals(before)) {
-            upload.next().partitions().put(id, notes(files, continuation, start, keptBelow, missing, erasedSince));
-        }
-        terms.lineage().note(id, notes.details().pushed(), upload.next().pushedStateOf(id));
+        sent.putAll(upload.sender().send(id, before, List.of(FolderName.of(partition), state)));
+        Folder after = before.with(
+                kept.stream().anyMatch(offsets -> offsets.contains(before.start())) ? before.runs() : List.of(), sent);
+        after = noted(after, continuation, start, keptBelow, missing, erasedSince);
+        upload.put(id, after);
+        terms.lineage().note(id, before.pushedState(), after.pushedState());
         return sealedEnd();
     }
 
@@ -115,7 +128,7 @@ final class PartitionPush {
     private boolean hasGapAfterRemote(PartitionFiles.Missing missing) {
         return missing.gaps().stream()
                 .anyMatch(gap -> gap.cause() == Gap.Cause.DELETED
-                        && gap.offsets().to() > notes.details().end()
+                        && gap.offsets().to() > notes.end().offset()
                         && !notes.gaps().contains(gap));
     }
 
@@ -123,7 +136,7 @@ final class PartitionPush {
         return continuation.keeps(stretch) && !(terms.replace() && continuation.makesUpFor(stretch, terms.lostPacks()));
     }
 
-    private void choose(PartitionFiles files, Continuation continuation) throws IOException {
+    private void choose(Continuation continuation) throws IOException {
         for (Stretch stretch : continuation.stretches()) {
             if (!keeps(continuation, stretch)) {
                 continuation.checkErased(stretch, terms.replace());
@@ -148,7 +161,7 @@ final class PartitionPush {
                                 stretch.offsets().to(),
                                 stretch.own().get(0).offsets().to())));
             } else if (terms.afterDamage() && !stretch.own().isEmpty()) {
-                bridge(files, stretch);
+                bridge(stretch);
             } else if (!stretch.remote().isEmpty() && continuation.isThinnerInRemote(stretch) && objection == null) {
                 warnings.accept(
                         partition
@@ -160,15 +173,15 @@ final class PartitionPush {
     }
 
     /** Puts gaps in their place, since a header that is missing keeps the whole partition from being read. */
-    private void giveUpLostSegments(PartitionFiles files, Map<String, RemoteFile> sent) throws IOException {
+    private void giveUpLostSegments(Map<String, RemoteFile> sent) throws IOException {
         List<OffsetRange> givenUp = new ArrayList<>();
         for (OffsetRange range : kept) {
             for (long base : remote.subSet(range.from(), range.to())) {
                 OffsetRange offsets = new OffsetRange(base, Objects.requireNonNull(remote.higher(base)));
-                Map<String, RemoteFile> segment = upload.next().segmentFilesIn(id, offsets);
-                if (segment.values().stream().anyMatch(file -> file.isIn(terms.lostPacks()))) {
+                Map<String, RemoteFile> segment = before.segmentFiles(offsets);
+                if (upload.history().anyIn(segment, terms.lostPacks())) {
                     segment.keySet().forEach(sent::remove);
-                    sent.putAll(upload.sendSegments(id, partition, List.of(files.emptySegment(offsets))));
+                    sent.putAll(upload.sender().sendSegments(id, Folder.EMPTY, List.of(files.emptySegment(offsets))));
                     givenUp.add(offsets);
                 }
             }
@@ -186,7 +199,7 @@ final class PartitionPush {
                     partition
                             + " now comes from an older copy, which may have keys that were erased since. Run those erases again.");
         }
-        if (!remote.isEmpty() && continuation.end() < Math.max(notes.details().end(), remote.last())) {
+        if (!remote.isEmpty() && continuation.end() < Math.max(notes.end().offset(), remote.last())) {
             warnings.accept(partition + " ends earlier than in the last version, which still has the rest.");
         }
     }
@@ -208,7 +221,7 @@ final class PartitionPush {
     }
 
     /** The damaged version may have had what the archive has purged. The sealed segments before that stay. */
-    private void bridge(PartitionFiles files, Stretch stretch) throws Refusal {
+    private void bridge(Stretch stretch) throws Refusal {
         long own = stretch.own().get(0).offsets().from();
         Long base = stretch.remote().floor(own);
         long from = remote.isEmpty() ? files.missing().firstOffset() : Objects.requireNonNullElse(base, own);
@@ -235,7 +248,7 @@ final class PartitionPush {
     /** Each stretch brings its own side's gaps and compacted history. */
     private PartitionFiles.Missing missing(
             PartitionFiles.Missing own, Continuation continuation, long start, long keptBelow) {
-        long first = Math.min(Math.min(own.firstOffset(), notes.details().firstOffset()), start);
+        long first = Math.min(Math.min(own.firstOffset(), notes.missing().firstOffset()), start);
         return new PartitionFiles.Missing(
                 first,
                 gaps(own.gaps(), continuation.changes(), start > first ? start : 0),
@@ -274,9 +287,9 @@ final class PartitionPush {
 
     private CompactedHistory compacted(CompactedHistory own, long end) {
         List<OffsetRange> remotes = joined(kept, same);
-        CompactedHistory theirs = notes.details().compacted();
+        CompactedHistory theirs = notes.compacted();
         // What the remote's last segment has gained may have been compacted before it was sent.
-        OffsetRange had = new OffsetRange(0, Math.max(notes.details().end(), remote.isEmpty() ? 0 : remote.last()));
+        OffsetRange had = new OffsetRange(0, Math.max(notes.end().offset(), remote.isEmpty() ? 0 : remote.last()));
         List<OffsetRange> unchanged = remotes.stream().map(had::intersect).toList();
         boolean anyOwn = taken.stream()
                 .map(SegmentFiles::offsets)
@@ -298,33 +311,43 @@ final class PartitionPush {
                 Math.max(theirs.newestTimestamp(), other.newestTimestamp()));
     }
 
-    private PartitionNotes notes(
-            PartitionFiles files,
+    private Folder noted(
+            Folder after,
             Continuation continuation,
             long start,
             long keptBelow,
             PartitionFiles.Missing missing,
             boolean erasedSince)
             throws IOException {
-        PartitionFiles.Mark mark = files.mark();
-        long state = upload.next().stateOf(id);
-        ErasedKeys erased = notes.details().erased();
-        return new PartitionNotes(
+        if (after.runs().equals(before.runs())
+                && after.files().size() == before.files().size()
+                && before.hasAll(after.files())) {
+            return notes.end().last().offset() >= 0
+                    ? after
+                    : after.with(notes.with(notes.end().with(lastRecord(continuation))));
+        }
+        ErasedKeys erased = notes.erased();
+        return after.with(new PartitionNotes(
                 start > missing.firstOffset() ? start : Math.min(notes.purgedBelow(), start),
-                mark.removals(),
-                Math.min(notes.erasedBelow(), keptBelow),
-                missing.gaps(),
-                new PartitionNotes.Details(
-                        state,
-                        state,
-                        continuation.end(),
-                        files.recordsInLastSegment(),
-                        mark.edit(),
-                        mark.truncation(),
+                files.mark(),
+                new PartitionFiles.Missing(
                         taken.isEmpty() ? Long.MAX_VALUE : missing.firstOffset(),
+                        missing.gaps(),
                         missing.compacted(),
-                        erasedSince ? keptBelow : Math.min(notes.details().unerasedBelow(), keptBelow),
-                        new ErasedKeys(erased.keys(), erased.complete() || !keepsOwnOffsets(continuation))));
+                        Math.min(notes.erasedBelow(), keptBelow)),
+                erasedSince ? keptBelow : Math.min(notes.unerasedBelow(), keptBelow),
+                new ErasedKeys(erased.keys(), erased.complete() || !keepsOwnOffsets(continuation)),
+                new PartitionNotes.End(continuation.end(), files.recordsInLastSegment(), 0, lastRecord(continuation))));
+    }
+
+    private LastRecord lastRecord(Continuation continuation) throws IOException {
+        LastRecord noted = notes.end().last();
+        try {
+            return LastRecord.in(files, upload.digests())
+                    .orElse(noted.offset() < continuation.end() ? noted : LastRecord.UNKNOWN);
+        } catch (DamageException pushedBeforeThat) {
+            return LastRecord.UNKNOWN;
+        }
     }
 
     /** Whether the version has the remote's segments at offsets that the archive has too. */

@@ -2,7 +2,6 @@ package io.logreel.remote.push;
 
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Manifest;
-import io.logreel.remote.format.ManifestReader;
 import io.logreel.remote.format.Recipients;
 import io.logreel.remote.format.StoredObject;
 import io.logreel.remote.format.Version;
@@ -11,7 +10,9 @@ import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.model.PushState;
 import java.io.IOException;
+import java.util.Collections;
 import java.util.HashSet;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -19,13 +20,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the next version builds on: the latest one, or if that is lost or cannot be read, the newest that can.
  *
- * @param manifest empty if there is no version. After damage it has the latest's number and the other's contents.
+ * @param contents {@link Contents#NONE} if there is no version. After damage it has the latest's number and the other's contents.
  * @param damage null if the latest can be read
  */
 record PushBase(
-        Optional<Manifest> manifest,
-        Lineage lineage,
-        @Nullable Damage damage) {
+        Contents contents, Lineage lineage, @Nullable Damage damage) {
     /**
      * @param problem a sentence
      * @param intact the version whose contents are built on; 0 if there is none
@@ -60,20 +59,19 @@ record PushBase(
             throws IOException {
         long latest = versions.latestNumber();
         if (latest == 0) {
-            return new PushBase(Optional.empty(), new Lineage(noted, false), null);
+            return new PushBase(Contents.NONE, new Lineage(noted, false), null);
         }
-        Manifest known = versions.known(latest).orElse(null);
+        Contents known = versions.known(latest).orElse(null);
         try {
-            Manifest manifest = again ? versions.readAgain(latest) : versions.read(latest);
-            return new PushBase(
-                    Optional.of(manifest), Lineage.of(noted, versions, latest), lostVersions(noted, latest));
+            Contents contents = again ? versions.readAgain(latest) : versions.read(latest);
+            return new PushBase(contents, Lineage.of(noted, versions, latest), lostVersions(noted, latest));
         } catch (DamagedObjectException e) {
             if (versions.latestNumber() != latest) {
                 throw new RemoteException("Version " + latest + " was pruned while it was being read. Try again.");
             }
             return known != null
                     ? new PushBase(
-                            Optional.of(withoutIndex(known.version(), known.contents())),
+                            known.inPlaceOf(known.version()),
                             Lineage.of(noted, versions, latest),
                             new Damage(e.problem(), latest, latest, true))
                     : before(versions, noted, e.problem(), standIn(versions, latest, archive, recipients));
@@ -97,14 +95,14 @@ record PushBase(
         boolean upToDate = noted.version() == latest.number() && noted.problem().isEmpty();
         boolean onlyPushed = upToDate && !Lineage.madeAnEarlier(noted, latest.number());
         Set<StoredObject> damagedIndexes = new HashSet<>();
-        Manifest intact = null;
+        Contents intact = null;
         for (long number = latest.number(); intact == null && number > 0; number--) {
             try {
-                ManifestReader.Header header = versions.header(number).orElse(null);
+                Manifest header = versions.header(number).orElse(null);
                 if (header == null || (number < latest.number() && versions.isLeftByStalledWriter(header.version()))) {
                     break;
                 }
-                boolean pushed = header.version().madeBy().equals(Push.COMMAND);
+                boolean pushed = header.version().madeBy().equals(Version.PUSH);
                 intact = number == latest.number() ? null : read(versions, header, damagedIndexes);
                 onlyPushed &= intact != null || pushed;
             } catch (DamagedObjectException e) {
@@ -112,7 +110,7 @@ record PushBase(
             }
         }
         return new PushBase(
-                Optional.of(withoutIndex(latest, intact == null ? Contents.empty() : intact.contents())),
+                Objects.requireNonNullElse(intact, Contents.NONE).inPlaceOf(latest),
                 new Lineage(noted, upToDate),
                 // With no version left, nothing tells what was erased in the remote, or which topics only it had.
                 new Damage(
@@ -123,17 +121,18 @@ record PushBase(
     }
 
     /** Many versions share an index, so a damaged one is fetched once. */
-    private static @Nullable Manifest read(
-            Versions versions, ManifestReader.Header header, Set<StoredObject> damagedIndexes) throws IOException {
-        StoredObject index = header.index().orElse(null);
-        if (index != null && damagedIndexes.contains(index)) {
+    private static @Nullable Contents read(Versions versions, Manifest header, Set<StoredObject> damagedIndexes)
+            throws IOException {
+        if (!Collections.disjoint(header.indexes(), damagedIndexes)) {
             return null;
         }
         try {
-            return versions.read(header.version().number());
+            return versions.read(header.number());
         } catch (DamagedObjectException e) {
-            if (index != null && !versions.isIntact(index)) {
-                damagedIndexes.add(index);
+            for (StoredObject index : header.indexes()) {
+                if (!versions.isIntact(index)) {
+                    damagedIndexes.add(index);
+                }
             }
             return null;
         }
@@ -146,15 +145,11 @@ record PushBase(
         return new Version(
                 latest,
                 0,
-                Push.COMMAND,
+                Version.PUSH,
                 0,
                 found.map(Version::id).orElse(Versions.UNKNOWN_ID),
                 Versions.UNKNOWN_ID,
                 archive,
                 recipients);
-    }
-
-    private static Manifest withoutIndex(Version version, Contents contents) {
-        return new Manifest(version, Optional.empty(), Contents.empty(), contents);
     }
 }

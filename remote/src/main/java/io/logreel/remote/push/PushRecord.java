@@ -2,11 +2,12 @@ package io.logreel.remote.push;
 
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.FolderName;
-import io.logreel.remote.format.Manifest;
 import io.logreel.remote.format.Version;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
@@ -106,23 +107,24 @@ final class PushRecord {
     }
 
     /** The archive is a new copy of this version. */
-    void pulled(Manifest manifest) throws IOException {
+    void pulled(Contents contents) throws IOException {
         Digests digests = new Digests(archive.id());
-        Contents contents = manifest.contents();
+
         Lineage lineage = new Lineage(before, false);
         Map<String, Long> ends = new HashMap<>();
         for (ArchivedTopic topic : archive.topics()) {
             String topicId = digests.folder(FolderName.of(topic).path());
-            lineage.note(topicId, 0, contents.stateOf(topicId));
+            lineage.note(topicId, 0, contents.folder(topicId).state());
             for (ArchivedPartition partition : topic.partitions()) {
                 String id = digests.folder(FolderName.of(partition).path());
-                lineage.note(id, 0, contents.pushedStateOf(id));
+                Folder remote = contents.folder(id);
+                lineage.note(id, 0, remote.pushedState());
                 ends.put(
                         partition.toString(),
-                        Objects.requireNonNullElse(contents.segmentsIn(id).pollLast(), 0L));
+                        Objects.requireNonNullElse(remote.bases().pollLast(), 0L));
             }
         }
-        Version version = manifest.version();
+        Version version = contents.version();
         archive.recordPush(
                 new PushState(url.toString(), version.number(), version.time(), ends, 0, "", lineage.states()));
     }

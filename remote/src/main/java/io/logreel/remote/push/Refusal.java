@@ -32,6 +32,13 @@ final class Refusal extends ArchiveException {
                 false);
     }
 
+    static Refusal lostNode(String problem) {
+        return new Refusal(
+                problem
+                        + " It lists segments that the archive does not have as they were. Put back a good copy, or give those up with 'logreel push --replace'.",
+                false);
+    }
+
     static Refusal lacksSchemas() {
         return new Refusal(
                 "The remote has schemas that the archive lacks, and cannot take its new ones. Fetch them with 'logreel repair --from REMOTE', or give them up with 'logreel push --replace'.",

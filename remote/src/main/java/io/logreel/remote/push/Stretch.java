@@ -1,7 +1,7 @@
 package io.logreel.remote.push;
 
-import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.RemoteFile;
 import io.logreel.storage.CommittedFiles.SegmentFiles;
 import io.logreel.storage.model.CommittedFile;
@@ -9,7 +9,6 @@ import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.NavigableMap;
 import java.util.NavigableSet;
 
 /**
@@ -17,14 +16,13 @@ import java.util.NavigableSet;
  * side's segments there, whole: a writer cannot read an encrypted remote, and so cannot cut or seal one of its segments.
  *
  * @param offsets the last stretch has no end
- * @param remote the base offsets of the remote's segments
+ * @param remote the base offsets of the remote's segments. One stands for all that are folded, which lie before the archive's.
  * @param same whether the archive has the remote's very log, and at most more after it
  */
 record Stretch(OffsetRange offsets, List<SegmentFiles> own, NavigableSet<Long> remote, boolean same) {
     /** In order, and at least one. */
-    static List<Stretch> allOf(List<SegmentFiles> own, Contents contents, String folder, Digests digests)
-            throws IOException {
-        NavigableSet<Long> remote = contents.segmentsIn(folder);
+    static List<Stretch> allOf(List<SegmentFiles> own, Folder folder, String id, Digests digests) throws IOException {
+        NavigableSet<Long> remote = folder.basesWithRuns();
         List<Stretch> stretches = new ArrayList<>();
         long from = Math.min(
                 own.isEmpty() ? 0 : own.get(0).offsets().from(), remote.isEmpty() ? Long.MAX_VALUE : remote.first());
@@ -39,7 +37,7 @@ record Stretch(OffsetRange offsets, List<SegmentFiles> own, NavigableSet<Long> r
                 boolean same = bases.size() == 1
                         && (to == Long.MAX_VALUE ? !segments.isEmpty() : segments.size() == 1)
                         && segments.get(0).offsets().from() == bases.first()
-                        && hasLog(segments.get(0), to == Long.MAX_VALUE, contents, folder, digests);
+                        && hasLog(segments.get(0), to == Long.MAX_VALUE, folder, id, digests);
                 stretches.add(new Stretch(new OffsetRange(from, to), segments, bases, same));
                 from = to;
                 first = index;
@@ -52,17 +50,17 @@ record Stretch(OffsetRange offsets, List<SegmentFiles> own, NavigableSet<Long> r
         return offsets.to() == Long.MAX_VALUE;
     }
 
-    /** A view. */
-    NavigableMap<String, RemoteFile> remoteFiles(Contents contents, String folder) {
-        return contents.segmentFilesIn(folder, offsets);
+    /** With the runs, if it has them. */
+    Folder in(Folder folder) {
+        return Folder.EMPTY.with(
+                offsets.contains(folder.start()) ? folder.runs() : List.of(), folder.segmentFiles(offsets));
     }
 
-    private static boolean hasLog(
-            SegmentFiles segment, boolean mayHaveGrown, Contents contents, String folder, Digests digests)
+    private static boolean hasLog(SegmentFiles segment, boolean mayHaveGrown, Folder folder, String id, Digests digests)
             throws IOException {
         CommittedFile log = segment.body().get(segment.body().size() - 1);
-        String key = Contents.keyOf(folder, log.name());
-        RemoteFile old = contents.files().get(key);
+        String key = Folder.keyOf(id, log.name());
+        RemoteFile old = folder.files().get(log.name());
         return old != null
                 && (old.isSameAs(key, log, digests)
                         // The empty segment that stands for a gap was made for the remote, and has another fingerprint

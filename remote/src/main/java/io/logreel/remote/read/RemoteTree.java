@@ -1,132 +1,137 @@
 package io.logreel.remote.read;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.logreel.remote.format.Block;
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Extent;
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.RemoteFile;
-import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.ColdObjectException;
+import io.logreel.remote.store.Workers;
+import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.FileTree;
-import io.logreel.storage.text.Printable;
+import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
-import java.util.HashMap;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/** A version's files under their paths. A pack is fetched when a byte of it is read. */
+/** A version's files under their paths. A block is fetched when a byte of it is read, or shortly before. */
 final class RemoteTree implements FileTree {
-    private static final String GENERATION = "(?!\\.\\.?(/|$))[a-zA-Z0-9._-]{1,249}(~[0-9]{1,5})?";
-    private static final Pattern FOLDER = Pattern.compile("|schemas|access|checkpoints(/exactly-once)?|groups/"
-            + GENERATION + "|topics/" + GENERATION + "(/partition-[0-9]{1,6})?");
-    private static final int MAX_PATH_BYTES = 300;
-    private static final int PACKS_AHEAD = 2;
+    private static final List<String> HISTORIES = List.of("access", "checkpoints", "schemas");
+    private static final String GROUPS = "groups";
+    private static final String EXACTLY_ONCE = "exactly-once";
 
     /** A reader that stops sooner has only looked something up. */
     private static final int READS_BEFORE_READING_AHEAD = 3;
 
-    private final Contents contents;
-    private final PackCache packs;
-    private final Map<String, String> folders = new HashMap<>();
-    private final Map<String, Set<String>> subfolders = new HashMap<>();
+    private final History history;
+    private final ReadAhead ahead;
+    private final ColdPacks cold;
+    private volatile Catalog catalog;
 
-    RemoteTree(String url, Contents contents, PackCache packs) throws IOException {
-        this.contents = contents;
-        this.packs = packs;
-        contents.packs().values().stream()
-                .filter(pack -> pack.kind() == Pack.Kind.METADATA)
-                .forEach(pack -> packs.readAhead(pack.name()));
-        for (Map.Entry<String, RemoteFile> file : contents.files().entrySet()) {
-            if (Contents.nameOf(file.getKey()).equals(Contents.NAME)) {
-                byte[] bytes = new byte[Math.min(file.getValue().length(), MAX_PATH_BYTES)];
-                read(file.getValue(), 0, bytes, 0, bytes.length);
-                String path = new String(bytes, UTF_8);
-                if (!FOLDER.matcher(path).matches() || folders.put(path, Contents.folderOf(file.getKey())) != null) {
-                    throw new RemoteException("Damage in %s: it names the folder %s, which no archive has."
-                            .formatted(url, Printable.quote(path)));
-                }
-                for (String child = path; !child.isEmpty(); child = parentOf(child)) {
-                    subfolders
-                            .computeIfAbsent(parentOf(child), any -> new TreeSet<>())
-                            .add(lastOf(child));
-                }
-            }
-        }
+    RemoteTree(Catalog catalog, History history, ColdPacks cold) {
+        this.catalog = catalog;
+        this.history = history;
+        this.ahead = new ReadAhead(history);
+        this.cold = cold;
+    }
+
+    Catalog catalog() {
+        return catalog;
+    }
+
+    void moveTo(Contents contents) {
+        catalog = catalog.at(contents);
     }
 
     @Override
-    public Optional<List<String>> list(String folder) {
-        String id = folders.get(folder);
-        if (id == null && !subfolders.containsKey(folder)) {
-            return Optional.empty();
-        }
-        Stream<String> files = id == null
-                ? Stream.of()
-                : contents.filesIn(id).keySet().stream()
-                        .map(Contents::nameOf)
-                        .filter(name -> !name.equals(Contents.NAME));
-        return Optional.of(Stream.concat(files, subfolders.getOrDefault(folder, Set.of()).stream())
-                .toList());
+    public boolean isFolder(String path) {
+        return unchecked(() -> path.equals(Catalog.TOPICS)
+                || !catalog.folder(path).isEmpty()
+                || !subfolders(path).isEmpty());
+    }
+
+    @Override
+    public Optional<List<String>> list(String path) {
+        return !isFolder(path)
+                ? Optional.empty()
+                : unchecked(() -> {
+                    List<String> names = new ArrayList<>(
+                            history.unfold(catalog.folder(path), 0).files().keySet());
+                    names.remove(Folder.NAME);
+                    names.addAll(subfolders(path));
+                    return Optional.of(names);
+                });
+    }
+
+    @Override
+    public List<SegmentSummary> summaries(String partition) {
+        return unchecked(() -> history.summaries(catalog.folder(partition)));
     }
 
     @Override
     public OptionalLong size(String file) {
-        return keyOf(file).map(contents.files()::get).stream()
+        return unchecked(() -> find(file)).stream()
                 .mapToLong(RemoteFile::length)
                 .findFirst();
     }
 
     @Override
-    public FileTree.Reader open(String path) {
-        String key = keyOf(path).orElseThrow();
-        RemoteFile file = requireNonNull(contents.files().get(key));
-        AtomicInteger reads = new AtomicInteger();
-        AtomicInteger readAheadFrom = new AtomicInteger(-1);
-        return (position, into, start, length) -> {
-            int extent = file.extentAt(position);
-            if (reads.incrementAndGet() > READS_BEFORE_READING_AHEAD && readAheadFrom.getAndSet(extent) != extent) {
-                Stream.concat(file.extents().stream().skip(extent), nextLog(key))
-                        .map(Extent::pack)
-                        .distinct()
-                        .limit(1 + PACKS_AHEAD)
-                        .forEach(packs::readAhead);
+    public FileTree.Reader open(String file) {
+        return unchecked(
+                () -> new OpenFile(parentOf(file), lastOf(file), find(file).orElseThrow()));
+    }
+
+    private Optional<RemoteFile> find(String file) throws IOException {
+        Folder folder = catalog.folder(parentOf(file));
+        String name = lastOf(file);
+        long base = Folder.baseOf(name);
+        return Optional.ofNullable(
+                (base >= 0 && base < folder.foldedEnd() ? history.segments(folder, base, 1) : folder.files())
+                        .get(name));
+    }
+
+    private List<String> subfolders(String path) throws IOException {
+        List<String> names = new ArrayList<>();
+        switch (path) {
+            case "" ->
+                Stream.concat(HISTORIES.stream(), Stream.of(Catalog.TOPICS, GROUPS))
+                        .filter(this::isFolder)
+                        .forEach(names::add);
+            case "checkpoints" ->
+                Stream.of(EXACTLY_ONCE)
+                        .filter(name -> isFolder(path + "/" + name))
+                        .forEach(names::add);
+            case Catalog.TOPICS, GROUPS ->
+                catalog.topics().stream()
+                        .map(RemoteTree::lastOf)
+                        .filter(name -> path.equals(Catalog.TOPICS) || isFolder(path + "/" + name))
+                        .forEach(names::add);
+            default -> {
+                if (parentOf(path).equals(Catalog.TOPICS)) {
+                    catalog.following(path, Limits.MAX_PARTITIONS, false)
+                            .forEach(partition -> names.add(lastOf(partition)));
+                }
             }
-            read(file, position, into, start, length);
-        };
-    }
-
-    /** The next segment's, if this is a log. */
-    private Stream<Extent> nextLog(String key) {
-        return !key.endsWith(".log")
-                ? Stream.of()
-                : contents.filesIn(Contents.folderOf(key)).tailMap(key, false).entrySet().stream()
-                        .filter(later -> later.getKey().endsWith(".log"))
-                        .findFirst()
-                        .stream()
-                        .flatMap(next -> next.getValue().extents().stream());
-    }
-
-    private void read(RemoteFile file, long position, byte[] into, int start, int length) throws IOException {
-        int done = 0;
-        while (done < length) {
-            Extent extent = file.extents().get(file.extentAt(position + done));
-            int skipped = (int) (position + done - extent.from());
-            int count = Math.min(length - done, extent.length() - skipped);
-            packs.read(extent, skipped, into, start + done, count);
-            done += count;
         }
+        return names;
     }
 
-    private Optional<String> keyOf(String file) {
-        return Optional.ofNullable(folders.get(parentOf(file))).map(folder -> Contents.keyOf(folder, lastOf(file)));
+    private static <T> T unchecked(Workers.Job<T> job) {
+        try {
+            return job.run();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e.getMessage(), e);
+        }
     }
 
     private static String parentOf(String path) {
@@ -135,5 +140,69 @@ final class RemoteTree implements FileTree {
 
     private static String lastOf(String path) {
         return path.substring(path.lastIndexOf('/') + 1);
+    }
+
+    private final class OpenFile implements FileTree.Reader {
+        private final String folder;
+        private final String name;
+        private final RemoteFile file;
+        private @Nullable List<Extent> extents;
+        private BlockCache.@Nullable Bytes bytes;
+        private int current = -1;
+        private int readAheadAt = -1;
+        private int reads;
+        private long passed;
+
+        OpenFile(String folder, String name, RemoteFile file) {
+            this.folder = folder;
+            this.name = name;
+            this.file = file;
+        }
+
+        @Override
+        public void read(long position, byte[] into, int start, int length) throws IOException {
+            reads++;
+            try {
+                for (int done = 0; done < length; ) {
+                    Extent extent = moveTo(position + done);
+                    int skipped = (int) (position + done - extent.from());
+                    int count = Math.min(length - done, extent.length() - skipped);
+                    requireNonNull(bytes).read(skipped, into, start + done, count);
+                    done += count;
+                    passed += count;
+                }
+            } catch (ColdObjectException e) {
+                throw cold.describe(catalog.contents(), e);
+            } catch (NoKeyException e) {
+                if (catalog.isForWriter() && !folder.startsWith(Catalog.TOPICS)) {
+                    throw new DamageException(
+                            Path.of(folder, name), "it is encrypted to other keys than the writer's", OffsetRange.ALL);
+                }
+                throw e;
+            }
+        }
+
+        private Extent moveTo(long position) throws IOException {
+            List<Extent> all = extents != null ? extents : history.extents(file);
+            extents = all;
+            int index = Extent.indexOf(all, position);
+            List<Extent> rest = all.subList(index, all.size());
+            if (current < 0 && !history.blocks().has(rest.get(0).block())) {
+                ahead.onMiss(catalog, folder, name, rest);
+            }
+            boolean goesOn = reads > READS_BEFORE_READING_AHEAD
+                    || (current >= 0 && index > current)
+                    || file.length() <= Block.MAX_BYTES / 4;
+            if (name.endsWith(Folder.LOG) && goesOn && readAheadAt != index) {
+                readAheadAt = index;
+                ahead.onLog(catalog, folder, name, rest, passed);
+            }
+            if (index != current) {
+                bytes = history.blocks()
+                        .open(Folder.keyOf(catalog.digests().folder(folder), name), rest.get(0), catalog.digests());
+                current = index;
+            }
+            return rest.get(0);
+        }
     }
 }

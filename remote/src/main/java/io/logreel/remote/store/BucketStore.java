@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.awscore.exception.AwsServiceException;
@@ -26,6 +27,7 @@ import software.amazon.awssdk.utils.Md5Utils;
 final class BucketStore implements ObjectStore {
     private static final int PAGE = 1000;
     private static final int MAX_EMPTY_PAGES = 100;
+    private static final Set<String> COLD = Set.of("GLACIER", "DEEP_ARCHIVE");
 
     /** @param size what the server has announced, or -1 */
     private record Body(long size, ByteBuffer bytes) {}
@@ -77,23 +79,25 @@ final class BucketStore implements ObjectStore {
     }
 
     @Override
-    public Optional<byte[]> getStart(String key, int bytes) throws RemoteException {
-        return fetch(key, "bytes=0-" + (bytes - 1), bytes)
+    public Optional<byte[]> getRange(String key, int position, int bytes) throws RemoteException {
+        return fetch(key, "bytes=" + position + "-" + ((long) position + bytes - 1), bytes)
                 .map(found -> found.bytes().array());
     }
 
     @Override
-    public List<Listed> list(String start, int limit) throws RemoteException {
+    public List<Listed> list(String start, String after, int limit) throws RemoteException {
         NavigableMap<String, Listed> found = new TreeMap<>();
         ListObjectsV2Request.Builder request = ListObjectsV2Request.builder()
                 .bucket(bucket)
                 .prefix(prefix + start)
+                .startAfter(after.isEmpty() ? null : prefix + after)
                 .maxKeys((int) Math.min(PAGE, limit + 10L));
         for (int emptyPages = 0; emptyPages < MAX_EMPTY_PAGES; ) {
             ListObjectsV2Response page = page(start, request.build());
             int before = found.size();
             for (S3Object object : page.contents()) {
                 if (object.key().startsWith(prefix + start)
+                        && object.key().compareTo(prefix + after) > 0
                         && NAME.matcher(object.key().substring(prefix.length() + start.indexOf('/') + 1))
                                 .matches()) {
                     String key = object.key().substring(prefix.length());
@@ -103,7 +107,8 @@ final class BucketStore implements ObjectStore {
                                     key,
                                     Objects.requireNonNullElse(object.size(), 0L),
                                     Objects.requireNonNullElse(object.lastModified(), Instant.EPOCH)
-                                            .toEpochMilli()));
+                                            .toEpochMilli(),
+                                    COLD.contains(String.valueOf(object.storageClassAsString()))));
                 }
             }
             if (!Boolean.TRUE.equals(page.isTruncated()) || found.size() >= limit) {
@@ -194,6 +199,17 @@ final class BucketStore implements ObjectStore {
     }
 
     private Body read(S3Client s3, String key, @Nullable String range, int maxBytes) {
+        try {
+            return readBody(s3, key, range, maxBytes);
+        } catch (AwsServiceException e) {
+            if (e.statusCode() == 416) {
+                return new Body(0, ByteBuffer.allocate(0));
+            }
+            throw e;
+        }
+    }
+
+    private Body readBody(S3Client s3, String key, @Nullable String range, int maxBytes) {
         return s3.getObject(request -> request.bucket(bucket).key(prefix + key).range(range), (response, in) -> {
             long size = Objects.requireNonNullElse(response.contentLength(), -1L);
             if (size > maxBytes && range == null) {

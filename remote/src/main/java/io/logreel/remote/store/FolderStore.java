@@ -65,7 +65,7 @@ final class FolderStore implements ObjectStore {
     }
 
     @Override
-    public Optional<byte[]> getStart(String key, int bytes) throws RemoteException {
+    public Optional<byte[]> getRange(String key, int position, int bytes) throws RemoteException {
         Path file = root.resolve(key);
         try {
             // Opening a pipe would wait for ever.
@@ -74,7 +74,8 @@ final class FolderStore implements ObjectStore {
                 throw new IOException("it is not a plain file");
             }
             try (DataInputStream in = new DataInputStream(Files.newInputStream(file))) {
-                byte[] contents = new byte[(int) Math.min(found.size(), bytes)];
+                byte[] contents = new byte[(int) Math.max(0, Math.min(found.size() - position, bytes))];
+                in.skipNBytes(Math.min(found.size(), position));
                 for (int done = 0; done < contents.length; done += CALL_BYTES) {
                     in.readFully(contents, done, Math.min(CALL_BYTES, contents.length - done));
                 }
@@ -88,19 +89,20 @@ final class FolderStore implements ObjectStore {
     }
 
     @Override
-    public List<Listed> list(String prefix, int limit) throws RemoteException {
+    public List<Listed> list(String prefix, String after, int limit) throws RemoteException {
         String folder = prefix.substring(0, prefix.indexOf('/') + 1);
         try (Stream<Path> files = Files.list(root.resolve(folder))) {
             return files.map(file -> String.valueOf(file.getFileName()))
                     .filter(NAME.asMatchPredicate())
                     .map(name -> folder + name)
-                    .filter(key -> key.startsWith(prefix))
+                    .filter(key -> key.startsWith(prefix) && key.compareTo(after) > 0)
                     .sorted()
                     .limit(limit)
                     .map(key -> new Listed(
                             key,
                             root.resolve(key).toFile().length(),
-                            root.resolve(key).toFile().lastModified()))
+                            root.resolve(key).toFile().lastModified(),
+                            false))
                     .toList();
         } catch (NoSuchFileException e) {
             return List.of();

@@ -70,6 +70,9 @@ record RequestFailure(RuntimeException exception) {
             return new ObjectStore.DeniedException(
                     message + " Check the credentials and the bucket's policy: this needs " + action.right() + ".");
         }
+        if (isRetriable()) {
+            return new UnavailableException(message);
+        }
         return new RemoteException(message + (status() == 301 ? " The bucket is in another region." : ""));
     }
 

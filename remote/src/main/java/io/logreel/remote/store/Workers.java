@@ -21,7 +21,7 @@ public final class Workers implements AutoCloseable {
         T run(I item) throws IOException;
     }
 
-    private static final int FOR_SMALL_REQUESTS = 8;
+    private static final int FOR_SMALL_REQUESTS = 16;
 
     private final ExecutorService threads;
 
@@ -31,6 +31,9 @@ public final class Workers implements AutoCloseable {
 
     /** The results, in the order of the items. */
     public static <I, T> List<T> map(Collection<I> items, ItemJob<I, T> job) throws IOException {
+        if (items.size() == 1) {
+            return List.of(job.run(items.iterator().next()));
+        }
         try (Workers workers = new Workers(FOR_SMALL_REQUESTS)) {
             List<T> results = new ArrayList<>();
             for (Future<T> result : items.stream()

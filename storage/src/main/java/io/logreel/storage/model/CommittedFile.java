@@ -2,6 +2,7 @@ package io.logreel.storage.model;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.Optional;
 
 /** The committed part of one of an archive's files, as a copy should have it. */
 public interface CommittedFile {
@@ -11,6 +12,11 @@ public interface CommittedFile {
 
     /** Differs between two files of one name and length whose contents differ. */
     long fingerprint();
+
+    /** If it is the header of a sealed segment. */
+    default Optional<SegmentSummary> summary() {
+        return Optional.empty();
+    }
 
     /** Whether it begins with the shorter file that had this length and fingerprint. */
     default boolean continues(int length, long fingerprint) throws IOException {

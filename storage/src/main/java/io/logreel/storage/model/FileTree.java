@@ -21,4 +21,15 @@ public interface FileTree {
 
     /** Of a file that is there. */
     Reader open(String file);
+
+    default boolean isFolder(String path) {
+        return list(path).isPresent();
+    }
+
+    /**
+     * Of a partition's sealed segments, in order, so that a reader need not go through their headers. They may leave any out.
+     */
+    default List<SegmentSummary> summaries(String partition) {
+        return List.of();
+    }
 }

@@ -23,6 +23,7 @@ public final class WriterOptions {
     private @Nullable Duration retentionAge;
     private long retentionBytes = Long.MAX_VALUE;
     private ToLongFunction<String> purgeLimit = partition -> Long.MAX_VALUE;
+    private ToLongFunction<String> rollBelow = partition -> 0;
     private Consumer<String> warnings = warning -> {};
 
     private WriterOptions() {}
@@ -142,6 +143,15 @@ public final class WriterOptions {
         return with(copy -> copy.purgeLimit = value);
     }
 
+    /** By partition: an active segment that has records, and begins below this offset, rolls. Asked at each commit. */
+    public ToLongFunction<String> rollBelow() {
+        return rollBelow;
+    }
+
+    public WriterOptions withRollBelow(ToLongFunction<String> value) {
+        return with(copy -> copy.rollBelow = value);
+    }
+
     /** Hears, on any thread, of trouble that does not stop the writer. */
     public Consumer<String> warnings() {
         return warnings;
@@ -165,6 +175,7 @@ public final class WriterOptions {
         copy.retentionAge = retentionAge;
         copy.retentionBytes = retentionBytes;
         copy.purgeLimit = purgeLimit;
+        copy.rollBelow = rollBelow;
         copy.warnings = warnings;
         change.accept(copy);
         return copy;

@@ -6,6 +6,9 @@ import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.checkpoint.CutMethod;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.storage.Archive;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.Home;
+import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.WriterOptions;
 import io.logreel.wire.checkpoint.TransactionCut;
 import java.io.IOException;
@@ -19,10 +22,13 @@ import org.apache.kafka.common.TopicPartition;
 public final class Backup implements BatchReader {
     private final Cluster cluster;
     private final Archive archive;
+    private final boolean hasRecords;
     private final WriterOptions options;
     private final Duration maxWait;
 
-    private Backup(Cluster cluster, Archive archive, WriterOptions options, Duration maxWait) {
+    /** @param hasRecords whether the archive's last records are at hand */
+    private Backup(Cluster cluster, Archive archive, boolean hasRecords, WriterOptions options, Duration maxWait) {
+        this.hasRecords = hasRecords;
         this.cluster = cluster;
         this.archive = archive;
         this.options = options;
@@ -32,7 +38,8 @@ public final class Backup implements BatchReader {
     /** @param maxWait how long an exactly-once checkpoint waits for open transactions */
     public static BackupJob.Result run(
             Cluster cluster,
-            Archive archive,
+            SharedArchive archive,
+            Home home,
             Checkpointer.Topics topics,
             Predicate<String> groups,
             WriterOptions options,
@@ -40,7 +47,14 @@ public final class Backup implements BatchReader {
             BackupJob.Listener listener)
             throws IOException {
         return BackupJob.run(
-                cluster, archive, topics, groups, options, new Backup(cluster, archive, options, maxWait), listener);
+                cluster,
+                archive,
+                home,
+                topics,
+                groups,
+                options,
+                new Backup(cluster, archive.archive(), home instanceof FolderHome, options, maxWait),
+                listener);
     }
 
     @Override
@@ -51,7 +65,7 @@ public final class Backup implements BatchReader {
     @Override
     public Set<TopicPartition> unchangedAmong(Collection<TopicPartition> partitions, Checkpointer.Result taken)
             throws IOException {
-        return UnchangedPartitions.among(partitions, cluster, taken, options);
+        return hasRecords ? UnchangedPartitions.among(partitions, cluster, taken, options) : Set.of();
     }
 
     @Override

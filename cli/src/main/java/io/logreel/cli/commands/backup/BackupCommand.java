@@ -6,6 +6,7 @@ import io.logreel.cli.commands.common.ArchiveCommand;
 import io.logreel.cli.commands.common.ClusterOptions;
 import io.logreel.cli.commands.common.GroupOptions;
 import io.logreel.cli.commands.common.TopicNames;
+import io.logreel.cli.commands.common.WriterKeyOptions;
 import io.logreel.cli.commands.common.WritingOptions;
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Json;
@@ -17,9 +18,15 @@ import io.logreel.core.backup.BackupTopics;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.Selection;
+import io.logreel.remote.home.LiveArchive;
+import io.logreel.remote.home.RemoteHome;
+import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.BackupMarker;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.Home;
+import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
 import io.logreel.wire.backup.Backup;
@@ -29,6 +36,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.apache.kafka.common.TopicPartition;
 import picocli.CommandLine.Command;
@@ -41,9 +49,16 @@ import picocli.CommandLine.Option;
                 "Archive what topics have committed by now, with their settings and groups. Run again, it adds what is new.",
         footer = {
             "  logreel backup /var/lib/logreel --bootstrap-server kafka:9092",
-            "  logreel backup /var/lib/logreel --bootstrap-server kafka:9093 --command-config client.properties --topic orders"
+            "  logreel backup /var/lib/logreel --bootstrap-server kafka:9093 --command-config client.properties --topic orders",
+            "  logreel backup s3://backups/kafka --bootstrap-server kafka:9092 --encrypt-to age1... --identity writer-key.txt"
         })
 public final class BackupCommand extends ArchiveCommand {
+    /** What a run that is killed has to read again. */
+    private static final Duration PUSH_INTERVAL = Duration.ofMinutes(1);
+
+    /** Of the temporary folder, unless that has less room. */
+    private static final long DISK_BYTES = 4L << 30;
+
     @Mixin
     private ClusterOptions clusterOptions = new ClusterOptions();
 
@@ -68,6 +83,9 @@ public final class BackupCommand extends ArchiveCommand {
     @Option(names = "--json", description = "Print the result as JSON. All else goes to standard error.")
     private boolean json;
 
+    @Mixin
+    private WriterKeyOptions keys = new WriterKeyOptions();
+
     @Override
     protected boolean run(Terminal terminal) throws IOException {
         if (json) {
@@ -76,31 +94,78 @@ public final class BackupCommand extends ArchiveCommand {
         WriterOptions options = writing.options().withSegmentAge(segmentAge);
         Selection selection = names.selection(Generations.Named.ALL, List.of());
         try (Cluster cluster = clusterOptions.connect()) {
-            BackupTopics topics = new BackupTopics(cluster, selection, archivedTopics());
-            Archive archive = Archive.openOrCreate(folder());
-            BackupJob.Result result;
-            boolean whole;
-            try (BackupMarker marker = archive.beginBackup();
-                    Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
-                result = Backup.run(
-                        cluster, archive, topics, groups::includes, options, waiting.maxWait(), progress::set);
-                whole = topics.missing().isEmpty()
-                        && result.left().isEmpty()
-                        && result.failures().isEmpty()
-                        && result.checkpoint().state() != CheckpointStatus.State.VOID;
-                if (whole) {
-                    marker.finished();
-                }
-            }
-            print(terminal, topics, result);
-            if (json) {
-                printJson(terminal, whole, topics, result);
-            }
-            return whole;
+            return RemoteUrl.isUrl(place())
+                    ? toRemote(terminal, cluster, selection, options)
+                    : toFolder(terminal, cluster, selection, options);
         }
     }
 
-    private static void printJson(Terminal terminal, boolean ok, BackupTopics topics, BackupJob.Result result)
+    private boolean toFolder(Terminal terminal, Cluster cluster, Selection selection, WriterOptions options)
+            throws IOException {
+        keys.checkNotGiven();
+        BackupTopics topics = new BackupTopics(cluster, selection, archivedTopics());
+        FolderHome folder = new FolderHome(Archive.openOrCreate(folder()));
+        BackupJob.Result result;
+        try (BackupMarker marker = folder.archive().beginBackup()) {
+            result = copy(terminal, cluster, folder, folder, topics, options);
+            if (isWhole(topics, result)) {
+                marker.finished();
+            }
+        }
+        return report(terminal, topics, result, Optional.empty());
+    }
+
+    private boolean toRemote(Terminal terminal, Cluster cluster, Selection selection, WriterOptions options)
+            throws IOException {
+        BackupTopics topics = new BackupTopics(cluster, selection, List.of());
+        try (LiveArchive archive = keys.open(place())) {
+            archive.refresh();
+            try (RemoteHome home = new RemoteHome(
+                            keys.open(place()),
+                            new RemoteHome.Options(
+                                    options.withWarnings(terminal::warn), PUSH_INTERVAL, DISK_BYTES, outcome -> {}))
+                    .start()) {
+                BackupJob.Result result = copy(terminal, cluster, archive, home, topics, options);
+                return report(
+                        terminal, topics, result, Optional.of(home.problem()).filter(problem -> !problem.isEmpty()));
+            }
+        }
+    }
+
+    private BackupJob.Result copy(
+            Terminal terminal,
+            Cluster cluster,
+            SharedArchive archive,
+            Home home,
+            BackupTopics topics,
+            WriterOptions options)
+            throws IOException {
+        try (Progress progress = Progress.ofRecords(terminal, "Archiving", 0)) {
+            return Backup.run(
+                    cluster, archive, home, topics, groups::includes, options, waiting.maxWait(), progress::set);
+        }
+    }
+
+    private static boolean isWhole(BackupTopics topics, BackupJob.Result result) {
+        return topics.missing().isEmpty()
+                && result.left().isEmpty()
+                && result.failures().isEmpty()
+                && result.checkpoint().state() != CheckpointStatus.State.VOID;
+    }
+
+    private boolean report(Terminal terminal, BackupTopics topics, BackupJob.Result result, Optional<String> ofRemote)
+            throws IOException {
+        boolean ok = isWhole(topics, result) && ofRemote.isEmpty();
+        print(terminal, topics, result);
+        ofRemote.ifPresent(terminal::warn);
+        if (json) {
+            printJson(terminal, ok, topics, result, ofRemote);
+        }
+        return ok;
+    }
+
+    private static void printJson(
+            Terminal terminal, boolean ok, BackupTopics topics, BackupJob.Result result, Optional<String> ofRemote)
             throws IOException {
         CheckpointStatus status = result.checkpoint();
         Json.print(
@@ -127,7 +192,8 @@ public final class BackupCommand extends ArchiveCommand {
                                         left.getValue()))
                                 .toList(),
                         "problems",
-                        Stream.concat(topics.missing().stream(), result.failures().stream())
+                        Stream.of(topics.missing().stream(), result.failures().stream(), ofRemote.stream())
+                                .flatMap(Function.identity())
                                 .toList(),
                         "checkpoint",
                         result.topics() == 0

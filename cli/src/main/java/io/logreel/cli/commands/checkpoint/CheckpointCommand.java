@@ -4,7 +4,9 @@ import io.logreel.cli.commands.common.ArchiveCommand;
 import io.logreel.cli.commands.common.ClusterOptions;
 import io.logreel.cli.commands.common.GroupOptions;
 import io.logreel.cli.commands.common.TopicNames;
+import io.logreel.cli.commands.common.WriterKeyOptions;
 import io.logreel.cli.terminal.Terminal;
+import io.logreel.core.Time;
 import io.logreel.core.checkpoint.ArchivedTopicNames;
 import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.checkpoint.CutMethod;
@@ -12,7 +14,13 @@ import io.logreel.core.cluster.Cluster;
 import io.logreel.core.cluster.ClusterException;
 import io.logreel.core.replay.Generations;
 import io.logreel.core.replay.Selection;
+import io.logreel.remote.home.LiveArchive;
+import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.store.UnavailableException;
 import io.logreel.storage.Archive;
+import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.SharedArchive;
+import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.RecordFormat;
@@ -52,6 +60,9 @@ public final class CheckpointCommand extends ArchiveCommand {
     @Option(names = "--every", paramLabel = "DURATION", description = "Go on until stopped, and add one this often.")
     private @Nullable Duration interval;
 
+    @Mixin
+    private WriterKeyOptions keys = new WriterKeyOptions();
+
     public static String describe(long id, String whyNotExact) {
         return "Checkpoint " + id
                 + (whyNotExact.isEmpty() ? " is exactly-once." : " is only at-least-once. " + whyNotExact);
@@ -59,7 +70,22 @@ public final class CheckpointCommand extends ArchiveCommand {
 
     @Override
     protected boolean run(Terminal terminal) throws IOException, InterruptedException {
-        Archive archive = archive();
+        if (!RemoteUrl.isUrl(place())) {
+            keys.checkNotGiven();
+            return run(terminal, new FolderHome(archive()));
+        }
+        try (LiveArchive remote = keys.open(place())) {
+            if (!remote.isHome()) {
+                throw new InvalidInputException(place()
+                        + " is not a remote that a sink with archive.home=remote is writing. Give the sink's folder.");
+            }
+            remote.refresh();
+            return run(terminal, remote);
+        }
+    }
+
+    private boolean run(Terminal terminal, SharedArchive shared) throws IOException, InterruptedException {
+        Archive archive = shared.archive();
         Selection selection = names.selection(Generations.Named.ALL, List.of());
         RecordFormat format = selection.find(archive).stream()
                 .filter(topic -> topic.metadata().topicId() != null)
@@ -69,7 +95,12 @@ public final class CheckpointCommand extends ArchiveCommand {
         try (Cluster cluster = clusterOptions.connect()) {
             checkSameCluster(archive, cluster);
             Checkpointer checkpointer = new Checkpointer(
-                    archive, cluster, new ArchivedTopicNames(archive, selection::includes), groups::includes, format);
+                    shared,
+                    cluster,
+                    new ArchivedTopicNames(archive, selection::includes),
+                    groups::includes,
+                    format,
+                    Time.SYSTEM);
             CutMethod method = new TransactionCut(cluster, waiting.maxWait());
             if (interval == null) {
                 return take(terminal, checkpointer, method);
@@ -78,7 +109,7 @@ public final class CheckpointCommand extends ArchiveCommand {
                 long start = System.nanoTime();
                 try {
                     take(terminal, checkpointer, method);
-                } catch (ClusterException e) {
+                } catch (ClusterException | UnavailableException | ChangedException e) {
                     terminal.warn(e.getMessage() + " Trying again at the next interval.");
                 }
                 Thread.sleep(Math.max(

@@ -7,7 +7,6 @@ import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.InvalidInputException;
-import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -52,9 +51,7 @@ public abstract class ArchiveCommand extends BaseCommand {
     protected static long logBytes(List<ArchivedPartition> partitions) throws IOException {
         long bytes = 0;
         for (ArchivedPartition partition : partitions) {
-            bytes += partition.snapshot().segments().stream()
-                    .mapToLong(SegmentInfo::logBytes)
-                    .sum();
+            bytes += partition.snapshot().summary().logBytes();
         }
         return bytes;
     }

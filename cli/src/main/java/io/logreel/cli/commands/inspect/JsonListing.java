@@ -41,7 +41,7 @@ final class JsonListing implements Listing {
         }
         json.writeStartObject();
         json.writeNumberField("partition", partition.number());
-        writeRecords(snapshot.records(), snapshot.offsets(), Listing.storedBytes(snapshot));
+        writeRecords(snapshot.records(), snapshot.offsets(), snapshot.summary().storedBytes());
         json.writeBooleanField("damaged", !snapshot.damage().isEmpty());
         json.writeArrayFieldStart("gaps");
         for (Gap gap : gaps) {

@@ -4,7 +4,6 @@ import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionSnapshot;
 import io.logreel.storage.model.ChangesetInfo;
 import io.logreel.storage.model.Gap;
-import io.logreel.storage.model.SegmentInfo;
 import java.io.IOException;
 import java.util.List;
 
@@ -32,9 +31,5 @@ interface Listing {
                 visitor.visit(changeset);
             }
         }
-    }
-
-    static long storedBytes(PartitionSnapshot snapshot) {
-        return snapshot.segments().stream().mapToLong(SegmentInfo::storedBytes).sum();
     }
 }

@@ -101,7 +101,7 @@ public final class Ls extends ReadingCommand {
             PartitionSnapshot snapshot = partition.snapshot();
             damage.addAll(snapshot.damage());
             boolean unreadable =
-                    snapshot.segments().isEmpty() && !snapshot.damage().isEmpty();
+                    snapshot.summary().segments() == 0 && !snapshot.damage().isEmpty();
             listing.add(partition, snapshot, unreadable ? List.of() : partition.gaps());
         }
         listing.finish();

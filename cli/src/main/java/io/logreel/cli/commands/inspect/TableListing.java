@@ -76,7 +76,7 @@ final class TableListing implements Listing {
     @Override
     public void add(ArchivedPartition partition, PartitionSnapshot snapshot, List<Gap> gaps) throws IOException {
         RecordSummary held = snapshot.records();
-        long bytes = Listing.storedBytes(snapshot);
+        long bytes = snapshot.summary().storedBytes();
         topics.add(partition.topic().name());
         partitions++;
         records += held.count();

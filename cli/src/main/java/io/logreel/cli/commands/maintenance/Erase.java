@@ -10,11 +10,12 @@ import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
-import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
 import io.logreel.storage.model.InvalidInputException;
+import io.logreel.storage.model.Mode;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.util.List;
@@ -49,6 +50,9 @@ public final class Erase extends ReadingCommand {
         }
         Archive archive = archiveToChange();
         List<ArchivedPartition> partitions = topics.partitions(archive, Generations.Named.ALL);
+        if (isRemote() && execute.mode() == Mode.EXECUTE) {
+            remote().prepareErase(version(), partitions);
+        }
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
         try (Progress progress = Progress.ofBytes(terminal, "Searching", logBytes(partitions))) {
             Maintenance maintenance = new Maintenance(execute.mode(), progress);

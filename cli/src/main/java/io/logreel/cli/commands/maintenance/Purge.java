@@ -7,7 +7,7 @@ import io.logreel.cli.commands.common.TopicOptions;
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.core.replay.Generations;
-import io.logreel.remote.push.RemoteChange;
+import io.logreel.remote.change.RemoteChange;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Maintenance;
@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
@@ -87,10 +88,17 @@ public final class Purge extends ReadingCommand {
                         Objects.requireNonNullElse(time, Long.MIN_VALUE),
                         age == null ? Long.MIN_VALUE : System.currentTimeMillis() - age.toMillis()),
                 Objects.requireNonNullElse(bytes, Long.MAX_VALUE));
+        Archive archive = archiveToChange();
+        try (RemoteLimits remotes = new RemoteLimits(archive)) {
+            return purge(terminal, archive, retention, remotes);
+        }
+    }
+
+    private boolean purge(Terminal terminal, Archive archive, Retention retention, RemoteLimits remotes)
+            throws IOException {
         Maintenance maintenance = new Maintenance(execute.mode(), any -> {});
         MaintenanceReport outcomes = new MaintenanceReport(terminal, execute.mode());
-        Archive archive = archiveToChange();
-        RemoteLimits remotes = new RemoteLimits(archive);
+        Maintenance.DropLimits limits = Maintenance.dropLimits(archive, retention);
         Maintenance.Purger purger = dropKeys
                 ? (partition, limit) -> maintenance.purgeWithKeys(partition, retention, limit)
                 : maintenance.purger(archive, retention);
@@ -99,6 +107,12 @@ public final class Purge extends ReadingCommand {
         outcomes.run(
                 topics.partitions(archive, offset == null ? Generations.Named.ALL : Generations.Named.UNSPECIFIED),
                 partition -> {
+                    Optional<Outcome> dropped = isRemote() && (dropKeys || limits.of(partition) == Long.MAX_VALUE)
+                            ? version().dropSegments(partition, retention)
+                            : Optional.empty();
+                    if (dropped.isPresent()) {
+                        return dropped.get();
+                    }
                     long limit = remotes.limit(partition, below -> recordsPast(partition, retention, below));
                     long due = recordsPast(partition, retention, limit);
                     Outcome outcome = purger.purge(partition, limit);

@@ -10,14 +10,17 @@ import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.PushState;
+import java.io.Closeable;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 
 /** Keeps a purge to the segments that each of the archive's remotes has. It asks them once something is due. */
-final class RemoteLimits {
+final class RemoteLimits implements Closeable {
     interface Due {
         /** How many records are past the retention in the segments that end at or below the limit. */
         long records(long limit) throws IOException;
@@ -33,6 +36,7 @@ final class RemoteLimits {
     private final Archive archive;
     private final Map<String, Answer> answers = new LinkedHashMap<>();
     private final Set<String> reasons = new LinkedHashSet<>();
+    private final Deque<Closeable> open = new ArrayDeque<>();
     private boolean asked;
 
     RemoteLimits(Archive archive) {
@@ -65,9 +69,19 @@ final class RemoteLimits {
         return reasons.isEmpty();
     }
 
+    @Override
+    public void close() throws IOException {
+        while (!open.isEmpty()) {
+            open.pop().close();
+        }
+    }
+
     private Answer ask(String url) throws IOException {
-        try (Remote remote = Remote.connect(RemoteUrl.parse(url), BucketSettings.USUAL)) {
+        try {
+            Remote remote = Remote.connect(RemoteUrl.parse(url), BucketSettings.USUAL);
+            open.push(remote::close);
             PurgeLimits limits = remote.purgeLimits(archive);
+            open.push(limits);
             return new Answer(
                     limits::of,
                     (limits.isDamaged()

@@ -32,7 +32,7 @@ public final class Verify extends ReadingCommand {
     @Option(
             names = "--quick",
             description =
-                    "Check the structure only, and read no log. On a remote: check that no object is missing, and fetch no pack.")
+                    "Check the structure only, and read no log. On a remote: check that no object is missing, and fetch no record.")
     private boolean quick;
 
     @Option(names = "--json", description = "Print JSON, for monitoring.")
@@ -96,6 +96,8 @@ public final class Verify extends ReadingCommand {
                             inventory.version().number(),
                             "objects",
                             inventory.objects(),
+                            "cold",
+                            inventory.cold(),
                             "problems",
                             inventory.problems().entrySet().stream()
                                     .map(problem -> Json.object(
@@ -112,7 +114,11 @@ public final class Verify extends ReadingCommand {
                     + inventory.version().number();
             terminal.say(
                     ok
-                            ? "OK: the " + checked + " are there. No pack was read."
+                            ? "OK: the " + checked + " are there. No record was read."
+                                    + (inventory.cold() == 0
+                                            ? ""
+                                            : " " + HumanFormat.number(inventory.cold())
+                                                    + " of them are in cold storage, and must be restored from there before they can be read.")
                             : "DAMAGED: "
                                     + HumanFormat.count(inventory.problems().size(), "problem") + " among the "
                                     + checked + ".");

@@ -10,8 +10,10 @@ import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 @Command(
@@ -25,6 +27,12 @@ public final class Pull extends BaseCommand {
     @Parameters(index = "1", paramLabel = "FOLDER", description = "A new or empty folder.")
     private Path folder = Path.of("");
 
+    @Option(
+            names = "--tail",
+            description =
+                    "Fetch only what a sink needs to carry on: each partition's last segment, and all of a compacted topic. The rest stays in the remote.")
+    private boolean tail;
+
     @Mixin
     private RemoteOptions options = new RemoteOptions();
 
@@ -34,16 +42,23 @@ public final class Pull extends BaseCommand {
             throw new InvalidInputException("Give the remote first, and then a folder.");
         }
         RemoteArchive version = options.open(url);
-        try (Progress progress =
-                Progress.ofBytes(terminal, "Pulling", version.version().bytes())) {
-            options.connect(url).pull(version, folder, progress);
+        AtomicLong pulled = new AtomicLong();
+        try (Progress progress = Progress.ofBytes(
+                terminal, "Pulling", tail ? 0 : version.version().bytes())) {
+            if (tail) {
+                options.connect(url).pullTail(version, folder, progress.andThen(pulled::addAndGet));
+            } else {
+                options.connect(url).pull(version, folder, progress);
+            }
         }
-        terminal.say("Pulled version %d of %s into %s: %s."
+        terminal.say("Pulled %sversion %d of %s into %s: %s."
                 .formatted(
+                        tail ? "the tail of " : "",
                         version.version().number(),
                         HumanFormat.time(version.version().time()),
                         folder,
-                        HumanFormat.bytes(version.version().bytes())));
+                        HumanFormat.bytes(
+                                tail ? pulled.get() : version.version().bytes())));
         return true;
     }
 

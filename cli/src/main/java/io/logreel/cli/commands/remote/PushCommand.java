@@ -1,16 +1,18 @@
 package io.logreel.cli.commands.remote;
 
 import io.logreel.cli.commands.common.ArchiveCommand;
+import io.logreel.cli.commands.common.WriterKeyOptions;
 import io.logreel.cli.terminal.HumanFormat;
 import io.logreel.cli.terminal.Progress;
 import io.logreel.cli.terminal.Terminal;
 import io.logreel.remote.Remote;
 import io.logreel.remote.format.Recipients;
-import io.logreel.remote.push.PushOptions;
-import io.logreel.remote.push.PushResult;
 import io.logreel.remote.store.BucketSettings;
 import io.logreel.remote.store.RemoteUrl;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
+import io.logreel.storage.model.InvalidInputException;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,6 +39,13 @@ public final class PushCommand extends ArchiveCommand {
     private List<String> keys = new ArrayList<>();
 
     @Option(
+            names = "--encrypt-metadata-to",
+            paramLabel = "PUBLIC_KEY",
+            description =
+                    "Encrypt all but the records to this key too: that of a sink or a backup that is to carry on in the remote.")
+    private List<String> metadataKeys = new ArrayList<>();
+
+    @Option(
             names = "--replace",
             description =
                     "Where the archive does not continue the remote, or that is damaged, take the archive's side. Only earlier versions then have the rest. Keys that 'erase' has removed from the remote itself stay erased. Those that were erased only in another folder come back, with a warning.")
@@ -44,9 +53,11 @@ public final class PushCommand extends ArchiveCommand {
 
     @Override
     protected boolean run(Terminal terminal) throws IOException {
-        // Joined, an empty one would go unnoticed.
-        keys.forEach(Recipients::parse);
-        Recipients recipients = keys.isEmpty() ? Recipients.NONE : Recipients.parse(String.join(",", keys));
+        Recipients recipients = WriterKeyOptions.recipients(keys)
+                .andForMetadata(WriterKeyOptions.recipients(metadataKeys).keys());
+        if (keys.isEmpty() && !metadataKeys.isEmpty()) {
+            throw new InvalidInputException("--encrypt-metadata-to goes with --encrypt-to.");
+        }
         RemoteUrl target = RemoteUrl.parse(url);
         Archive archive = archive();
         PushResult result;

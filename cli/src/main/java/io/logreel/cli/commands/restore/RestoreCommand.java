@@ -19,15 +19,18 @@ import io.logreel.core.replay.ReplayPlan;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.core.replay.Throttle;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ClusterAccess;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Limits;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.SegmentInfo;
 import io.logreel.wire.restore.Restore;
 import io.logreel.wire.restore.TopicRestore;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -259,12 +262,15 @@ public final class RestoreCommand extends ReadingCommand {
 
     private void precheck(Terminal terminal, ReplayPlan plan) throws IOException {
         if (!noPrecheck && isRemote()) {
-            // Reading the logs would fetch them twice. Each pack's SHA-256 is checked when it is read.
-            Map.Entry<String, String> problem =
-                    inventory().problems().entrySet().stream().findFirst().orElse(null);
+            // Reading the logs would fetch them twice. Each block is checked when it is read.
+            Map<ArchivedPartition, OffsetRange> needed = new HashMap<>();
+            plan.partitions().forEach(part -> needed.put(part.partition(), part.offsets()));
+            Map.Entry<String, String> problem = remote().inventory(version(), needed).problems().entrySet().stream()
+                    .findFirst()
+                    .orElse(null);
             if (problem != null) {
                 throw new IOException(
-                        "Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck if these topics may not need it."
+                        "Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck  if these records may not need it."
                                 .formatted(problem.getKey(), problem.getValue()));
             }
         } else if (!noPrecheck) {

@@ -3,8 +3,11 @@ package io.logreel.storage.internal.disk;
 import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.model.ReadMode;
+import io.logreel.storage.model.SegmentSummary;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
@@ -60,6 +63,11 @@ public interface Disk {
     /** Gives back the blocks that lie past a file's end. */
     void releaseUnused(Path file) throws IOException;
 
+    /** Of the sealed segments in a partition's folder, where those are slow to read. It may leave any out. */
+    default List<SegmentSummary> summaries(Path partition) throws IOException {
+        return List.of();
+    }
+
     /** The file's first bytes, {@code limit} at the most. */
     default byte[] readUpTo(Path file, int limit) throws IOException {
         try (ReadableFile in = openToRead(file, ReadMode.PREAD)) {
@@ -106,5 +114,13 @@ public interface Disk {
         Path temporary = file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX);
         write(temporary, bytes);
         rename(temporary, file);
+    }
+
+    /** Follows no link. */
+    default void deleteTree(Path path) throws IOException {
+        for (String name : isDirectory(path) && !Files.isSymbolicLink(path) ? list(path) : List.<String>of()) {
+            deleteTree(path.resolve(name));
+        }
+        delete(path);
     }
 }

@@ -4,25 +4,29 @@ import static java.util.Objects.requireNonNull;
 
 import io.logreel.storage.model.FileTree;
 import io.logreel.storage.model.ReadMode;
+import io.logreel.storage.model.SegmentSummary;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
+import java.util.NavigableSet;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 
 /**
  * A {@link FileTree} under a root path. The tree never changes: what is written goes into a scratch folder, and hides it.
  * Paths outside the root are the real file system's.
  */
 public final class LayeredDisk implements Disk {
-    private final Disk local = new LocalDisk();
+    private final Disk local = new ScratchDisk();
     private final Path root;
     private final FileTree tree;
     private final Path scratch;
@@ -42,7 +46,7 @@ public final class LayeredDisk implements Disk {
             return local.openToRead(real(file), mode);
         }
         long size = size(file).orElseThrow(() -> new NoSuchFileException(file.toString()));
-        FileTree.Reader reader = tree.open(relative(file));
+        FileTree.Reader reader = ask(tree::open, file);
         return new ReadableFile() {
             @Override
             public int read(long position, byte[] into, int start, int length) throws IOException {
@@ -89,7 +93,7 @@ public final class LayeredDisk implements Disk {
     @Override
     public void delete(Path file) throws IOException {
         hidden.add(file);
-        local.delete(real(file));
+        local.delete(writable(file));
     }
 
     @Override
@@ -98,11 +102,7 @@ public final class LayeredDisk implements Disk {
     }
 
     @Override
-    public void syncDirectory(Path directory) throws IOException {
-        if (!directory.startsWith(root)) {
-            local.syncDirectory(directory);
-        }
-    }
+    public void syncDirectory(Path directory) {}
 
     @Override
     public Optional<Object> fileSystemOf(Path directory) {
@@ -114,13 +114,13 @@ public final class LayeredDisk implements Disk {
 
     @Override
     public boolean isDirectory(Path path) throws IOException {
-        return (path.startsWith(root) && tree.list(relative(path)).isPresent()) || local.isDirectory(real(path));
+        return (path.startsWith(root) && ask(tree::isFolder, path)) || local.isDirectory(real(path));
     }
 
     @Override
     public List<String> list(Path directory) throws IOException {
         List<String> stored =
-                directory.startsWith(root) ? tree.list(relative(directory)).orElse(null) : null;
+                directory.startsWith(root) ? ask(tree::list, directory).orElse(null) : null;
         if (stored == null) {
             return local.list(real(directory));
         }
@@ -137,7 +137,7 @@ public final class LayeredDisk implements Disk {
         if (isLocal(file)) {
             return local.size(real(file));
         }
-        return hidden.contains(file) ? OptionalLong.empty() : tree.size(relative(file));
+        return hidden.contains(file) ? OptionalLong.empty() : ask(tree::size, file);
     }
 
     @Override
@@ -150,6 +150,34 @@ public final class LayeredDisk implements Disk {
 
     @Override
     public void releaseUnused(Path file) {}
+
+    @Override
+    public List<SegmentSummary> summaries(Path partition) throws IOException {
+        return isLocal(partition) ? List.of() : ask(tree::summaries, partition);
+    }
+
+    /** The paths within the root of the folders in which files were written or deleted. */
+    public NavigableSet<String> changedFolders() {
+        // Each change ends with a rename or a deletion.
+        NavigableSet<String> folders = new TreeSet<>();
+        hidden.forEach(file -> folders.add(relative(requireNonNull(file.getParent()))));
+        return folders;
+    }
+
+    /** Shows the tree as it is again. */
+    public void forgetChanges() throws IOException {
+        local.deleteTree(scratch);
+        hidden.clear();
+        written = false;
+    }
+
+    private <T> T ask(Function<String, T> question, Path path) throws IOException {
+        try {
+            return question.apply(relative(path));
+        } catch (UncheckedIOException e) {
+            throw requireNonNull(e.getCause());
+        }
+    }
 
     private boolean isLocal(Path path) {
         return !path.startsWith(root) || (written && Files.exists(real(path)));

@@ -30,7 +30,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /** The real file system. What it creates is for the owner and the group alone, less whatever the umask takes. */
-public final class LocalDisk implements Disk {
+public sealed class LocalDisk implements Disk permits ScratchDisk {
     static final FileAttribute<?> FILE_MODE = mode("rw-rw----");
     private static final FileAttribute<?> DIRECTORY_MODE = mode("rwxrwx---");
     private static final boolean IS_ROOT = "root".equals(System.getProperty("user.name"));

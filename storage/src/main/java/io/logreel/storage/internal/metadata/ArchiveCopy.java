@@ -3,13 +3,15 @@ package io.logreel.storage.internal.metadata;
 import io.logreel.storage.internal.disk.Disk;
 import io.logreel.storage.internal.disk.ReadableFile;
 import io.logreel.storage.internal.disk.WritableFile;
+import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
-import java.nio.file.Files;
+import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongConsumer;
 
@@ -19,15 +21,22 @@ public final class ArchiveCopy {
 
     private ArchiveCopy() {}
 
-    public static void write(ArchiveFolder source, Disk disk, Path target, LongConsumer progress) throws IOException {
+    /** Gives files that are to be copied in place of a folder's own. */
+    public interface Filter {
+        /** Empty to copy all of the folder. */
+        Optional<List<CommittedFile>> filesOf(Path folder) throws IOException;
+    }
+
+    public static void write(ArchiveFolder source, Filter filter, Disk disk, Path target, LongConsumer progress)
+            throws IOException {
         ArchiveFolder.createDurably(disk, target);
         if (!Set.of(UNFINISHED, "lost+found").containsAll(disk.list(target))) {
             throw new InvalidInputException(
                     Printable.escape(target.toString()) + " is not empty. Give a new or an empty folder.");
         }
         Path unfinished = target.resolve(UNFINISHED);
-        deleteTree(disk, unfinished);
-        copy(source.disk(), source.path(), disk, unfinished, progress);
+        disk.deleteTree(unfinished);
+        copy(source.disk(), source.path(), filter, disk, unfinished, progress);
         for (String name : disk.list(unfinished)) {
             if (!name.equals(ArchiveFolder.METADATA)) {
                 disk.rename(unfinished.resolve(name), target.resolve(name));
@@ -39,11 +48,16 @@ public final class ArchiveCopy {
         disk.syncDirectory(target);
     }
 
-    private static void copy(Disk source, Path from, Disk disk, Path to, LongConsumer progress) throws IOException {
+    private static void copy(Disk source, Path from, Filter filter, Disk disk, Path to, LongConsumer progress)
+            throws IOException {
         if (source.isDirectory(from)) {
             disk.createDirectory(to);
-            for (String name : source.list(from)) {
-                copy(source, from.resolve(name), disk, to.resolve(name), progress);
+            Optional<List<CommittedFile>> chosen = filter.filesOf(from);
+            for (CommittedFile file : chosen.orElse(List.of())) {
+                copy(file, disk, to.resolve(file.name()), progress);
+            }
+            for (String name : chosen.isPresent() ? List.<String>of() : source.list(from)) {
+                copy(source, from.resolve(name), filter, disk, to.resolve(name), progress);
             }
             disk.syncDirectory(to);
         } else {
@@ -54,11 +68,19 @@ public final class ArchiveCopy {
         }
     }
 
-    private static void deleteTree(Disk disk, Path path) throws IOException {
-        for (String name :
-                disk.isDirectory(path) && !Files.isSymbolicLink(path) ? disk.list(path) : List.<String>of()) {
-            deleteTree(disk, path.resolve(name));
+    private static void copy(CommittedFile file, Disk disk, Path to, LongConsumer progress) throws IOException {
+        try (InputStream in = file.open(0);
+                WritableFile out = disk.create(to)) {
+            byte[] chunk = new byte[Math.min(1 << 18, file.length() + 1)];
+            long position = 0;
+            for (int read = in.readNBytes(chunk, 0, chunk.length);
+                    read > 0;
+                    read = in.readNBytes(chunk, 0, chunk.length)) {
+                out.write(position, chunk, 0, read);
+                position += read;
+                progress.accept(read);
+            }
+            out.sync();
         }
-        disk.delete(path);
     }
 }

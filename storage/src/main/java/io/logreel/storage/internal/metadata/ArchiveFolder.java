@@ -104,7 +104,7 @@ public record ArchiveFolder(Disk disk, Path path, UUID id) {
         }
     }
 
-    static void createDurably(Disk disk, Path path) throws IOException {
+    public static void createDurably(Disk disk, Path path) throws IOException {
         Path parent = path.getParent();
         if (parent == null) {
             return;

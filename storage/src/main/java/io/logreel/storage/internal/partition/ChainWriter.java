@@ -117,11 +117,14 @@ public final class ChainWriter implements Closeable {
         return endOffset <= committedEnd;
     }
 
-    /** Whether the active segment is old enough to roll. */
+    /** Whether the active segment is old enough to roll, or is asked to. */
     public boolean isDueToRoll() {
         return active != null
-                && active.header()
-                        .isOlderThan(options.segmentAge(), options.clock().millis());
+                && (active.header()
+                                .isOlderThan(
+                                        options.segmentAge(), options.clock().millis())
+                        || (!active.header().isEmpty()
+                                && activeBase() < options.rollBelow().applyAsLong(folder.name())));
     }
 
     /**

@@ -198,6 +198,30 @@ public record PartitionState(
                 OptionalLong.of(offset), gaps, Math.min(offset, firstOffset), unchangedFrom, compaction, removals);
     }
 
+    /** With all of its gaps, for a copy that has only the segments from this offset on. */
+    public PartitionState withOnlySegmentsFrom(long offset) {
+        return new PartitionState(OptionalLong.of(offset), gaps, firstOffset, unchangedFrom, compaction, removals);
+    }
+
+    /** With what a writer has noted in a copy of it, up to this offset. What maintenance notes stays. */
+    public PartitionState followedBy(PartitionState writers, long end) {
+        if (start.isEmpty()) {
+            return writers.withGaps(
+                    writers.gapsWithin(new OffsetRange(0, writers.start.isEmpty() ? Long.MAX_VALUE : end)));
+        }
+        PartitionState joined = new PartitionState(
+                start,
+                gaps,
+                firstOffset,
+                unchangedFrom,
+                writers.compaction,
+                removals.withReadLate(writers.removals.readLate()));
+        for (Gap gap : writers.gapsWithin(new OffsetRange(start.getAsLong(), end))) {
+            joined = gap.cause() == Gap.Cause.DELETED && !gaps.contains(gap) ? joined.with(gap) : joined;
+        }
+        return joined;
+    }
+
     public PartitionState withUnchangedFrom(long offset) {
         return new PartitionState(start, gaps, firstOffset, offset, compaction, removals);
     }

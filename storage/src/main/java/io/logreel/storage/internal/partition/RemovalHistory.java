@@ -48,6 +48,10 @@ public record RemovalHistory(
         return new RemovalHistory(count, readLate, compacted, edits, erasedBelow, Math.max(latestPerKeyBelow, offset));
     }
 
+    RemovalHistory withReadLate(List<OffsetRange> ranges) {
+        return new RemovalHistory(count, ranges, compacted, edits, erasedBelow, latestPerKeyBelow);
+    }
+
     RemovalHistory with(Edits changed) {
         return new RemovalHistory(count, readLate, compacted, changed, erasedBelow, latestPerKeyBelow);
     }

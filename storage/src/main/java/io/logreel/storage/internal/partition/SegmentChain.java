@@ -19,6 +19,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 
@@ -44,6 +45,9 @@ public record SegmentChain(PartitionFolder folder, List<SegmentLink> links) {
 
     /** Where the committed offsets end. Reads only the last two headers, unless they leave a doubt. */
     public static long endOffsetOf(PartitionFolder folder) throws IOException {
+        if (!folder.disk().summaries(folder.path()).isEmpty()) {
+            return PartialChain.load(folder).endOffset();
+        }
         try {
             Iterator<Long> bases = folder.listSegments().descendingKeySet().iterator();
             SegmentHeader last = bases.hasNext() ? HeaderFile.read(folder, bases.next()) : null;
@@ -74,21 +78,30 @@ public record SegmentChain(PartitionFolder folder, List<SegmentLink> links) {
         if (links.isEmpty() || !(last() instanceof SegmentLink.Intact last)) {
             return load(folder);
         }
-        List<SegmentLink> longer = new ArrayList<>(links.subList(0, links.size() - 1));
-        try {
-            SegmentHeader header = HeaderFile.read(folder, last.offsets().from());
-            if (header.revision() != last.segment().header().revision()) {
-                return load(folder);
-            }
-            longer.add(new SegmentLink.Intact(new Segment(folder, header)));
-            while (!header.state().isLast()) {
-                header = HeaderFile.read(folder, header.endOffset());
-                longer.add(new SegmentLink.Intact(new Segment(folder, header)));
-            }
-        } catch (MalformedException e) {
+        List<Segment> end =
+                walk(folder, OffsetRange.startingAt(last.offsets().from())).orElse(null);
+        if (end == null
+                || end.get(0).header().revision() != last.segment().header().revision()) {
             return load(folder);
         }
+        List<SegmentLink> longer = new ArrayList<>(links.subList(0, links.size() - 1));
+        longer.addAll(of(folder, end).links());
         return new SegmentChain(folder, longer);
+    }
+
+    /** The segments that begin within these offsets, the first of them at their start. Empty if a header is damaged. */
+    static Optional<List<Segment>> walk(PartitionFolder folder, OffsetRange offsets) throws IOException {
+        List<Segment> segments = new ArrayList<>();
+        try {
+            for (long base = offsets.from(); base < offsets.to(); ) {
+                SegmentHeader header = HeaderFile.read(folder, base);
+                segments.add(new Segment(folder, header));
+                base = header.state().isLast() ? Long.MAX_VALUE : header.endOffset();
+            }
+        } catch (MalformedException e) {
+            return Optional.empty();
+        }
+        return Optional.of(segments);
     }
 
     /** The links at its start that end at or below this offset, and never the active segment. */

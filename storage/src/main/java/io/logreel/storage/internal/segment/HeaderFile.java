@@ -35,12 +35,13 @@ import java.util.UUID;
  *  49 i64 end offset
  * </pre>
  *
- * Flag 1: some record has no timestamp. Flag 2: some record has no key.
+ * Flag 1: some record has no timestamp. Flag 2: some record has no key. The version is 2 in the state
+ * {@link SegmentState#CLOSED}, and otherwise 1.
  */
 public final class HeaderFile {
 
     private static final int MAGIC = 0x4c525348;
-    private static final int VERSION = 1;
+    private static final int VERSION = 2;
     private static final int BYTES = 165;
     private static final int ARCHIVE_ID_POSITION = 9;
     private static final int MAX_BYTES_OF_ANY_VERSION = 4096;
@@ -150,7 +151,7 @@ public final class HeaderFile {
         if (version > VERSION) {
             throw new NewerFormatException(file, version, VERSION);
         }
-        if (version != VERSION || bytes.length != BYTES) {
+        if (bytes.length != BYTES || version != versionOf(bytes[in.position()])) {
             throw new MalformedException("it holds impossible values");
         }
         return in;
@@ -173,9 +174,14 @@ public final class HeaderFile {
                                 header.extent(kind).length() == Indexer.length(kind, changesets, header.state()));
     }
 
+    private static int versionOf(int state) {
+        return state == STATES.indexOf(SegmentState.CLOSED) ? VERSION : 1;
+    }
+
     static byte[] encode(PartitionFolder folder, SegmentHeader header) {
         RecordSummary records = header.records();
-        ByteBuffer out = ByteBuffer.allocate(BYTES).putInt(MAGIC).putShort((short) VERSION);
+        ByteBuffer out =
+                ByteBuffer.allocate(BYTES).putInt(MAGIC).putShort((short) versionOf(STATES.indexOf(header.state())));
         out.put((byte) STATES.indexOf(header.state())).put((byte) TYPES.indexOf(header.timestampType()));
         out.put((byte) ((records.anyUntimed() ? UNTIMED : 0) | (records.anyKeyless() ? KEYLESS : 0)));
         out.putLong(folder.archiveId().getMostSignificantBits())

@@ -81,7 +81,8 @@ final class Indexer {
         return switch (kind) {
             case SIDECAR -> changesets * ENTRY_BYTES;
             case OFFSET_INDEX, TIME_INDEX -> (changesets + STRIDE - 1) / STRIDE * ENTRY_BYTES;
-            case DENSE_INDEX -> state.isLast() ? 0 : DENSE_HEADER_BYTES + changesets * Long.BYTES + Integer.BYTES;
+            case DENSE_INDEX ->
+                state != SegmentState.SEALED ? 0 : DENSE_HEADER_BYTES + changesets * Long.BYTES + Integer.BYTES;
             case LOG, HEADER -> throw new IllegalArgumentException(kind + " is not derived");
         };
     }

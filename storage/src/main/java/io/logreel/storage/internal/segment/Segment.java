@@ -6,6 +6,7 @@ import io.logreel.storage.internal.disk.ReadableFile;
 import io.logreel.storage.model.ChangedException;
 import io.logreel.storage.model.ReadMode;
 import io.logreel.storage.model.SegmentInfo;
+import io.logreel.storage.model.SegmentSummary;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.NoSuchFileException;
@@ -74,6 +75,17 @@ public record Segment(PartitionFolder folder, SegmentHeader header) {
                 header.changesets(),
                 header.log().length(),
                 stored,
+                header.records());
+    }
+
+    public SegmentSummary summary() {
+        return new SegmentSummary(
+                header.offsets(),
+                1,
+                header.changesets(),
+                header.log().length(),
+                info().storedBytes(),
+                header.isEmpty() ? -1 : header.startedAt(),
                 header.records());
     }
 }

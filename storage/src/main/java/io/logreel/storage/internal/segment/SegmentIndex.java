@@ -44,9 +44,9 @@ public final class SegmentIndex {
         return lastWhere(SegmentFile.SIDECAR, first -> Long.reverseBytes(first) <= ordinal);
     }
 
-    /** This changeset or, in the active segment, one of the seven before it. */
+    /** This changeset or, without a dense index, one of the seven before it. */
     public Location nearChangeset(int changeset) throws IOException {
-        if (segment.header().state().isLast()) {
+        if (segment.header().state() != SegmentState.SEALED) {
             return sparse(changeset / Indexer.STRIDE);
         }
         long position = load(SegmentFile.DENSE_INDEX).getLong(Indexer.DENSE_HEADER_BYTES + changeset * Long.BYTES);

@@ -14,6 +14,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** The committed part of a segment's log, or of a file that is derived from it. */
@@ -28,7 +29,8 @@ public record SegmentPart(Segment segment, SegmentFile kind) implements Committe
     public static CommittedFile headerOf(Segment segment) {
         return new SmallFile(
                 SegmentFile.HEADER.nameFor(segment.header().baseOffset()),
-                HeaderFile.encode(segment.folder(), segment.header()));
+                HeaderFile.encode(segment.folder(), segment.header()),
+                segment.header().state().isLast() ? Optional.empty() : Optional.of(segment.summary()));
     }
 
     @Override

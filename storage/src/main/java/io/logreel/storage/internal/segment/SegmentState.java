@@ -9,14 +9,16 @@ public enum SegmentState {
     /** Will not grow. Its end offset is the next segment's base offset. */
     SEALED,
     /** The last of its chain since a truncation. Any segments after it are orphan files, whatever they hold. */
-    CUT;
+    CUT,
+    /** Like a sealed one, but ended by a writer that did not have its log. So it has no dense index. */
+    CLOSED;
 
     public boolean isLast() {
-        return this != SEALED;
+        return this == ACTIVE || this == CUT;
     }
 
     /** The derived files that a segment in this state has. */
     public List<SegmentFile> derivedFiles() {
-        return isLast() ? SegmentFile.APPENDED : SegmentFile.DERIVED;
+        return this == SEALED ? SegmentFile.DERIVED : SegmentFile.APPENDED;
     }
 }

@@ -1,4 +1,4 @@
-package io.logreel.remote.push;
+package io.logreel.remote.change;
 
 import java.util.Locale;
 

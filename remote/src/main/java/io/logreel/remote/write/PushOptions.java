@@ -1,6 +1,6 @@
-package io.logreel.remote.push;
+package io.logreel.remote.write;
 
-import io.logreel.remote.format.Pack;
+import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Recipients;
 import java.util.function.LongConsumer;
 
@@ -12,6 +12,6 @@ import java.util.function.LongConsumer;
  */
 public record PushOptions(Recipients recipients, boolean replace, int packSize, LongConsumer progress) {
     public PushOptions(Recipients recipients, boolean replace, LongConsumer progress) {
-        this(recipients, replace, Pack.MAX_SIZE, progress);
+        this(recipients, replace, Packs.MAX_SIZE, progress);
     }
 }

@@ -1,4 +1,4 @@
-package io.logreel.remote.push;
+package io.logreel.remote.write;
 
 import io.logreel.remote.format.Version;
 import java.util.List;
