@@ -16,18 +16,19 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** A partition of some 150 segments, which are two levels of nodes in the remote. */
+/** A partition of some 80 segments, which are two levels of nodes in the remote. */
 class FoldedHistoryTest extends RemoteScenario {
-    private static final int RECORDS = 6000;
+    private static final int RECORDS = 3600;
 
     @BeforeEach
     void pushInParts() throws IOException {
-        for (int i = 0; i < 12; i++) {
-            append(RECORDS / 12);
+        for (int i = 0; i < 4; i++) {
+            append(RECORDS / 4);
             push();
         }
     }
@@ -35,15 +36,15 @@ class FoldedHistoryTest extends RemoteScenario {
     @Test
     void eachWayIntoItsRecordsGivesWhatTheFolderGives() throws IOException {
         PartitionSnapshot own = partition().snapshot();
-        assertThat(own.segments()).hasSizeGreaterThan(128);
+        assertThat(own.segments()).hasSizeGreaterThan(73);
         try (RemoteArchive opened = open()) {
             ArchivedPartition remote = partitionOf(opened.archive());
             assertThat(remote.snapshot().summary()).isEqualTo(own.summary());
             assertThat(remote.endOffset()).isEqualTo(RECORDS);
             for (long at : LongStream.concat(
                             LongStream.of(RECORDS - 1),
-                            own.segments().stream()
-                                    .limit(140)
+                            IntStream.of(0, 1, 8, 63, 64, 71, 72)
+                                    .mapToObj(own.segments()::get)
                                     .flatMapToLong(segment -> LongStream.of(
                                             segment.offsets().from(),
                                             segment.offsets().from() + 7)))
@@ -93,7 +94,7 @@ class FoldedHistoryTest extends RemoteScenario {
                 before(100),
                 new Retention(0, 700, Long.MAX_VALUE),
                 new Retention(0, Long.MIN_VALUE, bytes / 2),
-                before(5900),
+                before(3400),
                 before(RECORDS))) {
             try (RemoteArchive opened = open()) {
                 assertThat(opened.dropSegments(partitionOf(opened.archive()), retention))

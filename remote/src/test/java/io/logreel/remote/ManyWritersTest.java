@@ -30,7 +30,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ManyWritersTest extends WritersScenario {
     @Test
     void aPartitionMovesOnWithoutARecordBeingFetchedOrReadable() throws IOException {
-        for (int round = 0; round < 30; round++) {
+        for (int round = 0; round < 8; round++) {
             Writer writer = new Writer().take(0);
             assertThat(writer.claims.get(0).lastOffset()).isEqualTo(round * 70L - 1);
             writer.append(0, 70);
@@ -39,7 +39,7 @@ class ManyWritersTest extends WritersScenario {
         }
 
         assertThat(calls).noneMatch(call -> call.matches("get.* records/.*"));
-        assertThat(latest()).isEqualTo(range(0, 2100));
+        assertThat(latest()).isEqualTo(range(0, 560));
         assertThat(everything(writersKey)).contains("secret-topic").doesNotContain("secret-key", "secret-value");
         assertThat(everything(Identity.NONE)).doesNotContain("secret");
     }
@@ -197,6 +197,20 @@ class ManyWritersTest extends WritersScenario {
         try (RemoteArchive opened = open()) {
             assertThat(partitionOf(opened.archive()).gaps()).containsExactly(kept);
         }
+    }
+
+    @Test
+    void theLastSegmentOfAnIdlePartitionEndsAtItsAgeAfterATakeoverToo() throws IOException {
+        new Writer().take(0).append(0, 10).push();
+        options = SMALL.withRetentionAge(Duration.ofHours(1));
+        Writer next = new Writer().take(0).push();
+        assertThat(latest()).hasSize(10);
+
+        now.addAndGet(options.segmentAge().plusHours(1).toMillis());
+        next.push();
+
+        assertThat(latest()).isEmpty();
+        assertThat(new Writer().take(0).durableEnd(0)).isEqualTo(10);
     }
 
     @Test

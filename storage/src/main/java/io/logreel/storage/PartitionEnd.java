@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** A partition's {@code partition.json} and last header. That is all that it takes to carry it on somewhere else. */
@@ -55,6 +56,11 @@ public final class PartitionEnd {
     /** Of the last record, or -1. */
     public long lastOffset() {
         return lastOffset;
+    }
+
+    /** On its writer's clock, when the last segment got its first record. Empty if it has none. */
+    public OptionalLong begunAt() {
+        return last == null || last.isEmpty() ? OptionalLong.empty() : OptionalLong.of(last.startedAt());
     }
 
     /** The header that ends the last segment as it is. Empty if that has no records, and so can be replaced. */

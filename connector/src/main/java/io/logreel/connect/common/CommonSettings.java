@@ -23,7 +23,7 @@ public final class CommonSettings {
     public static final Setting<Path> ARCHIVE_DIR = Setting.required(
             "archive.dir",
             CommonSettings::absolutePath,
-            "The archive's folder, as an absolute path. Every worker must see the same files there, except with `archive.home=remote`.");
+            "The archive's folder, as an absolute path. Every worker must see the same files there.");
     public static final Setting<UUID> ARCHIVE_ID = Setting.optional(
             "archive.id",
             CommonSettings::uuid,

@@ -4,6 +4,7 @@ import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.LastRecord;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.PartitionEnd;
 import io.logreel.storage.TailArchive;
 import io.logreel.storage.home.Claim;
 import io.logreel.storage.model.ArchivedRecord;
@@ -14,6 +15,7 @@ import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 
 /** One partition's end on a writer's own disk, and how far the remote has it. Only the pushing thread changes that. */
 final class Tail implements Claim {
@@ -33,6 +35,7 @@ final class Tail implements Claim {
     }
 
     private final ArchivedPartition partition;
+    private final OptionalLong begunAt;
     private final Digests digests;
     private final InstantSource clock;
 
@@ -50,7 +53,9 @@ final class Tail implements Claim {
     private long deletedBelow;
     private long activeBytes;
 
-    Tail(ArchivedPartition partition, Pushed found, Digests digests, InstantSource clock) {
+    /** @param begunAt as in {@link PartitionEnd}, of the segment that it follows */
+    Tail(ArchivedPartition partition, Pushed found, OptionalLong begunAt, Digests digests, InstantSource clock) {
+        this.begunAt = begunAt;
         this.partition = partition;
         this.pushed = found;
         this.digests = digests;
@@ -105,6 +110,11 @@ final class Tail implements Claim {
     boolean isIdleFor(Duration time) {
         long since = idleSince;
         return since >= 0 && clock.millis() - since >= time.toMillis();
+    }
+
+    /** Whether the segment that it follows is still active in the remote, and so old that its own writer would have rolled it. */
+    boolean followsSegmentOlderThan(Duration age) {
+        return !pushed.own() && begunAt.isPresent() && clock.millis() - begunAt.getAsLong() >= age.toMillis();
     }
 
     Pushed pushed() {

@@ -19,6 +19,7 @@ import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -46,7 +47,7 @@ final class TailPush {
     }
 
     /** It must not be fenced. */
-    void add(Tail tail) throws IOException {
+    void add(Tail tail, Duration segmentAge) throws IOException {
         Tail.Pushed before = tail.pushed();
         // Read first, so that what is noted meanwhile is pushed again.
         Tail.Noted noted = Tail.Noted.in(tail.partition());
@@ -65,6 +66,7 @@ final class TailPush {
         long end = active.offsets().to();
         boolean grown = end > before.end()
                 || before.header() == 0
+                || (tail.isHeld() && tail.followsSegmentOlderThan(segmentAge))
                 || (before.own() && active.offsets().from() > before.activeBase());
         if (!grown && noted.equals(before.noted())) {
             return;

@@ -84,7 +84,7 @@ final class TailWriter {
         Set<String> lost = checks ? packs.lost() : Set.of();
         inUpload(lost, checks, push -> {
             for (Tail tail : unfenced()) {
-                push.add(tail);
+                push.add(tail, options.segmentAge());
             }
             push.addSchemas();
         });

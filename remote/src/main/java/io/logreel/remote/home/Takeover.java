@@ -95,6 +95,7 @@ record Takeover(LiveArchive remote, Tails tails) {
                         -1,
                         false,
                         Tail.Noted.in(copy)),
+                end.begunAt(),
                 digests,
                 remote.remote().clock());
         tail.follow(folder);
