@@ -34,6 +34,15 @@ groups:
         expr: logreel_sink_remote_age_seconds > 900
         for: 5m
         annotations: {summary: "The remote has had no complete push for 15 minutes. The log says why."}
+      # The next two are for archive.home=remote, where each task pushes by itself.
+      - alert: LogreelTaskNotPushing
+        expr: logreel_sink_task_remote_age_seconds > 900
+        for: 5m
+        annotations: {summary: "A task has pushed nothing for 15 minutes, and pauses at archive.dir.bytes. The log says why."}
+      - alert: LogreelTaskRemoteFailing
+        expr: logreel_sink_task_remote_failing == 1
+        for: 10m
+        annotations: {summary: "A task's pushes fail, or the remote has lost objects. The log says which."}
       - alert: LogreelReplayStuck
         expr: logreel_source_task_records_left > 0 and rate(logreel_source_task_records_total[10m]) == 0
         for: 10m

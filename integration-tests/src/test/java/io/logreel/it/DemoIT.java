@@ -77,6 +77,26 @@ class DemoIT {
     }
 
     @Test
+    @Tag("long")
+    void workersThatShareOnlyABucketLoseNothingThatWasPushed() throws IOException {
+        assertThat(Run.of(demo("--workers", "3")).expect(0))
+                .contains(
+                        "and deleting its disk",
+                        "Its partitions have moved. Waking it",
+                        "the bucket is now the only copy",
+                        "logreel restore s3://",
+                        "all 2 groups resume at their first unread record")
+                .containsPattern("All [0-9,]{3,} pushed records are back exactly once");
+    }
+
+    @Test
+    void tooFewWorkersAreRefusedBeforeAnythingStarts() throws IOException {
+        assertThat(Run.of(demo("--workers", "2")).expect(2))
+                .contains("from 3 to 9")
+                .doesNotContain("Starting");
+    }
+
+    @Test
     void aBadInputIsNamedBeforeAnythingStarts() throws IOException {
         Path input = Files.write(scratch.resolve("latin.txt"), "fine\ngröße\n".getBytes(ISO_8859_1));
         assertThat(Run.of(demo("--input", input.toString())).expect(2))

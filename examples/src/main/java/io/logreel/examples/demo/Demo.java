@@ -47,6 +47,13 @@ public final class Demo implements Callable<Integer> {
                     "Push to an encrypted bucket, destroy the cluster and the archive's folder, and restore from the bucket. It can be combined with --disaster.")
     private boolean remote;
 
+    @Option(
+            names = "--workers",
+            paramLabel = "COUNT",
+            description =
+                    "Archive a live topic on 3 to 9 workers that share nothing but a bucket. Kill one, freeze another, destroy it all, and restore.")
+    private @Nullable Integer workers;
+
     @Option(names = "--keep-running", description = "Leave the cluster up until Ctrl-C, and print things to try.")
     private boolean keepRunning;
 
@@ -65,6 +72,10 @@ public final class Demo implements Callable<Integer> {
 
     @Override
     public Integer call() throws InterruptedException {
+        if (workers != null && (workers < 3 || workers > 9 || disaster || remote)) {
+            System.err.println("--workers takes a number from 3 to 9, and goes with neither --disaster nor --remote.");
+            return CommandLine.ExitCode.USAGE;
+        }
         List<byte[]> events;
         try {
             events = input == null ? SampleEvents.madeUp(MADE_UP_EVENTS) : SampleEvents.read(input);
@@ -91,6 +102,10 @@ public final class Demo implements Callable<Integer> {
         Path archive = folder.resolve("archive");
         Path cluster = folder.resolve("cluster");
         Runtime.getRuntime().addShutdownHook(new Thread(() -> cleanUp(cluster)));
+        if (workers != null) {
+            WorkersDemo.run(folder, workers, events, keepRunning);
+            return;
+        }
         say("Starting a Kafka broker and a Connect worker on %s", Ports.HOST);
         try (DemoCluster running = new DemoCluster(cluster)) {
             if (disaster || remote) {

@@ -131,6 +131,12 @@ public final class Clients implements AutoCloseable {
                 .all());
     }
 
+    public Map<TopicPartition, Long> committed(String group) throws IOException {
+        return get(admin.listConsumerGroupOffsets(group).partitionsToOffsetAndMetadata()).entrySet().stream()
+                .collect(Collectors.toMap(
+                        Map.Entry::getKey, offset -> offset.getValue().offset()));
+    }
+
     public KafkaProducer<byte[], byte[]> producer(Map<String, String> settings) {
         Map<String, Object> all = new HashMap<>(
                 Map.of("bootstrap.servers", bootstrapServers, "max.request.size", 70 << 20, "buffer.memory", 80 << 20));

@@ -1,13 +1,18 @@
 package io.logreel.examples.local;
 
+import io.logreel.remote.Remote;
+import io.logreel.remote.store.BucketSettings;
+import io.logreel.remote.store.RemoteUrl;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** S3Proxy on loopback, with one bucket whose objects are the files in a folder. */
 public final class LocalBucket implements AutoCloseable {
@@ -83,6 +88,17 @@ public final class LocalBucket implements AutoCloseable {
                 .with("remote.region", REGION)
                 .with("remote.access.key.id", KEY_ID)
                 .with("remote.secret.access.key", SECRET);
+    }
+
+    /** Likewise for the library. */
+    public static Remote connect(int port, String prefix) throws IOException {
+        return Remote.connect(
+                RemoteUrl.parse(url(prefix)),
+                new BucketSettings(
+                        Optional.of(URI.create(endpoint(port))),
+                        Optional.of(REGION),
+                        Optional.of(new BucketSettings.Keys(KEY_ID, SECRET)),
+                        BucketSettings.USUAL.timeout()));
     }
 
     public static String url(String prefix) {
