@@ -51,11 +51,37 @@ final class ClusterOperations {
         }
     }
 
+    /** So that a sink can catch up. */
+    static void settle(Life life) {
+        for (ModelTopic topic : life.history.cluster.live.values()) {
+            for (int number = 0; number < topic.partitions.size(); number++) {
+                ModelPartition log = topic.partitions.get(number);
+                life.history.endTransaction(log, true);
+                // A running sink learns of a gap only from the record after it.
+                if (log.start > 0 && log.committed(log.start).isEmpty()) {
+                    life.say("%s", life.history.produce(topic, number, "k" + number, false, false));
+                }
+            }
+        }
+    }
+
+    /** To its first partition. */
+    static void produceOne(Life life, ModelTopic topic) {
+        life.history.endTransaction(topic.partitions.get(0), true);
+        int key = life.random.nextInt(KEYS / 2) * 2;
+        life.say("%s", life.history.produce(topic, 0, "k" + key, false, false));
+    }
+
+    /** Enough for their segments to be folded into a leaf, and now and then into an inner node. */
+    static int manyDays(Life life) {
+        return life.oneIn(8) ? 65 + life.random.nextInt(10) : 8 + life.random.nextInt(12);
+    }
+
     private static boolean create(Life life, String name) {
         ModelTopic topic = life.history.cluster.createTopic(name, name.equals("orders") ? 1 : 2, life.any(POLICIES));
         life.say("%s is %s, with the id %s", name, topic.policy, topic.id);
         produce(life, topic, 2 + life.random.nextInt(6), false);
-        life.sink.work(ModelSink::rebalance);
+        life.rebalance();
         return true;
     }
 
@@ -65,11 +91,11 @@ final class ClusterOperations {
             return false;
         }
         life.say("%s", life.history.cluster.live.remove(anyTopic(life).name).name);
-        life.sink.work(ModelSink::rebalance);
+        life.rebalance();
         return true;
     }
 
-    private static boolean produce(Life life, boolean transactional) {
+    static boolean produce(Life life, boolean transactional) {
         produce(life, anyTopic(life), 1 + life.random.nextInt(5), transactional);
         return true;
     }
@@ -157,10 +183,11 @@ final class ClusterOperations {
         // A sink that runs sees that within a minute.
         life.clock.advance(Duration.ofMinutes(2));
         life.sink.work(ModelSink::monitor);
+        life.writers.monitor();
         return !before.equals(topic.policy);
     }
 
-    private static ModelTopic anyTopic(Life life) {
+    static ModelTopic anyTopic(Life life) {
         return life.any(life.history.cluster.live.values());
     }
 }

@@ -173,13 +173,16 @@ final class FolderFaults {
                         life.spare = new Life.Folder(MemoryArchive.of(folder), ledger);
                         life.say("is pulled");
                     } finally {
-                        try (Stream<Path> paths = Files.walk(folder)) {
-                            for (Path path :
-                                    paths.sorted(Comparator.reverseOrder()).toList()) {
-                                Files.delete(path);
-                            }
-                        }
+                        deleteTree(folder);
                     }
                 });
+    }
+
+    static void deleteTree(Path folder) throws IOException {
+        try (Stream<Path> paths = Files.walk(folder)) {
+            for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+                Files.delete(path);
+            }
+        }
     }
 }

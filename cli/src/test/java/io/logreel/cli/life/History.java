@@ -6,14 +6,17 @@ import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelTopic;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.ArchivedTopic;
+import io.logreel.storage.model.ArchivedRecord;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 
@@ -34,6 +37,11 @@ final class History {
     private final Map<ModelTopic, Long> lastCompacted = new HashMap<>();
 
     private final Map<ModelTopic, Long> lastNotCompacted = new HashMap<>();
+
+    /** The records that a rewind has taken back, each with the id of the first that was written after it. */
+    private final Map<Written, Integer> takenBack = new HashMap<>();
+
+    private final Set<ModelTopic> rewound = new HashSet<>();
 
     History(ModelClock clock) {
         this.clock = clock;
@@ -62,7 +70,7 @@ final class History {
                 topic,
                 partition,
                 key,
-                log.append(clock.millis(), key, tombstone ? null : "value-" + records.size(), pending));
+                log.append(clock.millis(), key, tombstone ? null : "value-" + records.size() + ";", pending));
         records.add(written);
         byTime.put(written.time(), written);
         (pending ? open : committed)
@@ -79,6 +87,39 @@ final class History {
             committed.computeIfAbsent(log, any -> new ArrayList<>()).addAll(ended);
         }
         return ended != null;
+    }
+
+    /** As after an unclean leader election. The partition must have no open transaction. */
+    void rewind(ModelTopic topic, ModelPartition log, long end) {
+        log.truncateTo(end);
+        rewound.add(topic);
+        for (Written record : List.copyOf(committed(log))) {
+            if (record.offset() >= end) {
+                takenBack.put(record, records.size());
+                committed.get(log).remove(record);
+            }
+        }
+    }
+
+    boolean wasRewound(ModelTopic topic) {
+        return rewound.contains(topic);
+    }
+
+    boolean isTakenBack(Written record) {
+        return takenBack.containsKey(record);
+    }
+
+    /** Whether Kafka had taken the first back before the second was written. */
+    boolean neverHadBoth(Written first, Written second) {
+        return second.id() >= takenBack.getOrDefault(first, Integer.MAX_VALUE);
+    }
+
+    Written last() {
+        return records.get(records.size() - 1);
+    }
+
+    List<Written> records(BitSet ids) {
+        return ids.stream().mapToObj(records::get).toList();
     }
 
     /** Also those that were deleted. */
@@ -105,9 +146,13 @@ final class History {
                 .anyMatch(later -> later.id() > record.id() && later.key().equals(record.key()));
     }
 
-    /** Null if no record was written at that time. */
-    Written writtenAt(long time) {
-        return byTime.get(time);
+    /** It fails the test unless just this record was written to that partition. */
+    Written identify(ArchivedRecord record, ArchivedPartition from) {
+        Written written = byTime.get(record.timestamp());
+        if (written == null || !written.record().equals(record) || written.log() != logOf(from)) {
+            throw new AssertionError(record + " was never written to " + from);
+        }
+        return written;
     }
 
     BitSet where(Predicate<Written> test) {

@@ -2,6 +2,7 @@ package io.logreel.cli.life;
 
 import io.logreel.core.backup.ModelClock;
 import io.logreel.core.backup.ModelPartition;
+import io.logreel.core.backup.ModelSink;
 import io.logreel.remote.Remote;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.MemoryArchive;
@@ -12,7 +13,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -20,19 +20,24 @@ import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
 import java.util.SplittableRandom;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
-/** One seeded life of a cluster, its archive's folder and that folder's remote. */
+/** One seeded life of a cluster, and of its archive: a folder with a remote, or a remote with many writers. */
 final class Life {
     static final RemoteUrl URL = RemoteUrl.parse("s3://backups/life");
-    static final List<Operation> OPERATIONS = Stream.of(
+    static final List<Operation> OF_A_FOLDER = Stream.of(
                     ClusterOperations.ALL,
                     Sink.OPERATIONS,
                     MaintenanceOperations.ALL,
                     FolderFaults.ALL,
                     RemoteOperations.ALL,
                     Restore.OPERATIONS)
+            .flatMap(List::stream)
+            .toList();
+
+    static final List<Operation> OF_MANY_WRITERS = Stream.of(ClusterOperations.ALL, WriterOperations.ALL)
             .flatMap(List::stream)
             .toList();
 
@@ -55,6 +60,9 @@ final class Life {
     final Ledger remote = new Ledger();
     final Sink sink;
 
+    /** There are none in the life of a folder. */
+    final Writers writers = new Writers(this);
+
     /** Those of which a file was ever damaged, in any copy. */
     final Set<ModelPartition> damagedPartitions = new HashSet<>();
 
@@ -65,12 +73,15 @@ final class Life {
     final Path scratch;
 
     /** What has happened, by name. */
-    final Map<String, Integer> counts = new HashMap<>();
+    final Map<String, Integer> counts = new ConcurrentHashMap<>();
 
     Folder folder = new Folder(new MemoryArchive(), new Ledger());
 
     /** A snapshot or a standby; null if there is none. */
     Folder spare;
+
+    /** Of the command that is running; null if nothing can befall it. */
+    Connection connection;
 
     private final List<Operation> draws = new ArrayList<>();
     private final Consumer<String> trace;
@@ -81,25 +92,44 @@ final class Life {
         this.random = new Random(new SplittableRandom(seed).nextLong());
         this.scratch = scratch;
         this.trace = trace;
-        for (Operation operation : OPERATIONS) {
+        this.sink = new Sink(this);
+    }
+
+    void runWithAFolder() throws IOException {
+        ClusterOperations.begin(this);
+        sink.catchUp();
+        run(OF_A_FOLDER, Stories.OF_A_FOLDER);
+        Restore.atTheEnd(this);
+    }
+
+    void runWithManyWriters() throws IOException {
+        try (writers) {
+            ClusterOperations.begin(this);
+            WriterOperations.begin(this);
+            run(OF_MANY_WRITERS, Stories.OF_MANY_WRITERS);
+            WriterOperations.atTheEnd(this);
+        }
+    }
+
+    /** A topic has come or gone. */
+    void rebalance() {
+        sink.work(ModelSink::rebalance);
+        writers.rebalance();
+    }
+
+    private void run(List<Operation> operations, List<String> stories) throws IOException {
+        for (Operation operation : operations) {
             if (random.nextInt(100) < operation.share()) {
                 draws.addAll(Collections.nCopies(operation.weight(), operation));
             }
         }
-        this.sink = new Sink(this);
-    }
-
-    void run() throws IOException {
-        ClusterOperations.begin(this);
-        sink.catchUp();
         int before = random.nextInt(STEPS);
         runAtRandom(before);
-        for (Operation operation : Stories.any(this)) {
+        for (Operation operation : Stories.any(this, stories)) {
             run(operation);
             runAtRandom(oneIn(4) ? 1 : 0);
         }
         runAtRandom(STEPS - before);
-        Restore.atTheEnd(this);
     }
 
     private void runAtRandom(int steps) throws IOException {
@@ -108,7 +138,7 @@ final class Life {
         }
     }
 
-    private boolean run(Operation operation) throws IOException {
+    boolean run(Operation operation) throws IOException {
         clock.advance(Duration.ofSeconds(1));
         if (trace != null) {
             trace.accept("day %.4f: %s".formatted((clock.millis() - birth) / 86_400_000.0, operation.name()));
@@ -130,7 +160,7 @@ final class Life {
             command.run();
             return true;
         } catch (IOException | InvalidInputException e) {
-            explain(excuse, e);
+            explain(either(excuse, connection == null ? null : connection.excuse()), e);
             return false;
         }
     }
@@ -144,7 +174,7 @@ final class Life {
 
     /** Each command connects anew. */
     Remote connect() {
-        return new Remote(URL, bucket, clock);
+        return new Remote(URL, connection == null ? bucket : connection, clock);
     }
 
     boolean hasRemote() {
@@ -172,6 +202,15 @@ final class Life {
     /** Null if there is none. */
     <T> T any(Collection<T> choices) {
         return choices.isEmpty() ? null : List.copyOf(choices).get(random.nextInt(choices.size()));
+    }
+
+    /** Nothing excuses its failure. */
+    void must(Command command) {
+        try {
+            command.run();
+        } catch (IOException e) {
+            explain(null, e);
+        }
     }
 
     /** The first excuse that is not null. */

@@ -53,7 +53,7 @@ final class MaintenanceOperations {
 
     private MaintenanceOperations() {}
 
-    private static boolean purge(Life life, Place place) {
+    static boolean purge(Life life, Place place) {
         boolean bySize = life.oneIn(5);
         boolean dropKeys = life.oneIn(6);
         long before = life.clock.millis()
@@ -105,7 +105,7 @@ final class MaintenanceOperations {
         return key;
     }
 
-    private static boolean erase(Life life, Place place, String key) {
+    static boolean erase(Life life, Place place, String key) {
         if (place == Place.FOLDER) {
             life.sink.stop();
         }

@@ -1,5 +1,6 @@
 package io.logreel.cli.life;
 
+import io.logreel.remote.format.Versions;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import java.nio.ByteBuffer;
@@ -8,6 +9,7 @@ import java.util.List;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentSkipListMap;
+import java.util.function.Consumer;
 
 /** A bucket in memory, which can stop taking writes. */
 final class ModelBucket implements ObjectStore {
@@ -17,12 +19,25 @@ final class ModelBucket implements ObjectStore {
     /** Writes and deletions of the keys that begin with this fail; null if none does. */
     volatile String failing;
 
+    /** Is given a copy of the bucket whenever that has a new latest version. */
+    volatile Consumer<ModelBucket> onVersion;
+
+    ModelBucket copy() {
+        ModelBucket copy = new ModelBucket();
+        copy.objects.putAll(objects);
+        return copy;
+    }
+
     @Override
     public boolean putIfAbsent(String key, ByteBuffer contents) throws RemoteException {
         checkUp(key);
         byte[] bytes = new byte[contents.remaining()];
         contents.duplicate().get(bytes);
-        return objects.putIfAbsent(key, bytes) == null;
+        boolean created = objects.putIfAbsent(key, bytes) == null;
+        if (created && onVersion != null && key.equals(objects.ceilingKey(Versions.FOLDER))) {
+            onVersion.accept(copy());
+        }
+        return created;
     }
 
     @Override

@@ -338,7 +338,7 @@ final class Oracle {
         }
     }
 
-    private static void require(boolean condition, String format, Object... arguments) {
+    static void require(boolean condition, String format, Object... arguments) {
         if (!condition) {
             throw new AssertionError(format.formatted(arguments));
         }

@@ -48,6 +48,13 @@ enum Place {
         return life.attempt(life.remote.fault, () -> {
             try (Remote remote = life.connect();
                     RemoteArchive version = remote.open(OptionalLong.empty(), Identity.NONE)) {
+                if (change == RemoteChange.ERASE) {
+                    remote.prepareErase(
+                            version,
+                            version.archive().topics().stream()
+                                    .flatMap(topic -> topic.partitions().stream())
+                                    .toList());
+                }
                 use.on(version.archive());
                 remote.commit(version, change, bytes -> {});
             }

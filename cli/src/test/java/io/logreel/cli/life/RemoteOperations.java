@@ -3,6 +3,7 @@ package io.logreel.cli.life;
 import io.logreel.core.backup.ModelPartition;
 import io.logreel.core.backup.ModelSink;
 import io.logreel.remote.Remote;
+import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Packs;
 import io.logreel.remote.format.Recipients;
 import io.logreel.remote.store.ObjectStore;
@@ -32,6 +33,10 @@ final class RemoteOperations {
 
     static final String MENDED = "a push mends the remote";
 
+    static final String LOST_IN = "a pack is lost in ";
+    static final String LEAF = "segments are folded into a leaf";
+    static final String INNER_NODE = "leaves are folded into an inner node";
+
     private static final String LOST = "an object is lost";
     private static final String DAMAGED = "the newest manifest is damaged";
 
@@ -49,6 +54,13 @@ final class RemoteOperations {
                         life.say("%s", remote.prune(keep, Mode.EXECUTE));
                     }
                 });
+    }
+
+    /** Once in a life. */
+    static void countNodes(Life life, Contents contents) throws IOException {
+        for (String id : contents.ids()) {
+            contents.folder(id).runs().forEach(run -> life.counts.put(run.node().level() == 0 ? LEAF : INNER_NODE, 1));
+        }
     }
 
     /** The sink's retention waits for a push. */
@@ -76,6 +88,9 @@ final class RemoteOperations {
                         remote.push(life.folder.disk().open(), new PushOptions(Recipients.NONE, replace, bytes -> {}));
                 life.say("version %d %s", result.version().number(), result.warnings());
                 warnings.addAll(result.warnings());
+                if (result.problems().isEmpty()) {
+                    countNodes(life, remote.access().versions().readLatest());
+                }
                 if (!result.problems().isEmpty()) {
                     Set<ModelPartition> leftOut = leftOutBy(life, result.problems());
                     life.leftOut.addAll(leftOut);
@@ -187,9 +202,12 @@ final class RemoteOperations {
         if (life.remote.fault != null || !life.hasRemote()) {
             return false;
         }
+        String kind = life.any(Packs.FOLDERS.stream()
+                .filter(folder -> !life.bucket.list(folder, "", 1).isEmpty())
+                .toList());
+        life.count(LOST_IN + kind);
         // A pack's name begins with its version, and the rest of it is random.
-        String key = life.any(Packs.FOLDERS.stream()
-                .flatMap(folder -> life.bucket.list(folder, "", Integer.MAX_VALUE).stream())
+        String key = life.any(life.bucket.list(kind, "", Integer.MAX_VALUE).stream()
                 .sorted(Comparator.comparing(
                                 (ObjectStore.Listed pack) -> pack.key().split("-")[0])
                         .thenComparing(ObjectStore.Listed::size))

@@ -17,9 +17,7 @@ import io.logreel.core.replay.Selection;
 import io.logreel.core.replay.TargetName;
 import io.logreel.core.replay.TargetPlan;
 import io.logreel.storage.Archive;
-import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.Checkpoints;
-import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.Gap;
@@ -122,7 +120,7 @@ final class Restore {
         }
     }
 
-    private static boolean runAny(Life life, Place place) {
+    static boolean runAny(Life life, Place place) {
         new Restore(life, place, life.any(List.of(Kind.values()))).run();
         return true;
     }
@@ -223,7 +221,7 @@ final class Restore {
                 List<Written> records = new ArrayList<>();
                 try (PartitionReader reader = new PartitionReader(part, 0)) {
                     while (reader.hasNext()) {
-                        records.add(identify(reader.next(), part.partition()));
+                        records.add(life.history.identify(reader.next(), part.partition()));
                     }
                 }
                 lane.parts()
@@ -241,13 +239,5 @@ final class Restore {
         }
         life.say("%s", positions);
         return lanes;
-    }
-
-    private Written identify(ArchivedRecord record, ArchivedPartition from) {
-        Written written = life.history.writtenAt(record.timestamp());
-        if (written == null || !written.record().equals(record) || written.log() != life.history.logOf(from)) {
-            throw new AssertionError(record + " was never written to " + from);
-        }
-        return written;
     }
 }

@@ -12,6 +12,7 @@ import io.logreel.remote.Remote;
 import io.logreel.remote.push.PurgeLimits;
 import io.logreel.storage.Archive;
 import io.logreel.storage.MemoryArchive;
+import io.logreel.storage.home.FolderHome;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.Compression;
 import io.logreel.storage.model.InvalidInputException;
@@ -35,6 +36,7 @@ final class Sink {
             new Operation("archive a little", 70, 5, life -> life.sink.archiveSome()),
             new Operation("take a checkpoint", 50, 3, life -> life.sink.checkpoint() != null),
             new Operation("weeks pass", 100, 8, life -> life.sink.passTime()),
+            new Operation("many days pass", 10, 1, life -> life.sink.passDays()),
             new Operation("outage", 50, 3, life -> life.sink.stop()),
             new Operation("power cut", 30, 3, life -> life.sink.cutPowerSoon()));
 
@@ -70,16 +72,7 @@ final class Sink {
     /** Until the archive has all that is committed, and a complete checkpoint of it. */
     boolean catchUp() {
         History history = life.history;
-        for (ModelTopic topic : history.cluster.live.values()) {
-            for (int number = 0; number < topic.partitions.size(); number++) {
-                ModelPartition log = topic.partitions.get(number);
-                history.endTransaction(log, true);
-                // A running sink learns of a gap only from the record after it.
-                if (log.start > 0 && log.committed(log.start).isEmpty()) {
-                    life.say("%s", history.produce(topic, number, "k" + number, false, false));
-                }
-            }
-        }
+        ClusterOperations.settle(life);
         Moment now =
                 start() && readAll() && (life.folder.ledger().dropped.isEmpty() || readAll()) ? checkpoint() : null;
         if (now == null || life.folder.ledger().fault != null) {
@@ -164,7 +157,7 @@ final class Sink {
                     long startedAt = life.clock.millis();
                     ModelCluster cluster = life.history.cluster;
                     checkpointer = ModelSink.checkpointer(
-                            archive,
+                            new FolderHome(archive),
                             new Cluster(Map.of(), () -> ModelAdmin.of(cluster)),
                             cluster.live::keySet,
                             life.clock);
@@ -222,7 +215,7 @@ final class Sink {
     }
 
     /** No transaction of the model spans partitions, so the last stable offsets are an exact cut. */
-    private CutMethod.Started cut(Collection<LiveTopic> topics, Predicate<String> groups) {
+    CutMethod.Started cut(Collection<LiveTopic> topics, Predicate<String> groups) {
         Map<TopicPartition, CutMethod.PartitionCut> cuts = new HashMap<>();
         for (TopicPartition name : LiveTopic.partitionsWithLeader(topics)) {
             ModelPartition log = life.history.cluster.partition(name);
@@ -243,6 +236,24 @@ final class Sink {
             sink.commit();
         });
         return true;
+    }
+
+    /** Each leaves a segment. */
+    private boolean passDays() {
+        ModelTopic topic = ClusterOperations.anyTopic(life);
+        boolean keepsUp = catchUp();
+        for (int days = ClusterOperations.manyDays(life); keepsUp && days > 0; days--) {
+            ClusterOperations.produceOne(life, topic);
+            keepsUp = work(sink -> {
+                sink.poll(1000);
+                sink.monitor();
+                sink.commit();
+                life.clock.advance(Duration.ofHours(25));
+                sink.monitor();
+                sink.commit();
+            });
+        }
+        return keepsUp && catchUp();
     }
 
     /** In the middle of whatever writes next. That goes on with the disk that it had, which nobody looks at again, and no bucket. */

@@ -49,7 +49,7 @@ public final class ModelCluster implements ClusterQueries {
         return live.get(partition.topic()).partitions.get(partition.partition());
     }
 
-    List<TopicPartition> partitionNames() {
+    public List<TopicPartition> partitionNames() {
         return live.values().stream()
                 .flatMap(topic -> topic.partitionNames().stream())
                 .toList();

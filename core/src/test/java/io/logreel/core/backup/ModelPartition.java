@@ -85,7 +85,7 @@ public final class ModelPartition {
     }
 
     /** As after an unclean election. */
-    void truncateTo(long offset) {
+    public void truncateTo(long offset) {
         log.tailMap(offset).clear();
         end = offset;
     }

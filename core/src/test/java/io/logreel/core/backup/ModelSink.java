@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.fail;
 
 import io.logreel.core.checkpoint.Checkpointer;
 import io.logreel.core.cluster.Cluster;
-import io.logreel.storage.Archive;
 import io.logreel.storage.MemoryArchive;
 import io.logreel.storage.home.FolderHome;
+import io.logreel.storage.home.Home;
+import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.RecordFormat;
 import io.logreel.storage.model.WriterOptions;
@@ -30,16 +31,20 @@ public final class ModelSink {
 
     public ModelSink(ModelCluster cluster, MemoryArchive disk, WriterOptions options, ModelClock clock)
             throws IOException {
+        this(cluster, new FolderHome(disk.open()), options, clock);
+    }
+
+    public ModelSink(ModelCluster cluster, Home home, WriterOptions options, ModelClock clock) {
         this.cluster = cluster;
         this.clock = clock;
         this.archiver = new Archiver(
-                new FolderHome(disk.open()),
+                home,
                 options.withClock(clock),
                 consumer,
                 Archiver.Input.EXACT,
                 new Archiver.Environment(
                         cluster,
-                        disk::writer,
+                        new MemoryArchive()::writer,
                         name -> name.contains("monitor") ? monitor : committer,
                         clock,
                         Duration.ZERO));
@@ -47,20 +52,38 @@ public final class ModelSink {
 
     /** The real one, in model time. */
     public static Checkpointer checkpointer(
-            Archive archive, Cluster cluster, Checkpointer.Topics topics, ModelClock clock) {
-        return new Checkpointer(new FolderHome(archive), cluster, topics, group -> true, RecordFormat.BYTES, clock);
+            SharedArchive archive, Cluster cluster, Checkpointer.Topics topics, ModelClock clock) {
+        return new Checkpointer(archive, cluster, topics, group -> true, RecordFormat.BYTES, clock);
     }
 
     /** Follows the topics that have come and gone. Connect does not notice one that has done both. */
     public void rebalance() throws IOException {
+        assign(cluster.partitionNames());
+    }
+
+    /** In place of those that it had. */
+    public void assign(List<TopicPartition> partitions) throws IOException {
         List<TopicPartition> before = assigned;
-        assigned = cluster.partitionNames();
+        assigned = partitions;
         if (!assigned.equals(before)) {
             archiver.revoke(
                     before.stream().filter(each -> !assigned.contains(each)).toList());
             archiver.assign(
                     assigned.stream().filter(each -> !before.contains(each)).toList());
         }
+    }
+
+    public List<TopicPartition> assigned() {
+        return assigned;
+    }
+
+    public Archiver archiver() {
+        return archiver;
+    }
+
+    /** Its consumer learns from the leader epochs that the partition has lost its end. */
+    public void noticeTruncation(TopicPartition partition) {
+        consumer.noticeTruncation(partition, cluster.partition(partition).end);
     }
 
     public void poll(int maxRecords) throws IOException {
@@ -93,8 +116,12 @@ public final class ModelSink {
             poll(1000);
             monitor();
             commit();
-            quiet = assigned.stream().allMatch(this::isDurable) ? quiet + 1 : 0;
+            quiet = isCaughtUp() ? quiet + 1 : 0;
         }
+    }
+
+    public boolean isCaughtUp() {
+        return assigned.stream().allMatch(this::isDurable);
     }
 
     public void close() throws IOException {
