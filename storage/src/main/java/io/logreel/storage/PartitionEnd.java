@@ -34,11 +34,19 @@ public final class PartitionEnd {
     public PartitionEnd(ArchivedPartition partition) throws IOException {
         this.folder = partition.folder();
         this.state = PartitionState.read(folder);
-        PartialChain loaded = PartialChain.load(folder);
-        this.last = loaded.chain().links().isEmpty()
-                ? null
-                : loaded.chain().last().segment().header();
-        this.lastOffset = loaded.summary().records().lastOffset();
+        SegmentHeader known = SegmentChain.knownLastHeader(folder).orElse(null);
+        if (known != null) {
+            this.last = known;
+            this.lastOffset = folder.disk().summaries(folder.path()).stream()
+                    .mapToLong(summary -> summary.records().lastOffset())
+                    .reduce(known.records().lastOffset(), Math::max);
+        } else {
+            PartialChain loaded = PartialChain.load(folder);
+            this.last = loaded.chain().links().isEmpty()
+                    ? null
+                    : loaded.chain().last().segment().header();
+            this.lastOffset = loaded.summary().records().lastOffset();
+        }
     }
 
     private PartitionEnd(PartitionEnd other, PartitionState state) {
@@ -53,7 +61,7 @@ public final class PartitionEnd {
         return last == null ? 0 : last.endOffset();
     }
 
-    /** Of the last record, or -1. */
+    /** Of the last record, or -1. It passes over sealed segments that only format 1 of a remote has stored. */
     public long lastOffset() {
         return lastOffset;
     }

@@ -103,6 +103,11 @@ public final class RemoteEditor {
         }
     }
 
+    /** Whether a prune would spare packs for the sake of pushes in progress. They may hold records that a purge has dropped. */
+    private static boolean keepsUnusedPacks(Manifest latest) {
+        return latest.isHome() && latest.floor().number() <= latest.number();
+    }
+
     private PushResult run(String madeBy, boolean endsOtherPushes, Workers.ItemJob<Upload, Work> plan)
             throws IOException {
         Owner owner = Owner.of(edited.version());
@@ -119,7 +124,9 @@ public final class RemoteEditor {
                 Work work = plan.run(upload);
                 work.run(any -> true);
                 for (int round = 0; round < ROUNDS; round++) {
-                    if (!upload.hasChanges()) {
+                    if (!upload.hasChanges()
+                            && !(endsOtherPushes
+                                    && keepsUnusedPacks(upload.base().manifest()))) {
                         return new PushResult(upload.base().version(), false, 0, List.of(), List.of());
                     }
                     Manifest made = upload.commit(

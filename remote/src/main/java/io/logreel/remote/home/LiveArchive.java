@@ -179,7 +179,8 @@ public final class LiveArchive implements SharedArchive, Closeable {
                 base,
                 history,
                 digests,
-                new PushOptions(keys.recipients(), false, packSize, bytes -> checkOpen()),
+                new PushOptions(
+                        keys.recipientsAfter(base.version().recipients()), false, packSize, bytes -> checkOpen()),
                 preparation);
     }
 

@@ -46,7 +46,7 @@ public final class RemoteHome implements Home, Closeable {
 
     private final LiveArchive remote;
     private final Options options;
-    private final Tails tails = new Tails();
+    private final Tails tails;
     private final TailWriter writer;
     private final DiskBound bound;
     private final Thread thread = Daemons.named("logreel-push").newThread(this::run);
@@ -62,6 +62,7 @@ public final class RemoteHome implements Home, Closeable {
     public RemoteHome(LiveArchive remote, Options options) {
         this.remote = remote;
         this.options = options;
+        this.tails = new Tails(remote.remote().clock());
         this.writer = new TailWriter(remote, tails, options.writer());
         this.bound = new DiskBound(remote.disk(), tails, options.diskBytes());
         this.pushedAt = remote.remote().clock().millis();

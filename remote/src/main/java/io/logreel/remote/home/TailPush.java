@@ -68,12 +68,15 @@ final class TailPush {
                 || before.header() == 0
                 || (tail.isHeld() && tail.followsSegmentOlderThan(segmentAge))
                 || (before.own() && active.offsets().from() > before.activeBase());
-        if (!grown && noted.equals(before.noted())) {
+        // Read again, so that no record goes without a gap that was noted just before it was committed.
+        boolean anyNoted = !noted.equals(before.noted())
+                || (grown && !Tail.Noted.in(tail.partition()).equals(noted));
+        if (!grown && !anyNoted) {
             return;
         }
         Folder old = upload.next(id);
         Folder folder = grown ? withSegments(tail, id, old, files, segments) : old;
-        if (before.header() == 0 || !noted.equals(before.noted())) {
+        if (before.header() == 0 || anyNoted) {
             folder = withState(id, folder, endOf(tail).followedBy(files));
         }
         upload.put(id, grown ? folder : folder.madeFrom(old));

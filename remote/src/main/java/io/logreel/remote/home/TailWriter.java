@@ -14,6 +14,7 @@ import io.logreel.remote.write.Resending;
 import io.logreel.remote.write.Upload;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Maintenance;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.Retention;
@@ -67,7 +68,14 @@ final class TailWriter {
     Optional<RemoteException> takeOver() throws IOException {
         remote.refresh();
         follow();
-        return new Takeover(remote, tails).run(tails.takeWanted());
+        List<Home.Wanted> wanted = tails.takeWanted();
+        // Only the generation that has ended says whether the next reads it again. A restore needs that, or takes both.
+        if (wanted.stream().anyMatch(partition -> partition.afterGeneration() > 0)) {
+            push();
+            remote.refresh();
+            follow();
+        }
+        return new Takeover(remote, tails).run(wanted);
     }
 
     /** Makes a version with all that the tails have committed, unless they have nothing new. */

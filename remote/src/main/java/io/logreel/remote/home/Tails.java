@@ -3,9 +3,10 @@ package io.logreel.remote.home;
 import io.logreel.storage.home.Home;
 import java.io.IOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -20,14 +21,25 @@ final class Tails {
     /** A rebalance gives most partitions back at once. Those go on without asking the remote, and in the same segment. */
     private static final Duration JUST_RELEASED = Duration.ofSeconds(10);
 
+    /** After an outage, an older wish may be for a topic that was deleted, and would give it the latest generation. */
+    private static final Duration STILL_WANTED = Duration.ofSeconds(5);
+
+    private final InstantSource clock;
+
     /** By the partition's name. */
     private final Map<String, Tail> all = new ConcurrentHashMap<>();
 
-    private final Set<Home.Wanted> wanted = new LinkedHashSet<>();
+    /** With the time at which each was last asked for. */
+    private final Map<Home.Wanted, Long> wanted = new LinkedHashMap<>();
+
     private final Map<Home.Wanted, Tail> ready = new HashMap<>();
 
     /** By a topic's id and a partition's number, the last that was held. */
     private final Map<String, Tail> lastHeld = new HashMap<>();
+
+    Tails(InstantSource clock) {
+        this.clock = clock;
+    }
 
     /** @param offline whether any earlier tail will do, as the remote cannot be asked */
     synchronized Optional<Tail> claim(Home.Wanted partition, boolean offline) throws IOException {
@@ -43,7 +55,7 @@ final class Tails {
             }
         }
         if (tail == null || tail.isFenced() || tail.isHeld()) {
-            wanted.add(partition);
+            wanted.put(partition, clock.millis());
             return Optional.empty();
         }
         wanted.remove(partition);
@@ -58,7 +70,8 @@ final class Tails {
 
     /** Those that are still wanted are asked for again. */
     synchronized List<Home.Wanted> takeWanted() {
-        List<Home.Wanted> taken = List.copyOf(wanted);
+        wanted.values().removeIf(askedAt -> clock.millis() - askedAt > STILL_WANTED.toMillis());
+        List<Home.Wanted> taken = List.copyOf(wanted.keySet());
         wanted.clear();
         return taken;
     }

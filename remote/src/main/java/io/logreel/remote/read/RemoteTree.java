@@ -8,6 +8,7 @@ import io.logreel.remote.format.Extent;
 import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.RemoteFile;
 import io.logreel.remote.store.ColdObjectException;
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.Workers;
 import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.FileTree;
@@ -21,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +31,7 @@ final class RemoteTree implements FileTree {
     private static final List<String> HISTORIES = List.of("access", "checkpoints", "schemas");
     private static final String GROUPS = "groups";
     private static final String EXACTLY_ONCE = "exactly-once";
+    private static final Pattern HISTORY_FILE = Pattern.compile("[0-9]+\\.json");
 
     /** A reader that stops sooner has only looked something up. */
     private static final int READS_BEFORE_READING_AHEAD = 3;
@@ -76,6 +79,12 @@ final class RemoteTree implements FileTree {
     @Override
     public List<SegmentSummary> summaries(String partition) {
         return unchecked(() -> history.summaries(catalog.folder(partition)));
+    }
+
+    @Override
+    public OptionalLong lastSegment(String partition) {
+        Long base = unchecked(() -> catalog.folder(partition)).bases().pollLast();
+        return base == null ? OptionalLong.empty() : OptionalLong.of(base);
     }
 
     @Override
@@ -177,6 +186,12 @@ final class RemoteTree implements FileTree {
                 if (catalog.isForWriter() && !folder.startsWith(Catalog.TOPICS)) {
                     throw new DamageException(
                             Path.of(folder, name), "it is encrypted to other keys than the writer's", OffsetRange.ALL);
+                }
+                throw e;
+            } catch (DamagedObjectException e) {
+                // As in a folder, a writer passes over such a file, or it could never add the next.
+                if (catalog.isForWriter() && HISTORY_FILE.matcher(name).matches()) {
+                    throw new DamageException(Path.of(folder, name), "its pack is lost or damaged", OffsetRange.ALL);
                 }
                 throw e;
             }

@@ -32,4 +32,9 @@ public interface FileTree {
     default List<SegmentSummary> summaries(String partition) {
         return List.of();
     }
+
+    /** The base offset of a partition's last segment, if it can tell without that partition's headers. */
+    default OptionalLong lastSegment(String partition) {
+        return OptionalLong.empty();
+    }
 }

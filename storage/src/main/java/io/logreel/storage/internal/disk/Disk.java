@@ -68,6 +68,11 @@ public interface Disk {
         return List.of();
     }
 
+    /** The base offset of the last segment in a partition's folder, where that is known without reading a header. */
+    default OptionalLong lastSegment(Path partition) throws IOException {
+        return OptionalLong.empty();
+    }
+
     /** The file's first bytes, {@code limit} at the most. */
     default byte[] readUpTo(Path file, int limit) throws IOException {
         try (ReadableFile in = openToRead(file, ReadMode.PREAD)) {

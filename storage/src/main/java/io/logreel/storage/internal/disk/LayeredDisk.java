@@ -156,6 +156,11 @@ public final class LayeredDisk implements Disk {
         return isLocal(partition) ? List.of() : ask(tree::summaries, partition);
     }
 
+    @Override
+    public OptionalLong lastSegment(Path partition) throws IOException {
+        return isLocal(partition) ? OptionalLong.empty() : ask(tree::lastSegment, partition);
+    }
+
     /** The paths within the root of the folders in which files were written or deleted. */
     public NavigableSet<String> changedFolders() {
         // Each change ends with a rename or a deletion.

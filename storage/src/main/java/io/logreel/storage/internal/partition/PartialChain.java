@@ -72,10 +72,6 @@ public record PartialChain(List<SegmentSummary> earlier, SegmentChain chain) {
                         earlier.get(0).offsets().from(), chain.offsets().to());
     }
 
-    long endOffset() {
-        return summary().offsets().to();
-    }
-
     private PartialChain joined(int kept, OffsetRange added) throws IOException {
         PartitionFolder folder = chain.folder();
         List<Segment> segments =

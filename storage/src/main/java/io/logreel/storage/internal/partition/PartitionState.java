@@ -214,7 +214,11 @@ public record PartitionState(
                 gaps,
                 firstOffset,
                 unchangedFrom,
-                writers.compaction,
+                new CompactionState(
+                        writers.compaction.caughtUpAt(),
+                        writers.compaction.readLate(),
+                        // A writer that was frozen does not know what a later one has found.
+                        writers.compaction.missedTombstones() || compaction.missedTombstones()),
                 removals.withReadLate(writers.removals.readLate()));
         for (Gap gap : writers.gapsWithin(new OffsetRange(start.getAsLong(), end))) {
             joined = gap.cause() == Gap.Cause.DELETED && !gaps.contains(gap) ? joined.with(gap) : joined;

@@ -45,8 +45,9 @@ public record SegmentChain(PartitionFolder folder, List<SegmentLink> links) {
 
     /** Where the committed offsets end. Reads only the last two headers, unless they leave a doubt. */
     public static long endOffsetOf(PartitionFolder folder) throws IOException {
-        if (!folder.disk().summaries(folder.path()).isEmpty()) {
-            return PartialChain.load(folder).endOffset();
+        SegmentHeader known = knownLastHeader(folder).orElse(null);
+        if (known != null) {
+            return known.endOffset();
         }
         try {
             Iterator<Long> bases = folder.listSegments().descendingKeySet().iterator();
@@ -64,6 +65,22 @@ public record SegmentChain(PartitionFolder folder, List<SegmentLink> links) {
         }
         List<Segment> intact = load(folder).intactSegments();
         return intact.isEmpty() ? 0 : intact.get(intact.size() - 1).header().endOffset();
+    }
+
+    /**
+     * Where the disk can tell which it is, as a remote can. A writer's key may not open the earlier headers there. Empty too if it
+     * is damaged.
+     */
+    public static Optional<SegmentHeader> knownLastHeader(PartitionFolder folder) throws IOException {
+        OptionalLong base = folder.disk().lastSegment(folder.path());
+        try {
+            return base.isEmpty()
+                    ? Optional.empty()
+                    : Optional.of(HeaderFile.read(folder, base.getAsLong()))
+                            .filter(header -> header.state().isLast());
+        } catch (MalformedException namedByTheWholeChain) {
+            return Optional.empty();
+        }
     }
 
     /** A stretch of a chain. */
