@@ -4,6 +4,7 @@ import io.logreel.remote.change.RemoteChange;
 import io.logreel.remote.change.RemoteEditor;
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.FolderName;
 import io.logreel.remote.format.Identity;
 import io.logreel.remote.format.Owner;
@@ -14,6 +15,7 @@ import io.logreel.remote.format.Versions;
 import io.logreel.remote.push.PurgeLimits;
 import io.logreel.remote.push.Pusher;
 import io.logreel.remote.read.BlockCache;
+import io.logreel.remote.read.Expiry;
 import io.logreel.remote.read.History;
 import io.logreel.remote.read.NeededPacks;
 import io.logreel.remote.read.RemoteArchive;
@@ -27,11 +29,13 @@ import io.logreel.remote.write.PushOptions;
 import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
+import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Integrity;
 import io.logreel.storage.model.InvalidInputException;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.PushState;
+import io.logreel.storage.model.Retention;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -200,6 +204,31 @@ public final class Remote implements AutoCloseable {
         } catch (DamagedObjectException e) {
             throw new RemoteException(e.problem());
         }
+    }
+
+    /** One of the archive's partitions of which this retention would drop segments here that the archive no longer has. It needs no key. */
+    public Optional<ArchivedPartition> losingHistoryTo(Retention retention, Archive archive) throws IOException {
+        Contents latest = versions.readLatest();
+        Digests digests = new Digests(archive.id());
+        try (BlockCache nodes = new BlockCache(store, Identity.NONE, Recipients.NONE)) {
+            History history = new History(nodes);
+            for (ArchivedTopic topic : archive.topics()) {
+                for (ArchivedPartition partition : topic.partitions()) {
+                    Folder folder = latest.folder(
+                            digests.folder(FolderName.of(partition).path()));
+                    if (Expiry.of(
+                                    history,
+                                    folder,
+                                    retention,
+                                    partition.removed().purgedBefore())
+                            .filter(due -> due.records().count() > 0)
+                            .isPresent()) {
+                        return Optional.of(partition);
+                    }
+                }
+            }
+        }
+        return Optional.empty();
     }
 
     /**

@@ -13,8 +13,11 @@ import io.logreel.remote.store.UnavailableException;
 import io.logreel.remote.write.PushOptions;
 import io.logreel.remote.write.PushResult;
 import io.logreel.storage.Archive;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.model.ArchiveException;
 import io.logreel.storage.model.NoArchiveException;
+import io.logreel.storage.model.Retention;
+import io.logreel.storage.model.WriterOptions;
 import io.logreel.storage.text.Printable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -88,12 +91,30 @@ final class RemoteStart {
                                     .formatted(name, url, result.problems().get(0)));
                 }
             }
+            if (!Files.exists(moved)) {
+                checkRetention(remote, archive, SinkSettings.writerOptions(config));
+            }
             Files.write(moved, new byte[0]);
             LOG.info("The archive is in {} now. The one in {} is no longer written, and can be deleted.", url, name);
         } catch (UnavailableException e) {
             if (!Files.exists(moved)) {
                 throw e;
             }
+        }
+    }
+
+    /** A retention of days, which was meant for the disk, would now take the years in the remote. */
+    private static void checkRetention(Remote remote, Archive archive, WriterOptions options) throws IOException {
+        long beforeTime = options.retentionAge()
+                .map(age -> System.currentTimeMillis() - age.toMillis())
+                .orElse(Long.MIN_VALUE);
+        ArchivedPartition losing = remote.losingHistoryTo(
+                        new Retention(0, beforeTime, options.retentionBytes()), archive)
+                .orElse(null);
+        if (losing != null) {
+            throw new ArchiveException(
+                    "With archive.home=remote, retention.ms and retention.bytes apply to the remote. They would purge records of %s that only the remote has. Remove or raise them. If that purge is meant, start once without them."
+                            .formatted(losing));
         }
     }
 }

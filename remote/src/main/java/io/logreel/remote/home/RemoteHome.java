@@ -64,7 +64,7 @@ public final class RemoteHome implements Home, Closeable {
         this.options = options;
         this.tails = new Tails(remote.remote().clock());
         this.writer = new TailWriter(remote, tails, options.writer());
-        this.bound = new DiskBound(remote.disk(), tails, options.diskBytes());
+        this.bound = new DiskBound(remote.disk()::bytes, remote.disk()::usableBytes, tails, options.diskBytes());
         this.pushedAt = remote.remote().clock().millis();
     }
 

@@ -270,7 +270,7 @@ public final class RestoreCommand extends ReadingCommand {
                     .orElse(null);
             if (problem != null) {
                 throw new IOException(
-                        "Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck  if these records may not need it."
+                        "Damage in %s: %s. Nothing was written. Put the object back, read another version with --remote-version, or add --no-precheck if these records may not need it."
                                 .formatted(problem.getKey(), problem.getValue()));
             }
         } else if (!noPrecheck) {
