@@ -41,16 +41,21 @@ abstract class CommandScenario {
 
     /** Likewise, with something else in the archive's place. */
     String runOn(Object place, int expected, String command, Object... options) {
-        ByteArrayOutputStream stdout = new ByteArrayOutputStream();
-        ByteArrayOutputStream stderr = new ByteArrayOutputStream();
-        int status = Logreel.run(
-                new Terminal(new ByteArrayInputStream(input), stdout, stderr, onTerminal, onTerminal),
-                argumentsFor(place, command, options));
-        out = stdout.toString(UTF_8);
-        err = stderr.toString(UTF_8);
+        int status = execute(argumentsFor(place, command, options));
         assertThat(status).as("the status after:%n%s%s", out, err).isEqualTo(expected);
         assertThat(err).doesNotContain("Unexpected failure", "\tat ");
         return out + err;
+    }
+
+    /** Gives the exit code. */
+    int execute(String[] arguments) {
+        ByteArrayOutputStream stdout = new ByteArrayOutputStream();
+        ByteArrayOutputStream stderr = new ByteArrayOutputStream();
+        int status = Logreel.run(
+                new Terminal(new ByteArrayInputStream(input), stdout, stderr, onTerminal, onTerminal), arguments);
+        out = stdout.toString(UTF_8);
+        err = stderr.toString(UTF_8);
+        return status;
     }
 
     String[] arguments(String command, Object... options) {

@@ -44,7 +44,7 @@ class RemoteCommandsTest extends CommandScenario {
         assertThat(scratch.resolve("out/orders-0").resolve(log.getFileName()))
                 .hasSize(Files.size(log))
                 .hasSameBinaryContentAs(scratch.resolve("local/orders-0").resolve(log.getFileName()));
-        assertThat(runOn(url, 0, "verify", "--quick")).contains("No pack was read");
+        assertThat(runOn(url, 0, "verify", "--quick")).contains("No record was read");
         assertThat(runOn(url, 2, "ls")).contains("--identity");
         assertThat(runOn(url, 2, "compact")).contains("only on a folder");
         assertThat(runOn(url, 2, "cat", "--follow")).contains("cannot be followed");

@@ -10,7 +10,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -18,7 +17,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** The remote loses only what was removed on purpose. */
 class RemoteSafetyTest extends CommandScenario {
-    private static final Path SAMPLES = ReleasedFormatTest.RELEASED.getParent();
 
     private Path objects;
     private String url;
@@ -48,7 +46,7 @@ class RemoteSafetyTest extends CommandScenario {
     void purgeAsksTheRemote() throws IOException {
         fill("orders", 0, 0, 300);
         run(0, "push", url);
-        for (Path pack : filesIn(objects.resolve("records"))) {
+        for (Path pack : Samples.filesIn(objects.resolve("records"))) {
             Files.delete(pack);
         }
         assertThat(run(1, "purge", "--before-offset", 200, "--execute")).contains("has lost", "NOT purged");
@@ -63,7 +61,7 @@ class RemoteSafetyTest extends CommandScenario {
         assertThat(values()).hasSizeLessThan(200);
         assertThat(runOn(url, 0, "cat").lines()).hasSize(300);
 
-        for (Path pack : filesIn(objects.resolve("records"))) {
+        for (Path pack : Samples.filesIn(objects.resolve("records"))) {
             Files.delete(pack);
         }
         assertThat(run(1, "push", url)).contains("cannot send again");
@@ -80,7 +78,7 @@ class RemoteSafetyTest extends CommandScenario {
                 "compact --latest-per-key"
             })
     void maintenanceReachesAReleasedRemoteOnlyFromTheFolderThatPushedLast(String command) throws IOException {
-        copy(SAMPLES.resolve("format-1-remote/plain"), objects);
+        Samples.copy("format-1-remote/plain", objects);
         runOn(url, 0, "pull", archive);
         List<String> words = List.of((command + " --topic orders --execute").split(" "));
         run(0, words.get(0), words.subList(1, words.size()).toArray());
@@ -90,6 +88,8 @@ class RemoteSafetyTest extends CommandScenario {
         assertThat(run(1, "push", url)).contains("older copy");
         assertThat(runOn(url, 0, "cat")).isEqualTo(before);
 
+        // That push has upgraded the remote.
+        url = "file://" + Samples.copy("format-1-remote/plain", scratch.resolve("as released"));
         Archive.open(archive).recordPush(new PushState(url, 2, 1000, Map.of()));
         assertThat(run(0, "push", url)).contains("as version 3");
         assertThat(runOn(url, 0, "cat")).isEqualTo(run(0, "cat"));
@@ -98,9 +98,8 @@ class RemoteSafetyTest extends CommandScenario {
     /** The folder was truncated to 20 records, and pushed. Then key-3 was erased in the remote. */
     @Test
     void theNotesOfAStoredFolderAndItsRemoteAreReadWhole() throws IOException {
-        Path sample = SAMPLES.resolve("format-1-remote-notes");
-        copy(sample.resolve("archive"), archive);
-        copy(sample.resolve("remote"), objects);
+        Samples.copy("format-1-remote-notes/archive", archive);
+        Samples.copy("format-1-remote-notes/remote", objects);
         Archive opened = Archive.open(archive);
         PushState noted = opened.pushes().get(0);
         opened.recordPush(new PushState(url, 2, 0, Map.of(), noted.checkedAt(), "", noted.continued()));
@@ -116,7 +115,7 @@ class RemoteSafetyTest extends CommandScenario {
     /** Key-0 was erased in a folder, and key-3, which that had purged, in its remote. Then came a push, and a pull. */
     @Test
     void aStoredFolderKnowsThatRecordsWereErasedInItsRemote() throws IOException {
-        copy(SAMPLES.resolve("format-1-remote-erased/archive"), archive);
+        Samples.copy("format-1-remote-erased/archive", archive);
 
         assertThat(run(0, "cat", "--format", "value").lines())
                 .isEqualTo(numbered(IntStream.range(1, 31).filter(i -> i != 3)));
@@ -126,19 +125,5 @@ class RemoteSafetyTest extends CommandScenario {
                         .missing()
                         .erasedBelow())
                 .isEqualTo(30);
-    }
-
-    private static void copy(Path from, Path to) throws IOException {
-        try (Stream<Path> files = Files.walk(from)) {
-            for (Path file : files.toList()) {
-                Files.copy(file, to.resolve(from.relativize(file)));
-            }
-        }
-    }
-
-    private static List<Path> filesIn(Path folder) throws IOException {
-        try (Stream<Path> files = Files.list(folder)) {
-            return files.toList();
-        }
     }
 }

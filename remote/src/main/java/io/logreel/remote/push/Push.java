@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 
 /** One attempt at making the next version from an archive. */
 final class Push {
@@ -81,7 +82,7 @@ final class Push {
         try (Upload upload = new Upload(
                         remote, base.contents(), history, digests, options, () -> owner.claim(remote.store()))
                 .resuming()) {
-            Resending resending = new Resending(upload, resent);
+            Resending resending = new Resending(upload, resent, withoutMetadataKeys(needed));
             ArchivePush walk = new ArchivePush(archive, upload, resending, terms);
             walk.run();
             if (damage != null) {
@@ -184,7 +185,19 @@ final class Push {
                 : !Packs.isFor(pack, options.recipients());
     }
 
+    /** Format 1 had no such keys, and kept indexes in the packs of their logs. */
+    private Set<String> withoutMetadataKeys(Set<String> packs) {
+        return options.recipients().metadataKeys().isEmpty()
+                ? Set.of()
+                : packs.stream()
+                        .filter(pack -> pack.startsWith(Packs.FIRST_FORMAT))
+                        .collect(Collectors.toSet());
+    }
+
     private String describeNewKeys(Upload upload, Version last) throws IOException {
+        if (last.recipients().keys().equals(options.recipients().keys())) {
+            return "The remote has other keys for its metadata now. That holds for what the archive has, and not for earlier versions.";
+        }
         boolean all = PackCheck.isSmall(upload.base())
                 && stillNeeded(upload).stream().noneMatch(pack -> isForOtherKeys(pack, last));
         return "The remote has new recipients. Earlier versions still need an earlier key"

@@ -13,6 +13,7 @@ import io.logreel.remote.format.Run;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.Workers;
 import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -20,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
@@ -128,13 +130,37 @@ public final class History {
         return files;
     }
 
-    /** Of the sealed segments, in order and in as few parts as can be had. Those that format 1 has stored are left out. */
-    List<SegmentSummary> summaries(Folder folder) throws IOException {
+    /**
+     * Of the sealed segments, in order and in as few parts as can be had. Those that format 1 has stored are left out.
+     *
+     * @param metadataKeyOnly such a key opens no pack of format 1, so the segments whose headers are there count as empty
+     */
+    List<SegmentSummary> summaries(Folder folder, boolean metadataKeyOnly) throws IOException {
+        return summaries(folder, -1, metadataKeyOnly);
+    }
+
+    /** @param end of a node's last segment; -1 if that is the active one */
+    private List<SegmentSummary> summaries(Folder folder, long end, boolean metadataKeyOnly) throws IOException {
         List<SegmentSummary> found = new ArrayList<>();
         for (Run run : folder.runs()) {
-            found.addAll(run.summary().isPresent() ? List.of(run.summary().get()) : summaries(open(run)));
+            found.addAll(
+                    run.summary().isPresent()
+                            ? List.of(run.summary().get())
+                            : summaries(open(run), run.offsets().to(), metadataKeyOnly));
         }
-        folder.files().values().forEach(file -> file.summary().ifPresent(found::add));
+        NavigableSet<Long> bases = folder.bases();
+        for (long base : bases) {
+            RemoteFile header = folder.files().getOrDefault(Folder.nameOf(base, Folder.HEADER), RemoteFile.NONE);
+            long next = Objects.requireNonNullElse(bases.higher(base), end);
+            if (header.summary().isPresent()) {
+                found.add(header.summary().get());
+            } else if (metadataKeyOnly
+                    && next > base
+                    && header.extents().stream()
+                            .anyMatch(extent -> extent.block().isOfFirstFormat())) {
+                found.add(new SegmentSummary(new OffsetRange(base, next), 1, 0, 0, 0, -1, RecordSummary.EMPTY));
+            }
+        }
         return found;
     }
 

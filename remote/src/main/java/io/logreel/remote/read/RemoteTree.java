@@ -78,7 +78,9 @@ final class RemoteTree implements FileTree {
 
     @Override
     public List<SegmentSummary> summaries(String partition) {
-        return unchecked(() -> history.summaries(catalog.folder(partition)));
+        boolean metadataKeyOnly = catalog.isForWriter()
+                && !catalog.contents().version().recipients().metadataKeys().isEmpty();
+        return unchecked(() -> history.summaries(catalog.folder(partition), metadataKeyOnly));
     }
 
     @Override

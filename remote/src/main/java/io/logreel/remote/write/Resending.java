@@ -8,6 +8,7 @@ import io.logreel.storage.model.CommittedFile;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,13 +24,21 @@ public final class Resending {
 
     private final Upload upload;
     private final Set<String> packs;
+    private final Set<String> packsForMetadata;
 
     /** By folder and name. */
     private final Map<String, Map<String, CommittedFile>> own = new LinkedHashMap<>();
 
     public Resending(Upload upload, Set<String> packs) {
+        this(upload, packs, Set.of());
+    }
+
+    /** @param exceptLogs further packs, in which the logs stay */
+    public Resending(Upload upload, Set<String> packs, Set<String> exceptLogs) {
         this.upload = upload;
         this.packs = packs;
+        this.packsForMetadata = new HashSet<>(packs);
+        packsForMetadata.addAll(exceptLogs);
     }
 
     public static String urlsOf(ObjectStore store, Collection<String> packs) {
@@ -39,7 +48,7 @@ public final class Resending {
 
     /** Even if they are not pushed, bytes that the version has already can be sent again from them. */
     public void offer(String id, Collection<? extends CommittedFile> files) {
-        if (!packs.isEmpty()) {
+        if (!packsForMetadata.isEmpty()) {
             files.forEach(
                     file -> own.computeIfAbsent(id, any -> new HashMap<>()).put(file.name(), file));
         }
@@ -71,7 +80,12 @@ public final class Resending {
             } catch (DamagedObjectException namedAmongTheLost) {
                 // What is not folded can still be sent.
             }
-            Folder moved = upload.mover().move(id, folder, packs, upload.mover().local(id, files.getValue()));
+            Mover mover = upload.mover();
+            Mover.Source source = mover.local(id, files.getValue());
+            Folder logs = folder.without(name -> !name.endsWith(Folder.LOG));
+            Folder metadata = folder.without(logs.files()::containsKey);
+            Folder moved = mover.move(id, logs, packs, source)
+                    .plus(mover.move(id, metadata, packsForMetadata, source).files());
             if (!moved.equals(folder)) {
                 upload.put(id, moved);
             }
