@@ -12,6 +12,9 @@ import io.logreel.examples.local.LocalBucket;
 import io.logreel.examples.local.Message;
 import io.logreel.remote.Prune;
 import io.logreel.remote.format.Identity;
+import io.logreel.remote.format.Recipients;
+import io.logreel.remote.write.PushOptions;
+import io.logreel.storage.Archive;
 import io.logreel.storage.model.Mode;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -36,7 +39,7 @@ class BucketIT extends BucketScenario {
     void aListingOfSeveralPagesWithEmptyTokensGivesEachObjectOnce() throws IOException {
         push(0, 10);
         for (int i = 0; i < 1100; i++) {
-            Files.writeString(objects.resolve("packs/0000000001-" + i), "x");
+            Files.writeString(objects.resolve("records/0000000001-" + i), "x");
         }
         assertThat(remote().prune(Duration.ZERO, Mode.PLAN).objects()).isEqualTo(1100);
 
@@ -103,7 +106,7 @@ class BucketIT extends BucketScenario {
         };
         Set<String> seen = ConcurrentHashMap.newKeySet();
         relay.handleWith((request, client) -> (seen.add(request.head().substring(0, 3)
-                                + request.target().contains("/packs/"))
+                                + request.target().contains("/records/"))
                         ? spoilt
                         : (HttpRelay.Handler) HttpRelay.Request::forwardTo)
                 .answer(request, client));
@@ -111,7 +114,7 @@ class BucketIT extends BucketScenario {
         assertRemoteHas(20);
 
         relay.handleWith((request, client) -> {
-            if (request.is("PUT", "/packs/")) {
+            if (request.is("PUT", "/records/")) {
                 if (!fault.equals("cut short")) {
                     spoilt.answer(request, client);
                 }
@@ -119,7 +122,7 @@ class BucketIT extends BucketScenario {
                 request.forwardTo(client);
             }
         });
-        assertThatThrownBy(() -> push(20, 30)).hasMessageContainingAll("Cannot write", "/packs/", "attempts");
+        assertThatThrownBy(() -> push(20, 30)).hasMessageContainingAll("Cannot write", "/records/", "attempts");
         assertThat(remote().latestNumber()).isEqualTo(2);
     }
 
@@ -148,26 +151,39 @@ class BucketIT extends BucketScenario {
     }
 
     @Test
-    void theObjectsInColdStorageAreNamed() throws IOException {
-        push(0, 10);
+    void withAllRecordsInColdStorageLsAndStatusWorkAndARestoreNamesThePacks() throws IOException {
+        kafka.createTopic(topic, 1, Map.of());
+        kafka.send(topic, messages(0, 10, 1));
+        run("backup", "--topic", topic).expect(0);
+        remote().push(Archive.open(folder), new PushOptions(Recipients.NONE, false, bytes -> {}));
+        kafka.deleteTopic(topic);
         relay.handleWith((request, client) -> {
-            if (request.is("GET", "/packs/")) {
+            if (request.is("GET", "/records/")) {
                 refuse(client, "403 InvalidObjectState");
+            } else if (request.is("GET", "records%2F")) {
+                client.write(new String(request.forward(), ISO_8859_1)
+                        .replace(">STANDARD<", ">GLACIER<")
+                        .replaceFirst("(?i)Content-Length: \\d+\r\n", "")
+                        .getBytes(ISO_8859_1));
             } else {
                 request.forwardTo(client);
             }
         });
+        String[] cold = objects.resolve("records").toFile().list();
 
-        assertThatThrownBy(() -> assertRemoteHas(10))
-                .hasMessageContaining("cold storage")
-                .hasMessageContainingAll(objects.resolve("packs").toFile().list());
+        assertThat(onBucket("ls").expect(0)).contains(topic, "10 records");
+        onBucket("status").expect(0);
+        assertThat(onBucket("verify", "--quick").expect(0)).contains(cold.length + " of them are in cold storage");
+        Run restore = onBucket("restore", "--bootstrap-server", Shared.servers());
+        assertThat(restore.status()).isNotZero();
+        assertThat(restore.err()).contains("cold storage").contains(cold);
     }
 
     @ParameterizedTest
     @ValueSource(ints = {1, 2})
     void aFalse404OrAFalselyEmptyListingStartsNoSecondRemote(int lies) throws IOException {
         push(0, 10);
-        Map<Path, String> before = filesIn(objects.resolve("packs"));
+        Map<Path, String> before = filesIn(objects.resolve("records"));
         folder = scratch.resolve("another");
         AtomicInteger requests = new AtomicInteger();
         relay.handleWith((request, client) -> {
@@ -182,7 +198,7 @@ class BucketIT extends BucketScenario {
         });
 
         assertThatThrownBy(() -> push(0, 5)).hasMessageContaining("another archive");
-        assertThat(filesIn(objects.resolve("packs"))).isEqualTo(before);
+        assertThat(filesIn(objects.resolve("records"))).isEqualTo(before);
     }
 
     @Test
@@ -258,6 +274,15 @@ class BucketIT extends BucketScenario {
         shell(DocsScript.script("remote.md", "Without Logreel", Map.of("/mnt/objects", objects)));
         Path log = partition(0).snapshot().segments().get(0).log();
         assertThat(scratch.resolve("recovered").resolve(folder.relativize(log))).hasSameBinaryContentAs(log);
+    }
+
+    private Run onBucket(String command, String... options) throws IOException {
+        ProcessBuilder builder = commandLine(command, (Object[]) options);
+        builder.command(builder.command().stream()
+                .map(word -> word.equals(folder.toString()) ? LocalBucket.url(topic) : word)
+                .toList());
+        builder.environment().putAll(LocalBucket.environment(relay.port()));
+        return Run.of(builder);
     }
 
     private String shell(String script) throws IOException {

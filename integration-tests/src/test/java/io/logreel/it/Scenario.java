@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.logreel.cli.Logreel;
-import io.logreel.cli.terminal.Terminal;
 import io.logreel.examples.local.Checkout;
 import io.logreel.examples.local.Clients;
 import io.logreel.examples.local.ConnectRest;
@@ -24,9 +22,7 @@ import io.logreel.storage.model.NoArchiveException;
 import io.logreel.storage.model.RecordHeader;
 import io.logreel.storage.model.TopicMetadata;
 import io.logreel.storage.model.WriterOptions;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -121,18 +117,15 @@ abstract class Scenario {
 
     /** The command in this process, which saves starting one. What Logreel logs is not in the result. */
     Run inProcess(String servers, String command, Object... options) {
-        ByteArrayOutputStream out = new ByteArrayOutputStream();
-        ByteArrayOutputStream err = new ByteArrayOutputStream();
-        int status = Logreel.run(
-                new Terminal(InputStream.nullInputStream(), out, err, onTerminal, false),
+        return Run.inProcess(
+                onTerminal,
                 Stream.of(
                                 Stream.of(command, folder),
                                 Stream.of(options),
                                 servers.isEmpty() ? Stream.of() : Stream.of("--bootstrap-server", servers))
                         .flatMap(part -> part)
                         .map(String::valueOf)
-                        .toArray(String[]::new));
-        return new Run(status, out.toString(UTF_8), err.toString(UTF_8));
+                        .toList());
     }
 
     /** In this process, on the shared cluster. */
