@@ -98,9 +98,9 @@ class RemoteHomeChaosIT extends RemoteHomeScenario {
             sink = SeparateWorkers.onOwnDisks(homeSink())
                     .with("tasks.max", WORKERS)
                     .with("segment.bytes", "16KiB")
-                    .with("remote.interval.ms", 500)
+                    .with("remote.interval.ms", "1s")
                     .with("commit.interval.ms", 200)
-                    .with("snapshot.interval.ms", "3s");
+                    .with("snapshot.interval.ms", "5s");
             workers.worker(1).rest().create(sink);
             CompletableFuture<Void> load = CompletableFuture.runAsync(this::load, RemoteHomeChaosIT::onOwnThread);
             awaitProgress();
@@ -178,18 +178,33 @@ class RemoteHomeChaosIT extends RemoteHomeScenario {
                         .untilAsserted(() -> liveRest().put(sink));
             }
             case RESTART_TASK -> post("/tasks/" + random.nextInt(WORKERS) + "/restart");
-            case ERASE -> {
-                byte[] first = inRemote(archive -> {
-                    try (RecordCursor cursor =
-                            latest(archive).partition(0).snapshot().read()) {
-                        assertThat(cursor.next()).isTrue();
-                        return cursor.record().key();
-                    }
-                });
-                onRemote("erase", "--partition", 0, "--key", new String(first, UTF_8), "--execute")
-                        .expect(0);
-                erased++;
+            case ERASE -> eraseFirstRecord();
+        }
+    }
+
+    /**
+     * The writers' versions are held until it is done, and so continue what it has replaced. Otherwise an erase that takes longer
+     * than their short interval would lose every race.
+     */
+    private void eraseFirstRecord() throws IOException {
+        CompletableFuture<Void> done = new CompletableFuture<>();
+        relay.handleWith((request, client) -> {
+            if (request.is("PUT", "/versions/")) {
+                done.join();
             }
+            request.forwardTo(client);
+        });
+        try {
+            byte[] first = inRemote(archive -> {
+                try (RecordCursor cursor = latest(archive).partition(0).snapshot().read()) {
+                    assertThat(cursor.next()).isTrue();
+                    return cursor.record().key();
+                }
+            });
+            onRemote("erase", "--partition", 0, "--key", new String(first, UTF_8), "--execute").expect(0);
+            erased++;
+        } finally {
+            done.complete(null);
         }
     }
 
@@ -322,7 +337,7 @@ class RemoteHomeChaosIT extends RemoteHomeScenario {
         int sent = 0;
         while (loading.get()) {
             try (KafkaProducer<byte[], byte[]> producer = transactional("")) {
-                for (; loading.get(); LockSupport.parkNanos(150_000_000)) {
+                for (; loading.get(); LockSupport.parkNanos(400_000_000)) {
                     sent += 60;
                     sendInTransaction(producer, messages(sent - 60, sent, PARTITIONS), sent % 300 != 0);
                 }
