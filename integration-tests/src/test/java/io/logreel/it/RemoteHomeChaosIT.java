@@ -1,5 +1,6 @@
 package io.logreel.it;
 
+import java.util.concurrent.TimeUnit;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -47,7 +48,8 @@ import org.junit.jupiter.api.Test;
 
 /**
  * Faults at random on three workers that share nothing but a bucket, with a prune beside each. {@code -Dlogreel.faults} and
- * {@code -Dlogreel.seed} choose the run; by default it has one fault of each kind.
+ * {@code -Dlogreel.seed} choose the run; by default it has one fault of each kind. {@code -Dlogreel.minutes} ends it
+ * sooner, with the same checks.
  */
 @Tag("long")
 class RemoteHomeChaosIT extends RemoteHomeScenario {
@@ -106,7 +108,9 @@ class RemoteHomeChaosIT extends RemoteHomeScenario {
             awaitProgress();
             long start = System.nanoTime();
             List<Fault> bag = new ArrayList<>();
-            for (int i = 1; i <= Integer.getInteger("logreel.faults", Fault.values().length); i++) {
+            int faults = Integer.getInteger("logreel.faults", Fault.values().length);
+            long limit = TimeUnit.MINUTES.toNanos(Long.getLong("logreel.minutes", Long.MAX_VALUE));
+            for (int i = 1; i <= faults && System.nanoTime() - start < limit; i++) {
                 if (bag.isEmpty()) {
                     bag.addAll(List.of(Fault.values()));
                 }
