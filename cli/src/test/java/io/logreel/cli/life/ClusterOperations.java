@@ -78,11 +78,21 @@ final class ClusterOperations {
     }
 
     private static boolean create(Life life, String name) {
-        ModelTopic topic = life.history.cluster.createTopic(name, name.equals("orders") ? 1 : 2, life.any(POLICIES));
+create(life, name, life.any(POLICIES));
+return true;
+}
+
+/** One that was never compacted, or one that is. If there is none, it is created anew. */
+static ModelTopic topic(Life life, boolean compacted) {
+return life.history.cluster.live.values().stream()
+.filter(topic -> compacted ? topic.isCompacted() : !life.history.wasEverCompacted(topic))
+.findFirst().orElseGet(() -> create(life, life.any(NAMES), compacted ? "compact" : "delete"));
+}
+
+private static ModelTopic create(Life life, String name, String policy) {
+        ModelTopic topic = life.history.cluster.createTopic(name, name.equals("orders") ? 1 : 2, policy);
         life.say("%s is %s, with the id %s", name, topic.policy, topic.id);
-        produce(life, topic, 2 + life.random.nextInt(6), false);
-        life.rebalance();
-        return true;
+        produce(life, topic, 2 + life.random.nextInt(6), false); life.rebalance(); return topic;
     }
 
     private static boolean deleteTopic(Life life) {
@@ -101,7 +111,7 @@ final class ClusterOperations {
     }
 
     /** Some keys are busy, and others hardly ever written. */
-    private static void produce(Life life, ModelTopic topic, int count, boolean transactional) {
+    static void produce(Life life, ModelTopic topic, int count, boolean transactional) {
         List<Written> written = new ArrayList<>();
         for (int i = 0; i < count; i++) {
             int key = Math.min(life.random.nextInt(KEYS), life.random.nextInt(KEYS));
@@ -150,7 +160,15 @@ final class ClusterOperations {
         return true;
     }
 
-    private static boolean clean(Life life) {
+    /** Its keys get new values and tombstones, which are compacted away before anyone reads them. */
+static void outrun(Life life, ModelTopic topic) {
+produce(life, topic, 4 + life.random.nextInt(8), false);
+topic.partitions.forEach(log -> clean(life, log));
+life.clock.advance(ModelCluster.TOMBSTONE_RETENTION);
+topic.partitions.forEach(log -> clean(life, log));
+}
+
+private static boolean clean(Life life) {
         ModelTopic topic = anyTopic(life);
         if (!topic.isCompacted()) {
             return false;

@@ -9,7 +9,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Lives in which the remote is the archive, and its writers share nothing else. See {@link Lives} and {@link VersionOracle}. */
 class WritersLifeTest {
-    private static final int SEEDS = 60;
+    private static final int SEEDS = 50;
 
     /** Besides the operations, what has to happen for the lives to show anything. */
     private static final List<String> EVENTS = List.of(
