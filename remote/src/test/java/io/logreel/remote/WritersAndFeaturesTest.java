@@ -13,6 +13,7 @@ import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.home.Home;
 import io.logreel.storage.model.Checkpoint;
 import io.logreel.storage.model.CompactionState;
+import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.GroupSnapshot;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
@@ -44,6 +45,19 @@ class WritersAndFeaturesTest extends WritersScenario {
             assertThat(generations).hasSize(2);
             assertThat(generations.get(0).partition(0).compaction()).isEqualTo(MISSED);
             assertThat(generations.get(0).partition(0).endOffset()).isEqualTo(15);
+        }
+    }
+
+    @Test
+    void aGenerationThatHasEndedNamesWhatKafkaDeletedAfterItsLastRecord() throws IOException {
+        Writer writer = new Writer().take(0).append(0, 10).push();
+        Gap deleted = new Gap(new OffsetRange(10, 20), Gap.Cause.DELETED);
+        writer.claims.get(0).partition().recordGap(deleted);
+        writer.claims.get(0).partition().recordCompaction(MISSED);
+        writer.push();
+
+        try (RemoteArchive opened = open()) {
+            assertThat(partitionOf(opened.archive()).gaps()).containsExactly(deleted);
         }
     }
 

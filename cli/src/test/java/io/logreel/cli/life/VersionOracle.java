@@ -104,7 +104,9 @@ final class VersionOracle {
         }
     }
 
-    /** Each has its packs, and the oldest and the latest verify. */
+    long latestNumber() { return latest.number(); }
+
+/** Each has its packs, and the oldest and the latest verify. */
     void checkKeptVersions() {
         checkNewVersions();
         life.must(() -> {

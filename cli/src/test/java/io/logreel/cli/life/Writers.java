@@ -207,12 +207,13 @@ final class Writers implements Closeable {
         life.clock.advance(Duration.ofMinutes(2));
         for (int round = 0, quiet = 0; quiet < 2; round++) {
             assertThat(round).as("rounds until %s catch up", all).isLessThan(ROUNDS_TO_CATCH_UP);
-            for (Writer writer : all) {
-                if (round == 0 || !writer.sink.assigned().isEmpty()) {
+            long version = oracle.latestNumber();
+for (Writer writer : all) { if (round == 0 || !writer.sink.assigned().isEmpty()) {
                     writer.work(1000, Connection.Trouble.NONE);
                 }
             }
-            quiet = all.stream().allMatch(writer -> writer.sink.isCaughtUp()) ? quiet + 1 : 0;
+            // One that is idle learns of a new generation with its next push, and acts on it in the round after.
+quiet = oracle.latestNumber() == version && all.stream().allMatch(writer -> writer.sink.isCaughtUp()) ? quiet + 1 : 0;
         }
     }
 

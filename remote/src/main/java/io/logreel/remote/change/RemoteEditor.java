@@ -16,7 +16,6 @@ import io.logreel.remote.write.Upload;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionEnd;
-import io.logreel.storage.model.CommittedFile;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -71,14 +70,14 @@ public final class RemoteEditor {
 
     /**
      * Where the remote is the archive, ends these partitions' active segments, so that an erase can rewrite them while their
-     * writers go on. Those find themselves fenced, and read again from Kafka what they had not pushed. The version that is
-     * open becomes the new one.
+     * writers go on. Those find themselves fenced, and read again from Kafka what they had not pushed, which may
+     * have the keys. So it changes every partition, even one with no record. The version that is open becomes the latest.
      */
     public void closeSegments(List<ArchivedPartition> partitions) throws IOException {
         if (!edited.contents().manifest().isHome()) {
             return;
         }
-        PushResult result = run(RemoteChange.ERASE.command(), false, upload -> folders -> {
+        run(RemoteChange.ERASE.command(), false, upload -> folders -> {
             Archive latest = edited.unchanged(upload.base());
             for (ArchivedPartition partition : partitions) {
                 String id = upload.idOf(FolderName.of(partition));
@@ -87,17 +86,21 @@ public final class RemoteEditor {
                 }
             }
         });
-        edited.moveTo(remote.versions().read(result.version().number()));
+        edited.moveTo(remote.versions().readLatest());
     }
 
     private static void closeSegment(Upload upload, String id, PartitionEnd end) throws IOException {
-        CommittedFile header = end.closingHeader().orElse(null);
-        if (header != null) {
-            Folder now = upload.next(id);
-            PartitionNotes.End noted = now.notes().end();
+        Folder now = upload.next(id);
+        PartitionNotes.End noted = now.notes().end();
+        if (now.lastHeader() == 0 && !now.isEmpty()) {
+            // With no header to replace, only its state at the last push can tell its writer.
+            upload.put(
+                    id, now.with(now.notes().with(new PartitionNotes.End(0, 0, noted.sincePush() + 1, noted.last()))));
+        } else if (!now.isEmpty()) {
             upload.put(
                     id,
-                    now.plus(upload.sender().send(id, now, List.of(header)))
+                    now.plus(upload.sender()
+                                    .send(id, now, end.closingHeader().stream().toList()))
                             .plus(upload.sender().sendSegments(id, Folder.EMPTY, List.of(end.nextSegment())))
                             .with(now.notes().with(new PartitionNotes.End(end.offset(), 0, 0, noted.last()))));
         }

@@ -50,6 +50,9 @@ final class Tail implements Claim {
     /** When its writer let it go; -1 while one has it. */
     private volatile long idleSince;
 
+    /** Its {@link Folder#pushedState} while it has no segment, and so no header that would show a change. */
+    private OptionalLong emptyState = OptionalLong.empty();
+
     private long deletedBelow;
     private long activeBytes;
 
@@ -129,6 +132,10 @@ final class Tail implements Claim {
                 .findFirst()
                 .ifPresent(this::confirm);
         fenced |= remote.isEmpty() || header != pushed.header();
+        if (header == 0) {
+            fenced |= emptyState.orElse(remote.pushedState()) != remote.pushedState();
+            emptyState = OptionalLong.of(remote.pushedState());
+        }
         purgedBefore = remote.start() > remote.notes().missing().firstOffset() ? remote.start() : 0;
     }
 

@@ -204,7 +204,9 @@ public record PartitionState(
     }
 
     /** With what a writer has noted in a copy of it, up to this offset. What maintenance notes stays. */
-    public PartitionState followedBy(PartitionState writers, long end) {
+    public PartitionState followedBy(PartitionState writers, long writersEnd) {
+        // A generation that has ended gets no further, and only it can name what Kafka deleted before the next begins.
+        long end = writers.compaction.missedTombstones() ? Long.MAX_VALUE : writersEnd;
         if (start.isEmpty()) {
             return writers.withGaps(
                     writers.gapsWithin(new OffsetRange(0, writers.start.isEmpty() ? Long.MAX_VALUE : end)));
