@@ -4,7 +4,7 @@
 
   <groupId>io.logreel</groupId>
   <artifactId>logreel</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
 
   <name>Logreel</name>
@@ -99,7 +99,7 @@
           <artifactId>maven-clean-plugin</artifactId>
           <version>3.5.0</version>
           <executions>
-            <!-- A jar left over from another version would end up on the class path. -->
+            <!-- A jar left over from another version would end up on the class path, and its package be taken for this one's. -->
             <execution>
               <id>empty-lib</id>
               <phase>prepare-package</phase>
@@ -111,6 +111,17 @@
                 <filesets>
                   <fileset>
                     <directory>${project.build.directory}/lib</directory>
+                  </fileset>
+                  <fileset>
+                    <directory>${project.build.directory}</directory>
+                    <includes>
+                      <include>*.jar</include>
+                      <include>*.tar.gz</include>
+                      <include>*.zip</include>
+                    </includes>
+                    <excludes>
+                      <exclude>*-${project.version}*</exclude>
+                    </excludes>
                   </fileset>
                 </filesets>
               </configuration>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.logreel</groupId>
     <artifactId>logreel</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>logreel-connector</artifactId>
@@ -57,6 +57,9 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-clean-plugin</artifactId>
+      </plugin>
       <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
         <executions>
