@@ -16,6 +16,7 @@ import io.logreel.storage.PartitionEnd;
 import io.logreel.storage.PartitionFiles;
 import io.logreel.storage.model.CommittedFile;
 import io.logreel.storage.model.Gap;
+import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
@@ -64,10 +65,7 @@ final class TailPush {
         tail.noteActiveBytes(
                 active.body().stream().mapToLong(CommittedFile::length).sum());
         long end = active.offsets().to();
-        boolean grown = end > before.end()
-                || before.header() == 0
-                || (tail.isHeld() && tail.followsSegmentOlderThan(segmentAge))
-                || (before.own() && active.offsets().from() > before.activeBase());
+        boolean grown = hasGrown(tail, active.offsets(), segmentAge);
         // Read again, so that no record goes without a gap that was noted just before it was committed.
         boolean anyNoted = !noted.equals(before.noted())
                 || (grown && !Tail.Noted.in(tail.partition()).equals(noted));
@@ -131,6 +129,15 @@ final class TailPush {
             upload.add(FolderName.ROOT, files.subList(0, 1));
             resending.offer(upload.idOf(FolderName.SCHEMAS), files);
         }
+    }
+
+    /** Whether the remote is to get a new last header. */
+    private static boolean hasGrown(Tail tail, OffsetRange active, Duration segmentAge) {
+        Tail.Pushed before = tail.pushed();
+        return active.to() > before.end()
+                || before.header() == 0
+                || (tail.isHeld() && tail.followsSegmentOlderThan(segmentAge))
+                || (before.own() && active.from() > before.activeBase());
     }
 
     private long dueBelow(Folder folder, Retention retention, long limit) throws IOException {
