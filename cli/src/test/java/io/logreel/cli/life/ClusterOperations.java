@@ -78,21 +78,24 @@ final class ClusterOperations {
     }
 
     private static boolean create(Life life, String name) {
-create(life, name, life.any(POLICIES));
-return true;
-}
+        create(life, name, life.any(POLICIES));
+        return true;
+    }
 
-/** One that was never compacted, or one that is. If there is none, it is created anew. */
-static ModelTopic topic(Life life, boolean compacted) {
-return life.history.cluster.live.values().stream()
-.filter(topic -> compacted ? topic.isCompacted() : !life.history.wasEverCompacted(topic))
-.findFirst().orElseGet(() -> create(life, life.any(NAMES), compacted ? "compact" : "delete"));
-}
+    /** One that was never compacted, or one that is. If there is none, it is created anew. */
+    static ModelTopic topic(Life life, boolean compacted) {
+        return life.history.cluster.live.values().stream()
+                .filter(topic -> compacted ? topic.isCompacted() : !life.history.wasEverCompacted(topic))
+                .findFirst()
+                .orElseGet(() -> create(life, life.any(NAMES), compacted ? "compact" : "delete"));
+    }
 
-private static ModelTopic create(Life life, String name, String policy) {
+    private static ModelTopic create(Life life, String name, String policy) {
         ModelTopic topic = life.history.cluster.createTopic(name, name.equals("orders") ? 1 : 2, policy);
         life.say("%s is %s, with the id %s", name, topic.policy, topic.id);
-        produce(life, topic, 2 + life.random.nextInt(6), false); life.rebalance(); return topic;
+        produce(life, topic, 2 + life.random.nextInt(6), false);
+        life.rebalance();
+        return topic;
     }
 
     private static boolean deleteTopic(Life life) {
@@ -161,14 +164,14 @@ private static ModelTopic create(Life life, String name, String policy) {
     }
 
     /** Its keys get new values and tombstones, which are compacted away before anyone reads them. */
-static void outrun(Life life, ModelTopic topic) {
-produce(life, topic, 4 + life.random.nextInt(8), false);
-topic.partitions.forEach(log -> clean(life, log));
-life.clock.advance(ModelCluster.TOMBSTONE_RETENTION);
-topic.partitions.forEach(log -> clean(life, log));
-}
+    static void outrun(Life life, ModelTopic topic) {
+        produce(life, topic, 4 + life.random.nextInt(8), false);
+        topic.partitions.forEach(log -> clean(life, log));
+        life.clock.advance(ModelCluster.TOMBSTONE_RETENTION);
+        topic.partitions.forEach(log -> clean(life, log));
+    }
 
-private static boolean clean(Life life) {
+    private static boolean clean(Life life) {
         ModelTopic topic = anyTopic(life);
         if (!topic.isCompacted()) {
             return false;

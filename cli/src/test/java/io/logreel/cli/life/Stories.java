@@ -35,7 +35,7 @@ final class Stories {
             "produce, a lost reply, move a partition, produce, all writers work, late requests arrive",
             "the bucket is down, produce, all writers work, Kafka's retention, a wiped disk, produce, all catch up",
             "a rewind, produce, move a partition, all writers work",
-"tombstones are missed, all writers work, all catch up, restore what the writers made",
+            "tombstones are missed, all writers work, all catch up, restore what the writers made",
             "produce, all writers read, erase and prune, all writers work, produce, all writers read, erase and prune",
             "all wait for weeks, produce, all writers read, a lost reply, erase and prune, all writers work",
             "all write for many days, purge beside the writers, erase and prune, restore what the writers made",

@@ -104,9 +104,11 @@ final class VersionOracle {
         }
     }
 
-    long latestNumber() { return latest.number(); }
+    long latestNumber() {
+        return latest.number();
+    }
 
-/** Each has its packs, and the oldest and the latest verify. */
+    /** Each has its packs, and the oldest and the latest verify. */
     void checkKeptVersions() {
         checkNewVersions();
         life.must(() -> {

@@ -53,7 +53,7 @@ final class WriterOperations {
             new Operation("all write for many days", 8, 1, WriterOperations::passDays),
             new Operation("all wait for weeks", 50, 3, WriterOperations::passWeeks),
             new Operation("tombstones are missed", 10, 2, WriterOperations::missTombstones),
-new Operation("a rewind", 10, 3, WriterOperations::rewind),
+            new Operation("a rewind", 10, 3, WriterOperations::rewind),
             new Operation("prune beside the writers", 60, 4, WriterOperations::prune),
             new Operation("purge beside the writers", 35, 3, WriterOperations::purge),
             new Operation("erase and prune", 30, 2, life -> erase(life) && prune(life)),
@@ -181,26 +181,29 @@ new Operation("a rewind", 10, 3, WriterOperations::rewind),
     }
 
     /** The writers notice it, and some lose their disks before they have pushed anything of that. */
-private static boolean missTombstones(Life life) throws IOException {
-ModelTopic topic = ClusterOperations.topic(life, true);
-life.writers.catchUp();
-ClusterOperations.outrun(life, topic);
-for (Writer writer : life.writers.idle()) {
-for (int reads = life.random.nextInt(5); reads > 0; reads--) { read(life, writer); }
-if (life.oneIn(2)) { life.writers.wipe(writer); }
-}
-return true;
-}
+    private static boolean missTombstones(Life life) throws IOException {
+        ModelTopic topic = ClusterOperations.topic(life, true);
+        life.writers.catchUp();
+        ClusterOperations.outrun(life, topic);
+        for (Writer writer : life.writers.idle()) {
+            for (int reads = life.random.nextInt(5); reads > 0; reads--) {
+                read(life, writer);
+            }
+            if (life.oneIn(2)) {
+                life.writers.wipe(writer);
+            }
+        }
+        return true;
+    }
 
-/** A documented limit: only an archived record that Kafka still has can show a rewind. So the writers look before Kafka deletes any. */
+    /** A documented limit: only an archived record that Kafka still has can show a rewind. So the writers look before Kafka deletes any. */
     private static boolean rewind(Life life) throws IOException {
         ModelTopic topic = ClusterOperations.topic(life, false);
-life.writers.setBucketDown(false);
-allWork(life);
-TopicPartition partition = life.any(topic.partitionNames());
+        life.writers.setBucketDown(false);
+        allWork(life);
+        TopicPartition partition = life.any(topic.partitionNames());
         ModelPartition log = life.history.cluster.partition(partition);
-        if (log.stableEnd() < log.end
-                || !life.writers.oracle.mayShowRewind(topic, log)) {
+        if (log.stableEnd() < log.end || !life.writers.oracle.mayShowRewind(topic, log)) {
             return false;
         }
         life.history.rewind(topic, log, life.random.nextLong(log.start, log.end));

@@ -208,12 +208,15 @@ final class Writers implements Closeable {
         for (int round = 0, quiet = 0; quiet < 2; round++) {
             assertThat(round).as("rounds until %s catch up", all).isLessThan(ROUNDS_TO_CATCH_UP);
             long version = oracle.latestNumber();
-for (Writer writer : all) { if (round == 0 || !writer.sink.assigned().isEmpty()) {
+            for (Writer writer : all) {
+                if (round == 0 || !writer.sink.assigned().isEmpty()) {
                     writer.work(1000, Connection.Trouble.NONE);
                 }
             }
             // One that is idle learns of a new generation with its next push, and acts on it in the round after.
-quiet = oracle.latestNumber() == version && all.stream().allMatch(writer -> writer.sink.isCaughtUp()) ? quiet + 1 : 0;
+            quiet = oracle.latestNumber() == version && all.stream().allMatch(writer -> writer.sink.isCaughtUp())
+                    ? quiet + 1
+                    : 0;
         }
     }
 
