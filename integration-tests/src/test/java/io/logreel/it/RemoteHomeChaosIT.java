@@ -1,6 +1,5 @@
 package io.logreel.it;
 
-import java.util.concurrent.TimeUnit;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -35,6 +34,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
@@ -200,12 +200,14 @@ class RemoteHomeChaosIT extends RemoteHomeScenario {
         });
         try {
             byte[] first = inRemote(archive -> {
-                try (RecordCursor cursor = latest(archive).partition(0).snapshot().read()) {
+                try (RecordCursor cursor =
+                        latest(archive).partition(0).snapshot().read()) {
                     assertThat(cursor.next()).isTrue();
                     return cursor.record().key();
                 }
             });
-            onRemote("erase", "--partition", 0, "--key", new String(first, UTF_8), "--execute").expect(0);
+            onRemote("erase", "--partition", 0, "--key", new String(first, UTF_8), "--execute")
+                    .expect(0);
             erased++;
         } finally {
             done.complete(null);
