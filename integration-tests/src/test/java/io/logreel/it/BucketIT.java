@@ -293,7 +293,7 @@ class BucketIT extends BucketScenario {
 
     private double metric(String name) throws IOException {
         return Shared.worker().process().metrics().stream()
-                .filter(line -> line.contains("sink-" + topic) && line.contains(name))
+                .filter(line -> line.contains("type=sink,") && line.contains("sink-" + topic) && line.contains(name))
                 .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
                 .sum();
     }
