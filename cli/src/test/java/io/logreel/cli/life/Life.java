@@ -84,12 +84,14 @@ final class Life {
     Connection connection;
 
     private final List<Operation> draws = new ArrayList<>();
+    private final long seed;
     private final Consumer<String> trace;
     private final long birth = clock.millis();
 
     /** @param trace null for none */
     Life(long seed, Path scratch, Consumer<String> trace) {
         this.random = new Random(new SplittableRandom(seed).nextLong());
+        this.seed = seed;
         this.scratch = scratch;
         this.trace = trace;
         this.sink = new Sink(this);
@@ -106,7 +108,9 @@ final class Life {
         try (writers) {
             ClusterOperations.begin(this);
             WriterOperations.begin(this);
-            run(OF_MANY_WRITERS, Stories.OF_MANY_WRITERS);
+            // These lives are too few to leave it to chance that each story is played.
+            List<String> stories = Stories.OF_MANY_WRITERS;
+            run(OF_MANY_WRITERS, List.of(stories.get(Math.floorMod(seed, stories.size()))));
             WriterOperations.atTheEnd(this);
         }
     }

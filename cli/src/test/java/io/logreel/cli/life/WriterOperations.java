@@ -131,7 +131,9 @@ final class WriterOperations {
                 .filter(each -> !each.sink.assigned().isEmpty())
                 .toList());
         ClusterOperations.produce(life, false);
-        work(life, writer, new Trouble(meanwhile, "PUT " + life.any(PUTS), 0, null, ""));
+        // At its layer it has sent its packs, and has yet to look for later versions.
+        String key = life.oneIn(2) ? Manifest.INDEXES : life.any(PUTS);
+        work(life, writer, new Trouble(meanwhile, "PUT " + key, 0, null, ""));
         return true;
     }
 
@@ -199,7 +201,8 @@ final class WriterOperations {
     /** A documented limit: only an archived record that Kafka still has can show a rewind. So the writers look before Kafka deletes any. */
     private static boolean rewind(Life life) throws IOException {
         ModelTopic topic = ClusterOperations.topic(life, false);
-        life.writers.setBucketDown(false);
+        life.writers.catchUp();
+        ClusterOperations.produce(life, topic, 2, false);
         allWork(life);
         TopicPartition partition = life.any(topic.partitionNames());
         ModelPartition log = life.history.cluster.partition(partition);
