@@ -78,6 +78,17 @@ class StatusTest extends CommandScenario {
     }
 
     @Test
+    void aRemotesBytesOfTheLastDayComeFromItsSegmentsTimes() throws IOException {
+        String remote = "file://" + archive.resolveSibling("remote");
+        run(0, "push", remote);
+
+        JsonNode json = new ObjectMapper().readTree(runOn(remote, 0, "status", "--json"));
+        assertThat(json.get("bytesOfLastDay").asDouble()
+                        / json.get("storedBytes").asDouble())
+                .isBetween(0.23, 0.27);
+    }
+
+    @Test
     void aBackupThatDidNotFinishIsNamedUntilALaterOneHas() throws IOException {
         checkpoint(NOW - HOUR, Checkpoint.Kind.AT_LEAST_ONCE, 960, "orders", "prices");
         byte[] begun;

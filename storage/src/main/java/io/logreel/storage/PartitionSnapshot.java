@@ -28,6 +28,7 @@ import java.util.Objects;
 import java.util.function.LongConsumer;
 import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -85,6 +86,14 @@ public final class PartitionSnapshot {
         return chain.intactSegments().stream()
                 .filter(segment -> test.test(segment.summary()))
                 .map(Segment::info)
+                .toList();
+    }
+
+    /** Of the segments that are there, in order, without reading more. In a remote, one may stand for many segments. */
+    public List<SegmentSummary> summaries() {
+        return Stream.concat(
+                        loaded.earlier().stream(),
+                        chain.intactSegments().stream().map(Segment::summary))
                 .toList();
     }
 

@@ -5,6 +5,7 @@ import io.logreel.core.Parse;
 import io.logreel.core.checkpoint.LastCheckpoints;
 import io.logreel.core.cluster.Cluster;
 import io.logreel.core.replay.Selection;
+import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchivedTopic;
 import io.logreel.storage.Checkpoints;
@@ -48,7 +49,7 @@ public final class ArchiveStatus {
                 .collect(Collectors.groupingBy(ArchivedTopic::name, TreeMap::new, Collectors.toList()))
                 .values();
         for (List<ArchivedTopic> generations : byName) {
-            topics.add(TopicStatus.of(generations, now));
+            topics.add(TopicStatus.of(generations, now, RemoteUrl.isUrl(place)));
         }
         this.complete = CompleteTimes.of(
                 archive, topics.stream().map(TopicStatus::topic).toList());

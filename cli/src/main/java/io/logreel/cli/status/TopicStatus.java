@@ -7,6 +7,7 @@ import io.logreel.storage.model.DamageException;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentInfo;
+import io.logreel.storage.model.SegmentSummary;
 import io.logreel.storage.model.TimeSpan;
 import java.io.IOException;
 import java.time.Duration;
@@ -33,7 +34,8 @@ record TopicStatus(
         long bytesOfLastDay,
         Map<ArchivedPartition, List<Gap>> gaps,
         List<String> damage) {
-    static TopicStatus of(List<ArchivedTopic> generations, long now) throws IOException {
+    /** @param isRemote there, reading an index of each partition would take several requests, so it reads none */
+    static TopicStatus of(List<ArchivedTopic> generations, long now, boolean isRemote) throws IOException {
         long dayAgo = now - Duration.ofDays(1).toMillis();
         List<PartitionSnapshot> snapshots = new ArrayList<>();
         Map<ArchivedPartition, List<Gap>> gaps = new LinkedHashMap<>();
@@ -52,10 +54,7 @@ record TopicStatus(
                 }
                 records += snapshot.summary().records().count();
                 bytes += snapshot.summary().storedBytes();
-                for (SegmentInfo segment :
-                        snapshot.segments(some -> some.records().maxTimestamp() >= dayAgo)) {
-                    recent += bytesSince(snapshot, segment, dayAgo);
-                }
+                recent += isRemote ? estimateBytesSince(snapshot, dayAgo) : bytesSince(snapshot, dayAgo);
             }
         }
         gaps.values().removeIf(List::isEmpty);
@@ -78,6 +77,30 @@ record TopicStatus(
         } catch (DamageException e) {
             return List.of();
         }
+    }
+
+    /** As if a segment's records were spread evenly over its time. */
+    private static long estimateBytesSince(PartitionSnapshot snapshot, long time) {
+        double bytes = 0;
+        for (SegmentSummary part : snapshot.summaries()) {
+            RecordSummary records = part.records();
+            if (records.maxTimestamp() >= time) {
+                bytes += part.storedBytes()
+                        * Math.min(
+                                1,
+                                (records.maxTimestamp() - time + 1.0)
+                                        / (records.maxTimestamp() - records.minTimestamp() + 1.0));
+            }
+        }
+        return (long) bytes;
+    }
+
+    private static long bytesSince(PartitionSnapshot snapshot, long time) throws IOException {
+        long bytes = 0;
+        for (SegmentInfo segment : snapshot.segments(some -> some.records().maxTimestamp() >= time)) {
+            bytes += bytesSince(snapshot, segment, time);
+        }
+        return bytes;
     }
 
     private static long bytesSince(PartitionSnapshot snapshot, SegmentInfo segment, long time) throws IOException {

@@ -10,6 +10,7 @@ import io.logreel.remote.read.PackCheck;
 import io.logreel.remote.read.RemoteArchive;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.RemoteException;
+import io.logreel.remote.store.Workers;
 import io.logreel.remote.write.Resending;
 import io.logreel.remote.write.Upload;
 import io.logreel.storage.ArchivedTopic;
@@ -200,14 +201,17 @@ final class TailWriter {
     private void findLostPacks(long now) throws IOException {
         RemoteArchive version = remote.version();
         NeededPacks needed = new NeededPacks(version.history());
-        for (Tail tail : unfenced()) {
-            Folder folder = version.contents()
-                    .folder(version.digests()
-                            .folder(FolderName.of(tail.partition()).path()));
-            needed.add(
-                    PackCheck.isSmall(version.contents()) ? folder : folder.with(List.of(), folder.files()),
-                    OffsetRange.ALL);
-        }
+        // In a large remote only the last segments, or the push would wait for a request or more for each of the
+        // others.
+        OffsetRange offsets =
+                PackCheck.isSmall(version.contents()) ? OffsetRange.ALL : OffsetRange.startingAt(Long.MAX_VALUE - 1);
+        Workers.map(
+                unfenced(),
+                tail -> needed.add(
+                        version.contents()
+                                .folder(version.digests()
+                                        .folder(FolderName.of(tail.partition()).path())),
+                        offsets));
         packs.run(remote.remote().store(), version.contents(), needed, now);
     }
 

@@ -24,10 +24,12 @@ import io.logreel.storage.model.PushState;
 import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** How far an archive can be purged, by what its remote was found to have. For one thread. */
 public final class PurgeLimits implements Closeable {
@@ -110,12 +112,13 @@ public final class PurgeLimits implements Closeable {
     }
 
     /**
-     * The packs that a writer looks for. In a large remote it leaves out the segments that the archive has purged.
+     * The packs that a writer looks for. In a large remote it leaves out the topics and segments that the archive no longer has.
      *
      * @param all whether it looks for those too
      */
     static NeededPacks neededBy(Archive archive, Contents contents, History history, boolean all) throws IOException {
-        return neededBy(archive, contents.ids(), contents::folder, history, all || PackCheck.isSmall(contents));
+        boolean whole = all || PackCheck.isSmall(contents);
+        return neededBy(archive, whole ? contents.ids() : idsOf(archive), contents::folder, history, whole);
     }
 
     static NeededPacks neededBy(
@@ -144,5 +147,23 @@ public final class PurgeLimits implements Closeable {
                         folders.run(id),
                         OffsetRange.startingAt(all ? 0 : starts.getOrDefault(id, Long.MAX_VALUE - 1))));
         return needed;
+    }
+
+    private static Set<String> idsOf(Archive archive) throws IOException {
+        List<String> paths = new ArrayList<>(List.of(FolderName.ROOT.path(), FolderName.SCHEMAS.path()));
+        paths.addAll(archive.committedFiles().history().keySet());
+        for (String name : archive.generationNames()) {
+            paths.addAll(List.of("topics/" + name, "groups/" + name));
+            try {
+                archive.committedFiles()
+                        .generation(name)
+                        .ifPresent(topic -> topic.partitions()
+                                .forEach(partition ->
+                                        paths.add(FolderName.of(partition).path())));
+            } catch (ArchiveException namedByThePush) {
+                // Nothing of it can be sent again, or purged.
+            }
+        }
+        return paths.stream().map(new Digests(archive.id())::folder).collect(Collectors.toSet());
     }
 }
