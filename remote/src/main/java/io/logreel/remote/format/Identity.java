@@ -39,7 +39,7 @@ import javax.crypto.KeyAgreement;
 
 /** Private keys in the age format. No message quotes one. */
 public final class Identity {
-    public static final Identity NONE = new Identity(List.of());
+    public static final Identity NONE = new Identity(List.of(), List.of());
 
     private static final String PREFIX = "AGE-SECRET-KEY-1";
     private static final int MAX_FILE_BYTES = 1 << 16;
@@ -47,8 +47,12 @@ public final class Identity {
 
     private final List<String> keys;
 
-    private Identity(List<String> keys) {
+    /** One for each key. Making one takes longer than decrypting a small block, and it keeps no state. */
+    private final List<RecipientStanzaReader> readers;
+
+    private Identity(List<String> keys, List<RecipientStanzaReader> readers) {
         this.keys = keys;
+        this.readers = readers;
     }
 
     /** Whether the text has a private key in it. */
@@ -75,6 +79,7 @@ public final class Identity {
     /** @param source names the text in messages */
     public static Identity parse(String text, String source) {
         List<String> keys = new ArrayList<>();
+        List<RecipientStanzaReader> readers = new ArrayList<>();
         List<String> lines = text.lines()
                 .map(line ->
                         line.replaceAll("(?s)#.*|[\\s\\p{Z}\\p{Cf}\\p{Cc}]", "").toUpperCase(Locale.ROOT))
@@ -82,7 +87,7 @@ public final class Identity {
         for (int number = 0; number < lines.size(); number++) {
             try {
                 if (!lines.get(number).isEmpty()) {
-                    X25519RecipientStanzaReaderFactory.newRecipientStanzaReader(lines.get(number));
+                    readers.add(X25519RecipientStanzaReaderFactory.newRecipientStanzaReader(lines.get(number)));
                     keys.add(lines.get(number));
                 }
             } catch (GeneralSecurityException | RuntimeException e) {
@@ -99,7 +104,7 @@ public final class Identity {
         if (keys.isEmpty()) {
             throw new InvalidInputException(source + " has no private key in it.");
         }
-        return new Identity(keys);
+        return new Identity(keys, readers);
     }
 
     /** Durably writes a new key into a new file that only its owner can read. Returns the public key. */
@@ -160,15 +165,14 @@ public final class Identity {
 
     /** Empty if none of the keys fits. */
     public Optional<ByteBuffer> decrypt(ByteBuffer encrypted) throws IOException {
-        for (String key : keys) {
+        for (RecipientStanzaReader reader : readers) {
             try (ReadableByteChannel in = new StandardDecryptingChannelFactory()
                     .newDecryptingChannel(
                             Channels.newChannel(new ByteArrayInputStream(
                                     encrypted.array(),
                                     encrypted.arrayOffset() + encrypted.position(),
                                     encrypted.remaining())),
-                            List.<RecipientStanzaReader>of(
-                                    X25519RecipientStanzaReaderFactory.newRecipientStanzaReader(key)))) {
+                            List.of(reader))) {
                 ByteBuffer plain = ByteBuffer.allocate(encrypted.remaining());
                 while (in.read(plain) >= 0) {
                     // It is shorter than what was encrypted, so it fits.

@@ -15,6 +15,7 @@ import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import java.util.zip.Deflater;
 import java.util.zip.GZIPInputStream;
 import java.util.zip.GZIPOutputStream;
 
@@ -26,6 +27,13 @@ public final class Lines {
 
     /** An entry takes about 300 bytes of the heap, and packs need room besides. */
     private static final long MAX_ENTRIES = Runtime.getRuntime().maxMemory() / 800;
+
+    private static final class Gzip extends GZIPOutputStream {
+        Gzip(OutputStream out, int strategy) throws IOException {
+            super(out, 8192);
+            def.setStrategy(strategy);
+        }
+    }
 
     private final String url;
     private final InputStream in;
@@ -45,17 +53,22 @@ public final class Lines {
     }
 
     public static byte[] gzip(byte[] bytes, int length) {
+        return gzip(bytes, length, Deflater.DEFAULT_STRATEGY);
+    }
+
+    /** Short matches among hex digits cost more than they save. Without them, a layer is 8% smaller. */
+    public static byte[] gzip(CharSequence text) {
+        return gzip(text.toString().getBytes(US_ASCII), text.length(), Deflater.FILTERED);
+    }
+
+    private static byte[] gzip(byte[] bytes, int length, int strategy) {
         ByteArrayOutputStream stored = new ByteArrayOutputStream();
-        try (OutputStream out = new GZIPOutputStream(stored, 8192)) {
+        try (OutputStream out = new Gzip(stored, strategy)) {
             out.write(bytes, 0, length);
         } catch (IOException e) {
             throw new IllegalStateException("It is in memory", e);
         }
         return stored.toByteArray();
-    }
-
-    public static byte[] gzip(CharSequence text) {
-        return gzip(text.toString().getBytes(US_ASCII), text.length());
     }
 
     public static DamagedObjectException damage(String url, String problem) {

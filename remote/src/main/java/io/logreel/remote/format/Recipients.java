@@ -96,15 +96,27 @@ public record Recipients(List<String> keys, List<String> metadataKeys) {
 
     /** Puts its {@link #storedSize} of bytes into the buffer. */
     public void encrypt(ByteBuffer plain, ByteBuffer encrypted) throws IOException {
-        if (!encrypts()) {
-            encrypted.put(plain);
-            return;
+        encryptEach(List.of(plain), encrypted);
+    }
+
+    /** Likewise, one after the other. Preparing a key takes longer than encrypting a small block. */
+    public void encryptEach(List<ByteBuffer> blocks, ByteBuffer encrypted) throws IOException {
+        List<RecipientStanzaWriter> writers =
+                keys.stream().map(Recipients::writerFor).toList();
+        for (ByteBuffer plain : blocks) {
+            if (encrypts()) {
+                encrypt(plain, encrypted, writers);
+            } else {
+                encrypted.put(plain);
+            }
         }
+    }
+
+    private void encrypt(ByteBuffer plain, ByteBuffer encrypted, List<RecipientStanzaWriter> writers)
+            throws IOException {
         int end = encrypted.position() + storedSize(plain.remaining());
-        try (WritableByteChannel out = new StandardEncryptingChannelFactory()
-                .newEncryptingChannel(
-                        channelInto(encrypted),
-                        keys.stream().map(Recipients::writerFor).toList())) {
+        try (WritableByteChannel out =
+                new StandardEncryptingChannelFactory().newEncryptingChannel(channelInto(encrypted), writers)) {
             while (plain.hasRemaining()) {
                 out.write(plain);
             }

@@ -216,9 +216,7 @@ final class PackWriter implements AutoCloseable {
         sending.add(new Sending(
                 workers.start(() -> {
                     ByteBuffer stored = ByteBuffer.allocate(pack.size);
-                    for (ByteBuffer block : pack.blocks) {
-                        recipients.encrypt(block, stored);
-                    }
+                    recipients.encryptEach(pack.blocks, stored);
                     pack.blocks.clear();
                     StoredObject.create(store, pack.key, stored.flip());
                     return true;
