@@ -37,6 +37,12 @@ public final class Benchmarks implements Callable<Integer> {
         PUSH,
         REMOTE,
         REQUESTS,
+        HISTORY,
+        BOOKKEEPING,
+        FETCHED,
+        REMOTE_TOPICS,
+        REMOTE_SINK,
+        WRITERS,
         OFFLINE,
         STORAGE,
         GROWTH,
@@ -57,7 +63,7 @@ public final class Benchmarks implements Callable<Integer> {
     @Option(names = "--records", description = "How many records a round moves. Some suites move a multiple.")
     private int records = 3_000_000;
 
-    @Option(names = "--topics", description = "How many topics TOPICS and FAR_TOPICS have.")
+    @Option(names = "--topics", description = "How many topics TOPICS, FAR_TOPICS and REMOTE_TOPICS have.")
     private int topics = 1000;
 
     @Option(
@@ -130,6 +136,13 @@ public final class Benchmarks implements Callable<Integer> {
             case PUSH -> RemoteBenchmark.push(table, folder, workload);
             case REMOTE -> onCluster(folder, bench -> RemoteBenchmark.restore(table, bench, workload));
             case REQUESTS -> RemoteBenchmark.requests(table, folder, workload);
+            case HISTORY -> onCluster(folder, bench -> HistoryBenchmark.times(table, bench, workload));
+            case BOOKKEEPING -> HistoryBenchmark.bookkeeping(table, folder, workload);
+            case FETCHED -> onCluster(folder, bench -> FetchBenchmark.afterManyPushes(table, bench, workload));
+            case REMOTE_TOPICS ->
+                onCluster(folder, bench -> FetchBenchmark.farSmallTopics(table, bench, workload, topics));
+            case REMOTE_SINK -> onCluster(folder, bench -> RemoteSinkBenchmark.run(table, bench, workload));
+            case WRITERS -> WritersBenchmark.run(table, folder, workload);
             case TOPICS -> new ManyTopicsBenchmark(table, folder, workload, topics).near();
             case FAR_TOPICS -> new ManyTopicsBenchmark(table, folder, workload, topics).far();
             case BACKUP -> onCluster(folder, bench -> RestoreBenchmark.backup(table, bench, workload));

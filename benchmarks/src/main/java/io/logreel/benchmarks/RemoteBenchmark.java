@@ -20,7 +20,8 @@ import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.concurrent.locks.LockSupport;
+import java.util.ArrayList;
+import java.util.List;
 
 /** Pushing to S3Proxy and restoring from it, and how many requests that takes. */
 final class RemoteBenchmark {
@@ -64,20 +65,25 @@ final class RemoteBenchmark {
         Workload workload = sample.sized(sample.records() / 3 * 5, sample.partitions());
         Path archive = bench.freshFolder();
         workload.archive(archive, "events", WriterOptions.DEFAULTS);
-        try (LocalBucket bucket = new LocalBucket(bench.freshFolder());
-                HttpRelay relay = new HttpRelay(bucket.port())) {
-            time(bucket.port(), "push", archive, LocalBucket.url("run"));
-            relay.handleWith((request, client) -> {
-                LockSupport.parkNanos(LATENCY.toNanos());
-                request.forwardTo(client);
-            });
+        try (EncryptedBucket bucket = new EncryptedBucket(bench.freshFolder())) {
+            bucket.push(archive, "encrypted");
+            time(bucket.port(), "push", archive, LocalBucket.url("plain"));
+            bucket.setLatency(LATENCY);
+            Table.Timed fromFolder = () -> restore(bench, bucket, archive);
             table.compare(
                     "`restore --compression zstd` from a bucket that is 30 ms away",
                     "From the folder",
                     workload.records(),
                     "records/s",
-                    () -> restore(bench, relay, LocalBucket.url("run")),
-                    () -> restore(bench, relay, archive));
+                    () -> restore(bench, bucket, LocalBucket.url("plain")),
+                    fromFolder);
+            table.compare(
+                    "The same, encrypted",
+                    "The same",
+                    workload.records(),
+                    "records/s",
+                    () -> restore(bench, bucket, LocalBucket.url("encrypted"), "--identity", bucket.identity()),
+                    fromFolder);
         }
     }
 
@@ -121,18 +127,12 @@ final class RemoteBenchmark {
         }
     }
 
-    private static double restore(BenchmarkCluster bench, HttpRelay relay, Object from) throws IOException {
+    private static double restore(BenchmarkCluster bench, EncryptedBucket bucket, Object... from) throws IOException {
         String topic = bench.freshName();
-        double seconds = time(
-                relay.port(),
-                "restore",
-                from,
-                "--bootstrap-server",
-                bench.servers(),
-                "--target-topic",
-                topic,
-                "--compression",
-                "zstd");
+        List<Object> args = new ArrayList<>(List.of(
+                "restore", "--bootstrap-server", bench.servers(), "--target-topic", topic, "--compression", "zstd"));
+        args.addAll(1, List.of(from));
+        double seconds = time(bucket.port(), args.toArray());
         bench.discard(topic);
         return seconds;
     }

@@ -23,6 +23,8 @@ final class Table {
         void run() throws IOException;
     }
 
+    private static final String COST = ", lower is better";
+
     private final int rounds;
     private final int warmUps;
     private final List<String> rows = new ArrayList<>();
@@ -59,11 +61,11 @@ final class Table {
             ratios[round] = mine[round] / theirs[round];
             System.err.printf(
                     Locale.ROOT,
-                    "%s, round %d: %,.0f against %,.0f %s%n",
+                    "%s, round %d: %s against %s %s%n",
                     work,
                     round,
-                    mine[round],
-                    theirs[round],
+                    number(mine[round]),
+                    number(theirs[round]),
                     unit);
         }
         double[] sorted = counted(ratios);
@@ -75,6 +77,16 @@ final class Table {
                 unit,
                 median(ratios),
                 String.format(Locale.ROOT, "%.2f to %.2f", sorted[0], sorted[rounds - 1]));
+    }
+
+    /** Likewise in seconds, so that a lower ratio is better. */
+    void compareTimes(String work, String against, Timed ours, Timed baseline) throws IOException {
+        compare(work, against, 1, "s" + COST, () -> 1 / ours.seconds(), () -> 1 / baseline.seconds());
+    }
+
+    /** For what is counted, and so needs no rounds. */
+    void compareCosts(String work, String against, String unit, double ours, double baseline) {
+        add(work, against, ours, baseline, unit + COST, ours / baseline, "One run");
     }
 
     /** For work that takes too long to be repeated. */

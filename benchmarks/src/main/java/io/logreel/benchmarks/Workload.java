@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.producer.KafkaProducer;
@@ -86,6 +87,22 @@ record Workload(List<ArchivedRecord> sample, int records, int partitions) {
                         .flatMap(event -> Stream.of(event.key(), event.value()))
                         .map(bytes -> new String(bytes, UTF_8))
                         .toList());
+    }
+
+    /** From {@link #writeSample}. */
+    static Workload readSample(Path file) throws IOException {
+        List<String> lines = Files.readAllLines(file);
+        long now = System.currentTimeMillis();
+        return new Workload(
+                IntStream.range(0, lines.size() / 2)
+                        .mapToObj(i -> ArchivedRecord.of(
+                                0,
+                                now,
+                                lines.get(2 * i).getBytes(UTF_8),
+                                lines.get(2 * i + 1).getBytes(UTF_8)))
+                        .toList(),
+                0,
+                1);
     }
 
     void send(Clients kafka, String topic) {
