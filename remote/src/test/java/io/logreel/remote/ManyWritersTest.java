@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.logreel.remote.change.RemoteChange;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Identity;
 import io.logreel.remote.format.Recipients;
 import io.logreel.remote.format.Versions;
@@ -14,6 +15,7 @@ import io.logreel.remote.store.UnavailableException;
 import io.logreel.remote.write.Upload;
 import io.logreel.storage.Archive;
 import io.logreel.storage.home.Claim;
+import io.logreel.storage.home.Home;
 import io.logreel.storage.model.ArchivedRecord;
 import io.logreel.storage.model.Gap;
 import io.logreel.storage.model.Mode;
@@ -211,6 +213,46 @@ class ManyWritersTest extends WritersScenario {
 
         assertThat(latest()).isEmpty();
         assertThat(new Writer().take(0).durableEnd(0)).isEqualTo(10);
+    }
+
+    @Test
+    void aBacklogBecomesSeveralVersions() throws IOException {
+        packSize = 300;
+        Writer writer = new Writer().take(0).take(1).append(0, 400).append(1, 400);
+        long before = remote().latestNumber();
+
+        writer.push();
+
+        assertThat(remote().latestNumber()).isEqualTo(before + 2);
+        assertThat(latest()).isEqualTo(range(0, 400));
+        assertThat(countIn(1)).isEqualTo(400);
+    }
+
+    @Test
+    void aPartitionWhoseStateIsLostWaitsAndKeepsNoOtherWaiting() throws IOException {
+        new Writer().take(0).append(0, 10).push();
+        Path header;
+        try (RemoteArchive opened = open()) {
+            Folder folder = opened.contents().folder(opened.digests().folder("topics/secret-topic/partition-0"));
+            header = objects.resolve(folder.files()
+                    .get(Folder.nameOf(0, Folder.HEADER))
+                    .extents()
+                    .get(0)
+                    .pack());
+        }
+        Path aside = Files.move(header, scratch.resolve("aside"));
+        Home.Wanted lost = new Home.Wanted(TOPIC, 0, 0);
+        Writer next = new Writer();
+
+        next.home.claim(List.of(lost));
+        next.take(1).append(1, 10).push();
+
+        assertThat(next.home.claim(List.of(lost))).isEmpty();
+        assertThat(next.home.whyWaiting()).contains(header.toString());
+        assertThat(next.durableEnd(1)).isEqualTo(10);
+        Files.move(aside, header);
+        next.take(0).append(0, 1).push();
+        assertThat(latest()).isEqualTo(range(0, 11));
     }
 
     @Test

@@ -95,7 +95,7 @@ public final class RemoteHome implements Home, Closeable {
 
     /** A sentence, if the last push has failed or found something lost; else empty. */
     public String problem() {
-        return failure.isEmpty() ? writer.lostPacks() : failure;
+        return failure.isEmpty() ? writer.problem() : failure;
     }
 
     @Override
@@ -240,7 +240,7 @@ public final class RemoteHome implements Home, Closeable {
         try {
             work.run();
             failure = mends ? "" : failure;
-            String problem = Stream.of(failure, refused, writer.lostPacks())
+            String problem = Stream.of(failure, refused, writer.problem())
                     .filter(text -> !text.isEmpty())
                     .findFirst()
                     .orElse("");

@@ -155,7 +155,7 @@ final class Tail implements Claim {
 
     /** Frees the disk of the sealed segments that the remote has. */
     void deletePushed(TailArchive disk) throws IOException {
-        if (pushed.own() && pushed.activeBase() > deletedBelow) {
+        if (!fenced && pushed.own() && pushed.activeBase() > deletedBelow) {
             disk.deleteBelow(partition, pushed.activeBase());
             deletedBelow = pushed.activeBase();
         }

@@ -5,6 +5,7 @@ import io.logreel.remote.format.FolderName;
 import io.logreel.remote.format.LastRecord;
 import io.logreel.remote.format.PartitionNotes;
 import io.logreel.remote.read.Expiry;
+import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.write.Resending;
 import io.logreel.remote.write.Upload;
 import io.logreel.storage.Archive;
@@ -21,18 +22,23 @@ import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.SegmentSummary;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** Puts into one upload what some tails have gained, and applies the retention to their partitions. For one thread. */
 final class TailPush {
+    private static final int MAX_PACKS = 64;
+
     private final Upload upload;
     private final Archive remote;
     private final CommittedFiles own;
     private final Resending resending;
     private final Map<Tail, Tail.Pushed> reached = new HashMap<>();
     private final Map<String, ArchivedTopic> topics = new HashMap<>();
+    private final List<String> leftOut = new ArrayList<>();
+    private int passed;
 
     /** @param remote the upload's base */
     TailPush(Upload upload, Archive remote, Archive own, Resending resending) {
@@ -47,8 +53,32 @@ final class TailPush {
         return reached;
     }
 
-    /** It must not be fenced. */
-    void add(Tail tail, Duration segmentAge) throws IOException {
+    /** A sentence for each partition that stays as it is, since the remote has lost its state. */
+    List<String> leftOut() {
+        return leftOut;
+    }
+
+    /** How many tails {@link #addSome} has gone through. */
+    int passed() {
+        return passed;
+    }
+
+    /** From the first, until the upload is large. So a backlog becomes several versions, and a failure costs only one. */
+    void addSome(List<Tail> tails, Duration segmentAge) throws IOException {
+        for (; passed < tails.size() && upload.sentPacks() < MAX_PACKS; passed++) {
+            Tail tail = tails.get(passed);
+            try {
+                if (!tail.isFenced()) {
+                    add(tail, segmentAge);
+                }
+            } catch (DamagedObjectException e) {
+                leftOut.add(tail.partition() + " is NOT pushed. " + e.problem() + " Put back a good copy.");
+            }
+        }
+        addSchemas();
+    }
+
+    private void add(Tail tail, Duration segmentAge) throws IOException {
         Tail.Pushed before = tail.pushed();
         // Read first, so that what is noted meanwhile is pushed again.
         Tail.Noted noted = Tail.Noted.in(tail.partition());
@@ -73,9 +103,11 @@ final class TailPush {
             return;
         }
         Folder old = upload.next(id);
+        // Before anything is sent, as the remote may have lost it.
+        PartitionEnd state = before.header() == 0 || anyNoted ? endOf(tail).followedBy(files) : null;
         Folder folder = grown ? withSegments(tail, id, old, files, segments) : old;
-        if (before.header() == 0 || anyNoted) {
-            folder = withState(id, folder, endOf(tail).followedBy(files));
+        if (state != null) {
+            folder = withState(id, folder, state);
         }
         upload.put(id, grown ? folder : folder.madeFrom(old));
         Tail.Noted sure =
@@ -122,7 +154,7 @@ final class TailPush {
     }
 
     /** After all tails, so that it has each schema that their records need. */
-    void addSchemas() throws IOException {
+    private void addSchemas() throws IOException {
         List<CommittedFile> files = own.schemas();
         if (files.size() > 1) {
             upload.add(FolderName.SCHEMAS, files.subList(1, files.size()));

@@ -22,6 +22,7 @@ import io.logreel.storage.model.Retention;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
@@ -47,6 +48,7 @@ final class TailWriter {
     private long expiredAt = -1;
     private final AtomicInteger schemaEpoch = new AtomicInteger();
     private volatile String lostPacks = "";
+    private volatile String notPushed = "";
 
     /** @param options for the retention and the warnings */
     TailWriter(LiveArchive remote, Tails tails, WriterOptions options) {
@@ -60,9 +62,9 @@ final class TailWriter {
         return schemaEpoch.get();
     }
 
-    /** A sentence, if the remote has lost packs of its partitions that it cannot send again. */
-    String lostPacks() {
-        return lostPacks;
+    /** A sentence, if the remote has lost packs of its partitions that it cannot send again, or one cannot be pushed. */
+    String problem() {
+        return notPushed.isEmpty() ? lostPacks : notPushed;
     }
 
     /** Returns why some of the partitions that are wanted cannot be had, if that is so. */
@@ -79,7 +81,7 @@ final class TailWriter {
         return new Takeover(remote, tails).run(wanted);
     }
 
-    /** Makes a version with all that the tails have committed, unless they have nothing new. */
+    /** Makes versions with all that the tails have committed, unless they have nothing new. */
     void push() throws IOException {
         long now = remote.remote().clock().millis();
         Set<Tail> idle =
@@ -91,17 +93,22 @@ final class TailWriter {
             findLostPacks(now);
         }
         Set<String> lost = checks ? packs.lost() : Set.of();
-        inUpload(lost, checks, push -> {
-            for (Tail tail : unfenced()) {
-                push.add(tail, options.segmentAge());
+        List<Tail> left = new ArrayList<>(tails.list());
+        List<String> leftOut = new ArrayList<>();
+        boolean fresh = checks;
+        do {
+            TailPush done = inUpload(lost, fresh, push -> push.addSome(left, options.segmentAge()));
+            leftOut.addAll(done.leftOut());
+            List<Tail> passed = left.subList(0, done.passed());
+            for (Tail tail : passed) {
+                tail.deletePushed(remote.disk());
             }
-            push.addSchemas();
-        });
+            passed.clear();
+            fresh = false;
+        } while (!left.isEmpty());
+        notPushed = leftOut.stream().findFirst().orElse("");
         if (checks) {
             reportLostPacks(lost, now);
-        }
-        for (Tail tail : unfenced()) {
-            tail.deletePushed(remote.disk());
         }
         // One that was claimed again meanwhile is no longer idle.
         delete(tail -> idle.contains(tail) && tail.isIdleFor(KEPT_IDLE));
@@ -113,7 +120,7 @@ final class TailWriter {
     }
 
     /** @param fresh whether the remote has just been read */
-    private void inUpload(Set<String> lost, boolean fresh, Changes changes) throws IOException {
+    private TailPush inUpload(Set<String> lost, boolean fresh, Changes changes) throws IOException {
         for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
             if (attempt > 0 || !fresh) {
                 remote.refresh();
@@ -124,11 +131,15 @@ final class TailWriter {
                 TailPush push =
                         new TailPush(upload, remote.archive(), remote.disk().archive(), resending);
                 changes.addTo(push);
+                // A prune deletes what only earlier versions need.
+                if (attempt == 0 && notPushed.isEmpty() && !push.leftOut().isEmpty()) {
+                    continue;
+                }
                 resending.run();
                 push.reached().forEach(Tail::attempt);
                 if (!upload.hasChanges() || remote.commit(upload)) {
                     push.reached().forEach(Tail::confirm);
-                    return;
+                    return push;
                 }
             } catch (DamagedObjectException e) {
                 // A prune deletes what only earlier versions need.

@@ -6,6 +6,7 @@ import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.FolderName;
 import io.logreel.remote.format.LastRecord;
+import io.logreel.remote.read.NoKeyException;
 import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.storage.ArchivedPartition;
@@ -16,6 +17,7 @@ import io.logreel.storage.home.FolderHome;
 import io.logreel.storage.home.Home;
 import io.logreel.storage.model.ChangedException;
 import java.io.IOException;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,7 +30,25 @@ record Takeover(LiveArchive remote, Tails tails) {
 
     /** The remote must be refreshed, and the tails must have followed it. Returns why some cannot be had, if that is so. */
     Optional<RemoteException> run(List<Home.Wanted> wanted) throws IOException {
-        Map<Home.Wanted, ArchivedTopic> generations = generationsOf(wanted);
+        try {
+            return begin(wanted, generationsOf(wanted));
+        } catch (DamagedObjectException | NoKeyException ofSomeTopic) {
+            // One topic that cannot be read must not keep the others waiting.
+            Collection<List<Home.Wanted>> byTopic = wanted.stream()
+                    .collect(Collectors.groupingBy(Home.Wanted::topic))
+                    .values();
+            Optional<RemoteException> failure = byTopic.size() == 1 ? Optional.of(ofSomeTopic) : Optional.empty();
+            for (List<Home.Wanted> some : byTopic.size() == 1 ? List.<List<Home.Wanted>>of() : byTopic) {
+                remote.version().moveTo(remote.version().contents());
+                Optional<RemoteException> own = run(some);
+                failure = failure.or(() -> own);
+            }
+            return failure;
+        }
+    }
+
+    private Optional<RemoteException> begin(List<Home.Wanted> wanted, Map<Home.Wanted, ArchivedTopic> generations)
+            throws IOException {
         Map<String, ArchivedTopic> copies = new HashMap<>();
         RemoteException failure = null;
         for (Home.Wanted each : wanted) {
@@ -45,7 +65,7 @@ record Takeover(LiveArchive remote, Tails tails) {
                         tail != null
                                 ? tail
                                 : begin(topic.partition(each.partition()), copy.partition(each.partition())));
-            } catch (DamagedObjectException e) {
+            } catch (DamagedObjectException | NoKeyException e) {
                 failure = e;
             }
         }

@@ -106,6 +106,10 @@ final class PackWriter implements AutoCloseable {
         return sentBytes;
     }
 
+    int count() {
+        return own.size();
+    }
+
     boolean isOwn(String pack) {
         return own.contains(pack);
     }

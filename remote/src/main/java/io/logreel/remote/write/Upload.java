@@ -209,6 +209,11 @@ public final class Upload implements Closeable {
         return packs.isOwn(pack);
     }
 
+    /** With those that are being filled. */
+    public int sentPacks() {
+        return packs.count();
+    }
+
     public long sentBytes() {
         return packs.sentBytes();
     }

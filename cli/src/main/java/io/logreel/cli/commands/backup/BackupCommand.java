@@ -30,6 +30,7 @@ import io.logreel.storage.home.SharedArchive;
 import io.logreel.storage.model.CheckpointStatus;
 import io.logreel.storage.model.WriterOptions;
 import io.logreel.wire.backup.Backup;
+import java.io.Closeable;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Comparator;
@@ -86,6 +87,9 @@ public final class BackupCommand extends ArchiveCommand {
     @Mixin
     private WriterKeyOptions keys = new WriterKeyOptions();
 
+    /** What has files in the temporary folder, which are not encrypted. */
+    private volatile List<Closeable> temporary = List.of();
+
     @Override
     protected boolean run(Terminal terminal) throws IOException {
         if (json) {
@@ -125,6 +129,7 @@ public final class BackupCommand extends ArchiveCommand {
                             new RemoteHome.Options(
                                     options.withWarnings(terminal::warn), PUSH_INTERVAL, DISK_BYTES, outcome -> {}))
                     .start()) {
+                temporary = List.of(home, archive);
                 BackupJob.Result result = copy(terminal, cluster, archive, home, topics, options);
                 return report(
                         terminal, topics, result, Optional.of(home.problem()).filter(problem -> !problem.isEmpty()));
@@ -248,7 +253,14 @@ public final class BackupCommand extends ArchiveCommand {
 
     @Override
     protected List<String> interrupted() {
+        for (Closeable files : temporary) {
+            try {
+                files.close();
+            } catch (IOException stillBeingWritten) {
+                // The next run deletes them.
+            }
+        }
         return List.of(
-                "Interrupted. What was committed is safe, but this backup is NOT complete. Run it again to finish.");
+                "Interrupted. What was committed, or in a remote pushed, is safe, but this backup is NOT complete. Run it again to finish.");
     }
 }
