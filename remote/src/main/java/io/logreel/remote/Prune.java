@@ -15,7 +15,6 @@ import io.logreel.remote.store.DamagedObjectException;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.Workers;
-import io.logreel.remote.write.Drafts;
 import io.logreel.storage.model.Mode;
 import io.logreel.storage.model.OffsetRange;
 import java.io.IOException;
@@ -185,7 +184,7 @@ public final class Prune {
     }
 
     private void deleteUnused(Manifest oldest, KeySet needed, Duration keep, long now) throws IOException {
-        for (String folder : Stream.concat(Packs.FOLDERS.stream(), Stream.of(Drafts.FOLDER, Manifest.INDEXES))
+        for (String folder : Stream.concat(Packs.FOLDERS.stream(), Stream.of(Packs.DRAFTS, Manifest.INDEXES))
                 .toList()) {
             deleteAll(
                     folder,

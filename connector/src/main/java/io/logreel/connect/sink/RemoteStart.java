@@ -79,7 +79,8 @@ final class RemoteStart {
             boolean pushedLast = Remote.stateOf(archive, url)
                     .filter(noted -> noted.version() == latest.version().number())
                     .isPresent();
-            if ((!latest.manifest().isHome() && !Files.exists(moved)) || pushedLast
+            if ((!latest.manifest().isHome() && !Files.exists(moved))
+                    || pushedLast
                     || !latest.version().archive().equals(new Digests(archive.id()).archive())) {
                 PushResult result = remote.push(
                         archive, new PushOptions(HomeSettings.keys(config).recipients(), false, bytes -> {}));

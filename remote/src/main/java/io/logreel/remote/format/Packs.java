@@ -19,6 +19,10 @@ public final class Packs {
     public static final String FIRST_FORMAT = "packs/";
 
     public static final List<String> FOLDERS = List.of(RECORDS, METADATA, TREES, FIRST_FORMAT);
+
+    /** No packs, but lists of those that an unfinished push has sent. */
+    public static final String DRAFTS = "drafts/";
+
     public static final int MAX_SIZE = 8 << 20;
 
     static final Pattern KEY =

@@ -25,8 +25,7 @@ import java.util.stream.Collectors;
  * Lists of the records that a push has sent so far, each a line {@code FILE FROM EXTENT}. If it is killed, the next push is for
  * the same version, finds them, and sends only the rest. For one thread.
  */
-public final class Drafts {
-    public static final String FOLDER = "drafts/";
+final class Drafts {
 
     private static final int MAX_BYTES = 16 << 20;
 
@@ -48,7 +47,7 @@ public final class Drafts {
     /** Takes in those of earlier pushes, as far as their packs are still there and have the right recipients. Until then it keeps none. */
     void load(Recipients recipients) throws RemoteException {
         kept = true;
-        List<ObjectStore.Listed> drafts = store.list(StoredObject.prefix(FOLDER, version));
+        List<ObjectStore.Listed> drafts = store.list(StoredObject.prefix(Packs.DRAFTS, version));
         Map<String, Long> sizes = drafts.isEmpty()
                 ? Map.of()
                 : store.list(StoredObject.prefix(Packs.RECORDS, version)).stream()
@@ -82,7 +81,9 @@ public final class Drafts {
         }
         if (unlistedBytes >= listedBytes / 4 || unlisted.length() > MAX_BYTES / 2) {
             StoredObject.create(
-                    store, StoredObject.newKey(FOLDER, version), ByteBuffer.wrap(Lines.gzip(unlisted.append("end\n"))));
+                    store,
+                    StoredObject.newKey(Packs.DRAFTS, version),
+                    ByteBuffer.wrap(Lines.gzip(unlisted.append("end\n"))));
             listedBytes += unlistedBytes;
             unlistedBytes = 0;
             unlisted.setLength(0);
