@@ -172,6 +172,31 @@ class ManyWritersTest extends WritersScenario {
     }
 
     @Test
+    void anEraseSendsNothingAgainForWritersThatOnlyAppendMeanwhile() throws IOException {
+        Writer writer = new Writer().take(0).append(0, 100).push();
+        try (RemoteArchive opened = open()) {
+            remote().prepareErase(opened, List.of(partitionOf(opened.archive())));
+            MAINTENANCE.erase(partitionOf(opened.archive()), isKey(99));
+            writer.push().take(0);
+            for (int i = 0; i < 5; i++) {
+                writer.append(0, 1).push();
+            }
+            before("putIfAbsent", Versions.FOLDER, () -> {
+                writer.append(0, 1).push();
+                calls.clear();
+            });
+
+            remote().commit(opened, RemoteChange.ERASE, bytes -> {});
+        }
+
+        assertThat(calls).filteredOn(call -> call.startsWith("put")).singleElement().asString().contains(Versions.FOLDER);
+        writer.append(0, 1).push();
+        assertThat(latest()).isEqualTo(TwoFoldersScenario.rangeWithout(0, 107, 99));
+        remote().prune(Duration.ZERO, Mode.EXECUTE);
+        assertThat(everything(identity)).contains(keyOf(98)).doesNotContain(keyOf(99));
+    }
+
+    @Test
     void aFullDiskHasRoomAgainOnceItsSegmentsArePushed() throws IOException {
         diskBytes = 20_000;
         options = SMALL.withSegmentBytes(1 << 20);

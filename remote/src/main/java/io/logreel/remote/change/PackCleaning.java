@@ -1,5 +1,6 @@
 package io.logreel.remote.change;
 
+import io.logreel.remote.format.StoredObject;
 import io.logreel.remote.format.Extent;
 import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Packs;
@@ -32,8 +33,12 @@ final class PackCleaning {
     /** By folder that has bytes in those, the offset from which it must be unfolded. */
     private final Map<String, Long> affected = new TreeMap<>();
 
-    /** Looks through the next version as it is now. */
-    PackCleaning(Upload upload, ObjectStore store) throws IOException {
+    /**
+     * Looks through the next version as it is now.
+     *
+     * @param lastNumber packs that are named for a later version are known to have no erased record
+     */
+    PackCleaning(Upload upload, ObjectStore store, long lastNumber) throws IOException {
         this.upload = upload;
         upload.flush();
         Map<String, Use> uses = new HashMap<>();
@@ -41,7 +46,7 @@ final class PackCleaning {
         for (String id : ids) {
             upload.history().walk(upload.next(id), OffsetRange.ALL, (name, extent) -> {
                 if ((extent.pack().startsWith(Packs.RECORDS) || extent.block().isOfFirstFormat())
-                        && !upload.hasSent(extent.pack())) {
+                        && !upload.hasSent(extent.pack()) && StoredObject.versionOf(extent.pack()) <= lastNumber) {
                     note(uses.computeIfAbsent(extent.pack(), any -> new Use()), name, extent);
                 }
                 return true;

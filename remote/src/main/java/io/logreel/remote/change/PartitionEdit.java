@@ -81,7 +81,9 @@ final class PartitionEdit {
                 .plus(files);
         PartitionEnd.State state = own.state();
         after = upload.purged(after, first).plus(upload.sender().send(id, now, List.of(state.file())));
-        upload.put(id, after.with(notes(now.notes(), state.missing(), first)).madeFrom(now));
+        after = after.with(notes(now.notes(), state.missing(), first));
+        // Only a folder needs the state of its last push, and noting that would conflict with each push of a task.
+        upload.put(id, upload.base().manifest().isHome() ? after : after.madeFrom(now));
     }
 
     private PartitionNotes notes(PartitionNotes before, PartitionFiles.Missing missing, long first) throws IOException {

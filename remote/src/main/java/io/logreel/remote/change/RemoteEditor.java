@@ -60,7 +60,7 @@ public final class RemoteEditor {
                 }
                 if (change == RemoteChange.ERASE) {
                     if (cleaning.isEmpty()) {
-                        cleaning.add(new PackCleaning(upload, remote.store()));
+                        cleaning.add(new PackCleaning(upload, remote.store(), lastToClean(upload.base().manifest())));
                     }
                     cleaning.get(0).run(folders);
                 }
@@ -87,6 +87,15 @@ public final class RemoteEditor {
             }
         });
         edited.moveTo(remote.versions().readLatest());
+    }
+
+    /**
+     * Tasks send only their active segments, and an erase fails if one that it has rewritten has grown. A folder's push or another
+     * erase may have moved older records, and either raises the floor.
+     */
+    private long lastToClean(Manifest latest) {
+        long read = edited.version().number();
+        return latest.isHome() && latest.floor().number() <= read + 1 ? read : Long.MAX_VALUE;
     }
 
     private static void closeSegment(Upload upload, String id, PartitionEnd end) throws IOException {

@@ -1,5 +1,7 @@
 package io.logreel.remote.format;
 
+import java.util.Set;
+import java.util.Collections;
 import static io.logreel.remote.format.Lines.line;
 
 import io.logreel.storage.model.OffsetRange;
@@ -72,12 +74,25 @@ public final class FolderDiff {
         return text.toString();
     }
 
+    /** Whether two changes to one folder have no line, segment or file in common, and so hold in either order. */
+    public static boolean areApart(String first, String second) {
+        return Collections.disjoint(subjectsOf(first), subjectsOf(second));
+    }
+
     /** Between commas. That is also the text of a node that lists extents. */
     public static String textOf(List<Extent> extents) {
         return extents.stream()
                 .map(extent -> extent.block() + ":" + extent.position() + ":" + extent.length() + ":"
                         + Integer.toHexString(extent.check()))
                 .collect(Collectors.joining(","));
+    }
+
+    private static Set<String> subjectsOf(String diff) {
+        return diff.lines().map(line -> line.split("[ ,]", 3)).map(words -> switch (words[0]) {
+            case "segment" -> words[1];
+            case "file", "drop" -> Folder.baseOf(words[1]) < 0 ? words[1] : Long.toString(Folder.baseOf(words[1]));
+            default -> words[0];
+        }).collect(Collectors.toSet());
     }
 
     private static String textOf(RemoteFile file, List<Extent> old) {

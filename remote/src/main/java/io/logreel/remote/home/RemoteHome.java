@@ -54,7 +54,7 @@ public final class RemoteHome implements Home, Closeable {
     private volatile String refused = "";
     private volatile @Nullable IOException fatal;
     private volatile long pushedAt;
-    private boolean closed;
+    private volatile boolean closed;
     private CompletableFuture<Boolean> nextPush = new CompletableFuture<>();
     private boolean pushWanted;
 
@@ -249,7 +249,9 @@ public final class RemoteHome implements Home, Closeable {
         } catch (RemoteException | ChangedException | UncheckedIOException e) {
             failure = String.valueOf(e.getMessage());
             bound.measure();
-            options.outcomes().accept(Optional.of(new IOException(failure, e)));
+            if (!closed) {
+options.outcomes().accept(Optional.of(new IOException(failure, e)));
+}
         } catch (IOException e) {
             fatal = e;
         } catch (RuntimeException | Error e) {

@@ -1,5 +1,6 @@
 package io.logreel.remote.write;
 
+import static java.util.Objects.requireNonNull;
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Floor;
@@ -47,7 +48,12 @@ public final class Upload implements Closeable {
      * @param madeBy as in {@link Version}
      * @param endsOtherPushes see {@link Floor}
      */
-    public record Terms(String madeBy, boolean isHome, boolean endsOtherPushes) {}
+    public record Terms(String madeBy, boolean isHome, boolean endsOtherPushes) {
+        /** Maintenance of older segments would never find a busy partition unchanged, and need not. */
+        boolean isBesideWriters() {
+            return isHome && !madeBy.equals(Version.PUSH);
+        }
+    }
 
     /** @param bytes and {@code segments} are what the folder has gained */
     private record Change(String diff, long bytes, long segments) {}
@@ -237,7 +243,9 @@ public final class Upload implements Closeable {
                 changes.isEmpty() ? List.of() : List.of(remote.versions().write(number, own.toBytes()));
         LayerMerge merge = base.isStored() ? LayerMerge.of(base, remote.versions(), number) : LayerMerge.NONE;
         beforeVersion.run();
-        Optional<Manifest> made = new VersionRace(remote, base, changes.keySet(), number)
+        VersionRace.Fence fence = (id, before, now) -> now.equals(before)
+                || (terms.isBesideWriters() && FolderDiff.areApart(requireNonNull(changes.get(id)).diff(), FolderDiff.between(before, now)));
+        Optional<Manifest> made = new VersionRace(remote, base, changes.keySet(), fence, number)
                 .run(last -> manifestAfter(last, terms, merge, layer));
         if (made.isPresent()) {
             remote.versions().remember(made.get());

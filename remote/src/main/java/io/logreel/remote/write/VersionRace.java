@@ -1,5 +1,6 @@
 package io.logreel.remote.write;
 
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Manifest;
 import io.logreel.remote.format.RemoteAccess;
@@ -26,14 +27,21 @@ final class VersionRace {
     /** Further behind than this, it compares the folders themselves. */
     private static final int MAX_CHANGES_READ = 400;
 
+    /** Whether the writer's change to a folder still holds, where others may have changed that. */
+    interface Fence {
+        boolean holds(String id, Folder base, Folder now);
+    }
+
     private final RemoteAccess remote;
     private final Versions versions;
     private final Contents base;
     private final Set<String> changed;
-    private final long objectsNumber;
+    private final Fence fence;
+private final long objectsNumber;
 
     /** @param objectsNumber what the writer's objects are named for */
-    VersionRace(RemoteAccess remote, Contents base, Set<String> changed, long objectsNumber) {
+    VersionRace(RemoteAccess remote, Contents base, Set<String> changed, Fence fence, long objectsNumber) {
+this.fence = fence;
         this.remote = remote;
         this.versions = remote.versions();
         this.base = base;
@@ -124,7 +132,7 @@ final class VersionRace {
             return Optional.empty();
         }
         for (String id : now.version().number() == latest ? suspects : changed) {
-            if (!now.folder(id).equals(base.folder(id))) {
+            if (!fence.holds(id, base.folder(id), now.folder(id))) {
                 return Optional.empty();
             }
         }
