@@ -74,11 +74,8 @@ final class HistoryBenchmark {
                 bench.discard(target);
                 return cost;
             });
-            table.measure(
-                    "`status` of that remote",
-                    "s",
-                    () -> bucket.read("status", OLD).seconds());
             takeOver(table, bucket, workload);
+            readAll(table, bucket, bench);
         }
     }
 
@@ -147,6 +144,30 @@ final class HistoryBenchmark {
                                     > version)
                     .mapToLong(key -> objects.resolve(key).toFile().length())
                     .sum();
+        }
+    }
+
+    private static void readAll(Table table, EncryptedBucket bucket, BenchmarkCluster bench) throws IOException {
+        try (SimulatedTask task = bucket.task(bucket.shortcut(OLD))) {
+            task.checkpoint(SimulatedTask.topics(MadeUpHistory.TOPICS, MadeUpHistory.PARTITIONS_EACH));
+        }
+        table.measure(
+                "`status` of that remote", "s", () -> bucket.read("status", OLD).seconds());
+        for (String option : List.of("--retained", "--from-time=now-8h")) {
+            EncryptedBucket.Cost cost = bucket.read(
+                    "restore",
+                    OLD,
+                    option,
+                    "--dry-run",
+                    "--topics-regex",
+                    "topic-.*",
+                    "--bootstrap-server",
+                    bench.servers());
+            table.note(
+                    "`restore " + option + " --dry-run` of the 5,000, in "
+                            + cost.requests().size() + " requests",
+                    cost.seconds(),
+                    "s");
         }
     }
 

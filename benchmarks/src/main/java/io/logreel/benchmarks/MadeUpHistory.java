@@ -65,7 +65,7 @@ final class MadeUpHistory {
             for (int partition = 0; partition < TOPICS * PARTITIONS_EACH; partition++) {
                 task.skipTo(partition, 500_000_000 + ends.nextInt(1_000_000_000));
             }
-            task.appendToAll(workload, 3);
+            task.appendToAll(workload.from(System.currentTimeMillis() - DAY / 4), 3);
             task.push();
         }
         try (Remote remote = Remote.connect(RemoteUrl.parse(bucket.shortcut(prefix)), BucketSettings.USUAL);

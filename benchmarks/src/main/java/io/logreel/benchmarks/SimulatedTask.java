@@ -11,10 +11,16 @@ import io.logreel.remote.home.WriterKeys;
 import io.logreel.remote.store.RemoteUrl;
 import io.logreel.storage.Archive;
 import io.logreel.storage.ArchiveWriter;
+import io.logreel.storage.ArchivedPartition;
 import io.logreel.storage.PartitionWriter;
 import io.logreel.storage.home.Claim;
 import io.logreel.storage.home.Home;
+import io.logreel.storage.model.Checkpoint;
+import io.logreel.storage.model.GroupSnapshot;
+import io.logreel.storage.model.OffsetRange;
+import io.logreel.storage.model.SegmentSummary;
 import io.logreel.storage.model.TopicMetadata;
+import io.logreel.storage.model.TopicSettings;
 import io.logreel.storage.model.WriterOptions;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -32,6 +38,7 @@ final class SimulatedTask implements AutoCloseable {
     /** @param changed how many of the partitions, in turn, get three records before each push */
     record Job(int topics, int partitionsEach, int pushes, int changed) {}
 
+    private final LiveArchive archive;
     private final RemoteHome home;
     private final ArchiveWriter writer;
     private final List<PartitionWriter> partitions = new ArrayList<>();
@@ -39,7 +46,7 @@ final class SimulatedTask implements AutoCloseable {
 
     SimulatedTask(String url, int port, String publicKey, Path identity, Path disk, WriterOptions options)
             throws IOException {
-        LiveArchive archive = new LiveArchive(
+        archive = new LiveArchive(
                 Remote.connect(RemoteUrl.parse(url), EncryptedBucket.settings(port))
                         .access(),
                 WriterKeys.of(Recipients.parse(publicKey), Identity.read(identity)),
@@ -79,7 +86,12 @@ final class SimulatedTask implements AutoCloseable {
 
     static TopicMetadata topic(int number, int partitions) {
         String name = String.format(Locale.ROOT, "topic-%04d", number);
-        return new TopicMetadata(name, "id-of-" + name, "made-up", partitions, null);
+        return new TopicMetadata(
+                name,
+                "id-of-" + name,
+                "made-up",
+                partitions,
+                new TopicSettings(1, Map.of(TopicSettings.POLICY, "delete", "retention.ms", "-1")));
     }
 
     /** Until all of their partitions can be written. */
@@ -121,12 +133,28 @@ final class SimulatedTask implements AutoCloseable {
         }
     }
 
-    void commit() throws IOException {
-        writer.commit();
+    /** As the connector would, if Kafka had only each partition's last segment. */
+    void checkpoint(List<TopicMetadata> topics) throws IOException {
+        archive.refresh();
+        long now = System.currentTimeMillis();
+        List<Checkpoint.Topic> parts = new ArrayList<>();
+        for (TopicMetadata topic : topics) {
+            List<OffsetRange> held = new ArrayList<>();
+            for (ArchivedPartition partition :
+                    archive.archive().topic(topic.name()).orElseThrow().partitions()) {
+                List<SegmentSummary> segments = partition.snapshot().summaries();
+                held.add(segments.get(segments.size() - 1).offsets());
+            }
+            parts.add(new Checkpoint.Topic(
+                            topic.name(), 1, requireNonNull(topic.topicId()), held, new GroupSnapshot(now, Map.of()))
+                    .withPolicy(Optional.of("delete")));
+        }
+        archive.archive().checkpoints().add(new Checkpoint(now, parts));
+        archive.synchronize();
     }
 
     void push() throws IOException {
-        commit();
+        writer.commit();
         home.push();
     }
 

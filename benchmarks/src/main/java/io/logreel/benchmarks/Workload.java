@@ -45,6 +45,16 @@ record Workload(List<ArchivedRecord> sample, int records, int partitions) {
         return new Workload(sample, newRecords, newPartitions);
     }
 
+    /** With this timestamp at offset 0. */
+    Workload from(long time) {
+        return new Workload(
+                sample.stream()
+                        .map(event -> ArchivedRecord.of(0, time, event.key(), event.value()))
+                        .toList(),
+                records,
+                partitions);
+    }
+
     /** The same events cut into pieces, so that key and value have 100 bytes together. */
     Workload small() {
         List<ArchivedRecord> pieces = new ArrayList<>();

@@ -84,6 +84,10 @@ public final class InternalTopics {
         if (isKafkas(topic.name())) {
             return true;
         }
+        // In a remote, the first record is behind all headers of its partition, and may be in cold storage.
+        if (!topic.metadata().policy().map(TopicSettings::compacts).orElse(true)) {
+            return false;
+        }
         for (ArchivedPartition partition : topic.partitions()) {
             try (RecordCursor cursor = partition.snapshot().read()) {
                 while (cursor.next()) {

@@ -83,7 +83,13 @@ final class ReadAhead {
                 count++) {
             bytes += wanted.get(count).length();
         }
-        fetch(wanted.subList(0, count));
+        // Only once half of it has been read, so that several blocks share a request.
+        if (count == wanted.size()
+                || !wanted.subList(0, Math.min(count, count / 2 + 1)).stream()
+                        .map(Extent::block)
+                        .allMatch(history.blocks()::has)) {
+            fetch(wanted.subList(0, count));
+        }
     }
 
     /** Whoever has read in three partitions is likely to go through all, and would wait for each small one in turn. */
@@ -106,7 +112,7 @@ final class ReadAhead {
         if (readers.size() > REMEMBERED) {
             readers.removeFirst();
         }
-        return Math.max(1, BlockCache.BUDGET / 2 / Set.copyOf(readers).size());
+        return Math.max(1, BlockCache.BUDGET / 8 * 7 / Set.copyOf(readers).size());
     }
 
     /** Whether this is the third or a later one. */

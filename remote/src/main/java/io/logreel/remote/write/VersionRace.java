@@ -10,10 +10,13 @@ import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.store.RemoteException;
 import io.logreel.remote.store.Workers;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.UnaryOperator;
 import java.util.stream.LongStream;
 
@@ -23,6 +26,7 @@ import java.util.stream.LongStream;
  */
 final class VersionRace {
     private static final int MAX_ROUNDS = 500;
+    private static final Duration MAX_PAUSE = Duration.ofSeconds(1);
 
     /** Further behind than this, it compares the folders themselves. */
     private static final int MAX_CHANGES_READ = 400;
@@ -59,6 +63,7 @@ this.fence = fence;
         Manifest offered = null;
         boolean created = false;
         for (int round = 0; round < MAX_ROUNDS; round++) {
+            long begunAtNanos = System.nanoTime();
             long latest = Math.max(versions.latestNumber(), offered == null ? 0 : offered.number());
             if (offered != null && created && latest == offered.number()) {
                 return Optional.of(offered);
@@ -85,9 +90,18 @@ this.fence = fence;
             }
             offered = after.apply(last);
             created = versions.offer(offered, changed);
+            if (!created) {
+                pause(round, System.nanoTime() - begunAtNanos);
+            }
         }
         throw new RemoteException(
                 "Other writers keep making the next version of " + remote.url() + " first. Have them push less often.");
+    }
+
+    /** Only one of the writers that try at once can win, and the others' requests slow it down. */
+    private static void pause(int round, long roundNanos) {
+        LockSupport.parkNanos(
+                ThreadLocalRandom.current().nextLong(Math.min(MAX_PAUSE.toNanos(), round * roundNanos) + 1));
     }
 
     /** Empty unless each of them can be read, and names the one before it. */
