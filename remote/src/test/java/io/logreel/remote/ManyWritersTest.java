@@ -189,7 +189,11 @@ class ManyWritersTest extends WritersScenario {
             remote().commit(opened, RemoteChange.ERASE, bytes -> {});
         }
 
-        assertThat(calls).filteredOn(call -> call.startsWith("put")).singleElement().asString().contains(Versions.FOLDER);
+        assertThat(calls)
+                .filteredOn(call -> call.startsWith("put"))
+                .singleElement()
+                .asString()
+                .contains(Versions.FOLDER);
         writer.append(0, 1).push();
         assertThat(latest()).isEqualTo(TwoFoldersScenario.rangeWithout(0, 107, 99));
         remote().prune(Duration.ZERO, Mode.EXECUTE);

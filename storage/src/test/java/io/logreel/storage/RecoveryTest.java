@@ -211,7 +211,7 @@ class RecoveryTest {
     void aNewerHeaderIsRefusedUntouched() throws IOException {
         Path header = Records.companion(active, ".conf");
         ByteBuffer newer =
-                ByteBuffer.wrap(Arrays.copyOf(Files.readAllBytes(header), 200)).putShort(4, (short) 2);
+                ByteBuffer.wrap(Arrays.copyOf(Files.readAllBytes(header), 200)).putShort(4, (short) 3);
         Files.write(
                 header, newer.putInt(196, Checksums.of(newer.array(), 0, 196)).array());
 

@@ -1,9 +1,9 @@
 package io.logreel.remote.change;
 
-import io.logreel.remote.format.StoredObject;
 import io.logreel.remote.format.Extent;
 import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Packs;
+import io.logreel.remote.format.StoredObject;
 import io.logreel.remote.store.ObjectStore;
 import io.logreel.remote.write.FileKind;
 import io.logreel.remote.write.Upload;
@@ -46,7 +46,8 @@ final class PackCleaning {
         for (String id : ids) {
             upload.history().walk(upload.next(id), OffsetRange.ALL, (name, extent) -> {
                 if ((extent.pack().startsWith(Packs.RECORDS) || extent.block().isOfFirstFormat())
-                        && !upload.hasSent(extent.pack()) && StoredObject.versionOf(extent.pack()) <= lastNumber) {
+                        && !upload.hasSent(extent.pack())
+                        && StoredObject.versionOf(extent.pack()) <= lastNumber) {
                     note(uses.computeIfAbsent(extent.pack(), any -> new Use()), name, extent);
                 }
                 return true;

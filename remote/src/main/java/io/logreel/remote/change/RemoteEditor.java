@@ -60,7 +60,10 @@ public final class RemoteEditor {
                 }
                 if (change == RemoteChange.ERASE) {
                     if (cleaning.isEmpty()) {
-                        cleaning.add(new PackCleaning(upload, remote.store(), lastToClean(upload.base().manifest())));
+                        cleaning.add(new PackCleaning(
+                                upload,
+                                remote.store(),
+                                lastToClean(upload.base().manifest())));
                     }
                     cleaning.get(0).run(folders);
                 }

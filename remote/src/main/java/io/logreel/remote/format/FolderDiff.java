@@ -1,15 +1,15 @@
 package io.logreel.remote.format;
 
-import java.util.Set;
-import java.util.Collections;
 import static io.logreel.remote.format.Lines.line;
 
 import io.logreel.storage.model.OffsetRange;
 import io.logreel.storage.model.RecordSummary;
 import io.logreel.storage.model.SegmentSummary;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
@@ -88,11 +88,15 @@ public final class FolderDiff {
     }
 
     private static Set<String> subjectsOf(String diff) {
-        return diff.lines().map(line -> line.split("[ ,]", 3)).map(words -> switch (words[0]) {
-            case "segment" -> words[1];
-            case "file", "drop" -> Folder.baseOf(words[1]) < 0 ? words[1] : Long.toString(Folder.baseOf(words[1]));
-            default -> words[0];
-        }).collect(Collectors.toSet());
+        return diff.lines()
+                .map(line -> line.split("[ ,]", 3))
+                .map(words -> switch (words[0]) {
+                    case "segment" -> words[1];
+                    case "file", "drop" ->
+                        Folder.baseOf(words[1]) < 0 ? words[1] : Long.toString(Folder.baseOf(words[1]));
+                    default -> words[0];
+                })
+                .collect(Collectors.toSet());
     }
 
     private static String textOf(RemoteFile file, List<Extent> old) {

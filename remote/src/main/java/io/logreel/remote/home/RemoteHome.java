@@ -250,8 +250,8 @@ public final class RemoteHome implements Home, Closeable {
             failure = String.valueOf(e.getMessage());
             bound.measure();
             if (!closed) {
-options.outcomes().accept(Optional.of(new IOException(failure, e)));
-}
+                options.outcomes().accept(Optional.of(new IOException(failure, e)));
+            }
         } catch (IOException e) {
             fatal = e;
         } catch (RuntimeException | Error e) {

@@ -1,6 +1,7 @@
 package io.logreel.remote.write;
 
 import static java.util.Objects.requireNonNull;
+
 import io.logreel.remote.format.Contents;
 import io.logreel.remote.format.Digests;
 import io.logreel.remote.format.Floor;
@@ -244,7 +245,9 @@ public final class Upload implements Closeable {
         LayerMerge merge = base.isStored() ? LayerMerge.of(base, remote.versions(), number) : LayerMerge.NONE;
         beforeVersion.run();
         VersionRace.Fence fence = (id, before, now) -> now.equals(before)
-                || (terms.isBesideWriters() && FolderDiff.areApart(requireNonNull(changes.get(id)).diff(), FolderDiff.between(before, now)));
+                || (terms.isBesideWriters()
+                        && FolderDiff.areApart(
+                                requireNonNull(changes.get(id)).diff(), FolderDiff.between(before, now)));
         Optional<Manifest> made = new VersionRace(remote, base, changes.keySet(), fence, number)
                 .run(last -> manifestAfter(last, terms, merge, layer));
         if (made.isPresent()) {

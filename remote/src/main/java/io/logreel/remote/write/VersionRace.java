@@ -1,7 +1,7 @@
 package io.logreel.remote.write;
 
-import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Contents;
+import io.logreel.remote.format.Folder;
 import io.logreel.remote.format.Manifest;
 import io.logreel.remote.format.RemoteAccess;
 import io.logreel.remote.format.Versions;
@@ -41,11 +41,11 @@ final class VersionRace {
     private final Contents base;
     private final Set<String> changed;
     private final Fence fence;
-private final long objectsNumber;
+    private final long objectsNumber;
 
     /** @param objectsNumber what the writer's objects are named for */
     VersionRace(RemoteAccess remote, Contents base, Set<String> changed, Fence fence, long objectsNumber) {
-this.fence = fence;
+        this.fence = fence;
         this.remote = remote;
         this.versions = remote.versions();
         this.base = base;
