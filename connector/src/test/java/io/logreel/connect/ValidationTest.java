@@ -120,7 +120,7 @@ class ValidationTest {
     @ParameterizedTest
     @MethodSource("both")
     void anUnknownKeyOfTheRemoteIsRefusedAndSoIsTheOtherConnectors(Connector connector) {
-        String others = connector instanceof ArchiveSinkConnector ? "remote.identity" : "remote.encrypt.to";
+        String others = connector instanceof ArchiveSinkConnector ? "remote.version" : "remote.encrypt.to";
         config.put("remote.url", "file://" + folder.resolve("remote"));
         for (String key : List.of("remote.encryption.key", "Remote.Cipher", others)) {
             config.put(key, "hunter2");
