@@ -52,6 +52,11 @@ final class DisklessWriter implements Closeable {
         home.claim(List.of(wanted));
         home.takeOver();
         Claim claim = home.claim(List.of(wanted)).get(wanted);
+        if (claim == null) {
+            try (home) {
+                throw new IOException(home.whyWaiting());
+            }
+        }
         writer = home.local().orElseThrow().writer(home.adjust(options));
         partition = writer.open(claim.partition());
     }

@@ -83,6 +83,7 @@ class PackagesIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void theCommandIsQuietOnEveryJavaHereAndHonoursJavaHome() throws IOException {
         Path command = unpackCommand();
         Path input = Files.writeString(scratch.resolve("input.txt"), "größe\n");

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** An archive that holds far more than its cluster does. */
@@ -159,6 +160,7 @@ class RetainedIT extends Scenario {
     }
 
     @Test
+    @Tag("long")
     void theSinksRetentionKeepsEveryKey() throws IOException {
         kafka.createTopic(topic, 1, COMPACTED);
         kafka.send(topic, updates);

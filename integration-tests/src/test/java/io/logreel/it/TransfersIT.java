@@ -49,6 +49,7 @@ class TransfersIT extends BucketScenario {
 
     @ParameterizedTest
     @ValueSource(strings = {"http", "https"})
+    @Tag("long")
     void everyUploadWithAFlippedBitIsRefusedAndSentAgain(String scheme) throws Exception {
         use(scheme);
         Map<String, Integer> tries = new ConcurrentHashMap<>();

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -28,6 +29,7 @@ class WritersLifeTest {
     private Path scratch;
 
     @Test
+    @Tag("long")
     void noPartitionForksOrMovesBackAndEveryVersionHasKafkasRecordsOnce() throws IOException {
         Lives lives = new Lives(scratch, Life::runWithManyWriters, SEEDS);
         if (lives.run()) {
