@@ -137,7 +137,8 @@ class PushTest extends RemoteScenario {
             int sent = (int) push().sentBytes();
             whole = step == 0 ? sent : whole;
             resumed |= sent > 0 && sent < whole / 3;
-            assertThat(sent).isLessThanOrEqualTo(drafted ? whole - packSize / 4 : whole);
+            // Nodes have packs' random names, so their compressed size varies by some bytes.
+            assertThat(sent).isLessThanOrEqualTo(drafted ? whole - packSize / 4 : whole + whole / 100);
             assertThat(latest()).isEqualTo(range(0, 1050));
         }
         assertThat(resumed).isTrue();
